@@ -1,0 +1,8 @@
+sky_library(sky_cli . bench campaign tables)
+target_link_libraries(sky_cli PUBLIC sky_viz Sundials)
+include(campaign/Mpi.cmake OPTIONAL)
+
+add_executable(skysim main/main.c)
+sky_strict(skysim)
+target_link_libraries(skysim PRIVATE sky_cli)
+set_target_properties(skysim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,41 @@
+/* Talking to the user. Results go to stdout; all that is here but the table goes to stderr. */
+#ifndef CLI_CONSOLE_H
+#define CLI_CONSOLE_H
+
+#include "cli/command.h"
+
+/* A line of news; --quiet silences it. */
+void cli_note(const cli_args *args, const char *format, ...) SKY_PRINTF(2, 3);
+
+/* A line that starts with "warning: ". */
+void cli_warn(const char *format, ...) SKY_PRINTF(1, 2);
+
+/* A bar on a terminal, and a line every few seconds elsewhere. It serves one thread at a time. */
+typedef struct cli_progress {
+    const char *label;
+    uint64_t total;
+    int64_t started_ns, shown_ns;
+    bool silent, terminal;
+} cli_progress;
+
+cli_progress cli_progress_start(const cli_args *args, const char *label, uint64_t total);
+void cli_progress_show(cli_progress *progress, uint64_t done);
+void cli_progress_end(cli_progress *progress);
+
+/* From here on the first Ctrl-C or SIGTERM only sets cli_interrupted; a second ends the program. */
+void cli_catch_interrupt(void);
+bool cli_interrupted(void);
+
+/* A table with aligned columns, on stdout. Start as {.columns = …}; add cells row by row, the
+ * header first. The first column is set left and the others right. */
+typedef struct cli_table {
+    size_t columns;
+    size_t count;
+    char **cells;
+} cli_table;
+
+void cli_table_add(cli_table *table, const char *format, ...) SKY_PRINTF(2, 3);
+void cli_table_number(cli_table *table, double value); /* three digits, or a dash if not finite */
+void cli_table_print(cli_table *table);                /* also frees the cells */
+
+#endif

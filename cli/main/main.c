@@ -1,0 +1,2 @@
+#include <skysim/base.h>
+int main(void) { return SKY_OK; }

@@ -1,0 +1,42 @@
+/* The folder that a command writes its results into. */
+#ifndef CLI_OUTPUT_H
+#define CLI_OUTPUT_H
+
+#include "cli/command.h"
+#include "core/file.h"
+#include "sim/io/json.h"
+#include "sim/scenario/scenario.h"
+
+typedef struct cli_output {
+    char folder[SKY_MAX_PATH];
+    bool figures; /* not --no-figures */
+    bool pdf;     /* --pdf */
+    bool json;    /* --json */
+} cli_output;
+
+typedef struct cli_path {
+    char text[SKY_MAX_PATH + 256];
+} cli_path;
+
+/* Create --out, or a new folder under results/. One that holds earlier results needs --force, which
+ * removes those results and nothing else. With `resume` it is taken as it stands. */
+bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_error *error);
+
+cli_path cli_output_path(const cli_output *output, const char *name);
+
+/* Record how to repeat the run: run.json (version, seed, command line), and scenario.yaml with the
+ * `cases` [count] that ran (may be NULL) and copies of the files that it names. */
+bool cli_output_record(const cli_output *output, const cli_args *args, const sky_scenario *scenario,
+                       const sky_case *cases, size_t count, sky_error *error);
+
+/* summary.json. Opening starts the top object and writes "format": 1. Closing ends it, and with
+ * --json also prints the file on stdout. */
+typedef struct cli_summary {
+    sky_file file;
+    sky_json json;
+} cli_summary;
+
+bool cli_summary_open(cli_summary *summary, const cli_output *output, sky_error *error);
+bool cli_summary_close(cli_summary *summary, const cli_output *output, sky_error *error);
+
+#endif

@@ -1,0 +1,20 @@
+/* From a command line to the scenario that it means. */
+#ifndef CLI_SCENARIO_H
+#define CLI_SCENARIO_H
+
+#include "cli/command.h"
+#include "sim/loop/sim.h"
+
+/* The operand, with --set and --load-model applied. */
+sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error);
+
+/* The same, with --case applied too. */
+sky_scenario *cli_scenario_load(const cli_args *args, sky_error *error);
+
+/* Replace *scenario by one with a fitted kernel, if it needs one, and report the kernel. */
+bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *error);
+
+/* Warn if the sampled loop is unstable. `name` is the case, or NULL. */
+void cli_warn_stability(sky_sim *sim, const char *name);
+
+#endif

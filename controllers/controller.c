@@ -1,0 +1,1 @@
+#include <skysim/control.h>

@@ -1,0 +1,31 @@
+/* What needs an optimiser: fitting a kernel, and the SSGP learner. Link skysim-fit. */
+#ifndef SKYSIM_FIT_H
+#define SKYSIM_FIT_H
+
+#include "learner.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct sky_samples {
+    size_t rows;
+    size_t inputs;
+    size_t outputs;
+    const double *x; /* [rows][inputs] */
+    const double *y; /* [rows][outputs] */
+} sky_samples;
+
+/* The one kernel that gives all outputs together the greatest marginal likelihood, under a zero
+ * prior mean. The columns may have any units. The result depends on the samples alone. The cost
+ * grows with rows³: pass a thousand or fewer. */
+SKY_API bool sky_fit_kernel(const sky_samples *samples, sky_kernel *kernel, sky_error *error);
+
+/* As sky_learner_create and sky_learner_load, for every type of learner, SSGP included. */
+SKY_API sky_learner *sky_fit_learner_create(const sky_learner_options *options, sky_error *error);
+SKY_API sky_learner *sky_fit_learner_load(const char *path, sky_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,60 @@
+/* Compiles a scenario's expressions, and their derivatives, into one program that shares common
+ * terms. Declare inputs, parse, compile; then bind once a trial and run as often as needed.
+ * A program serves one thread. Binding and running do not allocate. */
+#ifndef SKY_SIM_PROGRAM_H
+#define SKY_SIM_PROGRAM_H
+
+#include "sim/scenario/value.h"
+
+#include <skysim/sim.h>
+
+typedef struct sky_program sky_program;
+
+/* A handle to an expression within one program. */
+typedef struct sky_expr {
+    uint32_t id;
+} sky_expr;
+
+/* Which random functions an expression may use. */
+typedef enum sky_chance {
+    SKY_NO_CHANCE,
+    SKY_ALLOW_DRAWS, /* uniform(a, b) and normal(mean, sd) */
+    SKY_ALLOW_GUSTS, /* gust(k, seconds), a function of the input named t */
+} sky_chance;
+
+/* The expressions may use the draw's parameters; only their names matter here. */
+sky_program *sky_program_create(const sky_draw *draw, sky_error *error);
+void sky_program_destroy(sky_program *program);
+
+/* Inputs are numbered in the order declared. Each call returns the number of its first. */
+size_t sky_program_input(sky_program *program, const char *name);
+size_t sky_program_inputs(sky_program *program, const char *stem, size_t count); /* stem1, stem2… */
+
+/* An error gives file, line, column and key. */
+bool sky_program_parse(sky_program *program, const sky_string *formula, sky_chance chance,
+                       sky_expr *expr, sky_error *error);
+
+sky_expr sky_program_constant(sky_program *program, double value);
+sky_expr sky_program_derive(sky_program *program, sky_expr expr, size_t input);
+bool sky_program_is_zero(const sky_program *program, sky_expr expr);
+bool sky_program_depends(const sky_program *program, sky_expr expr, size_t input);
+
+/* Fix the outputs [count]. It also reports any failure of the calls above that take no error. */
+bool sky_program_compile(sky_program *program, const sky_expr *outputs, size_t count,
+                         sky_error *error);
+
+/* Take a trial's parameters (draw->values) and gusts. */
+void sky_program_bind(sky_program *program, const sky_draw *draw);
+
+void sky_program_run(sky_program *program, const double *inputs, double *outputs);
+
+/* The value of a formula in the draw's parameters, uniform and normal. Its random numbers depend on
+ * the draw's seed and trial and on `quantity` alone. `random` (may be NULL) is set if it drew any.
+ * A value that is not finite is an error. */
+bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const char *quantity,
+                      double *value, bool *random, sky_error *error);
+
+/* Refuse a parameter's name that is no identifier, or that expressions use for something else. */
+bool sky_formula_check_name(const char *name, const sky_origin *origin, sky_error *error);
+
+#endif

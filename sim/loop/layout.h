@@ -1,0 +1,34 @@
+/* The sizes of a simulation, and where each quantity stands in a row of its trace. */
+#ifndef SKY_SIM_LAYOUT_H
+#define SKY_SIM_LAYOUT_H
+
+#include <skysim/base.h>
+#include <stdio.h>
+
+enum { SKY_MAX_STATES = 2 * SKY_MAX_JOINTS, SKY_MAX_COLUMNS = 8 * SKY_MAX_STATES };
+
+typedef struct sky_name {
+    char text[24];
+} sky_name;
+
+typedef struct sky_layout {
+    size_t joints;   /* 0 for a general system */
+    size_t states;   /* q and q̇, or x */
+    size_t outputs;  /* z; the `reference` columns are as many */
+    size_t controls; /* u */
+    size_t unknowns; /* d, μ, σ and η: the learner's outputs */
+    size_t inputs;   /* the learner's inputs */
+
+    /* The first column of each group; t is column 0. The bounds come last, from `eta` on. */
+    size_t state, reference, u, d, mu, sigma, error, eta, tube, ultimate;
+    size_t width;
+
+    sky_name columns[SKY_MAX_COLUMNS];    /* [width] */
+    sky_name input_names[SKY_MAX_INPUTS]; /* [inputs] */
+} sky_layout;
+
+/* Write the header or one row of trace.csv, with or without the columns of the bounds. */
+void sky_layout_write_header(const sky_layout *layout, bool bounds, FILE *stream);
+void sky_layout_write_row(const sky_layout *layout, bool bounds, const double *row, FILE *stream);
+
+#endif

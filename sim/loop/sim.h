@@ -1,0 +1,80 @@
+/* What the commands and the window may ask of a simulation, beyond skysim/sim.h. */
+#ifndef SKY_SIM_SIM_H
+#define SKY_SIM_SIM_H
+
+#include "sim/loop/layout.h"
+#include "sim/loop/metrics.h"
+#include "sim/plant/plant.h"
+
+/* Sees every sample that the learner is shown, or would be if there were one. */
+typedef struct sky_listener sky_listener;
+struct sky_listener {
+    void (*sample)(sky_listener *self, const double *x, const double *y);
+};
+
+typedef struct sky_sim_options {
+    bool endless;      /* run on past the duration */
+    bool full_reserve; /* reserve the learner's whole storage, as for one that will be saved */
+    bool no_learner;   /* check the learner's settings as far as they go, but run without it */
+    sky_listener *listener;
+} sky_sim_options;
+
+sky_sim *sky_sim_create_with(const sky_scenario *scenario, const sky_sim_options *options,
+                             sky_error *error);
+
+const sky_layout *sky_sim_layout(const sky_sim *sim);
+const sky_mechanism *sky_sim_mechanism(const sky_sim *sim);   /* NULL for a general system */
+const sky_controller *sky_sim_controller(const sky_sim *sim); /* NULL under the user's own law */
+const sky_learner *sky_sim_learner(const sky_sim *sim);       /* NULL for none and perfect */
+
+/* NULL if the trace has bounds; else why it has none. */
+const char *sky_sim_why_no_bounds(const sky_sim *sim);
+
+/* The random values of the current trial: parameters, initial state and payload. Names and count
+ * are the same in every trial. */
+typedef struct sky_drawn {
+    size_t count;
+    const char *const *names;
+    const double *values;
+} sky_drawn;
+
+sky_drawn sky_sim_drawn(const sky_sim *sim);
+
+/* The scores so far. */
+sky_result sky_sim_result(const sky_sim *sim);
+double sky_sim_joint_rms(const sky_sim *sim, size_t joint);
+
+/* Score afresh from the next tick on, whatever `score_from` says. */
+void sky_sim_restart_scores(sky_sim *sim);
+
+/* Make a change between two ticks; event->at is not read. A refused one changes nothing.
+ * sky_sim_begin undoes all changes. */
+bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error);
+
+/* The settings that events can change, as they are now. */
+typedef struct sky_tuning {
+    double kp[SKY_MAX_JOINTS * SKY_MAX_JOINTS]; /* [joints][joints] */
+    double kd[SKY_MAX_JOINTS * SKY_MAX_JOINTS]; /* [joints][joints] */
+    double epsilon[SKY_MAX_STATES];             /* [unknowns] */
+    bool automatic_epsilon;
+    double noise[SKY_MAX_STATES]; /* [unknowns] */
+    bool hold_compensation;
+    sky_predictor predictor;
+    bool learning;
+} sky_tuning;
+
+const sky_tuning *sky_sim_tuning(const sky_sim *sim);
+
+/* The sampled loop at poses along the reference, with the current gains. */
+typedef struct sky_stability {
+    bool checked; /* false under the user's own law */
+    bool stable;
+    double radius;    /* the largest spectral radius found */
+    double time;      /* where along the reference */
+    char advice[400]; /* if unstable: the setting at fault, and a value that works */
+} sky_stability;
+
+/* `margin` multiplies all feedback; 1 checks the loop as it is. It takes milliseconds. */
+sky_stability sky_sim_stability(sky_sim *sim, double margin);
+
+#endif

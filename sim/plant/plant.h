@@ -1,0 +1,47 @@
+/* The plants that a scenario can describe, and what the loop may ask of them beyond sky_plant. */
+#ifndef SKY_SIM_PLANT_H
+#define SKY_SIM_PLANT_H
+
+#include "sim/plant/skeleton.h"
+#include "sim/scenario/scenario.h"
+
+typedef struct sky_joint {
+    char name[64];       /* empty if it has none */
+    bool continuous;     /* its angle wraps at ±π */
+    double effort;       /* the default torque limit; infinite if there is none */
+    double lower, upper; /* its range; infinite if there is none */
+} sky_joint;
+
+/* A point mass hidden from the controller: the drawn values of `plant.payload`. */
+typedef struct sky_payload {
+    double mass;
+    double offset[3];
+    double from;
+} sky_payload;
+
+typedef struct sky_mechanism sky_mechanism;
+struct sky_mechanism {
+    sky_plant plant;
+    sky_joint joints[SKY_MAX_JOINTS];
+    sky_skeleton skeleton; /* valid after plant.begin */
+    bool model_is_true;    /* valid after plant.begin: the model's M and b equal the true ones */
+
+    /* The loop sets these. It splits a tick at the payload's `from`, so the solver sees no jump. */
+    sky_payload payload;
+    bool carrying;
+
+    /* A faster way to q̈ [joints] than solving with plant.truth; NULL if there is none. It returns
+     * false if M is not positive definite. */
+    bool (*accelerate)(sky_mechanism *self, double t, const double *q, const double *dq,
+                       const double *u, double *ddq);
+};
+
+/* From `plant.mass`, `plant.potential`, `plant.disturbance` and `plant.links`. */
+sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_draw *draw,
+                                        sky_error *error);
+
+/* From `plant.urdf` and the keys that go with it, `plant.disturbance` among them. */
+sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_draw *draw,
+                                     sky_error *error);
+
+#endif

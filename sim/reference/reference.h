@@ -1,0 +1,18 @@
+/* The path to follow: expressions in t, a file of samples, or way-points. It serves one thread. */
+#ifndef SKY_SIM_REFERENCE_H
+#define SKY_SIM_REFERENCE_H
+
+#include "sim/plant/plant.h"
+
+typedef struct sky_reference sky_reference;
+struct sky_reference {
+    /* Fill values [3][joints] with q, q̇ and q̈ at any t ≥ 0, without allocating. */
+    void (*at)(sky_reference *self, double t, double *values);
+    bool (*begin)(sky_reference *self, const sky_draw *draw, sky_error *error);
+    void (*destroy)(sky_reference *self);
+};
+
+sky_reference *sky_reference_create(const sky_scenario *scenario, const sky_mechanism *mechanism,
+                                    const sky_draw *draw, sky_error *error);
+
+#endif
