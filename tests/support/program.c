@@ -62,7 +62,9 @@ test_csv test_csv_read(const char *path) {
     const size_t header_length = strcspn(text, "\n");
     test_csv csv = {.header = test_format("%.*s", (int)header_length, text)};
     csv.columns = occurrences(csv.header, ',') + 1;
-    csv.rows = occurrences(text, '\n') - 1;
+    const size_t lines = occurrences(text, '\n');
+    assert_true(lines > 0);
+    csv.rows = lines ? lines - 1 : 0;
     csv.values = calloc(csv.rows * csv.columns + 1, sizeof *csv.values);
     const char *cell = text + header_length + 1;
     for (size_t i = 0; i < csv.rows * csv.columns; i++) {
