@@ -1,0 +1,99 @@
+/* Charts, described as plain data and drawn with cairo. Zero is a good default for every field.
+ *
+ *     viz_series line = {.label = "‖z‖", .count = rows, .x = t, .y = z};
+ *     viz_panel panel = {.x.label = "time (s)", .y.log = true, .series = &line, .count = 1};
+ *     viz_figure figure = {.title = "Tracking error", .panels = &panel, .count = 1};
+ *     viz_figure_save(&figure, "results/error", false, &error);      error.png and error.svg
+ *
+ * Nothing is copied. A value that an axis cannot show (NaN, infinity, zero on a log axis) leaves a
+ * gap. Text may hold any bytes, and is shortened where it does not fit. */
+#ifndef VIZ_CHART_H
+#define VIZ_CHART_H
+
+#include <skysim/base.h>
+
+/* Safe for colour-blind readers. Each has a shade for the light and for the dark theme. */
+typedef enum viz_colour {
+    VIZ_AUTO, /* the next of the palette; a band takes the colour of the series after it */
+    VIZ_BLUE,
+    VIZ_ORANGE,
+    VIZ_GREEN,
+    VIZ_RED,
+    VIZ_PURPLE,
+    VIZ_SKY,
+    VIZ_OLIVE,
+    VIZ_BROWN,
+    VIZ_GREY,
+    VIZ_INK, /* the colour of text */
+    VIZ_COLOUR_COUNT,
+} viz_colour;
+
+enum { VIZ_PALETTE_SIZE = VIZ_BROWN };
+
+/* The colour of item `index`, such as a case. It repeats after VIZ_PALETTE_SIZE. */
+static inline viz_colour viz_palette(size_t index) {
+    return (viz_colour)(VIZ_BLUE + index % VIZ_PALETTE_SIZE);
+}
+
+typedef enum viz_kind {
+    VIZ_LINE,    /* through (x, y), thinned to each pixel's extremes: any count is fine */
+    VIZ_BAND,    /* between y and y2 over rising x, thinned likewise */
+    VIZ_SCATTER, /* a dot at each (x, y), coloured by z if that is given */
+    VIZ_BOX,     /* quartiles, 1.5 IQR whiskers and outliers of the samples y, at category `at` */
+    VIZ_BARS,    /* heights y between the edges x [count + 1]; without x, at categories from `at` */
+    VIZ_STEPS,   /* the outline of such bars, for histograms that overlap */
+    VIZ_HEAT,    /* z [rows][count], row 0 at y = 0, in cells centred on whole numbers */
+    VIZ_X_MARKER, /* a vertical line at x = `at`, with its label beside it */
+    VIZ_Y_MARKER, /* a horizontal line at y = `at` */
+} viz_kind;
+
+typedef struct viz_series {
+    viz_kind kind;
+    const char *label; /* for the legend; NULL leaves it out */
+    size_t count;
+    const double *x; /* [count], or NULL for 0, 1, 2… */
+    const double *y, *y2, *z;
+    size_t stride; /* doubles from one value to the next in all of these; 0 means 1 */
+    size_t rows;   /* of a heat map */
+    double at;
+    viz_colour colour;
+    double size; /* a line's width or a dot's radius, in pixels; 0 for the usual */
+    bool dashed;
+    bool faint;
+    bool unscaled; /* the axes do not widen to show it */
+} viz_series;
+
+typedef struct viz_axis {
+    const char *label;
+    bool log;
+    double min, max; /* fitted to the data unless min < max */
+    bool from_zero;  /* a fitted linear axis includes 0 */
+    /* Names for the positions 0, 1, 2… On y they run downward, and boxes and bars lie sideways,
+     * which suits long names. */
+    const char *const *categories;
+    size_t category_count;
+} viz_axis;
+
+typedef struct viz_panel {
+    viz_axis x, y;
+    const viz_series *series; /* [count], drawn in order. The legend stands above the data. */
+    size_t count;
+    const char *title;
+    const char *note; /* a remark after the title, such as a measured coverage */
+    viz_axis z;       /* the colour bar, if a series has z */
+} viz_panel;
+
+typedef struct viz_figure {
+    const char *title;
+    const char *subtitle;
+    const viz_panel *panels; /* [count], row by row */
+    size_t count;
+    size_t columns;       /* 0 means 1 */
+    double width, height; /* in pixels, at 96 to the inch; 0 suits the grid. A PNG has twice that */
+    bool dark;
+} viz_figure;
+
+/* Write STEM.png, STEM.svg and, if asked, STEM.pdf, each whole or not at all. */
+bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error);
+
+#endif
