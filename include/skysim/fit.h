@@ -8,6 +8,8 @@
 extern "C" {
 #endif
 
+enum { SKY_MAX_FIT_ROWS = 5000 };
+
 typedef struct sky_samples {
     size_t rows;
     size_t inputs;
@@ -17,8 +19,8 @@ typedef struct sky_samples {
 } sky_samples;
 
 /* The one kernel that gives all outputs together the greatest marginal likelihood, under a zero
- * prior mean. The columns may have any units. The result depends on the samples alone. The cost
- * grows with rows³: pass a thousand or fewer. */
+ * prior mean. The columns may have any units. The result depends on the samples alone: OpenBLAS is
+ * held to one thread during the call. The cost grows with rows³: pass a thousand or fewer. */
 SKY_API bool sky_fit_kernel(const sky_samples *samples, sky_kernel *kernel, sky_error *error);
 
 /* As sky_learner_create and sky_learner_load, for every type of learner, SSGP included. */
