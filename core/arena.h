@@ -1,0 +1,28 @@
+/* The storage of one learner: reserved piece by piece at creation, and freed all at once. */
+#ifndef SKY_CORE_ARENA_H
+#define SKY_CORE_ARENA_H
+
+#include <skysim/base.h>
+
+enum { SKY_MAX_RESERVED_GIB = 32 };
+
+typedef struct sky_arena_block sky_arena_block;
+
+/* Start as {0}. */
+typedef struct sky_arena {
+    sky_arena_block *blocks;
+    double bytes; /* asked for so far, granted or not; a double cannot overflow */
+    bool failed;
+} sky_arena;
+
+/* Zeros, aligned for any vector. The system provides a page only when it is first written. After
+ * one failure every call returns NULL, so reserve everything and then test `failed` once. */
+void *sky_reserve(sky_arena *arena, size_t count, size_t size);
+
+static inline double *sky_reserve_numbers(sky_arena *arena, size_t rows, size_t columns) {
+    return sky_reserve(arena, rows, columns * sizeof(double));
+}
+
+void sky_arena_free(sky_arena *arena);
+
+#endif
