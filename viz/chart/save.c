@@ -1,0 +1,134 @@
+/* A figure as PNG, SVG and PDF files. */
+#include "core/file.h"
+#include "viz/chart/figure.h"
+#include "viz/chart/text.h"
+
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double PNG_SCALE = 2, POINTS_PER_PIXEL = 0.75;
+
+/* A failed write shows when the file is committed. */
+static cairo_status_t write_to(void *stream, const unsigned char *bytes, unsigned length) {
+    fwrite(bytes, 1, length, stream);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure, double scale) {
+    viz_canvas canvas =
+        viz_canvas_open(surface, figure->dark ? &viz_dark : &viz_light, scale, false);
+    const bool drawn = viz_figure_draw(&canvas, figure);
+    const cairo_status_t status = viz_canvas_close(&canvas);
+    return drawn ? status : CAIRO_STATUS_NO_MEMORY;
+}
+
+static cairo_status_t write_png(const viz_figure *figure, viz_rect page, FILE *stream) {
+    cairo_surface_t *image = cairo_image_surface_create(
+        CAIRO_FORMAT_RGB24, (int)ceil(page.w * PNG_SCALE), (int)ceil(page.h * PNG_SCALE));
+    cairo_status_t status = draw_on(image, figure, PNG_SCALE);
+    if (!status) status = cairo_surface_write_to_png_stream(image, write_to, stream);
+    cairo_surface_destroy(image);
+    return status;
+}
+
+static cairo_status_t draw_vector(cairo_surface_t *surface, const viz_figure *figure) {
+    cairo_status_t status = draw_on(surface, figure, POINTS_PER_PIXEL);
+    cairo_surface_finish(surface);
+    if (!status) status = cairo_surface_status(surface);
+    cairo_surface_destroy(surface);
+    return status;
+}
+
+static cairo_status_t write_pdf(const viz_figure *figure, viz_rect page, FILE *stream) {
+    return draw_vector(cairo_pdf_surface_create_for_stream(
+                           write_to, stream, page.w * POINTS_PER_PIXEL, page.h * POINTS_PER_PIXEL),
+                       figure);
+}
+
+static void write_xml_line(const char *text, FILE *stream) {
+    if (!text) return;
+    while (*text) {
+        const viz_character next = viz_next_character(&text);
+        const char first = next.bytes[0];
+        fputs(first == '<'   ? "&lt;"
+              : first == '>' ? "&gt;"
+              : first == '&' ? "&amp;"
+                             : next.bytes,
+              stream);
+    }
+    fputc('\n', stream);
+}
+
+static void describe_axis(const viz_axis *axis, FILE *stream) {
+    write_xml_line(axis->label, stream);
+    for (size_t i = 0; i < axis->category_count; i++) write_xml_line(axis->categories[i], stream);
+}
+
+/* cairo writes letters as outlines. This keeps the words, for searching and for screen readers. */
+static void describe(const viz_figure *figure, FILE *stream) {
+    fputs("\n<desc>\n", stream);
+    write_xml_line(figure->title, stream);
+    write_xml_line(figure->subtitle, stream);
+    for (size_t i = 0; i < figure->count; i++) {
+        const viz_panel *panel = &figure->panels[i];
+        write_xml_line(panel->title, stream);
+        write_xml_line(panel->note, stream);
+        describe_axis(&panel->x, stream);
+        describe_axis(&panel->y, stream);
+        describe_axis(&panel->z, stream);
+        for (size_t j = 0; j < panel->count; j++) write_xml_line(panel->series[j].label, stream);
+    }
+    fputs("</desc>", stream);
+}
+
+static cairo_status_t write_svg(const viz_figure *figure, viz_rect page, FILE *stream) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *memory = open_memstream(&text, &size);
+    if (!memory) return CAIRO_STATUS_NO_MEMORY;
+    cairo_surface_t *surface = cairo_svg_surface_create_for_stream(
+        write_to, memory, page.w * POINTS_PER_PIXEL, page.h * POINTS_PER_PIXEL);
+    cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
+    cairo_status_t status = draw_vector(surface, figure);
+    const bool kept = !ferror(memory);
+    const char *root = fclose(memory) == 0 && kept ? strstr(text, "<svg") : NULL;
+    const char *end = root ? strchr(root, '>') : NULL;
+    if (end) {
+        fwrite(text, 1, (size_t)(end + 1 - text), stream);
+        describe(figure, stream);
+        fputs(end + 1, stream);
+    } else if (!status) status = CAIRO_STATUS_NO_MEMORY;
+    free(text);
+    return status;
+}
+
+static bool finish(sky_file *file, cairo_status_t status, sky_error *error) {
+    if (!status) return sky_file_commit(file, error);
+    sky_file_discard(file);
+    return sky_fail(error, "%s: cannot draw: %s", file->path, cairo_status_to_string(status));
+}
+
+bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error) {
+    sky_file file;
+    return sky_file_open(&file, path, error) &&
+           finish(&file, cairo_surface_write_to_png_stream(image, write_to, file.stream), error);
+}
+
+bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error) {
+    static const struct {
+        const char *ending;
+        cairo_status_t (*write)(const viz_figure *figure, viz_rect page, FILE *stream);
+    } formats[] = {{"png", write_png}, {"svg", write_svg}, {"pdf", write_pdf}};
+    for (size_t i = 0; i < (pdf ? 3 : 2); i++) {
+        char path[SKY_MAX_PATH + 8];
+        snprintf(path, sizeof path, "%s.%s", stem, formats[i].ending);
+        sky_file file;
+        if (!sky_file_open(&file, path, error) ||
+            !finish(&file, formats[i].write(figure, viz_figure_page(figure), file.stream), error))
+            return false;
+    }
+    return true;
+}
