@@ -1,0 +1,26 @@
+/* The samples that a learner would be shown in a few trials of a scenario. */
+#ifndef SKY_SIM_PILOT_RECORD_H
+#define SKY_SIM_PILOT_RECORD_H
+
+#include "sim/loop/sim.h"
+
+typedef struct sky_record {
+    sky_listener listener;
+    size_t inputs, outputs;
+    size_t rows, room;
+    double *x;         /* [rows][inputs] */
+    double *y;         /* [rows][outputs] */
+    size_t *trial;     /* [rows] from 0 */
+    size_t trials;     /* so far */
+    bool finished;     /* the samples are from trials that ran to their end */
+    char failure[600]; /* otherwise: why the last one did not */
+} sky_record;
+
+/* Run the trials, with the scenario's learner or with none. Their random numbers are not those of
+ * any trial of a campaign. A trial that fails is no error. Free the record in either case. */
+bool sky_record_make(sky_record *record, const sky_scenario *scenario, bool learning, uint64_t seed,
+                     sky_error *error);
+
+void sky_record_free(sky_record *record);
+
+#endif
