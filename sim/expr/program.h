@@ -35,6 +35,11 @@ bool sky_program_parse(sky_program *program, const sky_string *formula, sky_chan
                        sky_expr *expr, sky_error *error);
 
 sky_expr sky_program_constant(sky_program *program, double value);
+sky_expr sky_program_variable(sky_program *program, size_t input);
+sky_expr sky_program_add(sky_program *program, sky_expr a, sky_expr b);
+sky_expr sky_program_subtract(sky_program *program, sky_expr a, sky_expr b);
+sky_expr sky_program_multiply(sky_program *program, sky_expr a, sky_expr b);
+sky_expr sky_program_divide(sky_program *program, sky_expr a, sky_expr b);
 sky_expr sky_program_derive(sky_program *program, sky_expr expr, size_t input);
 bool sky_program_is_zero(const sky_program *program, sky_expr expr);
 bool sky_program_depends(const sky_program *program, sky_expr expr, size_t input);
