@@ -25,7 +25,7 @@ sky_integrator *sky_integrator_create(const sky_integrator_settings *settings, s
 void sky_integrator_destroy(sky_integrator *integrator);
 
 /* Move x from t to `end` in bounded time. The solver restarts, because the held input has jumped,
- * so the result depends on these arguments alone. */
+ * so the result depends on these arguments alone. After a failure x is unchanged. */
 sky_step_result sky_integrator_advance(sky_integrator *integrator, double t, double end, double *x,
                                        sky_error *error);
 

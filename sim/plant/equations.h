@@ -1,0 +1,28 @@
+/* The equations of motion M(q) q̈ + b(q, q̇) = u + d, derived from a mass matrix and a potential. */
+#ifndef SKY_SIM_EQUATIONS_H
+#define SKY_SIM_EQUATIONS_H
+
+#include "sim/plant/disturbance.h"
+#include "sim/scenario/scenario.h"
+
+/* Three programs, so that each caller pays only for what it needs. */
+typedef struct sky_equations {
+    size_t joints;
+    bool mirrored;      /* M is symmetric as written, whatever the parameters */
+    bool constant_mass; /* M does not depend on q */
+
+    /* State programs. Their outputs are M [joints][joints], b [joints] and, in `truth`, d [joints].
+     */
+    sky_program *model, *truth;
+
+    /* A state program with u [joints] as further inputs. Its outputs are q̈ [joints], then the
+     * pivots of M [joints], which are all positive if M is positive definite. */
+    sky_program *motion;
+} sky_equations;
+
+/* Free the equations whether or not this succeeds. */
+bool sky_equations_init(sky_equations *equations, const sky_plant_settings *settings,
+                        const sky_draw *draw, sky_error *error);
+void sky_equations_free(sky_equations *equations);
+
+#endif
