@@ -1,0 +1,144 @@
+#include "sim/table/dialect.h"
+
+#include "core/error.h"
+#include "sim/table/cell.h"
+#include "sim/table/separator.h"
+#include "sim/table/table.h"
+
+#include <math.h>
+
+/* What the rows look like, judged by the later half of the records, which is past any title. */
+typedef struct body {
+    sky_split split;
+    size_t filled; /* columns up to the last that is not always empty */
+    bool fractions;
+    int numeric[SKY_MAX_COLUMNS]; /* numbers less texts */
+} body;
+
+/* One record against the body. */
+typedef struct shape {
+    size_t width, filled;  /* cells; cells up to the last that is not empty */
+    size_t named;          /* cells after the first that are not empty */
+    size_t numbers, texts; /* `texts` only where the body has numbers */
+    bool counting;         /* its numbers go up by one, as numbered columns do */
+} shape;
+
+static void survey(body *rows, const sky_record *record) {
+    sky_cells cells = {record->text, rows->split.separator};
+    sky_cell cell;
+    for (size_t k = 0; k < rows->split.width && sky_cells_next(&cells, &cell); k++) {
+        rows->numeric[k] += (cell.kind == SKY_CELL_NUMBER) - (cell.kind == SKY_CELL_TEXT);
+        rows->fractions |= cell.mark != SKY_NO_MARK;
+        if (cell.kind != SKY_CELL_EMPTY && k >= rows->filled) rows->filled = k + 1;
+    }
+}
+
+static shape shape_of(const body *rows, const char *text) {
+    shape made = {.counting = true};
+    sky_cells cells = {text, rows->split.separator};
+    double previous = NAN;
+    for (sky_cell cell; sky_cells_next(&cells, &cell); made.width++) {
+        if (cell.kind == SKY_CELL_EMPTY) continue;
+        made.filled = made.width + 1;
+        made.named += made.width > 0;
+        const bool numeric = made.width >= rows->split.width || rows->numeric[made.width] >= 0;
+        made.texts += numeric && cell.kind == SKY_CELL_TEXT;
+        if (cell.kind != SKY_CELL_NUMBER) continue;
+        made.counting &= cell.mark == SKY_NO_MARK && (!made.numbers || cell.value == previous + 1);
+        made.numbers++;
+        previous = cell.value;
+    }
+    made.counting &= made.numbers > 1;
+    return made;
+}
+
+/* A separator at the end of a line adds no column. */
+static bool fits(const body *rows, shape line) {
+    return line.width >= rows->filled && line.filled <= rows->split.width;
+}
+
+static bool is_row(const body *rows, shape line) {
+    return fits(rows, line) && line.numbers > 0 && line.texts == 0;
+}
+
+/* A row with a slip in it must be reported as such, and not pass for a header or a title. */
+static bool may_be_row(const body *rows, shape line) {
+    if (!fits(rows, line)) return line.numbers > line.texts;
+    return line.texts == 0 || (line.numbers > 0 && !line.counting);
+}
+
+static bool is_header(const body *rows, const char *text) {
+    const shape line = shape_of(rows, text);
+    return fits(rows, line) && !may_be_row(rows, line) && 2 * line.named + 1 >= rows->filled;
+}
+
+/* Data-frame libraries write "0,1,2" above columns that have no names. */
+static bool numbers_the_columns(const body *rows, const sky_record *record) {
+    const shape line = shape_of(rows, record->text);
+    sky_cells cells = {record->text, rows->split.separator};
+    sky_cell first;
+    return rows->fractions && line.counting && line.texts == 0 && line.numbers >= 3 &&
+           sky_cells_next(&cells, &first) && (first.kind == SKY_CELL_EMPTY || first.value == 0);
+}
+
+/* `count` if there is none. */
+static size_t find_first_row(const body *rows, const sky_record *records, size_t count) {
+    const size_t top = count > 1 && numbers_the_columns(rows, records) ? 1 : 0;
+    size_t first = top;
+    while (first < count && !is_row(rows, shape_of(rows, records[first].text))) first++;
+    if (first == count) return count;
+    while (first > top && may_be_row(rows, shape_of(rows, records[first - 1].text))) first--;
+    return first;
+}
+
+/* The nearest above the rows, or the one above that if the nearest is, say, a line of units. Any
+ * sentence splits at spaces, so there only the nearest counts. */
+static const char *find_header(const body *rows, const sky_record *records, size_t first_row) {
+    size_t at = first_row;
+    while (at > 0 && !is_header(rows, records[at - 1].text)) at--;
+    if (at == 0) return NULL;
+    const bool two = at > 1 && rows->split.separator != SKY_BY_SPACES &&
+                     records[at - 2].line + 1 == records[at - 1].line &&
+                     is_header(rows, records[at - 2].text);
+    return records[at - 1 - two].text;
+}
+
+/* Names that do not match the rows in number mean that the rows were split wrongly. */
+static bool check_title(const body *rows, const sky_record *above, const char *path,
+                        sky_error *error) {
+    const shape line = shape_of(rows, above->text);
+    const bool commas = rows->split.separator == ',';
+    if (rows->split.separator == SKY_BY_SPACES || fits(rows, line)) return true;
+    if (line.filled == 1 && !(commas && rows->filled == 2 && !rows->fractions)) return true;
+    return sky_refuse(error,
+                      "%s:%zu: this header has %zu name%s, but the rows have %zu cells. Give each "
+                      "column a name, or start the line with # if it is a title%s",
+                      path, above->line, line.filled, line.filled == 1 ? "" : "s", rows->filled,
+                      commas && !rows->fractions && line.filled < rows->filled
+                          ? ". Numbers with decimal commas need semicolons between them"
+                          : "");
+}
+
+bool sky_dialect_detect(const sky_record *records, size_t count, const char *path,
+                        sky_dialect *dialect, sky_error *error) {
+    const size_t half = count / 2;
+    body rows = {.split = sky_separator_choose(records + half, count - half)};
+    if (rows.split.width > SKY_MAX_COLUMNS)
+        return sky_refuse(error, "%s:%zu: %zu columns are too many: the limit is %d", path,
+                          records[half].line, rows.split.width, SKY_MAX_COLUMNS);
+    for (size_t i = half; i < count; i++) survey(&rows, &records[i]);
+
+    const size_t first = find_first_row(&rows, records, count);
+    if (first == count || rows.filled == 0)
+        return sky_refuse(error,
+                          "%s:%zu: found no rows of numbers. Separate the numbers with commas, "
+                          "semicolons, tabs or spaces, and write them without units",
+                          path, records[half].line);
+    const char *header = find_header(&rows, records, first), *comment = records[first].comment;
+    *dialect = (sky_dialect){rows.split.separator, rows.filled, first, header, first - !!header};
+    if (!header && comment && is_header(&rows, comment)) dialect->header = comment;
+    if (!dialect->header) return first == 0 || check_title(&rows, &records[first - 1], path, error);
+    const size_t names = shape_of(&rows, dialect->header).filled;
+    if (names > dialect->columns) dialect->columns = names;
+    return true;
+}
