@@ -3,6 +3,7 @@
 static sky_reference *create_kind(const sky_scenario *scenario, const sky_mechanism *mechanism,
                                   const sky_draw *draw, sky_error *error) {
     const sky_reference_settings *settings = &scenario->reference;
+    if (settings->file.text) return sky_file_reference_create(settings, mechanism, error);
     if (settings->waypoints.count)
         return sky_waypoint_reference_create(settings, mechanism, draw, error);
     return sky_formula_reference_create(&settings->formulas, mechanism->plant.joints, draw, error);
