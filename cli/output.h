@@ -24,6 +24,12 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
 
 cli_path cli_output_path(const cli_output *output, const char *name);
 
+/* Create a folder and its parents, unless they exist. */
+bool cli_make_folder(const char *path, sky_error *error);
+
+/* Write a file's bytes to a stream. */
+bool cli_copy(const char *path, FILE *stream, sky_error *error);
+
 /* Record how to repeat the run: run.json (version, seed, command line), and scenario.yaml with the
  * `cases` [count] that ran (may be NULL) and copies of the files that it names. */
 bool cli_output_record(const cli_output *output, const cli_args *args, const sky_scenario *scenario,

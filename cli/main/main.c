@@ -1,2 +1,59 @@
-#include <skysim/base.h>
-int main(void) { return SKY_OK; }
+/* Picks the command and turns its outcome into a message and an exit status. */
+#include "cli/args.h"
+#include "sim/scenario/value.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <skysim/learner.h>
+#include <string.h>
+
+static bool is_help(const char *word) {
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static const cli_command *find_command(const char *name, sky_error *error) {
+    sky_nearest nearest = {.typed = name};
+    for (const cli_command *const *command = cli_commands; *command; command++) {
+        if (strcmp((*command)->name, name) == 0) return *command;
+        sky_nearest_offer(&nearest, (*command)->name);
+    }
+    if (nearest.distance <= 2)
+        return sky_refuse(error, "no command '%s'; did you mean %s?", name, nearest.best), NULL;
+    return sky_refuse(error, "no command '%s'; skysim --help lists them", name), NULL;
+}
+
+static bool run_command(cli_values words, sky_error *error) {
+    const cli_command *command = find_command(words.items[0], error);
+    if (!command) return false;
+    for (size_t i = 1; i < words.count; i++)
+        if (is_help(words.items[i])) return cli_print_help(command, stdout), true;
+    cli_args *args = cli_args_parse(command, words, error);
+    const bool done = args && command->run(args, error);
+    cli_args_destroy(args);
+    return done;
+}
+
+static bool run(cli_values words, sky_error *error) {
+    const char *first = words.items[0];
+    if (strcmp(first, "--version") == 0) {
+        printf("skysim %s\n", sky_version());
+        return true;
+    }
+    if (!is_help(first) && strcmp(first, "help") != 0) return run_command(words, error);
+    if (words.count == 1) return cli_print_overview(stdout), true;
+    const cli_command *command = find_command(words.items[1], error);
+    if (command) cli_print_help(command, stdout);
+    return command != NULL;
+}
+
+int main(int argc, char **argv) {
+    if (argc < 2) return cli_print_overview(stderr), SKY_BAD_INPUT;
+    signal(SIGXFSZ, SIG_IGN); /* a limit on file size then fails the write, with a message */
+    sky_error error = {.status = SKY_FAILED};
+    const cli_values words = {(size_t)argc - 1, (const char *const *)argv + 1};
+    if (run(words, &error) &&
+        (fflush(stdout) == 0 || sky_fail(&error, "cannot write the output: %s", strerror(errno))))
+        return SKY_OK;
+    if (error.message[0]) fprintf(stderr, "error: %s\n", error.message);
+    return error.status == SKY_OK ? SKY_FAILED : (int)error.status;
+}

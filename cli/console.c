@@ -1,0 +1,139 @@
+#include "cli/console.h"
+
+#include "sim/loop/clock.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static void print_line(const char *prefix, const char *format, va_list arguments) {
+    fputs(prefix, stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+}
+
+void cli_note(const cli_args *args, const char *format, ...) {
+    if (cli_has(args, &cli_quiet_flag)) return;
+    va_list arguments;
+    va_start(arguments, format);
+    fflush(stdout); /* keeps the order when both streams go to one file */
+    print_line("", format, arguments);
+    va_end(arguments);
+}
+
+void cli_warn(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fflush(stdout);
+    print_line("warning: ", format, arguments);
+    va_end(arguments);
+}
+
+/* ---- Progress ---- */
+
+enum { BAR_WIDTH = 28 };
+
+cli_progress cli_progress_start(const cli_args *args, const char *label, uint64_t total) {
+    const int64_t now = sky_clock_ns();
+    return (cli_progress){.label = label,
+                          .total = total,
+                          .started_ns = now,
+                          .shown_ns = now,
+                          .silent = cli_has(args, &cli_quiet_flag),
+                          .terminal = isatty(STDERR_FILENO)};
+}
+
+void cli_progress_show(cli_progress *progress, uint64_t done) {
+    if (progress->silent || done == 0 || done > progress->total) return;
+    const int64_t now = sky_clock_ns(), pause = progress->terminal ? 100000000 : 3000000000;
+    if (now - progress->shown_ns < pause) return;
+    progress->shown_ns = now;
+    const double share = (double)done / (double)progress->total;
+    const double left = 1e-9 * (double)(now - progress->started_ns) * (1 - share) / share;
+    fprintf(stderr, "%s%s ", progress->terminal ? "\r" : "", progress->label);
+    for (int i = 0; progress->terminal && i < BAR_WIDTH; i++)
+        fputs(i < share * BAR_WIDTH ? "█" : "░", stderr);
+    fprintf(stderr, " %" PRIu64 "/%" PRIu64 ", %.0f s left%s", done, progress->total, ceil(left),
+            progress->terminal ? "\033[K" : "\n");
+}
+
+void cli_progress_end(cli_progress *progress) {
+    if (progress->terminal && progress->shown_ns != progress->started_ns) fputs("\r\033[K", stderr);
+    progress->silent = true;
+}
+
+/* ---- Ctrl-C ---- */
+
+static _Atomic int64_t interrupted_ns;
+
+static void on_interrupt(int number) {
+    /* Launchers and `timeout` send one interrupt twice, to the process and to its group. */
+    const int64_t now = sky_clock_ns(), same_interrupt_ns = 500000000;
+    int64_t first = 0;
+    if (atomic_compare_exchange_strong(&interrupted_ns, &first, now)) return;
+    if (now - first < same_interrupt_ns) return;
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+void cli_catch_interrupt(void) {
+    const struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+}
+
+bool cli_interrupted(void) { return atomic_load(&interrupted_ns) != 0; }
+
+/* ---- Tables ---- */
+
+void cli_table_add(cli_table *table, const char *format, ...) {
+    char **cells = realloc(table->cells, (table->count + 1) * sizeof *cells);
+    if (!cells) return;
+    table->cells = cells;
+    va_list arguments;
+    va_start(arguments, format);
+    char *cell = NULL;
+    if (vasprintf(&cell, format, arguments) >= 0) cells[table->count++] = cell;
+    va_end(arguments);
+    /* A user's text must not move the cursor. */
+    for (; cell && *cell; cell++)
+        if ((unsigned char)*cell < ' ') *cell = ' ';
+}
+
+void cli_table_number(cli_table *table, double value) {
+    if (!isfinite(value)) cli_table_add(table, "-");
+    else if (fabs(value) < 1e9 && (value == floor(value) || fabs(value) >= 99.95))
+        cli_table_add(table, "%.0f", value);
+    else if (fabs(value) < 0.01 || fabs(value) >= 1e9) cli_table_add(table, "%.2e", value);
+    else cli_table_add(table, "%#.3g", value);
+}
+
+/* In characters, not bytes. */
+static int text_width(const char *text) {
+    int width = 0;
+    for (; *text; text++) width += (*text & 0xC0) != 0x80;
+    return width;
+}
+
+void cli_table_print(cli_table *table) {
+    int *widths = calloc(table->columns, sizeof *widths);
+    for (size_t i = 0; widths && i < table->count; i++) {
+        const int width = text_width(table->cells[i]);
+        if (width > widths[i % table->columns]) widths[i % table->columns] = width;
+    }
+    for (size_t i = 0; i < table->count; i++) {
+        const size_t column = i % table->columns;
+        const int padding = widths ? widths[column] - text_width(table->cells[i]) : 0;
+        if (column == 0) printf("%s%*s", table->cells[i], padding, "");
+        else printf("  %*s%s", padding, "", table->cells[i]);
+        if (column + 1 == table->columns) putchar('\n');
+        free(table->cells[i]);
+    }
+    free(widths);
+    free(table->cells);
+    *table = (cli_table){.columns = table->columns};
+}
