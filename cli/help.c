@@ -46,7 +46,8 @@ void cli_print_overview(FILE *stream) {
     for (const cli_command *const *command = cli_commands; *command; command++)
         fprintf(stream, "  %-7s %-9s %s\n", (*command)->name,
                 (*command)->operand ? (*command)->operand : "", (*command)->summary);
-    fputs("\n`skysim COMMAND --help` lists a command's flags; `skysim --version` shows the version.\n"
-          "Exit status: 0 done; 1 the run failed; 2 bad input or usage.\n",
-          stream);
+    fputs(
+        "\n`skysim COMMAND --help` lists a command's flags; `skysim --version` shows the version.\n"
+        "Exit status: 0 done; 1 the run failed; 2 bad input or usage.\n",
+        stream);
 }

@@ -70,7 +70,8 @@ SKY_API sky_scenario *sky_scenario_load(const char *path, const char *const *set
                                         sky_error *error);
 
 /* A new scenario: `base` with the named case applied (NULL for none), then the settings that `base`
- * was made with, then these. It does not depend on `base` afterwards. */
+ * was made with, then these. It does not depend on `base` afterwards. Once a case is applied, a
+ * scenario has no cases. */
 SKY_API sky_scenario *sky_scenario_vary(const sky_scenario *base, const char *case_name,
                                         const char *const *settings, size_t count,
                                         sky_error *error);

@@ -8,7 +8,12 @@
 #include <skysim/sim.h>
 #include <stdio.h>
 
-enum { SKY_MAX_PARAMETERS = 256, SKY_MAX_EXTENSIONS = 16, SKY_MAX_DELAY = 100 };
+enum {
+    SKY_MAX_PARAMETERS = 256,
+    SKY_MAX_EXTENSIONS = 16,
+    SKY_MAX_DELAY = 100,
+    SKY_MAX_TICKS = 1000000000,
+};
 
 #define SKY_LIST(type)                                                                             \
     struct {                                                                                       \
@@ -95,6 +100,9 @@ typedef enum sky_predictor {
 
 extern const char *const sky_predictor_names[SKY_PREDICTOR_COUNT + 1]; /* ends with NULL */
 
+/* SKY_PREDICTOR_COUNT if there is no such learner. */
+sky_predictor sky_predictor_find(const char *name);
+
 typedef struct sky_kernel_settings {
     double signal;
     double noise;
@@ -105,8 +113,8 @@ typedef struct sky_learner_settings {
     sky_predictor type;
     SKY_LIST(sky_kernel_settings) kernels; /* none: `auto` */
     sky_strings inputs;
-    sky_string model; /* a model file to start from */
-    sky_learner_options options;
+    sky_string model;            /* a model file to start from */
+    sky_learner_options options; /* only those that the scenario gives; keep this last */
 } sky_learner_settings;
 
 typedef enum sky_integrator_type { SKY_CVODE, SKY_ERK } sky_integrator_type;
@@ -157,6 +165,7 @@ typedef struct sky_document sky_document;
 
 struct sky_scenario {
     const char *path;
+    size_t format;
     double duration, step, score_from, diverged_at;
     uint64_t ticks; /* rows in a whole trace: t = 0 and t = duration both count */
     size_t trials;
@@ -229,6 +238,15 @@ typedef struct sky_case {
  * cases are written as they stand. */
 bool sky_scenario_write(const sky_scenario *scenario, const sky_case *cases, size_t count,
                         FILE *stream, sky_error *error);
+
+/* The same, with each absolute path replaced by what `move` returns for it; NULL is a failure. */
+typedef struct sky_relocator sky_relocator;
+struct sky_relocator {
+    const char *(*move)(sky_relocator *self, const char *path, sky_error *error);
+};
+
+bool sky_scenario_write_moved(const sky_scenario *scenario, const sky_case *cases, size_t count,
+                              sky_relocator *relocator, FILE *stream, sky_error *error);
 
 /* Write events [count] as one YAML flow list, fit to follow "events=" in a setting. */
 void sky_events_write(const sky_event *events, size_t count, FILE *stream);

@@ -9,6 +9,7 @@ typedef struct sky_origin {
     size_t line;      /* from 1; 0 if there is none */
     size_t column;    /* of the value's first character, from 1 */
     const char *key;  /* dotted */
+    bool tight_comma; /* it stands in a list such as [0,5], which may hold decimal commas */
 } sky_origin;
 
 /* An expression, a name or a path; `text` is NULL if it was not given. */

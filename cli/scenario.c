@@ -1,0 +1,79 @@
+#include "cli/scenario.h"
+
+#include "cli/console.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The setting that loads a model, with its path absolute and quoted for YAML. */
+static char *model_setting(const char *path, sky_error *error) {
+    char *absolute = realpath(path, NULL);
+    if (!absolute) return sky_refuse(error, "%s: cannot read: %s", path, strerror(errno)), NULL;
+    char *setting = malloc(2 * strlen(absolute) + 32);
+    if (setting) {
+        char *end = stpcpy(setting, "learner.model='");
+        for (const char *letter = absolute; *letter; *end++ = *letter++)
+            if (*letter == '\'') *end++ = '\'';
+        stpcpy(end, "'");
+    }
+    free(absolute);
+    return setting ? setting : (sky_out_of_memory(error), NULL);
+}
+
+/* Put `next` in the place of *scenario. */
+static bool replace(sky_scenario **scenario, sky_scenario *next) {
+    sky_scenario_destroy(*scenario);
+    *scenario = next;
+    return next != NULL;
+}
+
+sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
+    const cli_values settings = cli_all(args, &cli_set_flag);
+    sky_scenario *scenario =
+        sky_scenario_load(cli_operand(args), settings.items, settings.count, error);
+    if (scenario && scenario->score_from > scenario->duration)
+        cli_warn("score_from (%g s) lies past the duration (%g s), so no tick is scored; lower it",
+                 scenario->score_from, scenario->duration);
+    if (!scenario || !cli_has(args, &cli_load_model_flag)) return scenario;
+    char *text = model_setting(cli_text(args, &cli_load_model_flag), error);
+    const char *setting = text;
+    replace(&scenario, text ? sky_scenario_vary(scenario, NULL, &setting, 1, error) : NULL);
+    free(text);
+    return scenario;
+}
+
+sky_scenario *cli_scenario_load(const cli_args *args, sky_error *error) {
+    sky_scenario *scenario = cli_scenario_base(args, error);
+    const char *name = cli_text(args, &cli_case_flag);
+    if (scenario && name) replace(&scenario, sky_scenario_vary(scenario, name, NULL, 0, error));
+    return scenario;
+}
+
+static void report_kernel(const cli_args *args, const sky_kernel_settings *kernel) {
+    char lengths[16 * SKY_MAX_INPUTS] = "";
+    size_t end = 0;
+    for (size_t j = 0; j < kernel->lengths.count && j < SKY_MAX_INPUTS; j++)
+        end += (size_t)snprintf(lengths + end, sizeof lengths - end, "%s%.3g", j ? ", " : "",
+                                kernel->lengths.items[j]);
+    cli_note(args, "kernel from a pilot run: {signal: %.3g, noise: %.3g, lengths: [%s]}",
+             kernel->signal, kernel->noise, lengths);
+}
+
+bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *error) {
+    if (!sky_scenario_needs_kernel(*scenario)) return true;
+    sky_scenario *fitted =
+        sky_scenario_fit_kernel(*scenario, cli_count(args, &cli_seed_flag, 1), error);
+    if (!fitted) return false;
+    for (size_t i = 0; i < fitted->learner.kernels.count; i++)
+        report_kernel(args, &fitted->learner.kernels.items[i]);
+    return replace(scenario, fitted);
+}
+
+void cli_warn_stability(sky_sim *sim, const char *name) {
+    const sky_stability stability = sky_sim_stability(sim, 1);
+    if (!stability.checked || stability.stable) return;
+    cli_warn("%s%sthe sampled loop is unstable (spectral radius %.3g at t = %.3g s): %s",
+             name ? name : "", name ? ": " : "", stability.radius, stability.time,
+             stability.advice);
+}

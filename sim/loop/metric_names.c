@@ -1,0 +1,71 @@
+/* The names and words that results are reported with. */
+#include "sim/loop/metrics.h"
+
+#include <string.h>
+
+const char *const sky_metric_names[SKY_METRIC_COUNT + 1] = {
+    [SKY_TRACKING_MAX] = "tracking_max",
+    [SKY_TRACKING_RMS] = "tracking_rms",
+    [SKY_PREDICTION_MAX] = "prediction_max",
+    [SKY_PREDICTION_RMS] = "prediction_rms",
+    [SKY_EFFORT_RMS] = "effort_rms",
+    [SKY_EFFORT_MAX] = "effort_max",
+    [SKY_POSITION_RMS] = "position_rms",
+    [SKY_SETTLING_TIME] = "settling_time",
+    [SKY_OVERSHOOT] = "overshoot",
+    [SKY_SATURATION] = "saturation",
+    [SKY_OUT_OF_RANGE] = "out_of_range",
+    [SKY_EXPERTS] = "experts",
+    [SKY_POINTS] = "points",
+    [SKY_LEARNER_BYTES] = "learner_bytes",
+    [SKY_PREDICTION_COVERAGE] = "prediction_coverage",
+    [SKY_TUBE_COVERAGE] = "tube_coverage",
+    [SKY_SIGMA_COVERAGE] = "sigma_coverage",
+    [SKY_PREDICTION_LOOSENESS] = "prediction_looseness",
+    [SKY_TUBE_LOOSENESS] = "tube_looseness",
+    [SKY_ULTIMATE_BOUND] = "ultimate_bound",
+    [SKY_TICK_US_MEDIAN] = "tick_us_median",
+    [SKY_TICK_US_P99] = "tick_us_p99",
+    [SKY_TICK_US_MAX] = "tick_us_max",
+    [SKY_OVERRUNS] = "overruns",
+};
+
+sky_metric sky_metric_find(const char *name) {
+    sky_metric metric = 0;
+    while (metric < SKY_METRIC_COUNT && strcmp(sky_metric_names[metric], name) != 0) metric++;
+    return metric;
+}
+
+static const struct {
+    const char *name, *text;
+} warnings[SKY_WARNING_COUNT] = {
+    [SKY_WARN_LEFT_DOMAIN] =
+        {"left_domain", "the state left the domain that the bounds assume; widen bounds.domain"},
+    [SKY_WARN_SATURATED] = {"saturated", "the torque saturated, so the tracking bound is not "
+                                         "guaranteed; lower the gains or raise actuators.limit"},
+    [SKY_WARN_GAMMA] = {"gamma_contradicted",
+                        "the data contradict Γ, so the bounds are not guaranteed; raise "
+                        "bounds.gamma, or check the kernel and its noise"},
+    [SKY_WARN_LYAPUNOV] = {"lyapunov_condition",
+                           "V did not fall as fast as system.alpha says, so the tracking bound is "
+                           "not guaranteed; check the law, V, α and controller.epsilon"},
+    [SKY_WARN_JOINT_RANGE] =
+        {"joint_range",
+         "a joint left its range, and the simulation has no end stops; check the reference"},
+    [SKY_WARN_LEARNER_FULL] = {"learner_full",
+                               "the exact GP was full and learned nothing more; raise "
+                               "learner.max_points or choose another learner"},
+};
+
+const char *sky_warning_name(sky_warning warning) { return warnings[warning].name; }
+const char *sky_warning_text(sky_warning warning) { return warnings[warning].text; }
+
+const char *sky_trial_status_name(sky_trial_status status) {
+    static const char *const names[] = {
+        [SKY_TRIAL_RUNNING] = "interrupted",
+        [SKY_TRIAL_OK] = "ok",
+        [SKY_TRIAL_DIVERGED] = "diverged",
+        [SKY_TRIAL_SOLVER_FAILED] = "solver_failed",
+    };
+    return names[status];
+}

@@ -1,0 +1,230 @@
+/* Walks a scenario's maps beside the table of keys. */
+#include "sim/loop/metrics.h"
+#include "sim/scenario/keys.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct binder {
+    sky_scenario *scenario;
+    sky_document *document;
+    sky_error *error;
+} binder;
+
+static const char *dotted(const binder *b, const char *prefix, const char *name) {
+    return sky_document_text(b->document, b->error, "%s%s%s", prefix, prefix[0] ? "." : "", name);
+}
+
+static const sky_key *find_key(const sky_key *keys, const char *name, size_t length) {
+    for (; keys->name; keys++)
+        if (strncmp(keys->name, name, length) == 0 && !keys->name[length]) return keys;
+    return NULL;
+}
+
+/* The top-level section that has a key of this name, if any. */
+static const char *section_with(const char *name) {
+    for (const sky_key *key = sky_scenario_keys; key->name; key++)
+        if (key->kind == SKY_KEY_SECTION && find_key(key->keys, name, strlen(name)))
+            return key->name;
+    return NULL;
+}
+
+static bool refuse_key(const binder *b, const sky_key *keys, const sky_node *entry,
+                       const char *name, const char *prefix) {
+    const sky_origin origin = {.file = entry->origin.file, .line = entry->key_line, .key = prefix};
+    sky_nearest nearest = {.typed = name};
+    for (const sky_key *key = keys; key->name; key++) sky_nearest_offer(&nearest, key->name);
+    if (name[strcspn(name, ".")] && find_key(keys, name, strcspn(name, ".")))
+        return sky_refuse_at(b->error, &origin,
+                             "unknown key '%.80s'; nest it: dots are for cases and --set", name);
+    if (nearest.distance > 1 && section_with(name))
+        return sky_refuse_at(b->error, &origin, "unknown key '%.80s'; did you mean %s.%s?", name,
+                             section_with(name), name);
+    return sky_refuse_at(b->error, &origin, "unknown key '%.80s'; %s %s%s", name,
+                         nearest.distance <= 3 ? "did you mean" : "the nearest valid key is",
+                         nearest.best, nearest.distance <= 3 ? "?" : "");
+}
+
+/* A spelled-out null takes a key away, as a case may want to. */
+static void drop_nulls(sky_node *map) {
+    for (const sky_node *entry = map->first, *next; entry; entry = next) {
+        next = entry->next;
+        if (entry->kind == SKY_NULL && entry->text[0]) sky_node_remove(map, entry->key);
+    }
+}
+
+/* A key with nothing after it counts as an empty map. */
+static bool expect_map(const binder *b, sky_node *node, const char *help) {
+    if (node->kind == SKY_NULL) node->kind = SKY_MAP;
+    if (node->kind != SKY_MAP)
+        return sky_refuse_at(b->error, &node->origin, "is not a map; give %s", help);
+    drop_nulls(node);
+    return true;
+}
+
+static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *owner);
+
+static bool bind_records(const binder *b, const sky_key *key, sky_node *node, char *field) {
+    if (key->automatic && strcmp(node->text, "auto") == 0) return true;
+    const bool list = node->kind == SKY_SEQUENCE;
+    SKY_LIST(char) records = {.count = list ? node->count : 1};
+    char *record = sky_document_allocate(b->document, records.count * key->record_size, b->error);
+    if (!record) return false;
+    records.items = record;
+    memcpy(field, &records, sizeof records);
+    for (sky_node *item = list ? node->first : node; item; item = list ? item->next : NULL) {
+        item->origin.key = node->origin.key;
+        if (!expect_map(b, item, key->help) || !bind_map(b, key->keys, item, record)) return false;
+        record += key->record_size;
+    }
+    return true;
+}
+
+static bool bind_parameters(const binder *b, sky_node *map, sky_parameters *parameters) {
+    static const sky_key value = {.kind = SKY_KEY_STRING, .help = "a number or an expression"};
+    if (map->count > SKY_MAX_PARAMETERS)
+        return sky_refuse_at(b->error, &map->origin, "has more than %d names", SKY_MAX_PARAMETERS);
+    sky_parameter *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
+    *parameters = (sky_parameters){map->count, item};
+    for (sky_node *entry = map->first; item && entry; entry = entry->next, item++) {
+        item->name = entry->key;
+        entry->origin.key = dotted(b, map->origin.key, entry->key);
+        if (!sky_bind_value(b->scenario, &value, entry, (char *)&item->value, b->error))
+            return false;
+    }
+    return item != NULL;
+}
+
+static bool bind_requirement(const binder *b, sky_node *entry, sky_requirement *requirement) {
+    static const sky_key metric = {.kind = SKY_KEY_STRING, .choices = sky_metric_names};
+    static const sky_key limits[] = {
+        {"max", SKY_KEY_NUMBER, offsetof(sky_requirement, max), .help = "a number or {min, max}"},
+        {"min", SKY_KEY_NUMBER, offsetof(sky_requirement, min), .help = "a number"},
+        {0},
+    };
+    sky_node name = {.kind = SKY_SCALAR, .text = entry->key, .origin = entry->origin};
+    name.origin.key = "requirements";
+    sky_string checked;
+    if (!sky_bind_value(b->scenario, &metric, &name, (char *)&checked, b->error)) return false;
+    *requirement = (sky_requirement){entry->key, -INFINITY, INFINITY};
+    entry->origin.key = dotted(b, "requirements", entry->key);
+    if (!entry->origin.key) return false;
+    if (entry->kind != SKY_MAP)
+        return sky_bind_value(b->scenario, limits, entry, (char *)&requirement->max, b->error);
+    return bind_map(b, limits, entry, (char *)requirement) &&
+           ((entry->count && requirement->min <= requirement->max) ||
+            sky_refuse_at(b->error, &entry->origin, "give min, max or both, with min ≤ max"));
+}
+
+static bool bind_requirements(const binder *b, sky_node *map) {
+    sky_requirement *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
+    b->scenario->requirements.count = map->count;
+    b->scenario->requirements.items = item;
+    for (sky_node *entry = map->first; item && entry; entry = entry->next)
+        if (!bind_requirement(b, entry, item++)) return false;
+    return item != NULL;
+}
+
+/* A case's keys are checked even when it is not run. Its values are checked when it is. */
+static bool check_change(const binder *b, const sky_node *change, const char *where) {
+    const sky_key *keys = sky_scenario_keys;
+    for (const char *name = change->key; keys; name++) {
+        const size_t length = strcspn(name, ".");
+        const sky_key *key = find_key(keys, name, length);
+        char part[96];
+        snprintf(part, sizeof part, "%.*s", (int)length, name);
+        if (!key) return refuse_key(b, keys, change, part, where);
+        if (key->kind == SKY_KEY_CASES)
+            return sky_refuse_at(b->error, &change->origin, "%s: a case cannot hold cases", where);
+        name += length;
+        keys = *name ? key->keys : NULL;
+    }
+    return true;
+}
+
+static bool bind_cases(const binder *b, sky_node *map, sky_strings *names) {
+    sky_string *name = sky_document_allocate(b->document, map->count * sizeof *name, b->error);
+    *names = (sky_strings){.count = map->count, .items = name, .origin = map->origin};
+    for (sky_node *entry = map->first; name && entry; entry = entry->next) {
+        entry->origin.key = dotted(b, "cases", entry->key);
+        *name++ = (sky_string){entry->key, entry->origin};
+        if (!entry->key[0]) return sky_refuse_at(b->error, &entry->origin, "a case needs a name");
+        if (entry->kind == SKY_NULL) entry->kind = SKY_MAP;
+        if (entry->kind != SKY_MAP)
+            return sky_refuse_at(b->error, &entry->origin,
+                                 "is not a map; give changes such as {controller.kp: 50}");
+        for (const sky_node *change = entry->first; change; change = change->next)
+            if (!check_change(b, change, entry->origin.key)) return false;
+    }
+    return name != NULL;
+}
+
+static bool bind_node(const binder *b, const sky_key *key, sky_node *node, char *owner) {
+    char *field = owner + key->offset;
+    switch (key->kind) {
+    case SKY_KEY_SECTION:
+        return expect_map(b, node, "keys with values") && bind_map(b, key->keys, node, owner);
+    case SKY_KEY_RECORDS: return bind_records(b, key, node, field);
+    case SKY_KEY_PARAMETERS:
+        return expect_map(b, node, key->help) && bind_parameters(b, node, (sky_parameters *)field);
+    case SKY_KEY_REQUIREMENTS: return expect_map(b, node, key->help) && bind_requirements(b, node);
+    case SKY_KEY_CASES:
+        return expect_map(b, node, key->help) && bind_cases(b, node, (sky_strings *)field);
+    default:
+        if (key->keys && node->kind == SKY_MAP) return bind_map(b, key->keys, node, owner);
+        return sky_bind_value(b->scenario, key, node, field, b->error);
+    }
+}
+
+/* A value that was not given still needs an origin, for messages that ask for it. */
+static void note_absence(const sky_key *key, char *field, sky_origin origin) {
+    if (key->kind == SKY_KEY_STRING || key->kind == SKY_KEY_PATH)
+        ((sky_string *)field)->origin = origin;
+    if (key->kind == SKY_KEY_STRINGS) ((sky_strings *)field)->origin = origin;
+    if (key->kind == SKY_KEY_NUMBERS || key->kind == SKY_KEY_BOOLS)
+        ((sky_numbers *)field)->origin = origin;
+}
+
+static bool bind_absent(const binder *b, const sky_key *key, sky_node *map, const char *name,
+                        char *owner) {
+    if (key->required && map->first)
+        return sky_refuse_at(b->error, &map->origin, "lacks '%s'; give %s", key->name, key->help);
+    sky_node node = {.kind = key->fallback ? SKY_SCALAR : SKY_MAP,
+                     .key = key->name,
+                     .text = key->fallback ? key->fallback : "",
+                     .origin = {.file = b->scenario->path, .key = name}};
+    note_absence(key, owner + key->offset, node.origin);
+    if (!key->fallback && key->kind != SKY_KEY_SECTION) return true;
+    if (!bind_node(b, key, &node, owner)) return false;
+    /* Records keep their defaults to themselves, so that a list of events stays short. */
+    if (owner != (char *)b->scenario || (!key->fallback && !node.first)) return true;
+    sky_node *kept = sky_document_allocate(b->document, sizeof *kept, b->error);
+    if (kept) *kept = node, sky_node_append(map, kept);
+    return kept != NULL;
+}
+
+static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *owner) {
+    drop_nulls(map);
+    const char *prefix = map->origin.key;
+    for (const sky_node *entry = map->first; entry; entry = entry->next)
+        if (!find_key(keys, entry->key, strlen(entry->key)))
+            return refuse_key(b, keys, entry, entry->key, prefix);
+    if (!map->first && owner != (char *)b->scenario && keys->required)
+        return sky_refuse_at(b->error, &map->origin, "lacks '%s'; give %s", keys->name, keys->help);
+    for (const sky_key *key = keys; key->name; key++) {
+        sky_node *node = sky_node_child(map, key->name);
+        const char *name = dotted(b, prefix, key->name);
+        if (node) node->origin.key = name;
+        if (!name ||
+            !(node ? bind_node(b, key, node, owner) : bind_absent(b, key, map, name, owner)))
+            return false;
+    }
+    return true;
+}
+
+bool sky_scenario_bind(sky_scenario *scenario, sky_error *error) {
+    const binder b = {scenario, scenario->document, error};
+    b.document->root->origin.key = "";
+    return bind_map(&b, b.document->for_table ? sky_table_keys : sky_scenario_keys,
+                    b.document->root, (char *)scenario);
+}

@@ -1,0 +1,265 @@
+#include "sim/scenario/keys.h"
+
+/* Each table below defines OWNER, the struct that its fields are in. */
+#define KEY(key_name, key_kind, field, ...)                                                        \
+    {                                                                                              \
+        .name = (key_name), .kind = SKY_KEY_##key_kind, .offset = offsetof(OWNER, field),          \
+        .size = sizeof(((OWNER *)0)->field), .help = __VA_ARGS__                                   \
+    }
+#define SECTION(key_name, table)                                                                   \
+    { .name = (key_name), .kind = SKY_KEY_SECTION, .keys = (table) }
+#define RECORDS(table, type) .keys = (table), .record_size = sizeof(type)
+#define CHOICES(...)                                                                               \
+    .choices = (const char *const[]) { __VA_ARGS__, NULL }
+#define POSITIVE .sign = SKY_POSITIVE
+#define NOT_NEGATIVE .sign = SKY_NOT_NEGATIVE
+
+const char *const sky_predictor_names[SKY_PREDICTOR_COUNT + 1] = {
+    [SKY_FAST] = "skygp-fast",
+    [SKY_DENSE] = "skygp-dense",
+    [SKY_COMPACT] = "skygp-compact",
+    [SKY_LOG_GP] = "log-gp",
+    [SKY_LOCAL_GPS] = "local-gps",
+    [SKY_ISSGP] = "issgp",
+    [SKY_SSGP] = "ssgp",
+    [SKY_EXACT] = "exact",
+    [SKY_PREDICTOR_NONE] = "none",
+    [SKY_PREDICTOR_PERFECT] = "perfect",
+};
+
+#define OWNER sky_link_settings
+static const sky_key link_keys[] = {
+    KEY("type", CHOICE, type, "the joint's kind", CHOICES("revolute", "prismatic")),
+    KEY("axis", NUMBERS, axis, "the joint's axis as [x, y, z]"),
+    KEY("tip", STRINGS, tip, "the link's end as [x, y, z]"),
+    {0},
+};
+#undef OWNER
+
+#define OWNER sky_waypoint
+static const sky_key waypoint_keys[] = {
+    KEY("time", NUMBER, time, "the time of arrival in seconds", NOT_NEGATIVE, .required = true),
+    KEY("q", STRINGS, q, "a position for each joint", .required = true),
+    {0},
+};
+#undef OWNER
+
+#define OWNER sky_kernel_settings
+static const sky_key kernel_keys[] = {
+    KEY("signal", NUMBER, signal, "the size of what is learned", POSITIVE, .required = true),
+    KEY("noise", NUMBER, noise, "the noise's standard deviation", NOT_NEGATIVE, .required = true),
+    KEY("lengths", NUMBERS, lengths, "a length scale for each input", POSITIVE, .required = true),
+    {0},
+};
+#undef OWNER
+
+#define OWNER sky_event
+static const sky_key event_keys[] = {
+    KEY("at", NUMBER, at, "the time in seconds", NOT_NEGATIVE, .required = true),
+    KEY("kp", NUMBERS, kp, "a number, a diagonal or a matrix"),
+    KEY("kd", NUMBERS, kd, "a number, a diagonal or a matrix"),
+    KEY("epsilon", NUMBERS, epsilon, "a number, one per joint, or auto", POSITIVE,
+        .automatic = true),
+    KEY("noise", NUMBERS, noise, "a standard deviation", NOT_NEGATIVE),
+    KEY("hold_compensation", SWITCH, hold_compensation, "true or false"),
+    KEY("learner", STRING, learner, "a learner's type", .choices = sky_predictor_names),
+    KEY("learning", SWITCH, learning, "true or false"),
+    KEY("clear", BOOL, clear, "true or false"),
+    KEY("push", NUMBERS, push, "a torque for each joint"),
+    KEY("for", NUMBER, push_for, "the push's length in seconds", POSITIVE, .fallback = "0.2"),
+    {0},
+};
+#undef OWNER
+
+#define OWNER sky_scenario
+static const sky_key model_keys[] = {
+    KEY("parameters", PARAMETERS, believed, "the values that the controller believes"),
+    {0},
+};
+
+static const sky_key payload_keys[] = {
+    KEY("link", STRING, plant.payload.link, "the name of the link that carries it"),
+    KEY("mass", STRING, plant.payload.mass, "the mass in kilograms", .required = true),
+    KEY("offset", STRINGS, plant.payload.offset, "[x, y, z] in the link's frame"),
+    KEY("from", STRING, plant.payload.from, "the time at which it is picked up"),
+    {0},
+};
+
+static const sky_key plant_keys[] = {
+    KEY("mass", STRINGS, plant.mass, "M(q) as a matrix of expressions"),
+    KEY("potential", STRING, plant.potential, "the potential energy as one expression"),
+    KEY("disturbance", STRINGS, plant.disturbance, "an expression for each joint"),
+    KEY("urdf", PATH, plant.urdf, "the path of a robot file"),
+    KEY("joints", STRINGS, plant.joints, "the names of the joints to control"),
+    KEY("armature", NUMBERS, plant.armature, "a rotor inertia for each joint", NOT_NEGATIVE),
+    KEY("gravity", NUMBERS, plant.gravity, "the gravity vector as [x, y, z]"),
+    KEY("continuous", BOOLS, plant.continuous, "true or false for each joint"),
+    SECTION("payload", payload_keys),
+    KEY("links", RECORDS, plant.links, "a list of {type, axis, tip}",
+        RECORDS(link_keys, sky_link_settings)),
+    KEY("extension", STRING, plant.extension, "the name of a plant written in C"),
+    {0},
+};
+
+static const sky_key system_keys[] = {
+    KEY("known", STRINGS, system.known, "an expression for each state", .required = true),
+    KEY("unknown", STRINGS, system.unknown, "an expression, or 0, for each state",
+        .required = true),
+    KEY("output", STRINGS, system.output, "z as expressions in t and x", .required = true),
+    KEY("lyapunov", STRING, system.lyapunov, "V as an expression in t, x and z"),
+    KEY("alpha", STRING, system.alpha, "α as an expression in V"),
+    KEY("floor", STRING, system.floor, "the least V at ‖z‖ = r, as an expression in r"),
+    {0},
+};
+
+static const sky_key initial_keys[] = {
+    KEY("q", STRINGS, initial.q, "a position for each joint"),
+    KEY("dq", STRINGS, initial.dq, "a velocity for each joint"),
+    KEY("x", STRINGS, initial.x, "a value for each state"),
+    {0},
+};
+
+static const sky_key reference_keys[] = {
+    KEY("file", PATH, reference.file, "the path of a table"),
+    KEY("time", STRING, reference.time, "the column of times"),
+    KEY("columns", STRINGS, reference.columns, "a column of positions for each joint"),
+    KEY("velocities", STRINGS, reference.velocities, "a column of velocities for each joint"),
+    KEY("waypoints", RECORDS, reference.waypoints, "a list of {time, q}",
+        RECORDS(waypoint_keys, sky_waypoint)),
+    KEY("repeat", BOOL, reference.repeat, "true or false"),
+    {0},
+};
+
+static const sky_key controller_keys[] = {
+    KEY("kp", NUMBERS, controller.kp, "a number, a diagonal or a matrix", .fallback = "5"),
+    KEY("kd", NUMBERS, controller.kd, "a number, a diagonal or a matrix", .fallback = "10"),
+    KEY("epsilon", NUMBERS, controller.epsilon, "a number, one per joint, or auto", POSITIVE,
+        .automatic = true),
+    KEY("lyapunov_q", NUMBERS, controller.lyapunov_q, "a number, a diagonal or a matrix",
+        .fallback = "1"),
+    KEY("hold_compensation", BOOL, controller.hold_compensation, "true or false",
+        .fallback = "false"),
+    KEY("law", STRINGS, controller.law, "an expression for each input"),
+    KEY("extension", STRING, controller.extension, "the name of a law written in C"),
+    {0},
+};
+
+static const sky_key sensor_keys[] = {
+    KEY("q_noise", NUMBERS, sensors.q_noise, "a standard deviation", NOT_NEGATIVE),
+    KEY("dq_noise", NUMBERS, sensors.dq_noise, "a standard deviation", NOT_NEGATIVE),
+    KEY("x_noise", NUMBERS, sensors.x_noise, "a standard deviation", NOT_NEGATIVE),
+    KEY("resolution", NUMBERS, sensors.resolution, "the size of an encoder's step", NOT_NEGATIVE),
+    KEY("delay", COUNT, sensors.delay, "a whole number of ticks", .max = SKY_MAX_DELAY),
+    {0},
+};
+
+static const sky_key actuator_keys[] = {
+    KEY("limit", NUMBERS, actuators.limit, "the largest torque of each joint", POSITIVE),
+    {0},
+};
+
+static const sky_key observation_keys[] = {
+    KEY("source", CHOICE, observation.source, "what the learner is shown",
+        CHOICES("measured", "exact"), .fallback = "measured"),
+    KEY("noise", NUMBERS, observation.noise, "a standard deviation", NOT_NEGATIVE, .fallback = "0"),
+    {0},
+};
+
+/* The learner checks the ranges of its options, and each type has defaults of its own. */
+#define OPTION(option, kind, ...) KEY(#option, kind, learner.options.option, __VA_ARGS__)
+const sky_key sky_learner_keys[] = {
+    KEY("type", CHOICE, learner.type, "a learner", .choices = sky_predictor_names,
+        .fallback = "skygp-compact"),
+    KEY("kernel", RECORDS, learner.kernels, "{signal, noise, lengths}, a list of these, or auto",
+        RECORDS(kernel_keys, sky_kernel_settings), .automatic = true, .fallback = "auto"),
+    KEY("inputs", STRINGS, learner.inputs, "a list such as [q, dq]",
+        CHOICES("q", "dq", "ddq", "x", "u")),
+    KEY("model", PATH, learner.model, "the path of a saved learner"),
+    OPTION(capacity, COUNT, "the points that an expert holds"),
+    OPTION(active, COUNT, "the experts combined in a prediction"),
+    OPTION(max_experts, COUNT, "the most experts kept"),
+    OPTION(aggregation, CHOICE, "a rule", CHOICES("moe", "poe", "gpoe", "bcm", "rbcm")),
+    OPTION(search, CHOICE, "where to look for experts", CHOICES("window", "global")),
+    OPTION(distance, CHOICE, "a measure", CHOICES("kernel", "euclidean")),
+    OPTION(adaptive_window, BOOL, "true or false"),
+    OPTION(dropped_centre, BOOL, "true or false"),
+    OPTION(adapt, BOOL, "true or false"),
+    OPTION(window, COUNT, "the places searched on each side"),
+    OPTION(window_scale, NUMBER, "a distance in length scales"),
+    OPTION(threshold, NUMBER, "the least freshness searched"),
+    OPTION(decay, NUMBER, "the factor on freshness at each update"),
+    OPTION(novelty, NUMBER, "a share of the noise variance"),
+    OPTION(similarity, NUMBER, "a number between 0 and 1"),
+    OPTION(features, COUNT, "the count of random frequencies"),
+    OPTION(inducing, COUNT, "the count of inducing points"),
+    OPTION(max_points, COUNT, "the most samples that the exact GP takes"),
+    {0},
+};
+
+static const sky_key integrator_keys[] = {
+    KEY("type", CHOICE, integrator.type, "a solver", CHOICES("cvode", "erk"), .fallback = "cvode"),
+    KEY("method", CHOICE, integrator.method, "a method", CHOICES("adams", "bdf"),
+        .fallback = "adams"),
+    KEY("rtol", NUMBER, integrator.rtol, "a relative tolerance", POSITIVE, .max = 0.1,
+        .fallback = "1e-8"),
+    KEY("atol", NUMBER, integrator.atol, "an absolute tolerance", POSITIVE, .fallback = "1e-10"),
+    {0},
+};
+
+static const sky_key bounds_keys[] = {
+    KEY("enabled", BOOL, bounds.enabled, "true or false", .fallback = "true"),
+    KEY("delta", NUMBER, bounds.delta, "a probability of failure", POSITIVE, .max = 0.999,
+        .fallback = "0.01"),
+    KEY("tau", NUMBER, bounds.tau, "the grid constant", POSITIVE, .fallback = "1e-6"),
+    KEY("gamma", NUMBER, bounds.gamma, "the largest norm of d", NOT_NEGATIVE, .fallback = "10"),
+    KEY("domain", NUMBERS, bounds.domain, "[lowest, highest] for each input of the learner"),
+    {0},
+};
+
+static const sky_key tune_keys[] = {
+    KEY("effort_max", NUMBER, tune.effort_max, "the limit on peak torque", POSITIVE),
+    KEY("effort_ratio", NUMBER, tune.effort_ratio, "a multiple of today's peak torque", POSITIVE,
+        .fallback = "1.5"),
+    KEY("margin", NUMBER, tune.margin, "a factor on the feedback", POSITIVE, .fallback = "2"),
+    KEY("range", NUMBER, tune.range, "a factor on each gain", POSITIVE, .max = 1e6,
+        .fallback = "100"),
+    KEY("trials", COUNT, tune.trials, "the draws for each candidate", POSITIVE, .max = 1e5,
+        .fallback = "8"),
+    KEY("evaluations", COUNT, tune.evaluations, "the count of candidates", POSITIVE, .max = 1e5,
+        .fallback = "80"),
+    {0},
+};
+
+const sky_key sky_scenario_keys[] = {
+    KEY("format", COUNT, format, "1, or use a newer skysim", POSITIVE, .max = 1, .fallback = "1"),
+    KEY("duration", NUMBER, duration, "a time in seconds", POSITIVE, .fallback = "60"),
+    KEY("step", NUMBER, step, "a tick's length in seconds", POSITIVE, .max = 1e6,
+        .fallback = "0.02"),
+    KEY("score_from", NUMBER, score_from, "a time in seconds", NOT_NEGATIVE, .fallback = "0"),
+    KEY("diverged_at", NUMBER, diverged_at, "the ‖z‖ that ends a trial", POSITIVE,
+        .fallback = "1e3"),
+    KEY("trials", COUNT, trials, "the count of trials", POSITIVE, .max = 1e8, .fallback = "100"),
+    KEY("parameters", PARAMETERS, parameters, "names with values, such as {m: 1}"),
+    SECTION("model", model_keys),
+    SECTION("plant", plant_keys),
+    SECTION("system", system_keys),
+    SECTION("initial", initial_keys),
+    KEY("reference", STRINGS, reference.formulas, "expressions in t, a file or waypoints",
+        .keys = reference_keys),
+    SECTION("controller", controller_keys),
+    SECTION("sensors", sensor_keys),
+    SECTION("actuators", actuator_keys),
+    SECTION("observation", observation_keys),
+    SECTION("learner", sky_learner_keys),
+    SECTION("integrator", integrator_keys),
+    SECTION("bounds", bounds_keys),
+    SECTION("tune", tune_keys),
+    KEY("events", RECORDS, events, "a list such as [{at: 10, kp: 20}]",
+        RECORDS(event_keys, sky_event)),
+    KEY("requirements", REQUIREMENTS, requirements,
+        "metrics with limits, such as {effort_max: 30}"),
+    KEY("cases", CASES, cases, "names with changes, such as {stiff: {controller.kp: 50}}"),
+    {0},
+};
+
+const sky_key sky_table_keys[] = {SECTION("learner", sky_learner_keys), {0}};

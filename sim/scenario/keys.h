@@ -1,0 +1,54 @@
+/* The table of scenario keys. It drives parsing, --set, messages and the resolved copy. */
+#ifndef SKY_SIM_KEYS_H
+#define SKY_SIM_KEYS_H
+
+#include "sim/scenario/document.h"
+#include "sim/scenario/scenario.h"
+
+/* How a value is written, and after the colon, the type of the field that it fills. */
+typedef enum sky_key_kind {
+    SKY_KEY_SECTION,      /* a map of `keys`, whose fields are in the same struct */
+    SKY_KEY_NUMBER,       /* double */
+    SKY_KEY_COUNT,        /* size_t */
+    SKY_KEY_BOOL,         /* bool */
+    SKY_KEY_SWITCH,       /* true or false: sky_switch */
+    SKY_KEY_CHOICE,       /* one of `choices`: an enum */
+    SKY_KEY_STRING,       /* sky_string */
+    SKY_KEY_PATH,         /* sky_string */
+    SKY_KEY_STRINGS,      /* one, a list or a matrix: sky_strings; or a map of `keys` */
+    SKY_KEY_NUMBERS,      /* one, a list or a matrix: sky_numbers */
+    SKY_KEY_BOOLS,        /* one or a list: sky_numbers */
+    SKY_KEY_RECORDS,      /* one map of `keys` or a list of them: SKY_LIST */
+    SKY_KEY_PARAMETERS,   /* names with expressions: sky_parameters */
+    SKY_KEY_REQUIREMENTS, /* metrics with limits: SKY_LIST */
+    SKY_KEY_CASES,        /* names with changes: sky_strings */
+} sky_key_kind;
+
+typedef enum sky_sign { SKY_ANY_SIGN, SKY_NOT_NEGATIVE, SKY_POSITIVE } sky_sign;
+
+typedef struct sky_key sky_key;
+struct sky_key {
+    const char *name; /* NULL ends a table */
+    sky_key_kind kind;
+    size_t offset, size;        /* of the field */
+    const char *help;           /* what to give */
+    const char *fallback;       /* the default */
+    const char *const *choices; /* ends with NULL */
+    const sky_key *keys;
+    size_t record_size;
+    double max; /* 0: no limit */
+    sky_sign sign;
+    bool required;
+    bool automatic; /* it takes the word `auto` */
+};
+
+extern const sky_key sky_scenario_keys[], sky_learner_keys[], sky_table_keys[];
+
+/* Fill the scenario's fields from its document's root, and write the defaults into that tree. */
+bool sky_scenario_bind(sky_scenario *scenario, sky_error *error);
+
+/* One value that is no map: fill `field` as the key says. */
+bool sky_bind_value(sky_scenario *scenario, const sky_key *key, sky_node *node, char *field,
+                    sky_error *error);
+
+#endif

@@ -1,0 +1,125 @@
+/* From a scenario's `learner` keys to a learner. */
+#include "sim/io/number.h"
+#include "sim/scenario/keys.h"
+
+#include <skysim/fit.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool sky_scenario_needs_kernel(const sky_scenario *scenario) {
+    const sky_learner_settings *learner = &scenario->learner;
+    if (learner->kernels.count || learner->model.text) return false;
+    bool learns = learner->type < SKY_PREDICTOR_NONE;
+    for (size_t i = 0; i < scenario->events.count; i++) {
+        const char *name = scenario->events.items[i].learner.text;
+        learns |= name && sky_predictor_find(name) < SKY_PREDICTOR_NONE;
+    }
+    return learns;
+}
+
+sky_predictor sky_predictor_find(const char *name) {
+    sky_predictor found = 0;
+    while (found < SKY_PREDICTOR_COUNT && strcmp(sky_predictor_names[found], name) != 0) found++;
+    return found;
+}
+
+static void write_kernel(const sky_kernel *kernel, size_t inputs, FILE *stream) {
+    fprintf(stream, "{signal: %s, noise: %s, lengths: [", sky_number_format(kernel->signal).text,
+            sky_number_format(kernel->noise).text);
+    for (size_t j = 0; j < inputs; j++)
+        fprintf(stream, "%s%s", j ? ", " : "", sky_number_format(kernel->lengths[j]).text);
+    fputs("]}", stream);
+}
+
+sky_scenario *sky_scenario_with_kernels(const sky_scenario *scenario, const sky_kernel *kernels,
+                                        size_t count, size_t inputs, sky_error *error) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream) return sky_out_of_memory(error), NULL;
+    fputs(count > 1 ? "learner.kernel=[" : "learner.kernel=", stream);
+    for (size_t i = 0; i < count; i++) {
+        write_kernel(&kernels[i], inputs, stream);
+        if (count > 1) fputs(i + 1 < count ? ", " : "]", stream);
+    }
+    const bool written = fclose(stream) == 0 || sky_out_of_memory(error);
+    const char *setting = text;
+    sky_scenario *made = written ? sky_scenario_vary(scenario, NULL, &setting, 1, error) : NULL;
+    free(text);
+    return made;
+}
+
+static bool fill_kernels(const sky_scenario *scenario, const sky_learner_options *shape,
+                         sky_kernel *kernels, sky_error *error) {
+    const size_t count = scenario->learner.kernels.count;
+    const sky_origin origin = sky_scenario_origin(scenario, "learner.kernel");
+    if (count == 0)
+        return sky_refuse_at(error, &origin, "is auto, and no kernel has been fitted; give one");
+    if (count != 1 && count != shape->outputs)
+        return sky_refuse_at(error, &origin, "has %zu kernels; give one for all outputs, or %zu",
+                             count, shape->outputs);
+    for (size_t i = 0; i < count; i++) {
+        const sky_kernel_settings *given = &scenario->learner.kernels.items[i];
+        kernels[i].signal = given->signal;
+        kernels[i].noise = given->noise;
+        if (sky_numbers_vector(&given->lengths, shape->inputs, 1, kernels[i].lengths, error))
+            continue;
+        if (error && shape->input_names)
+            sky_refuse(error, "%s (the inputs are %.400s)", error->message, shape->input_names);
+        return false;
+    }
+    return true;
+}
+
+/* Only the options that the scenario gives replace the defaults of the type. */
+static void copy_given_options(const sky_scenario *scenario, sky_learner_options *options) {
+    const sky_node *section = sky_node_child(scenario->document->root, "learner");
+    const size_t start = offsetof(sky_scenario, learner.options);
+    for (const sky_key *key = sky_learner_keys; key->name; key++)
+        if (key->offset >= start && sky_node_child(section, key->name))
+            memcpy((char *)options + (key->offset - start), (const char *)scenario + key->offset,
+                   key->size);
+}
+
+static void locate_option(const sky_scenario *scenario, sky_error *error) {
+    if (!error || error->status != SKY_BAD_INPUT) return;
+    char key[sizeof error->setting + 16];
+    snprintf(key, sizeof key, "learner.%s", error->setting);
+    const bool given = sky_node_find(scenario->document->root, key) != NULL;
+    const sky_origin origin = sky_scenario_origin(scenario, given ? key : "learner");
+    sky_error_locate(error, &origin);
+}
+
+static sky_learner *create_new(const sky_scenario *scenario, const sky_learner_options *shape,
+                               sky_error *error) {
+    sky_learner_options options = sky_learner_defaults(shape->type, shape->inputs, shape->outputs);
+    options.prior_mean = shape->prior_mean;
+    options.input_names = shape->input_names;
+    options.seed = shape->seed;
+    options.expected_samples = shape->expected_samples;
+    copy_given_options(scenario, &options);
+    sky_kernel *kernels = calloc(shape->outputs + 1, sizeof *kernels);
+    if (!kernels) return sky_out_of_memory(error), NULL;
+    options.kernels = kernels;
+    options.kernel_count = scenario->learner.kernels.count;
+    sky_learner *learner = NULL;
+    if (fill_kernels(scenario, shape, kernels, error)) {
+        learner = sky_fit_learner_create(&options, error);
+        if (!learner) locate_option(scenario, error);
+    }
+    free(kernels);
+    return learner;
+}
+
+sky_learner *sky_scenario_create_learner(const sky_scenario *scenario,
+                                         const sky_learner_options *shape, sky_error *error) {
+    const char *path = scenario->learner.model.text;
+    if (!path) return create_new(scenario, shape, error);
+    sky_learner *learner = sky_fit_learner_load(path, error);
+    if (!learner ||
+        sky_learner_expect(learner, shape->inputs, shape->outputs, shape->input_names, error))
+        return learner;
+    sky_error_prefix(error, "%s: ", path);
+    sky_learner_destroy(learner);
+    return NULL;
+}
