@@ -12,10 +12,13 @@
 typedef struct sky_archive {
     FILE *stream;
     bool loading;
-    uint64_t checksum; /* of the bytes so far */
-    uint64_t length;   /* the bytes so far */
-    const char *fault; /* the first thing found wrong, or NULL */
+    uint32_t checksum;        /* the CRC-32 of the bytes so far */
+    uint64_t length;          /* the bytes so far */
+    const char *fault;        /* the first thing found wrong, or NULL */
+    uint32_t remainders[256]; /* the table of the CRC */
 } sky_archive;
+
+void sky_archive_start(sky_archive *archive, FILE *stream, bool loading);
 
 static inline bool sky_archive_ok(const sky_archive *archive) { return !archive->fault; }
 

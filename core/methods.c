@@ -1,8 +1,11 @@
 /* Which method serves each type of learner. */
 #include "core/method.h"
+#include "core/skygp/skygp.h"
 
 const sky_method *sky_method_for(sky_learner_type type) {
     switch (type) {
+    case SKY_FAST:
+    case SKY_DENSE: return &sky_skygp_method;
     default: return NULL;
     }
 }

@@ -2,7 +2,8 @@
  *
  * Every array is padded to a multiple of SKY_PAD numbers, as is every `stride`. A function may read
  * the padding of its arguments but ignores what it finds there, unless it says otherwise, and may
- * overwrite the padding of its results. Aligned arrays (see sky_reserve) are faster. */
+ * overwrite the padding of its results. Those that close a gap read one number more.
+ * Arrays from sky_reserve allow for that, and are aligned, which is faster. */
 #ifndef SKY_CORE_SIMD_H
 #define SKY_CORE_SIMD_H
 

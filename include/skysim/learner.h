@@ -97,7 +97,7 @@ SKY_API void sky_learner_predict(sky_learner *learner, const double *x, double *
 
 typedef enum sky_update_result {
     SKY_LEARNED,
-    SKY_NOT_FINITE, /* x or y held a NaN or an infinity; the sample was left out */
+    SKY_NOT_FINITE, /* x or y held a NaN or passed ±1e100; the sample was left out */
     SKY_FULL,       /* the exact GP holds max_points; the sample was left out */
 } sky_update_result;
 
@@ -127,8 +127,8 @@ typedef enum sky_bound_status {
 SKY_API double sky_bound_beta(size_t inputs, const double *lower, const double *upper, double tau,
                               double delta);
 
-/* η [outputs], the bound on |f − mean| for the latest prediction. Call it before the next update.
- */
+/* η [outputs], the bound on |f − mean| for the latest prediction. It is unavailable once an update
+ * has followed, or if x was not finite. */
 SKY_API sky_bound_status sky_learner_bound(sky_learner *learner, const sky_bound *bound,
                                            double *eta);
 

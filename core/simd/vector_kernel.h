@@ -1,0 +1,100 @@
+/* Part of core/simd/vector.h: the kernel, and the search for the nearest centres. */
+#ifndef SKY_CORE_SIMD_VECTOR_KERNEL_H
+#define SKY_CORE_SIMD_VECTOR_KERNEL_H
+
+#include <math.h>
+
+/* exp(−r²/2), to about two units in the last place. Below 1e-100 it gives zero, which keeps slow
+ * subnormal numbers out of the products that follow. */
+INLINE vector similarity(vector squared_distance) {
+    static const double inverse_factorial[] = {
+        1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040,
+        1.0 / 720,       1.0 / 120,      1.0 / 24,      1.0 / 6,      1.0 / 2,     1};
+    const double ln2_high = 0x1.62e42fefa39efp-1, ln2_low = 0x1.abc9e3b39803fp-56;
+    const vector rounder = splat(0x1.8p52), power = squared_distance * splat(-0.5);
+    /* power = n·ln 2 + rest, with n whole and |rest| ≤ ½ ln 2 */
+    const vector rounded = fused(power, splat(M_LOG2E), rounder), n = rounded - rounder;
+    const vector rest = fused(n, splat(-ln2_low), fused(n, splat(-ln2_high), power));
+    /* Taylor's series, with even and odd terms summed side by side. */
+    const vector square = rest * rest;
+    vector even = splat(inverse_factorial[0]), odd = splat(inverse_factorial[1]);
+    UNROLLED for (size_t k = 2; k < 12; k += 2) {
+        even = fused(even, square, splat(inverse_factorial[k]));
+        odd = fused(odd, square, splat(inverse_factorial[k + 1]));
+    }
+    const vector series = fused(fused(even, rest, odd), rest, splat(1));
+    return keep(below(squared_distance, splat(460)), times_power_of_two(series, rounded));
+}
+
+/* The kernel for a constant number of vectors of points, which share the loads of x and ℓ. */
+INLINE void kernel_vectors(const sky_covariance *covariance, const double *points, size_t stride,
+                           size_t vectors, const double *x, double *row) {
+    vector total[4] = {splat(0), splat(0), splat(0), splat(0)};
+    for (size_t j = 0; j < covariance->inputs; j++, points += stride) {
+        const vector at = splat(x[j]), scale = splat(covariance->scale[j]);
+        UNROLLED for (size_t v = 0; v < vectors; v++) {
+            const vector step = (at - load(points + v * LANES)) * scale;
+            total[v] = fused(step, step, total[v]);
+        }
+    }
+    const vector signal_variance = splat(covariance->signal_variance);
+    UNROLLED for (size_t v = 0; v < vectors; v++)
+        store(row + v * LANES, signal_variance * similarity(total[v]));
+}
+
+VECTOR void kernel_row(const sky_covariance *covariance, const double *points, size_t stride,
+                       size_t count, const double *x, double *row) {
+    for (size_t i = 0; i < count; i += (size_t)4 * LANES) {
+        switch ((count - i + LANES - 1) / LANES) {
+        case 1: kernel_vectors(covariance, points + i, stride, 1, x, row + i); break;
+        case 2: kernel_vectors(covariance, points + i, stride, 2, x, row + i); break;
+        case 3: kernel_vectors(covariance, points + i, stride, 3, x, row + i); break;
+        default: kernel_vectors(covariance, points + i, stride, 4, x, row + i);
+        }
+    }
+}
+
+VECTOR void centre_distances(const double *centres, const uint32_t *slots, size_t count,
+                             const double *x, const double *scale, size_t inputs,
+                             double *distances) {
+    const size_t stride = sky_padded(inputs);
+    for (size_t i = 0; i < count; i += LANES) {
+        const double *centre[LANES];
+        vector total[LANES];
+        UNROLLED for (size_t c = 0; c < LANES; c++) {
+            const size_t index = fewer(i + c, count - 1);
+            centre[c] = centres + (slots ? slots[index] : index) * stride;
+            total[c] = splat(0);
+        }
+        for (size_t j = 0; j < inputs; j += LANES) {
+            UNROLLED for (size_t c = 0; c < LANES; c++) {
+                const vector step = (load(x + j) - load(centre[c] + j)) * load(scale + j);
+                total[c] = fused(step, step, total[c]);
+            }
+        }
+        store(distances + i, sum_each(total));
+    }
+}
+
+/* One pass for each value wanted, with no branch on the data but the end of the search for its
+ * index. A value that has been taken becomes NaN, which `lesser` passes over. */
+VECTOR void smallest(double *values, size_t count, size_t wanted, size_t *indices, double *least) {
+    if (!count) return;
+    const size_t last = vector_start(count - 1);
+    const vector taken = splat(NAN);
+    store(values + last, pick(first(count - last), load(values + last), taken));
+    for (size_t rank = 0; rank < wanted; rank++) {
+        vector lowest = splat(INFINITY);
+        for (size_t i = 0; i <= last; i += LANES) lowest = lesser(load(values + i), lowest);
+        least[rank] = least_lane(lowest);
+        size_t i = 0;
+        unsigned found;
+        while (!(found = bits(equal(load(values + i), splat(least[rank])))) && i < last) i += LANES;
+        const size_t lane = found ? (size_t)__builtin_ctz(found) : 0;
+        indices[rank] = i + lane;
+        const vector part = load(values + i);
+        store(values + i, pick(first(lane), part, pick(first(lane + 1), taken, part)));
+    }
+}
+
+#endif
