@@ -122,7 +122,7 @@ static bool velocities_agree(const sky_path *path, size_t joint) {
 
 static bool check_joint(const source *from, const sky_path *path, size_t joint, sky_error *error) {
     const size_t velocity = 1 + path->joints + joint;
-    if (!sky_all_finite(path->knots, path->ddq + joint * path->knots))
+    if (!isfinite(sky_norm(path->knots, path->ddq + joint * path->knots)))
         return sky_refuse(error, "%s: %s: changes too fast to have a finite acceleration",
                           from->table->path, heading(from, 1 + joint));
     if (velocity >= from->columns.count || velocities_agree(path, joint)) return true;

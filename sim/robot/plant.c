@@ -1,8 +1,8 @@
 /* The plant that a URDF describes. The controller knows the rigid bodies and the armature; it does
  * not know the payload, the joints' friction or the scenario's disturbance. */
+#include "sim/plant/plant.h"
 #include "controllers/matrix.h"
 #include "sim/plant/disturbance.h"
-#include "sim/plant/plant.h"
 #include "sim/robot/engine.h"
 
 #include <stdlib.h>

@@ -6,7 +6,7 @@
 #include "sim/plant/skeleton.h"
 #include "sim/robot/urdf.h"
 
-enum { SKY_MAX_BODIES = 3 * SKY_MAX_JOINTS }; /* one for each controlled joint and moving mimic */
+enum { SKY_MAX_BODIES = 2 * SKY_MAX_JOINTS }; /* one for each controlled joint and moving mimic */
 
 /* A link's joint stands at scale · q[joint] + shift, or at `shift` if it does not move. */
 typedef struct sky_drive {
