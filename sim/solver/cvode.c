@@ -53,7 +53,7 @@ static bool create(sky_integrator *integrator) {
 #if SUNDIALS_VERSION_MAJOR < 7
     CVodeSetErrHandlerFn(memory, sky_integrator_hear, integrator);
 #endif
-    return !CVodeInit(memory, sky_integrator_derivative, 0, integrator->state) &&
+    return !CVodeInit(memory, sky_integrator_derivative, 0, integrator->initial) &&
            !CVodeSetUserData(memory, integrator) &&
            !CVodeWFtolerances(memory, sky_integrator_weights) &&
            !CVodeSetMaxNumSteps(memory, SKY_MAX_STEPS) && !CVodeSetMaxHnilWarns(memory, -1) &&
@@ -62,10 +62,13 @@ static bool create(sky_integrator *integrator) {
 
 static sky_ending advance(sky_integrator *integrator, double span, double *reached) {
     void *memory = integrator->memory;
-    if (CVodeReInit(memory, 0, integrator->state) || CVodeSetStopTime(memory, span))
+    if (CVodeReInit(memory, 0, integrator->initial) || CVodeSetStopTime(memory, span))
         return SKY_STALLED;
-    const int flag = CVode(memory, span, integrator->state, reached, CV_NORMAL);
-    if (flag >= 0) return SKY_REACHED_END;
+    /* CVODE claims to have reached any target once its step underflows to 0. So aim beyond the stop
+     * time, and trust only a return from there. */
+    const int flag = CVode(memory, 2 * span, integrator->state, reached, CV_NORMAL);
+    if (flag == CV_TSTOP_RETURN) return SKY_REACHED_END;
+    CVodeGetCurrentTime(memory, reached);
     if (flag == CV_TOO_MUCH_WORK) return SKY_OUT_OF_STEPS;
     return flag == CV_TOO_MUCH_ACC ? SKY_TOO_PRECISE : SKY_STALLED;
 }

@@ -15,7 +15,7 @@ enum { ATTEMPTS = 3, CAUTION = 32 };
 
 static bool create(sky_integrator *integrator) {
     void *memory = integrator->memory =
-        ERKStepCreate(sky_integrator_derivative, 0, integrator->state, integrator->context);
+        ERKStepCreate(sky_integrator_derivative, 0, integrator->initial, integrator->context);
     if (!memory) return false;
 #if SUNDIALS_VERSION_MAJOR < 7
     ERKStepSetErrHandlerFn(memory, sky_integrator_hear, integrator);
@@ -27,27 +27,27 @@ static bool create(sky_integrator *integrator) {
            !ARK(SetMaxErrTestFails)(memory, 30);
 }
 
-static int attempt(sky_integrator *integrator, double start, double span, double longest,
+static int attempt(sky_integrator *integrator, double span, double longest,
                    double *reached) {
     void *memory = integrator->memory;
-    if (ERKStepReInit(memory, sky_integrator_derivative, start, integrator->state) ||
+    if (ERKStepReInit(memory, sky_integrator_derivative, 0, integrator->initial) ||
         ARK(SetInitStep)(memory, longest) || ARK(SetMaxStep)(memory, longest) ||
         ARK(SetStopTime)(memory, span))
         return ARK_ILL_INPUT;
-    return ARK(Evolve)(memory, span, integrator->state, reached, ARK_NORMAL);
+    return ARK(Evolve)(memory, 2 * span, integrator->state, reached, ARK_NORMAL);
 }
 
-/* ARKODE gives up when a stage has no derivative, though the step may only have been too long. It
- * leaves the last good state, so go on from there with shorter steps. */
+/* ARKODE gives up when a stage has no derivative, though the step may only have been too long. So
+ * try the tick again with shorter ones. */
 static sky_ending advance(sky_integrator *integrator, double span, double *reached) {
     double longest = span;
-    int flag = attempt(integrator, 0, span, longest, reached);
+    int flag = attempt(integrator, span, longest, reached);
     for (int i = 1; i < ATTEMPTS && flag < 0 && integrator->refused; i++) {
         integrator->refused = false;
         longest /= CAUTION;
-        flag = attempt(integrator, *reached, span, longest, reached);
+        flag = attempt(integrator, span, longest, reached);
     }
-    if (flag >= 0) return SKY_REACHED_END;
+    if (flag == ARK_TSTOP_RETURN) return SKY_REACHED_END;
     if (flag == ARK_TOO_MUCH_WORK) return SKY_OUT_OF_STEPS;
     return flag == ARK_TOO_MUCH_ACC ? SKY_TOO_PRECISE : SKY_STALLED;
 }

@@ -74,8 +74,9 @@ static bool warm_up(sky_integrator *integrator) {
 
 static bool set_up(sky_integrator *integrator) {
     if (!create_context(integrator)) return false;
+    integrator->initial = sky_vector_create(integrator->ode->size, integrator->context);
     integrator->state = sky_vector_create(integrator->ode->size, integrator->context);
-    return integrator->state && integrator->stepper->create(integrator) && warm_up(integrator);
+    return integrator->initial && integrator->state && integrator->stepper->create(integrator) && warm_up(integrator);
 }
 
 sky_integrator *sky_integrator_create(const sky_integrator_settings *settings, sky_ode *ode,
@@ -98,6 +99,7 @@ sky_integrator *sky_integrator_create(const sky_integrator_settings *settings, s
 void sky_integrator_destroy(sky_integrator *integrator) {
     if (!integrator) return;
     integrator->stepper->destroy(integrator);
+    if (integrator->initial) N_VDestroy(integrator->initial);
     if (integrator->state) N_VDestroy(integrator->state);
     if (integrator->context) SUNContext_Free(&integrator->context);
     free(integrator);
@@ -142,11 +144,11 @@ sky_step_result sky_integrator_advance(sky_integrator *integrator, double t, dou
     integrator->latest = end - rounding;
     integrator->refused = false;
 
-    double *state = NV_DATA_S(integrator->state), reached = 0;
+    double reached = 0;
     const size_t size = integrator->ode->size;
-    for (size_t i = 0; i < size; i++) state[i] = x[i];
+    for (size_t i = 0; i < size; i++) NV_DATA_S(integrator->initial)[i] = x[i];
     const sky_ending ending = integrator->stepper->advance(integrator, end - t, &reached);
     if (ending != SKY_REACHED_END) return explain(integrator, ending, t + reached, error);
-    for (size_t i = 0; i < size; i++) x[i] = state[i];
+    for (size_t i = 0; i < size; i++) x[i] = NV_DATA_S(integrator->state)[i];
     return SKY_STEP_DONE;
 }

@@ -20,7 +20,7 @@ typedef enum sky_ending {
 
 typedef struct sky_stepper {
     bool (*create)(sky_integrator *integrator);
-    /* Move `state` from time 0 to `span`, and say how far it got. */
+    /* Go from `initial` at time 0 to `state` at `span`, and say how far it got. */
     sky_ending (*advance)(sky_integrator *integrator, double span, double *reached);
     void (*destroy)(sky_integrator *integrator); /* also after a failed create */
 } sky_stepper;
@@ -33,7 +33,7 @@ struct sky_integrator {
     const sky_stepper *stepper;
 
     SUNContext context;
-    N_Vector state;
+    N_Vector initial, state;
     void *memory; /* CVODE's or ARKODE's own */
     SUNNonlinearSolver iteration;
     SUNMatrix jacobian;
