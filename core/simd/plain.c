@@ -64,6 +64,14 @@ static void rank_one(const sky_rows *matrix, size_t count, double factor, const 
         add_scaled(matrix->values + i * matrix->stride, factor * a[i], b, count);
 }
 
+static void rotate_rows(double *a, double *b, double cosine, double sine, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const double first = a[i], second = b[i];
+        a[i] = cosine * second - sine * first;
+        b[i] = cosine * first + sine * second;
+    }
+}
+
 static void drop_column(const sky_rows *matrix, size_t count, size_t index) {
     for (size_t i = 0; i < matrix->rows; i++) {
         double *gap = matrix->values + i * matrix->stride + index;
@@ -121,6 +129,7 @@ const sky_simd sky_simd_plain = {
     .add_scaled = add_scaled,
     .multiply = multiply,
     .rank_one = rank_one,
+    .rotate_rows = rotate_rows,
     .drop_column = drop_column,
     .inverse = false,
     .row_start = row_start,

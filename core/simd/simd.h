@@ -49,6 +49,9 @@ typedef struct sky_simd {
     void (*rank_one)(const sky_rows *matrix, size_t count, double factor, const double *a,
                      const double *b);
 
+    /* A plane rotation and a swap: (a, b) becomes (cosine·b − sine·a, cosine·a + sine·b). */
+    void (*rotate_rows)(double *a, double *b, double cosine, double sine, size_t count);
+
     /* Close the gap: in each row, columns index+1 … count−1 move down by one. */
     void (*drop_column)(const sky_rows *matrix, size_t count, size_t index);
 

@@ -35,6 +35,7 @@ const sky_simd VECTOR_PATH = {
     .add_scaled = add_scaled,
     .multiply = multiply,
     .rank_one = rank_one,
+    .rotate_rows = rotate_rows,
     .drop_column = drop_column,
     .inverse = true,
     .row_start = row_start,

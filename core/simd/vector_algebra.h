@@ -72,6 +72,15 @@ VECTOR void rank_one(const sky_rows *matrix, size_t count, double factor, const 
     }
 }
 
+VECTOR void rotate_rows(double *a, double *b, double cosine, double sine, size_t count) {
+    const vector c = splat(cosine), s = splat(sine);
+    for (size_t i = 0; i < count; i += LANES) {
+        const vector x = load(a + i), y = load(b + i);
+        store(a + i, fused(c, y, -(s * x)));
+        store(b + i, fused(c, x, s * y));
+    }
+}
+
 /* The vector at `from` as it is once a column is dropped; `stay` are the lanes before that one. */
 INLINE vector load_closing_gap(const double *from, mask stay) {
     return pick(stay, load(from), load(from + 1));

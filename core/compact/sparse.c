@@ -1,0 +1,234 @@
+#include "core/compact/sparse.h"
+
+#include "core/expert.h"
+
+#include <string.h>
+
+/* ---- Storage ---- */
+
+void sky_sparse_reserve(sky_sparse_pool *pool, const sky_setup *setup, sky_arena *arena) {
+    const sky_learner_options *options = setup->options;
+    const sky_covariance *kernel = &setup->covariance;
+    pool->setup = setup;
+    pool->slots = sky_fillable(options, options->max_experts);
+    pool->capacity = options->capacity;
+    /* An odd number of cache lines, so that a column of S does not fall into a few cache sets. */
+    pool->stride = sky_padded(pool->capacity) | SKY_PAD;
+    /* Below the floor, rounding would decide what is novel. */
+    pool->least_novelty =
+        fmax(options->novelty * kernel->noise_variance, 1e-10 * kernel->signal_variance);
+    pool->jitter = 0.1 * pool->least_novelty;
+
+    const size_t rows = setup->inputs + 1 + setup->outputs + pool->capacity;
+    pool->slot_size = rows * pool->stride + sky_factor_size(pool->capacity);
+    pool->experts = sky_reserve(arena, pool->slots, sizeof *pool->experts);
+    pool->centres = sky_reserve_numbers(arena, pool->slots, sky_padded(setup->inputs));
+    pool->storage = sky_reserve_numbers(arena, pool->slots, pool->slot_size);
+    pool->scratch = sky_reserve_numbers(arena, SKY_SPARSE_SCRATCH_ROWS, pool->stride + SKY_PAD);
+}
+
+sky_sparse *sky_sparse_start(sky_sparse_pool *pool, size_t slot) {
+    const sky_setup *setup = pool->setup;
+    sky_sparse *expert = &pool->experts[slot];
+    *expert = (sky_sparse){.centre = pool->centres + slot * sky_padded(setup->inputs),
+                           .points = pool->storage + slot * pool->slot_size};
+    expert->own = expert->points + setup->inputs * pool->stride;
+    expert->weights = expert->own + pool->stride;
+    expert->covariance = expert->weights + setup->outputs * pool->stride;
+    expert->factor = expert->covariance + pool->capacity * pool->stride;
+    return expert;
+}
+
+sky_sparse *sky_sparse_clone(sky_sparse_pool *pool, size_t slot, const sky_sparse *original) {
+    sky_sparse *twin = sky_sparse_start(pool, slot);
+    twin->count = original->count;
+    twin->last_used = original->last_used;
+    twin->doubt = original->doubt;
+    memcpy(twin->centre, original->centre, pool->setup->inputs * sizeof(double));
+    memcpy(twin->points, original->points, pool->slot_size * sizeof(double));
+    return twin;
+}
+
+size_t sky_sparse_bytes(const sky_sparse_pool *pool, const sky_sparse *expert) {
+    const sky_setup *setup = pool->setup;
+    const size_t rows = setup->inputs + 1 + setup->outputs + expert->count;
+    const size_t numbers = rows * pool->stride + sky_factor_size(expert->count) + setup->inputs;
+    return sizeof *expert + numbers * sizeof(double);
+}
+
+void sky_sparse_archive(sky_sparse_pool *pool, size_t slot, sky_archive *archive) {
+    const sky_setup *setup = pool->setup;
+    sky_sparse *expert = archive->loading ? sky_sparse_start(pool, slot) : &pool->experts[slot];
+    sky_archive_count(archive, &expert->count, 1, pool->capacity);
+    const size_t count = expert->count;
+    sky_archive_bits(archive, &expert->last_used);
+    sky_archive_numbers(archive, &expert->doubt, 1);
+    sky_archive_numbers(archive, expert->centre, setup->inputs);
+    sky_archive_rows(archive, expert->points, pool->stride, setup->inputs, count);
+    sky_archive_numbers(archive, expert->own, count);
+    sky_archive_rows(archive, expert->weights, pool->stride, setup->outputs, count);
+    sky_archive_rows(archive, expert->covariance, pool->stride, count, count);
+    sky_factor_archive(setup->simd, expert->factor, count, archive);
+
+    bool marked = true, owns = false;
+    for (size_t i = 0; i < count; i++) {
+        marked &= expert->own[i] == 0 || expert->own[i] == 1;
+        owns |= expert->own[i] == 1;
+    }
+    sky_archive_require(archive, marked && owns, "an expert's own points are marked wrongly");
+    sky_archive_require(archive, expert->doubt >= 0 && expert->doubt <= 1,
+                        "an expert's doubt is not between 0 and 1");
+}
+
+/* ---- Predicting ---- */
+
+/* All of the reading that follows from φ. Returns φᵀSφ. */
+static double weigh(const sky_sparse_pool *pool, sky_reading *reading) {
+    const sky_setup *setup = pool->setup;
+    const sky_simd *simd = setup->simd;
+    const sky_sparse *expert = reading->expert;
+    const size_t count = expert->count;
+    const double *features = reading->opinion->solved;
+    const sky_rows weights = sky_sparse_rows(pool, expert->weights, setup->outputs);
+    const sky_rows covariance = sky_sparse_rows(pool, expert->covariance, count);
+    simd->multiply(&weights, count, features, reading->opinion->mean);
+    simd->multiply(&covariance, count, features, reading->gain);
+
+    const double prior = setup->covariance.signal_variance;
+    const double spread = simd->dot(features, reading->gain, count);
+    reading->novelty = fmax(prior - simd->dot(features, features, count), 0);
+    const double variance = fmin(reading->novelty + fmax(spread, 0), prior);
+    reading->opinion->variance =
+        fmax(variance + expert->doubt * (prior - variance), setup->covariance.least_variance);
+    return spread;
+}
+
+void sky_sparse_read(const sky_sparse_pool *pool, const double *x, sky_reading *reading) {
+    const sky_setup *setup = pool->setup;
+    const sky_sparse *expert = reading->expert;
+    double *row = sky_sparse_scratch(pool, 0);
+    setup->simd->kernel_row(&setup->covariance, expert->points, pool->stride, expert->count, x,
+                            row);
+    setup->simd->solve(expert->factor, expert->count, row, reading->opinion->solved);
+    weigh(pool, reading);
+}
+
+/* ---- Changing the basis ---- */
+
+void sky_sparse_add(const sky_sparse_pool *pool, const double *x, sky_reading *reading) {
+    const sky_setup *setup = pool->setup;
+    sky_sparse *expert = reading->expert;
+    const size_t last = expert->count++, stride = pool->stride;
+    const double pivot = sqrt(reading->novelty + pool->jitter);
+    setup->simd->append(expert->factor, last, reading->opinion->solved, pivot);
+    for (size_t j = 0; j < setup->inputs; j++) expert->points[j * stride + last] = x[j];
+    expert->own[last] = 1;
+
+    /* Nothing is known about the new weight. */
+    for (size_t o = 0; o < setup->outputs; o++) expert->weights[o * stride + last] = 0;
+    for (size_t i = 0; i < last; i++)
+        expert->covariance[i * stride + last] = expert->covariance[last * stride + i] = 0;
+    expert->covariance[last * stride + last] = 1;
+
+    const double feature = reading->novelty / pivot;
+    reading->opinion->solved[last] = reading->gain[last] = feature;
+    reading->novelty = fmax(reading->novelty - feature * feature, 0);
+}
+
+/* Without one of its points, L has other features: Qφ, less the last. Q is the sweep of plane
+ * rotations that gathers that point's column of L⁻¹ into the last row. */
+typedef struct sweep {
+    size_t first, count;
+    double *cosines, *sines; /* [count]; rotation i turns rows i and i + 1 */
+} sweep;
+
+static sweep plan_sweep(const sky_sparse_pool *pool, const sky_sparse *expert, size_t index) {
+    const sweep plan = {index, expert->count, sky_sparse_scratch(pool, 0),
+                        sky_sparse_scratch(pool, 1)};
+    double *unit = sky_sparse_scratch(pool, 2), *column = sky_sparse_scratch(pool, 3);
+    memset(unit, 0, pool->stride * sizeof *unit);
+    unit[index] = 1;
+    pool->setup->simd->solve(expert->factor, plan.count, unit, column);
+
+    double squares = column[index] * column[index], gathered = column[index];
+    for (size_t i = index; i + 1 < plan.count; i++) {
+        squares += column[i + 1] * column[i + 1];
+        const double length = sqrt(squares);
+        plan.cosines[i] = gathered / length;
+        plan.sines[i] = column[i + 1] / length;
+        gathered = length;
+    }
+    return plan;
+}
+
+static void sweep_rows(const sky_sparse_pool *pool, const sweep *plan, double *matrix) {
+    for (size_t i = plan->first; i + 1 < plan->count; i++) {
+        double *row = matrix + i * pool->stride;
+        pool->setup->simd->rotate_rows(row, row + pool->stride, plan->cosines[i], plan->sines[i],
+                                  plan->count);
+    }
+}
+
+/* S becomes Q·S·Qᵀ, which is Q·(Q·S)ᵀ because S is symmetric. */
+static void sweep_covariance(const sky_sparse_pool *pool, sky_sparse *expert, size_t index) {
+    const sweep plan = plan_sweep(pool, expert, index);
+    const size_t stride = pool->stride;
+    double *matrix = expert->covariance;
+    sweep_rows(pool, &plan, matrix);
+    for (size_t i = index; i < plan.count; i++)
+        for (size_t k = 0; k < i; k++) {
+            const double below = matrix[i * stride + k];
+            matrix[i * stride + k] = matrix[k * stride + i];
+            matrix[k * stride + i] = below;
+        }
+    sweep_rows(pool, &plan, matrix);
+}
+
+void sky_sparse_remove(const sky_sparse_pool *pool, size_t index, sky_reading *reading) {
+    const sky_setup *setup = pool->setup;
+    sky_sparse *expert = reading->expert;
+    sweep_covariance(pool, expert, index);
+    const sky_rows solved[] = {sky_sparse_rows(pool, expert->weights, setup->outputs),
+                               sky_sparse_rows(pool, reading->opinion->solved, 1)};
+    setup->simd->remove(expert->factor, expert->count, index, solved, 2, pool->scratch);
+    const sky_rows points = sky_sparse_rows(pool, expert->points, setup->inputs + 1);
+    setup->simd->drop_column(&points, expert->count, index);
+    expert->count--;
+    weigh(pool, reading);
+}
+
+/* ---- Learning ---- */
+
+/* Move each weight's variance this share of the way back to the prior's. The mean stays. */
+static void loosen(const sky_sparse_pool *pool, double share, sky_reading *reading) {
+    sky_sparse *expert = reading->expert;
+    for (size_t i = 0; i < expert->count; i++) {
+        double *variance = &expert->covariance[i * (pool->stride + 1)];
+        const double added = share * fmax(1 - *variance, 0);
+        *variance += added;
+        reading->gain[i] += added * reading->opinion->solved[i];
+    }
+}
+
+/* A Kalman update, in which what the basis cannot explain counts as noise. */
+void sky_sparse_absorb(const sky_sparse_pool *pool, const double *y, double noise_variance,
+                       sky_reading *reading) {
+    const sky_setup *setup = pool->setup;
+    const sky_simd *simd = setup->simd;
+    sky_sparse *expert = reading->expert;
+    const size_t count = expert->count;
+    if (expert->doubt > 0) loosen(pool, expert->doubt, reading);
+    expert->doubt = 0;
+
+    const double spread = simd->dot(reading->opinion->solved, reading->gain, count);
+    const double total = fmax(spread, 0) + reading->novelty + noise_variance;
+    for (size_t o = 0; o < setup->outputs; o++)
+        simd->add_scaled(expert->weights + o * pool->stride,
+                         (y[o] - reading->opinion->mean[o]) / total, reading->gain, count);
+
+    /* With the factor split between its two sides, the update is symmetric to the last bit. */
+    const double scale = 1 / sqrt(total);
+    for (size_t i = 0; i < count; i++) reading->gain[i] *= scale;
+    const sky_rows covariance = sky_sparse_rows(pool, expert->covariance, count);
+    simd->rank_one(&covariance, count, -1, reading->gain, reading->gain);
+}

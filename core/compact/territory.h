@@ -1,0 +1,26 @@
+/* Which part of the input space is an expert's own.
+ *
+ * A full expert splits by being copied. Each twin owns half of the points, and keeps the other half
+ * until it needs their room. So a split loses nothing, and costs no more than a copy. */
+#ifndef SKY_CORE_TERRITORY_H
+#define SKY_CORE_TERRITORY_H
+
+#include "core/compact/sparse.h"
+
+/* Put the centre at the mean of the expert's own points. */
+void sky_territory_recentre(const sky_sparse_pool *pool, sky_sparse *expert);
+
+/* Whether x lies so far off that taking it would drag the centre away from the points. */
+bool sky_territory_excludes(const sky_sparse_pool *pool, const sky_sparse *expert, const double *x);
+
+bool sky_territory_owns_all(const sky_sparse *expert);
+
+/* Cut across the longest axis of the points. The expert keeps the side on which x lies, and its
+ * twin in `slot` gets the other. */
+void sky_territory_split(sky_sparse_pool *pool, sky_sparse *expert, const double *x, size_t slot);
+
+/* The point to give up for room: the farthest from the centre, and not its own if it can help it.
+ */
+size_t sky_territory_spare(const sky_sparse_pool *pool, const sky_sparse *expert);
+
+#endif
