@@ -1,3 +1,165 @@
-#include "cli/command.h"
+/* skysim bench: time the tuned code against plain code, and report the ratios. */
+#include "cli/bench/bench.h"
+#include "cli/console.h"
+#include "sim/io/json.h"
 
-const cli_command cli_bench_command = {.name = "bench"};
+#include <math.h>
+#include <skysim/learner.h>
+#include <string.h>
+
+static const cli_bench_section *const sections[] = {
+    &cli_bench_learner,
+    &cli_bench_outputs,
+    &cli_bench_ageing,
+};
+
+static const cli_flag quick_flag = {
+    .name = "quick", .kind = CLI_SWITCH, .help = "take fewer and shorter measurements"};
+static const cli_flag section_flag = {.name = "section",
+                                      .kind = CLI_TEXT,
+                                      .value = "NAME",
+                                      .help = "run only this section; --list names them",
+                                      .repeatable = true};
+static const cli_flag list_flag = {
+    .name = "list", .kind = CLI_SWITCH, .help = "describe the sections, and run none"};
+
+struct cli_bench {
+    bool quick;
+    sky_json json;   /* with --json; otherwise its stream is NULL */
+    cli_table table; /* of the section that is running */
+};
+
+bool cli_bench_quick(const cli_bench *bench) { return bench->quick; }
+
+/* What the target applies to. */
+static double figure(const cli_bench_result *result) {
+    return result->against_ns != 0 ? result->ns / result->against_ns : result->ns;
+}
+
+static bool has_target(const cli_bench_result *result) {
+    return result->at_least != 0 || result->at_most != 0;
+}
+
+static bool meets_target(const cli_bench_result *result) {
+    return figure(result) >= result->at_least &&
+           (result->at_most == 0 || figure(result) <= result->at_most);
+}
+
+static void write_result(sky_json *json, const cli_bench_result *result) {
+    sky_json_object(json, result->key);
+    sky_json_text(json, "label", result->label);
+    sky_json_number(json, "ns", result->ns);
+    if (result->against_ns != 0) {
+        sky_json_number(json, "against_ns", result->against_ns);
+        sky_json_number(json, "ratio", figure(result));
+    }
+    if (result->at_least != 0) sky_json_number(json, "at_least", result->at_least);
+    if (result->at_most != 0) sky_json_number(json, "at_most", result->at_most);
+    if (has_target(result)) sky_json_bool(json, "met", meets_target(result));
+    sky_json_end(json);
+}
+
+static void add_time(cli_table *table, double ns) {
+    if (ns == 0) cli_table_number(table, NAN);
+    else if (ns < 999.5) cli_table_add(table, "%.3g ns", ns);
+    else if (ns < 999.5e3) cli_table_add(table, "%.3g µs", ns / 1e3);
+    else cli_table_add(table, "%.4g ms", ns / 1e6);
+}
+
+static void add_result(cli_table *table, const cli_bench_result *result) {
+    const bool is_ratio = result->against_ns != 0;
+    cli_table_add(table, "  %-46s", result->label);
+    add_time(table, result->ns);
+    add_time(table, result->against_ns);
+    if (is_ratio) cli_table_add(table, "%.2f", figure(result));
+    else cli_table_number(table, NAN);
+    if (!has_target(result)) {
+        cli_table_number(table, NAN);
+        return;
+    }
+    const double target = result->at_least != 0 ? result->at_least : result->at_most;
+    cli_table_add(table, "%s %g%s %s", result->at_least != 0 ? "≥" : "≤",
+                  is_ratio ? target : target / 1e3, is_ratio ? "" : " µs",
+                  meets_target(result) ? "met" : "MISSED");
+}
+
+void cli_bench_report(cli_bench *bench, const cli_bench_result *result) {
+    if (bench->json.stream) write_result(&bench->json, result);
+    else add_result(&bench->table, result);
+}
+
+static bool run_section(cli_bench *bench, const cli_bench_section *section, sky_error *error) {
+    if (bench->json.stream) {
+        sky_json_object(&bench->json, section->name);
+        const bool done = section->run(bench, error);
+        sky_json_end(&bench->json);
+        return done;
+    }
+    static const char *const heads[] = {"", "time", "against", "ratio", "target"};
+    printf("\n%s: %s\n", section->name, section->summary);
+    fflush(stdout);
+    bench->table = (cli_table){.columns = SKY_COUNT(heads)};
+    for (size_t i = 0; i < SKY_COUNT(heads); i++) cli_table_add(&bench->table, "%s", heads[i]);
+    const bool done = section->run(bench, error);
+    cli_table_print(&bench->table);
+    return done;
+}
+
+static bool select_sections(const cli_args *args, bool *selected, sky_error *error) {
+    const cli_values names = cli_all(args, &section_flag);
+    for (size_t s = 0; s < SKY_COUNT(sections); s++) selected[s] = !names.count;
+    for (size_t i = 0; i < names.count; i++) {
+        size_t s = 0;
+        while (s < SKY_COUNT(sections) && strcmp(names.items[i], sections[s]->name) != 0) s++;
+        if (s == SKY_COUNT(sections))
+            return sky_refuse(error, "there is no section '%s'; `skysim bench --list` names them",
+                              names.items[i]);
+        selected[s] = true;
+    }
+    return true;
+}
+
+static void begin_report(cli_bench *bench) {
+    const char *isa = sky_isa_name(sky_isa_available());
+    if (!bench->json.stream) {
+        printf("skysim %s, code path %s\n", sky_version(), isa);
+        return;
+    }
+    sky_json_object(&bench->json, NULL);
+    sky_json_count(&bench->json, "format", 1);
+    sky_json_text(&bench->json, "version", sky_version());
+    sky_json_text(&bench->json, "isa", isa);
+    sky_json_bool(&bench->json, "quick", bench->quick);
+    sky_json_object(&bench->json, "sections");
+}
+
+static bool run(const cli_args *args, sky_error *error) {
+    if (cli_has(args, &list_flag)) {
+        for (size_t s = 0; s < SKY_COUNT(sections); s++)
+            printf("%-10s %s\n", sections[s]->name, sections[s]->summary);
+        return true;
+    }
+    bool selected[SKY_COUNT(sections)];
+    if (!select_sections(args, selected, error)) return false;
+    cli_bench bench = {.quick = cli_has(args, &quick_flag),
+                       .json.stream = cli_has(args, &cli_json_flag) ? stdout : NULL};
+    begin_report(&bench);
+    bool done = true;
+    for (size_t s = 0; done && s < SKY_COUNT(sections); s++)
+        if (selected[s]) done = run_section(&bench, sections[s], error);
+    while (bench.json.depth) sky_json_end(&bench.json);
+    return done;
+}
+
+const cli_command cli_bench_command = {
+    .name = "bench",
+    .summary = "time the tuned code against plain code",
+    .details = "Each line compares two workloads that take turns within this run, so its ratio "
+               "holds up on a busy machine better than its times do. A missed target is shown, "
+               "but is not a failure. SKYSIM_ISA=plain|avx2|avx512 caps the tuned code path.",
+    .examples = (const char *const[]){"skysim bench", "skysim bench --section learner --json",
+                                      "SKYSIM_ISA=avx2 skysim bench --quick", NULL},
+    .flags =
+        (const cli_flag *const[]){&section_flag, &list_flag, &quick_flag, &cli_json_flag, NULL},
+    .run = run,
+};

@@ -24,9 +24,14 @@ struct cli_workload {
     double ns;                           /* the result: per operation, the median over rounds */
 };
 
+enum { CLI_MAX_WORKLOADS = 16 };
+
 /* Run the workloads [count] in turn, round after round, for about half a second (less with
  * --quick) and at least three rounds. Fills each one's `ns`. */
 void cli_bench_time(const cli_bench *bench, cli_workload *const *workloads, size_t count);
+
+/* The value that this share of the values [count] lie below. It sorts them. */
+double cli_bench_quantile(double *values, size_t count, double share);
 
 /* --quick: shrink long set-ups too. */
 bool cli_bench_quick(const cli_bench *bench);
