@@ -1,6 +1,6 @@
 /* Fitting a kernel: several starts compete on a few rows, and the winner is refined on all. */
 #include "core/error.h"
-#include "core/fit/evidence.h"
+#include "core/fit/likelihood.h"
 #include "core/fit/standard.h"
 #include "core/fit/threads.h"
 
@@ -36,25 +36,26 @@ static parameters uniform(size_t inputs, double length, double ratio) {
     return p;
 }
 
-static double descend(sky_evidence *evidence, size_t evaluations, double tolerance, parameters *p) {
-    const size_t inputs = evidence->samples.inputs;
+static double descend(sky_likelihood *likelihood, size_t evaluations, double tolerance,
+                      parameters *p) {
+    const size_t inputs = likelihood->samples.inputs;
     const parameters lower = uniform(inputs, shortest, least_ratio);
     const parameters upper = uniform(inputs, longest, greatest_ratio);
     const sky_descent descent = {lower.at, upper.at, evaluations, tolerance};
-    return sky_minimise(&evidence->objective, &descent, p->at);
+    return sky_minimise(&likelihood->objective, &descent, p->at);
 }
 
 /* The start that does best on all rows after a descent on a few. */
-static parameters screen(sky_evidence *evidence, double spread) {
-    const size_t rows = evidence->samples.rows, inputs = evidence->samples.inputs;
+static parameters screen(sky_likelihood *likelihood, double spread) {
+    const size_t rows = likelihood->samples.rows, inputs = likelihood->samples.inputs;
     parameters best = uniform(inputs, starts[0].length * spread, starts[0].ratio);
     double best_value = INFINITY;
     for (size_t i = 0; i < SKY_COUNT(starts); i++) {
         parameters p = uniform(inputs, starts[i].length * spread, starts[i].ratio);
-        evidence->samples.rows = rows < SCREENING_ROWS ? rows : SCREENING_ROWS;
-        descend(evidence, SCREENING_EVALUATIONS, screening_tolerance, &p);
-        evidence->samples.rows = rows;
-        const double value = evidence->objective.evaluate(&evidence->objective, p.at, NULL);
+        likelihood->samples.rows = rows < SCREENING_ROWS ? rows : SCREENING_ROWS;
+        descend(likelihood, SCREENING_EVALUATIONS, screening_tolerance, &p);
+        likelihood->samples.rows = rows;
+        const double value = likelihood->objective.evaluate(&likelihood->objective, p.at, NULL);
         if (value < best_value) {
             best_value = value;
             best = p;
@@ -81,14 +82,15 @@ static bool fit_standard(const sky_standard *standard, sky_kernel *kernel, sky_e
         restore_units(standard, &p, 1, kernel);
         return true;
     }
-    sky_evidence evidence;
-    if (!sky_evidence_init(&evidence, &standard->samples)) return sky_out_of_memory(error);
-    parameters p = screen(&evidence, spread);
+    sky_likelihood likelihood;
+    if (!sky_likelihood_init(&likelihood, &standard->samples)) return sky_out_of_memory(error);
+    parameters p = screen(&likelihood, spread);
     for (size_t j = 0; j < inputs; j++) p.at[j] = fmin(p.at[j], log(longest_revived * spread));
-    const bool found = isfinite(descend(&evidence, REFINING_EVALUATIONS, refining_tolerance, &p)) &&
-                       isfinite(evidence.objective.evaluate(&evidence.objective, p.at, NULL));
-    if (found) restore_units(standard, &p, evidence.signal * standard->output_unit, kernel);
-    sky_evidence_free(&evidence);
+    const bool found =
+        isfinite(descend(&likelihood, REFINING_EVALUATIONS, refining_tolerance, &p)) &&
+        isfinite(likelihood.objective.evaluate(&likelihood.objective, p.at, NULL));
+    if (found) restore_units(standard, &p, likelihood.signal * standard->output_unit, kernel);
+    sky_likelihood_free(&likelihood);
     return found || sky_fail(error, "the optimiser found no kernel for these samples");
 }
 

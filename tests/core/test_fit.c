@@ -1,4 +1,4 @@
-#include "core/fit/evidence.h"
+#include "core/fit/likelihood.h"
 #include "core/random.h"
 #include "tests/support/test.h"
 
@@ -75,8 +75,8 @@ static sky_kernel fit(const sky_samples *samples) {
 TEST(value_and_gradient_match_the_textbook_and_finite_differences) {
     table t;
     const sky_samples samples = draw(&t, 60, OUTPUTS);
-    sky_evidence e;
-    assert_true(sky_evidence_init(&e, &samples));
+    sky_likelihood e;
+    assert_true(sky_likelihood_init(&e, &samples));
     double at[] = {log(0.7), log(1.1), log(3), log(0.2)}, gradient[INPUTS + 1];
     const double value = e.objective.evaluate(&e.objective, at, gradient);
     const sky_kernel kernel = {e.signal, 0.2 * e.signal, {0.7, 1.1, 3}};
@@ -89,7 +89,7 @@ TEST(value_and_gradient_match_the_textbook_and_finite_differences) {
         at[i] += 1e-5;
         assert_near(gradient[i], (above - below) / 2e-5, 1e-7);
     }
-    sky_evidence_free(&e);
+    sky_likelihood_free(&e);
 }
 
 TEST(recovers_the_kernel_that_made_the_samples) {
@@ -165,7 +165,10 @@ TEST(featureless_samples_still_give_a_kernel) {
 }
 
 TEST(the_thread_count_does_not_matter) {
-    if (!openblas_set_num_threads) skip();
+    if (!openblas_set_num_threads) {
+        skip();
+        return;
+    }
     table t;
     const sky_samples samples = draw(&t, FEW, 1);
     openblas_set_num_threads(3);

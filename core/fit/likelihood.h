@@ -6,14 +6,14 @@
  *     value = ½ ln σf² + ½ ln det A / rows
  *
  * which is minus the log likelihood per observation, up to a constant. */
-#ifndef SKY_CORE_FIT_EVIDENCE_H
-#define SKY_CORE_FIT_EVIDENCE_H
+#ifndef SKY_CORE_FIT_LIKELIHOOD_H
+#define SKY_CORE_FIT_LIKELIHOOD_H
 
 #include "core/fit/minimise.h"
 
 #include <skysim/fit.h>
 
-typedef struct sky_evidence {
+typedef struct sky_likelihood {
     sky_objective objective;
     sky_samples samples; /* borrowed; lower `rows` to use only the first ones */
     double signal;       /* σf at the latest evaluation */
@@ -24,10 +24,10 @@ typedef struct sky_evidence {
     double *product; /* [inputs][rows] */
     double *alpha;   /* [outputs][rows]: A⁻¹y */
     double *sums;    /* [rows] */
-} sky_evidence;
+} sky_likelihood;
 
 /* False when out of memory. */
-bool sky_evidence_init(sky_evidence *evidence, const sky_samples *samples);
-void sky_evidence_free(sky_evidence *evidence);
+bool sky_likelihood_init(sky_likelihood *likelihood, const sky_samples *samples);
+void sky_likelihood_free(sky_likelihood *likelihood);
 
 #endif
