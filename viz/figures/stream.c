@@ -1,0 +1,54 @@
+#include "viz/figures/stream.h"
+
+#include "viz/chart/chart.h"
+#include "viz/chart/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The first few rows are scored against the bare prior, and would set the scale of the axis. */
+enum { UNSCALED_POINTS = SKY_CURVE_POINTS / 100 };
+
+static viz_series line(const viz_named_stream *named, size_t index, const double *scores) {
+    const sky_curve *curve = &named->stream->curve;
+    const size_t first = curve->count > 10 * (size_t)UNSCALED_POINTS ? UNSCALED_POINTS - 1 : 0;
+    return (viz_series){.count = curve->count - first,
+                        .x = curve->row + first,
+                        .y = scores + first,
+                        .colour = viz_palette(index),
+                        .dashed = index / VIZ_PALETTE_SIZE % 2};
+}
+
+static viz_label describe(const sky_dataset *data) {
+    const char *file = basename(data->table->path);
+    if (data->targets.count > 1)
+        return viz_format("%s: the mean over %zu targets", file, data->targets.count);
+    return viz_format("%s: %s", file, sky_dataset_name(data, &data->targets, 0));
+}
+
+bool viz_stream_figure(const viz_named_stream *streams, size_t count, const char *stem, bool pdf,
+                       sky_error *error) {
+    viz_series *smse = calloc(2 * count, sizeof *smse);
+    if (!smse) return sky_out_of_memory(error);
+    viz_series *msll = smse + count;
+    for (size_t i = 0; i < count; i++) {
+        smse[i] = line(&streams[i], i, streams[i].stream->curve.smse);
+        msll[i] = line(&streams[i], i, streams[i].stream->curve.msll);
+        smse[i].label = streams[i].name;
+    }
+    const viz_axis rows = {.label = "rows so far", .from_zero = true};
+    const viz_panel panels[] = {
+        {rows, {.label = "SMSE", .log = true}, smse, count, .title = "Squared error",
+         .note = "1 is no better than the target's mean"},
+        {rows, {.label = "MSLL"}, msll, count, .title = "Log loss",
+         .note = "0 is no better than the target's mean and variance"},
+    };
+    const viz_label subtitle = describe(streams->stream->data);
+    const viz_figure figure = {.title = "Scores over the stream",
+                               .subtitle = subtitle.text,
+                               .panels = panels,
+                               .count = SKY_COUNT(panels)};
+    const bool saved = viz_figure_save(&figure, stem, pdf, error);
+    free(smse);
+    return saved;
+}

@@ -1,0 +1,16 @@
+/* The figure of `skysim stream`: both scores over the rows. */
+#ifndef VIZ_FIGURES_STREAM_H
+#define VIZ_FIGURES_STREAM_H
+
+#include "sim/stream/stream.h"
+
+typedef struct viz_named_stream {
+    const char *name;
+    const sky_stream *stream;
+} viz_named_stream;
+
+/* `streams` [count], at least one, are over the same data. */
+bool viz_stream_figure(const viz_named_stream *streams, size_t count, const char *stem, bool pdf,
+                       sky_error *error);
+
+#endif
