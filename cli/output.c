@@ -14,7 +14,7 @@ static const char *const result_files[] = {
 };
 
 /* The same for figures, whatever their format. One that ends with a hyphen starts a family. */
-static const char *const result_figures[] = {"run", "bounds", "timing"};
+static const char *const result_figures[] = {"run", "bounds", "timing", "scores"};
 
 static bool is_figure(const char *name) {
     const char *dot = strrchr(name, '.');

@@ -2,25 +2,6 @@
 
 #include "cli/console.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-
-/* The setting that loads a model, with its path absolute and quoted for YAML. */
-static char *model_setting(const char *path, sky_error *error) {
-    char *absolute = realpath(path, NULL);
-    if (!absolute) return sky_refuse(error, "%s: cannot read: %s", path, strerror(errno)), NULL;
-    char *setting = malloc(2 * strlen(absolute) + 32);
-    if (setting) {
-        char *end = stpcpy(setting, "learner.model='");
-        for (const char *letter = absolute; *letter; *end++ = *letter++)
-            if (*letter == '\'') *end++ = '\'';
-        stpcpy(end, "'");
-    }
-    free(absolute);
-    return setting ? setting : (sky_out_of_memory(error), NULL);
-}
-
 /* Put `next` in the place of *scenario. */
 static bool replace(sky_scenario **scenario, sky_scenario *next) {
     sky_scenario_destroy(*scenario);
@@ -35,11 +16,7 @@ sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
     if (scenario && scenario->score_from > scenario->duration)
         cli_warn("score_from (%g s) lies past the duration (%g s), so no tick is scored; lower it",
                  scenario->score_from, scenario->duration);
-    if (!scenario || !cli_has(args, &cli_load_model_flag)) return scenario;
-    char *text = model_setting(cli_text(args, &cli_load_model_flag), error);
-    const char *setting = text;
-    replace(&scenario, text ? sky_scenario_vary(scenario, NULL, &setting, 1, error) : NULL);
-    free(text);
+    if (scenario && !cli_scenario_with_model(args, &scenario, error)) replace(&scenario, NULL);
     return scenario;
 }
 

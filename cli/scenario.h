@@ -11,6 +11,9 @@ sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error);
 /* The same, with --case applied too. */
 sky_scenario *cli_scenario_load(const cli_args *args, sky_error *error);
 
+/* Replace *scenario by one that starts from --load-model, if that is given. */
+bool cli_scenario_with_model(const cli_args *args, sky_scenario **scenario, sky_error *error);
+
 /* Replace *scenario by one with a fitted kernel, if it needs one, and report the kernel. */
 bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *error);
 

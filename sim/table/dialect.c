@@ -12,7 +12,7 @@ typedef struct body {
     sky_split split;
     size_t filled; /* columns up to the last that is not always empty */
     bool fractions;
-    int numeric[SKY_MAX_COLUMNS]; /* numbers less texts */
+    int numeric[SKY_MAX_TABLE_COLUMNS]; /* numbers less texts */
 } body;
 
 /* One record against the body. */
@@ -123,9 +123,9 @@ bool sky_dialect_detect(const sky_record *records, size_t count, const char *pat
                         sky_dialect *dialect, sky_error *error) {
     const size_t half = count / 2;
     body rows = {.split = sky_separator_choose(records + half, count - half)};
-    if (rows.split.width > SKY_MAX_COLUMNS)
+    if (rows.split.width > SKY_MAX_TABLE_COLUMNS)
         return sky_refuse(error, "%s:%zu: %zu columns are too many: the limit is %d", path,
-                          records[half].line, rows.split.width, SKY_MAX_COLUMNS);
+                          records[half].line, rows.split.width, SKY_MAX_TABLE_COLUMNS);
     for (size_t i = half; i < count; i++) survey(&rows, &records[i]);
 
     const size_t first = find_first_row(&rows, records, count);

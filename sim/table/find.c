@@ -78,9 +78,9 @@ static bool append(const sky_table *table, const char *item, sky_columns *column
                    sky_error *error) {
     range span = {0};
     if (!resolve(table, item, &span, error)) return false;
-    if (columns->count + span.last - span.first >= SKY_MAX_COLUMNS)
+    if (columns->count + span.last - span.first >= SKY_MAX_TABLE_COLUMNS)
         return sky_refuse(error, "%s: too many columns are chosen: the limit is %d", table->path,
-                          SKY_MAX_COLUMNS);
+                          SKY_MAX_TABLE_COLUMNS);
     for (size_t k = span.first; k <= span.last; k++)
         columns->items[columns->count++] = (uint16_t)(k - 1);
     return true;

@@ -10,9 +10,9 @@
 #include <string.h>
 
 bool sky_table_set_columns(sky_table *table, size_t columns, sky_error *error) {
-    if (columns == 0 || columns > SKY_MAX_COLUMNS)
+    if (columns == 0 || columns > SKY_MAX_TABLE_COLUMNS)
         return sky_refuse(error, "%s: it has %zu columns, and the limit is %d. Put each sample in a row",
-                          table->path, columns, SKY_MAX_COLUMNS);
+                          table->path, columns, SKY_MAX_TABLE_COLUMNS);
     table->column = calloc(columns, sizeof *table->column);
     if (!table->column) return sky_out_of_memory(error);
     table->columns = columns;

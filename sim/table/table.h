@@ -13,7 +13,7 @@
 #include <skysim/base.h>
 
 enum {
-    SKY_MAX_COLUMNS = 4096,
+    SKY_MAX_TABLE_COLUMNS = 4096,
     SKY_MAX_CELLS = 500 * 1000 * 1000,
     SKY_MAX_TABLE_LINE = 1 << 20, /* bytes */
 };
@@ -54,7 +54,7 @@ static inline double sky_table_at(const sky_table *table, size_t row, size_t col
 /* Some of a table's columns, counted from 0. Start as {0}. */
 typedef struct sky_columns {
     size_t count;
-    uint16_t items[SKY_MAX_COLUMNS];
+    uint16_t items[SKY_MAX_TABLE_COLUMNS];
 } sky_columns;
 
 /* Append the columns that the text means: names in any letter case, numbers from 1 and ranges,

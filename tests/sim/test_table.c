@@ -125,7 +125,7 @@ TEST(columns_go_by_name_number_or_range) {
 }
 
 TEST(limits_are_stated) {
-    static char wide[2 * SKY_MAX_COLUMNS + 2];
+    static char wide[2 * SKY_MAX_TABLE_COLUMNS + 2];
     for (size_t i = 0; i + 1 < sizeof wide; i++) wide[i] = i % 2 ? ',' : '1';
     assert_contains(read_text(wide, "1").values, "the limit is 4096");
     assert_contains(read_text(test_format("1,2\n%2000000d\n", 1), "1").values,
