@@ -1,0 +1,73 @@
+#include "sim/tune/score.h"
+
+#include "sim/campaign/crew.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct trial_score {
+    double error, peak;
+} trial_score;
+
+typedef struct score_desk {
+    sky_desk desk;
+    sky_scorer *scorer;
+    sky_draws draws;
+    size_t taken, delivered;
+    trial_score *scores; /* [draws.count], so that sums do not depend on who finishes first */
+} score_desk;
+
+static bool take(sky_desk *self, sky_job *job) {
+    score_desk *desk = (score_desk *)self;
+    if (desk->taken == desk->draws.count) return false;
+    *job = (sky_job){.trial = desk->draws.trials[desk->taken++]};
+    return true;
+}
+
+static bool deliver(sky_desk *self, const sky_trial_record *record) {
+    score_desk *desk = (score_desk *)self;
+    const bool ok = record->status == SKY_TRIAL_OK;
+    for (size_t i = 0; i < desk->draws.count; i++)
+        if (desk->draws.trials[i] == record->job.trial)
+            desk->scores[i] = (trial_score){ok ? record->values[SKY_TRACKING_RMS] : NAN,
+                                            ok ? record->values[SKY_EFFORT_MAX] : NAN};
+    desk->delivered++;
+    desk->scorer->done++;
+    return true;
+}
+
+static bool attend(sky_desk *self) {
+    sky_scorer *scorer = ((score_desk *)self)->scorer;
+    return !scorer->watcher ||
+           scorer->watcher->progress(scorer->watcher, scorer->done, scorer->total);
+}
+
+static sky_score combine(const trial_score *scores, sky_draws draws) {
+    sky_score score = {.hardest = draws.trials[0]};
+    for (size_t i = 0; i < draws.count; i++) {
+        if (isnan(scores[i].error)) return (sky_score){NAN, NAN, draws.trials[i]};
+        if (i < draws.averaged) score.error += scores[i].error / (double)draws.averaged;
+        if (scores[i].peak <= score.peak) continue;
+        score.peak = scores[i].peak;
+        score.hardest = draws.trials[i];
+    }
+    return score;
+}
+
+bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws draws,
+                  sky_score *score, sky_error *error) {
+    score_desk desk = {.desk = {.take = take, .deliver = deliver, .attend = attend},
+                       .scorer = scorer,
+                       .draws = draws,
+                       .scores = calloc(draws.count, sizeof *desk.scores)};
+    if (!desk.scores) return sky_out_of_memory(error);
+    sky_plan plan = {.seed = scorer->seed, .trials = draws.count};
+    const bool ok =
+        sky_plan_add(&plan, "", sky_scenario_vary(scenario, NULL, NULL, 0, error), error) &&
+        sky_crew_run(&plan, scorer->jobs, &desk.desk, error) &&
+        (desk.delivered == draws.count || sky_fail(error, "interrupted"));
+    if (ok) *score = combine(desk.scores, draws);
+    sky_plan_free(&plan);
+    free(desk.scores);
+    return ok;
+}
