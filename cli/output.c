@@ -10,11 +10,12 @@
 /* All that any command writes. --force removes these files and no others. */
 static const char *const result_files[] = {
     "summary.json", "run.json",        "scenario.yaml", "trace.csv",
-    "trials.csv",   "predictions.csv", "tuned.yaml",
+    "trials.csv",   "predictions.csv", "tuned.yaml",    "journal.csv",
 };
 
 /* The same for figures, whatever their format. One that ends with a hyphen starts a family. */
-static const char *const result_figures[] = {"run", "bounds", "timing", "scores"};
+static const char *const result_figures[] = {"run",       "bounds", "timing", "scores", "errors",
+                                             "over_time", "draws",  "sweep",  "search"};
 
 static bool is_figure(const char *name) {
     const char *dot = strrchr(name, '.');

@@ -37,13 +37,17 @@ static void report_kernel(const cli_args *args, const sky_kernel_settings *kerne
              kernel->signal, kernel->noise, lengths);
 }
 
+void cli_note_kernels(const cli_args *args, const sky_scenario *fitted) {
+    for (size_t i = 0; i < fitted->learner.kernels.count; i++)
+        report_kernel(args, &fitted->learner.kernels.items[i]);
+}
+
 bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *error) {
     if (!sky_scenario_needs_kernel(*scenario)) return true;
     sky_scenario *fitted =
         sky_scenario_fit_kernel(*scenario, cli_count(args, &cli_seed_flag, 1), error);
     if (!fitted) return false;
-    for (size_t i = 0; i < fitted->learner.kernels.count; i++)
-        report_kernel(args, &fitted->learner.kernels.items[i]);
+    cli_note_kernels(args, fitted);
     return replace(scenario, fitted);
 }
 

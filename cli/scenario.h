@@ -17,6 +17,8 @@ bool cli_scenario_with_model(const cli_args *args, sky_scenario **scenario, sky_
 /* Replace *scenario by one with a fitted kernel, if it needs one, and report the kernel. */
 bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *error);
 
+void cli_note_kernels(const cli_args *args, const sky_scenario *fitted);
+
 /* Warn if the sampled loop is unstable. `name` is the case, or NULL. */
 void cli_warn_stability(sky_sim *sim, const char *name);
 

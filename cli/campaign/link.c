@@ -1,0 +1,88 @@
+#include "cli/campaign/link.h"
+
+#include "core/error.h"
+#include "core/file.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct launch {
+    long rank, ranks;
+} launch;
+
+/* What Open MPI, the MPICH family and srun tell each process that they start. */
+static launch find_launch(void) {
+    static const char *const names[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                           {"PMI_RANK", "PMI_SIZE"},
+                                           {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}};
+    const char *choice = getenv("SKYSIM_MPI");
+    const bool off = choice && strcmp(choice, "off") == 0;
+    for (size_t i = 0; !off && i < SKY_COUNT(names); i++) {
+        const char *rank = getenv(names[i][0]), *ranks = getenv(names[i][1]);
+        if (rank && ranks) return (launch){strtol(rank, NULL, 10), strtol(ranks, NULL, 10)};
+    }
+    return (launch){0, 1};
+}
+
+/* The module lies beside the program in a build tree, and in the library folder once installed. */
+static bool find_module(char *path, size_t size) {
+    static const char *const folders[] = {".", SKYSIM_MODULE_FOLDER};
+    char program[SKY_MAX_PATH] = "";
+    if (readlink("/proc/self/exe", program, sizeof program - 1) <= 0) return false;
+    char *slash = strrchr(program, '/');
+    if (slash) *slash = '\0';
+    for (size_t i = 0; i < SKY_COUNT(folders); i++) {
+        snprintf(path, size, "%s/%s/skysim-mpi.so", program, folders[i]);
+        if (access(path, F_OK) == 0) return true;
+    }
+    return false;
+}
+
+static bool start_module(cli_link *link, long ranks, sky_error *error) {
+    char path[2 * SKY_MAX_PATH];
+    if (!find_module(path, sizeof path))
+        return sky_refuse(error, "this skysim has no MPI support; build it with MPI installed");
+    /* MPI's own plug-ins look for its symbols in the global scope. */
+    void *module = dlopen(path, RTLD_NOW | RTLD_GLOBAL);
+    void *symbol = module ? dlsym(module, "cli_mpi_start") : NULL;
+    if (!symbol) return sky_refuse(error, "MPI cannot be loaded (%s); install it", dlerror());
+    cli_link_start *start;
+    memcpy(&start, &symbol, sizeof start);
+    const bool threads = start(link);
+    if (threads && link->ranks == ranks) return true;
+    link->close();
+    return threads ? sky_refuse(error, "they cannot reach each other; use the launcher of the MPI "
+                                       "that skysim was built with, or srun --mpi=pmix")
+                   : sky_refuse(error, "this MPI lacks MPI_THREAD_SERIALIZED; use another");
+}
+
+/* One rank speaks for all. A launcher kills every rank when one fails, so the others hold back
+ * until the message is out. */
+static bool fail_together(launch launched, sky_error *error) {
+    if (launched.rank == 0) return false;
+    error->message[0] = '\0';
+    sleep(1);
+    return false;
+}
+
+bool cli_link_open(cli_link *link, sky_error *error) {
+    const launch launched = find_launch();
+    *link = (cli_link){.ranks = 1, .neighbours = 1};
+    if (launched.ranks <= 1 || start_module(link, launched.ranks, error)) return true;
+    sky_error_prefix(error, "started as %ld ranks, but ", launched.ranks);
+    return fail_together(launched, error);
+}
+
+void cli_link_close(const cli_link *link) {
+    if (link->close) link->close();
+}
+
+bool cli_link_refuse(const char *command, sky_error *error) {
+    const launch launched = find_launch();
+    if (launched.ranks <= 1) return true;
+    sky_refuse(error, "started as %ld ranks, but %s works on one machine; start it once",
+               launched.ranks, command);
+    return fail_together(launched, error);
+}
