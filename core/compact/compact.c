@@ -126,7 +126,7 @@ static void predict(sky_regressor *regressor, const double *x, double *mean, dou
 
 /* ---- Learning ---- */
 
-/* Have every expert doubt what it knows if the function seems to have changed. Returns the noise
+/* Have the chosen experts doubt what they know if the function seems to have changed. Returns the noise
  * variance with which to learn y. */
 static double judge(compact *self, const double *y) {
     const sky_setup *setup = self->pool.setup;
@@ -145,8 +145,8 @@ static double judge(compact *self, const double *y) {
     if (change == 0) return noise + outlier * expected;
 
     const double share = fmin(change * expected / setup->covariance.signal_variance, 1);
-    for (size_t i = 0; i < self->experts; i++)
-        self->pool.experts[i].doubt += share * (1 - self->pool.experts[i].doubt);
+    for (size_t i = 0; i < self->committee.count; i++)
+        sky_sparse_loosen(&self->pool, share, &self->readings[i]);
     return noise;
 }
 
@@ -171,13 +171,17 @@ static bool found_expert(compact *self, const double *x) {
     return true;
 }
 
-static void make_room(compact *self, const double *x, sky_reading *reading) {
+/* The point that a full expert gives up for x: one that its twin has too, else one that the others
+ * explain. If it has neither, it splits first. */
+static size_t find_room(compact *self, sky_sparse *expert, const double *x) {
     sky_sparse_pool *pool = &self->pool;
-    if (sky_territory_owns_all(reading->expert)) {
+    if (sky_territory_owns_all(expert)) {
+        const size_t redundant = sky_sparse_redundant(pool, expert);
+        if (redundant < expert->count) return redundant;
         const size_t slot = claim_slot(self);
-        if (slot < pool->slots) sky_territory_split(pool, reading->expert, x, slot);
+        if (slot < pool->slots) sky_territory_split(pool, expert, x, slot);
     }
-    sky_sparse_remove(pool, sky_territory_spare(pool, reading->expert), reading);
+    return sky_territory_spare(pool, expert);
 }
 
 /* The reading of the expert whose basis explains x best. */
@@ -198,10 +202,11 @@ static void extend_basis(compact *self, const double *x) {
         if (!found_expert(self, x)) return;
     } else if (nearest->expert->count == pool->capacity) {
         if (novelty < CROWDED * pool->least_novelty) return;
-        make_room(self, x, nearest);
+        sky_sparse_remove(pool, find_room(self, nearest->expert, x), nearest);
     }
     sky_sparse_add(pool, x, nearest);
     sky_territory_recentre(pool, nearest->expert);
+    if (2 * nearest->expert->count > pool->capacity) sky_sparse_warm(pool, self->experts);
 }
 
 static sky_update_result update(sky_regressor *regressor, const double *x, const double *y,

@@ -4,6 +4,14 @@
 
 #include <string.h>
 
+enum { NOTES = 2 }; /* the rows that follow Z */
+
+/* Over σf². A hundred times lower, rounding ruins the factor of points along a path. */
+static const double LEAST_NOVELTY = 1e-8;
+
+/* No more samples than this are averaged, so that rounding cannot make S indefinite. */
+static const double LONGEST_AVERAGE = 1e6;
+
 /* ---- Storage ---- */
 
 void sky_sparse_reserve(sky_sparse_pool *pool, const sky_setup *setup, sky_arena *arena) {
@@ -14,12 +22,11 @@ void sky_sparse_reserve(sky_sparse_pool *pool, const sky_setup *setup, sky_arena
     pool->capacity = options->capacity;
     /* An odd number of cache lines, so that a column of S does not fall into a few cache sets. */
     pool->stride = sky_padded(pool->capacity) | SKY_PAD;
-    /* Below the floor, rounding would decide what is novel. */
     pool->least_novelty =
-        fmax(options->novelty * kernel->noise_variance, 1e-10 * kernel->signal_variance);
-    pool->jitter = 0.1 * pool->least_novelty;
+        fmax(options->novelty * kernel->noise_variance, LEAST_NOVELTY * kernel->signal_variance);
+    pool->jitter = .1 * pool->least_novelty;
 
-    const size_t rows = setup->inputs + 1 + setup->outputs + pool->capacity;
+    const size_t rows = setup->inputs + NOTES + setup->outputs + pool->capacity;
     pool->slot_size = rows * pool->stride + sky_factor_size(pool->capacity);
     pool->experts = sky_reserve(arena, pool->slots, sizeof *pool->experts);
     pool->centres = sky_reserve_numbers(arena, pool->slots, sky_padded(setup->inputs));
@@ -33,7 +40,8 @@ sky_sparse *sky_sparse_start(sky_sparse_pool *pool, size_t slot) {
     *expert = (sky_sparse){.centre = pool->centres + slot * sky_padded(setup->inputs),
                            .points = pool->storage + slot * pool->slot_size};
     expert->own = expert->points + setup->inputs * pool->stride;
-    expert->weights = expert->own + pool->stride;
+    expert->redundancy = expert->own + pool->stride;
+    expert->weights = expert->redundancy + pool->stride;
     expert->covariance = expert->weights + setup->outputs * pool->stride;
     expert->factor = expert->covariance + pool->capacity * pool->stride;
     return expert;
@@ -43,15 +51,22 @@ sky_sparse *sky_sparse_clone(sky_sparse_pool *pool, size_t slot, const sky_spars
     sky_sparse *twin = sky_sparse_start(pool, slot);
     twin->count = original->count;
     twin->last_used = original->last_used;
-    twin->doubt = original->doubt;
     memcpy(twin->centre, original->centre, pool->setup->inputs * sizeof(double));
     memcpy(twin->points, original->points, pool->slot_size * sizeof(double));
     return twin;
 }
 
+void sky_sparse_warm(sky_sparse_pool *pool, size_t slot) {
+    const size_t start = slot * pool->slot_size, page = 4096 / sizeof(double);
+    if (pool->warm < start) pool->warm = start;
+    if (slot == pool->slots || pool->warm >= start + pool->slot_size) return;
+    pool->storage[pool->warm] = 0;
+    pool->warm += page;
+}
+
 size_t sky_sparse_bytes(const sky_sparse_pool *pool, const sky_sparse *expert) {
     const sky_setup *setup = pool->setup;
-    const size_t rows = setup->inputs + 1 + setup->outputs + expert->count;
+    const size_t rows = setup->inputs + NOTES + setup->outputs + expert->count;
     const size_t numbers = rows * pool->stride + sky_factor_size(expert->count) + setup->inputs;
     return sizeof *expert + numbers * sizeof(double);
 }
@@ -62,10 +77,8 @@ void sky_sparse_archive(sky_sparse_pool *pool, size_t slot, sky_archive *archive
     sky_archive_count(archive, &expert->count, 1, pool->capacity);
     const size_t count = expert->count;
     sky_archive_bits(archive, &expert->last_used);
-    sky_archive_numbers(archive, &expert->doubt, 1);
     sky_archive_numbers(archive, expert->centre, setup->inputs);
-    sky_archive_rows(archive, expert->points, pool->stride, setup->inputs, count);
-    sky_archive_numbers(archive, expert->own, count);
+    sky_archive_rows(archive, expert->points, pool->stride, setup->inputs + NOTES, count);
     sky_archive_rows(archive, expert->weights, pool->stride, setup->outputs, count);
     sky_archive_rows(archive, expert->covariance, pool->stride, count, count);
     sky_factor_archive(setup->simd, expert->factor, count, archive);
@@ -76,14 +89,12 @@ void sky_sparse_archive(sky_sparse_pool *pool, size_t slot, sky_archive *archive
         owns |= expert->own[i] == 1;
     }
     sky_archive_require(archive, marked && owns, "an expert's own points are marked wrongly");
-    sky_archive_require(archive, expert->doubt >= 0 && expert->doubt <= 1,
-                        "an expert's doubt is not between 0 and 1");
 }
 
 /* ---- Predicting ---- */
 
-/* All of the reading that follows from φ. Returns φᵀSφ. */
-static double weigh(const sky_sparse_pool *pool, sky_reading *reading) {
+/* All of the reading that follows from φ. */
+static void weigh(const sky_sparse_pool *pool, sky_reading *reading) {
     const sky_setup *setup = pool->setup;
     const sky_simd *simd = setup->simd;
     const sky_sparse *expert = reading->expert;
@@ -99,8 +110,7 @@ static double weigh(const sky_sparse_pool *pool, sky_reading *reading) {
     reading->novelty = fmax(prior - simd->dot(features, features, count), 0);
     const double variance = fmin(reading->novelty + fmax(spread, 0), prior);
     reading->opinion->variance =
-        fmax(variance + expert->doubt * (prior - variance), setup->covariance.least_variance);
-    return spread;
+        fmax(variance, setup->covariance.least_variance);
 }
 
 void sky_sparse_read(const sky_sparse_pool *pool, const double *x, sky_reading *reading) {
@@ -115,11 +125,29 @@ void sky_sparse_read(const sky_sparse_pool *pool, const double *x, sky_reading *
 
 /* ---- Changing the basis ---- */
 
+/* Add factor·(L⁻ᵀv)², entry by entry, to the redundancies of the first `count` points. */
+static void revise_redundancy(const sky_sparse_pool *pool, sky_sparse *expert, size_t count,
+                              const double *v, double factor) {
+    double *w = sky_sparse_scratch(pool, 2);
+    pool->setup->simd->solve_transposed(expert->factor, count, v, w);
+    for (size_t i = 0; i < count; i++) expert->redundancy[i] += factor * w[i] * w[i];
+}
+
+/* A point's redundancy is one over the variance that the others leave unexplained at it. */
+size_t sky_sparse_redundant(const sky_sparse_pool *pool, const sky_sparse *expert) {
+    size_t most = 0;
+    for (size_t i = 1; i < expert->count; i++)
+        if (expert->redundancy[i] > expert->redundancy[most]) most = i;
+    return expert->redundancy[most] * pool->least_novelty > 1 ? most : expert->count;
+}
+
 void sky_sparse_add(const sky_sparse_pool *pool, const double *x, sky_reading *reading) {
     const sky_setup *setup = pool->setup;
     sky_sparse *expert = reading->expert;
     const size_t last = expert->count++, stride = pool->stride;
     const double pivot = sqrt(reading->novelty + pool->jitter);
+    revise_redundancy(pool, expert, last, reading->opinion->solved, 1 / (pivot * pivot));
+    expert->redundancy[last] = 1 / (pivot * pivot);
     setup->simd->append(expert->factor, last, reading->opinion->solved, pivot);
     for (size_t j = 0; j < setup->inputs; j++) expert->points[j * stride + last] = x[j];
     expert->own[last] = 1;
@@ -142,14 +170,9 @@ typedef struct sweep {
     double *cosines, *sines; /* [count]; rotation i turns rows i and i + 1 */
 } sweep;
 
-static sweep plan_sweep(const sky_sparse_pool *pool, const sky_sparse *expert, size_t index) {
-    const sweep plan = {index, expert->count, sky_sparse_scratch(pool, 0),
-                        sky_sparse_scratch(pool, 1)};
-    double *unit = sky_sparse_scratch(pool, 2), *column = sky_sparse_scratch(pool, 3);
-    memset(unit, 0, pool->stride * sizeof *unit);
-    unit[index] = 1;
-    pool->setup->simd->solve(expert->factor, plan.count, unit, column);
-
+static sweep plan_sweep(const sky_sparse_pool *pool, size_t count, size_t index,
+                        const double *column) {
+    const sweep plan = {index, count, sky_sparse_scratch(pool, 0), sky_sparse_scratch(pool, 1)};
     double squares = column[index] * column[index], gathered = column[index];
     for (size_t i = index; i + 1 < plan.count; i++) {
         squares += column[i + 1] * column[i + 1];
@@ -170,8 +193,9 @@ static void sweep_rows(const sky_sparse_pool *pool, const sweep *plan, double *m
 }
 
 /* S becomes Q·S·Qᵀ, which is Q·(Q·S)ᵀ because S is symmetric. */
-static void sweep_covariance(const sky_sparse_pool *pool, sky_sparse *expert, size_t index) {
-    const sweep plan = plan_sweep(pool, expert, index);
+static void sweep_covariance(const sky_sparse_pool *pool, sky_sparse *expert, size_t index,
+                             const double *column) {
+    const sweep plan = plan_sweep(pool, expert->count, index, column);
     const size_t stride = pool->stride;
     double *matrix = expert->covariance;
     sweep_rows(pool, &plan, matrix);
@@ -187,11 +211,17 @@ static void sweep_covariance(const sky_sparse_pool *pool, sky_sparse *expert, si
 void sky_sparse_remove(const sky_sparse_pool *pool, size_t index, sky_reading *reading) {
     const sky_setup *setup = pool->setup;
     sky_sparse *expert = reading->expert;
-    sweep_covariance(pool, expert, index);
+    double *unit = sky_sparse_scratch(pool, 2), *column = sky_sparse_scratch(pool, 3);
+    memset(unit, 0, pool->stride * sizeof *unit);
+    unit[index] = 1;
+    const double redundancy = setup->simd->solve(expert->factor, expert->count, unit, column);
+    revise_redundancy(pool, expert, expert->count, column, -1 / redundancy);
+    sweep_covariance(pool, expert, index, column);
+
     const sky_rows solved[] = {sky_sparse_rows(pool, expert->weights, setup->outputs),
                                sky_sparse_rows(pool, reading->opinion->solved, 1)};
     setup->simd->remove(expert->factor, expert->count, index, solved, 2, pool->scratch);
-    const sky_rows points = sky_sparse_rows(pool, expert->points, setup->inputs + 1);
+    const sky_rows points = sky_sparse_rows(pool, expert->points, setup->inputs + NOTES);
     setup->simd->drop_column(&points, expert->count, index);
     expert->count--;
     weigh(pool, reading);
@@ -199,8 +229,7 @@ void sky_sparse_remove(const sky_sparse_pool *pool, size_t index, sky_reading *r
 
 /* ---- Learning ---- */
 
-/* Move each weight's variance this share of the way back to the prior's. The mean stays. */
-static void loosen(const sky_sparse_pool *pool, double share, sky_reading *reading) {
+void sky_sparse_loosen(const sky_sparse_pool *pool, double share, sky_reading *reading) {
     sky_sparse *expert = reading->expert;
     for (size_t i = 0; i < expert->count; i++) {
         double *variance = &expert->covariance[i * (pool->stride + 1)];
@@ -210,6 +239,18 @@ static void loosen(const sky_sparse_pool *pool, double share, sky_reading *readi
     }
 }
 
+/* φᵀSφ, raised first if it has sunk too low at a place that the basis covers. */
+static double safe_spread(const sky_sparse_pool *pool, sky_reading *reading) {
+    const sky_covariance *kernel = &pool->setup->covariance;
+    const sky_simd *simd = pool->setup->simd;
+    const size_t count = reading->expert->count;
+    const double spread = simd->dot(reading->opinion->solved, reading->gain, count);
+    const double lack = kernel->noise_variance / LONGEST_AVERAGE - spread;
+    if (lack <= 0 || reading->novelty > kernel->signal_variance / 2) return fmax(spread, 0);
+    sky_sparse_loosen(pool, fmin(2 * lack / kernel->signal_variance, 1), reading);
+    return fmax(simd->dot(reading->opinion->solved, reading->gain, count), 0);
+}
+
 /* A Kalman update, in which what the basis cannot explain counts as noise. */
 void sky_sparse_absorb(const sky_sparse_pool *pool, const double *y, double noise_variance,
                        sky_reading *reading) {
@@ -217,11 +258,7 @@ void sky_sparse_absorb(const sky_sparse_pool *pool, const double *y, double nois
     const sky_simd *simd = setup->simd;
     sky_sparse *expert = reading->expert;
     const size_t count = expert->count;
-    if (expert->doubt > 0) loosen(pool, expert->doubt, reading);
-    expert->doubt = 0;
-
-    const double spread = simd->dot(reading->opinion->solved, reading->gain, count);
-    const double total = fmax(spread, 0) + reading->novelty + noise_variance;
+    const double total = safe_spread(pool, reading) + reading->novelty + noise_variance;
     for (size_t o = 0; o < setup->outputs; o++)
         simd->add_scaled(expert->weights + o * pool->stride,
                          (y[o] - reading->opinion->mean[o]) / total, reading->gain, count);

@@ -11,10 +11,10 @@
 typedef struct sky_sparse {
     size_t count;
     uint64_t last_used; /* the update that last chose it */
-    double doubt;       /* the share of its certainty that it has yet to give up, in [0, 1] */
     double *centre;     /* [inputs], the mean of its own points: a row of the pool's centres */
     double *points;     /* Z [inputs][stride] */
     double *own;        /* [stride], the row after Z: 1, or 0 for a point left from a split */
+    double *redundancy; /* [stride], the next row: the diagonal of (L·Lᵀ)⁻¹ */
     double *weights;    /* m [outputs][stride] */
     double *covariance; /* S [capacity][stride] */
     double *factor;     /* L; see core/simd/simd.h */
@@ -31,13 +31,14 @@ typedef struct sky_sparse_pool {
     double *centres;     /* [slots][padded inputs] */
     double *storage;     /* [slots][slot_size] */
     size_t slot_size;
+    size_t warm;     /* the numbers of the storage that the system has provided */
     double *scratch; /* [SKY_SPARSE_SCRATCH_ROWS][stride + SKY_PAD] */
 } sky_sparse_pool;
 
 enum { SKY_SPARSE_SCRATCH_ROWS = 6 };
 
-/* One expert's view of some x. Whatever changes the expert keeps the reading passed to it true,
- * until the sample is absorbed. */
+/* One expert's view of some x. Whatever changes the expert keeps the reading fit for
+ * sky_sparse_absorb, which uses it up. */
 typedef struct sky_reading {
     sky_sparse *expert;
     sky_opinion *opinion; /* its `solved` is φ */
@@ -52,6 +53,10 @@ sky_sparse *sky_sparse_start(sky_sparse_pool *pool, size_t slot);
 
 /* Make the expert in `slot` a copy of another. */
 sky_sparse *sky_sparse_clone(sky_sparse_pool *pool, size_t slot, const sky_sparse *original);
+
+/* Have the system provide one more page of this unused slot, so that a split need not wait for all
+ * of them at once. */
+void sky_sparse_warm(sky_sparse_pool *pool, size_t slot);
 
 size_t sky_sparse_bytes(const sky_sparse_pool *pool, const sky_sparse *expert);
 
@@ -69,8 +74,15 @@ void sky_sparse_read(const sky_sparse_pool *pool, const double *x, sky_reading *
 /* Make x a basis point of an expert that has room. */
 void sky_sparse_add(const sky_sparse_pool *pool, const double *x, sky_reading *reading);
 
+/* The point that the others explain best, if it would no longer count as novel; else the count. */
+size_t sky_sparse_redundant(const sky_sparse_pool *pool, const sky_sparse *expert);
+
 /* Take out basis point `index`. The belief about the function at the other points is kept. */
 void sky_sparse_remove(const sky_sparse_pool *pool, size_t index, sky_reading *reading);
+
+/* Move each weight's variance this share of the way back to the prior's, as if the function had
+ * taken a random step. The mean stays. */
+void sky_sparse_loosen(const sky_sparse_pool *pool, double share, sky_reading *reading);
 
 /* Learn y [outputs], observed with noise of this variance. */
 void sky_sparse_absorb(const sky_sparse_pool *pool, const double *y, double noise_variance,
