@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
-enum { ALIGNMENT = 64 };
+enum { ALIGNMENT = 64, SMALLEST_PAGE = 4096 };
 
 struct sky_arena_block {
     sky_arena_block *next;
+    size_t size; /* in bytes, this header included */
 };
 
 void *sky_reserve(sky_arena *arena, size_t count, size_t size) {
@@ -15,15 +16,28 @@ void *sky_reserve(sky_arena *arena, size_t count, size_t size) {
         arena->failed = true;
     if (arena->failed) return NULL;
     /* calloc maps a large block without touching it. The slack lets a vector be read at the end. */
-    sky_arena_block *block = calloc(1, sizeof *block + ALIGNMENT + count * size + ALIGNMENT);
+    const size_t total = sizeof(sky_arena_block) + ALIGNMENT + count * size + ALIGNMENT;
+    sky_arena_block *block = calloc(1, total);
     if (!block) {
         arena->failed = true;
         return NULL;
     }
-    block->next = arena->blocks;
+    *block = (sky_arena_block){arena->blocks, total};
     arena->blocks = block;
     char *start = (char *)(block + 1);
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+static void rewrite(volatile char *byte) {
+    const char value = *byte;
+    *byte = value;
+}
+
+void sky_arena_prefault(const sky_arena *arena) {
+    for (sky_arena_block *block = arena->blocks; block; block = block->next) {
+        for (size_t at = 0; at < block->size; at += SMALLEST_PAGE) rewrite((char *)block + at);
+        rewrite((char *)block + block->size - 1);
+    }
 }
 
 void sky_arena_free(sky_arena *arena) {

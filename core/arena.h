@@ -23,6 +23,9 @@ static inline double *sky_reserve_numbers(sky_arena *arena, size_t rows, size_t 
     return sky_reserve(arena, rows, columns * sizeof(double));
 }
 
+/* Have the system provide every page now. */
+void sky_arena_prefault(const sky_arena *arena);
+
 void sky_arena_free(sky_arena *arena);
 
 #endif

@@ -117,6 +117,8 @@ void sky_learner_clear(sky_learner *learner, uint64_t seed) {
         learner->method->clear(learner->regressors[k], seed);
 }
 
+void sky_learner_prefault(sky_learner *learner) { sky_arena_prefault(&learner->arena); }
+
 static bool all_finite(const double *values, size_t count) {
     bool finite = true;
     for (size_t i = 0; i < count; i++) finite &= fabs(values[i]) <= SKY_LARGEST;

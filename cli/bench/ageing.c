@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { BATCH = 5000, YOUNG = 10000, OLD = 1000000, TAIL_BATCHES = 20 };
+enum { BATCH = 5000, YOUNG = 10000, OLD = 1000000, TAIL = 10 * BATCH };
 
 typedef struct lifetime {
     cli_workload base;
@@ -64,63 +64,81 @@ static bool start(lifetime *life, sky_learner_type type, void (*prepare)(cli_wor
 }
 
 typedef struct study {
+    sky_learner_type type;
     lifetime young, old;
-    double times[TAIL_BATCHES * BATCH];
+    lifetime twin;                        /* sees exactly what the old one does */
+    double times[TAIL], twin_times[TAIL]; /* of single ticks, in nanoseconds */
 } study;
 
-static void report(cli_bench *bench, sky_learner_type type, cli_bench_result result) {
+static void report(cli_bench *bench, const study *lives, cli_bench_result result) {
+    const bool fast = lives->type == SKY_FAST;
     char key[40], label[80];
-    snprintf(key, sizeof key, "%s_%s", type == SKY_FAST ? "fast" : "dense", result.key);
-    snprintf(label, sizeof label, "%s: %s", type == SKY_FAST ? "Fast" : "Dense", result.label);
+    snprintf(key, sizeof key, "%s_%s", fast ? "fast" : "dense", result.key);
+    snprintf(label, sizeof label, "%s: %s", fast ? "Fast" : "Dense", result.label);
     result.key = key, result.label = label;
     cli_bench_report(bench, &result);
 }
 
-/* Time the old learner's next ticks one by one, and complete the result with their spread. */
-static cli_bench_result tail(study *both, cli_bench_result result) {
-    size_t count = 0;
-    for (size_t batch = 0; batch < TAIL_BATCHES; batch++) {
-        draw_batch(&both->old.base);
-        for (size_t i = 0; i < BATCH; i++) {
-            const int64_t started = sky_clock_ns();
-            tick(&both->old, i);
-            both->times[count++] = (double)(sky_clock_ns() - started);
-        }
+static void time_ticks(lifetime *life, double *times) {
+    for (size_t i = 0; i < TAIL; i++) {
+        if (i % BATCH == 0) draw_batch(&life->base);
+        const int64_t started = sky_clock_ns();
+        tick(life, i % BATCH);
+        times[i] = (double)(sky_clock_ns() - started);
     }
-    result.ns = cli_bench_quantile(both->times, count, 0.999);
-    result.against_ns = cli_bench_quantile(both->times, count, 0.5);
+}
+
+static cli_bench_result tail_of(double *times, const char *key, const char *label, double at_most) {
+    cli_bench_result result = {.key = key, .label = label, .at_most = at_most};
+    result.ns = cli_bench_quantile(times, TAIL, 0.999);
+    result.against_ns = cli_bench_quantile(times, TAIL, 0.5);
     return result;
 }
 
-static void measure(cli_bench *bench, study *both, sky_learner_type type) {
+/* Interrupts strike about one tick in a thousand, whatever the code. A tick that is slow through
+ * the learner's own doing is slow for the twin too, so the lesser of the two times leaves only
+ * those. */
+static void measure_tails(cli_bench *bench, study *lives) {
+    time_ticks(&lives->old, lives->times);
+    time_ticks(&lives->twin, lives->twin_times);
+    for (size_t i = 0; i < TAIL; i++) lives->times[i] = fmin(lives->times[i], lives->twin_times[i]);
+    report(bench, lives, tail_of(lives->times, "tail", "p99.9 / median, its own work", 5));
+    report(bench, lives,
+           tail_of(lives->twin_times, "tail_interrupted", "p99.9 / median, with interrupts", 0));
+    time_ticks(&lives->young, lives->times);
+    report(bench, lives,
+           tail_of(lives->times, "tail_faulting", "p99.9 / median, new and not prefaulted", 0));
+}
+
+static void measure(cli_bench *bench, study *lives) {
     const bool quick = cli_bench_quick(bench);
-    report(bench, type,
-           tail(both,
-                (cli_bench_result){.key = "new_tail", .label = "p99.9 / median, while growing"}));
-    live_through(&both->old, (quick ? OLD / 4 : OLD) - both->old.age);
-    cli_bench_time(bench, (cli_workload *[]){&both->old.base, &both->young.base}, 2);
-    report(bench, type,
+    sky_learner_prefault(lives->old.learner);
+    sky_learner_prefault(lives->twin.learner);
+    live_through(&lives->old, quick ? OLD / 10 : OLD);
+    live_through(&lives->twin, quick ? OLD / 10 : OLD);
+    measure_tails(bench, lives);
+    cli_bench_time(bench, (cli_workload *[]){&lives->old.base, &lives->young.base}, 2);
+    report(bench, lives,
            (cli_bench_result){.key = "old",
-                              .label = quick ? "after 250,000 / after 10,000 samples"
+                              .label = quick ? "after 100,000 / after 10,000 samples"
                                              : "after 1,000,000 / after 10,000 samples",
-                              .ns = both->old.base.ns,
-                              .against_ns = both->young.base.ns,
+                              .ns = lives->old.base.ns,
+                              .against_ns = lives->young.base.ns,
                               .at_most = 1.3});
-    report(bench, type,
-           tail(both, (cli_bench_result){.key = "old_tail",
-                                         .label = "p99.9 / median, after those",
-                                         .at_most = 5}));
 }
 
 static bool study_type(cli_bench *bench, sky_learner_type type, sky_error *error) {
-    study *both = calloc(1, sizeof *both);
-    if (!both) return sky_out_of_memory(error);
-    const bool started =
-        start(&both->young, type, rejuvenate, error) && start(&both->old, type, draw_batch, error);
-    if (started) measure(bench, both, type);
-    sky_learner_destroy(both->young.learner);
-    sky_learner_destroy(both->old.learner);
-    free(both);
+    study *lives = calloc(1, sizeof *lives);
+    if (!lives) return sky_out_of_memory(error);
+    lives->type = type;
+    const bool started = start(&lives->young, type, rejuvenate, error) &&
+                         start(&lives->old, type, draw_batch, error) &&
+                         start(&lives->twin, type, NULL, error);
+    if (started) measure(bench, lives);
+    sky_learner_destroy(lives->young.learner);
+    sky_learner_destroy(lives->old.learner);
+    sky_learner_destroy(lives->twin.learner);
+    free(lives);
     return started;
 }
 

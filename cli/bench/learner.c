@@ -23,15 +23,21 @@ typedef struct ticking {
     double y[SAMPLES][MANY_OUTPUTS];
 } ticking;
 
-/* A cloud that drifts. Dense keeps four full experts throughout, and replaces a point on every
- * tick. Fast learns only where there is room, so one of its four is always filling anew. */
+/* Four drifting clouds, far enough apart that Dense gives each an expert. They are filled one by
+ * one and then visited in turn. Each starts with a straggler; once Dense has dropped that, it
+ * replaces a point on every tick. Fast learns only where there is room, so one of its four experts
+ * is always filling anew. */
 static void draw_samples(ticking *work, size_t inputs) {
+    static const double corners[EXPERTS][2] = {{0, 0}, {7, 0}, {0, 7}, {7, 7}};
     sky_random random = sky_random_for(1, 0, "bench");
     for (size_t i = 0; i < SAMPLES; i++) {
+        const double *corner = corners[i < FILL ? i / CAPACITY : i % EXPERTS];
+        const size_t visit = i < FILL ? i % CAPACITY : i / EXPERTS;
+        const double drift = visit ? 0.008 * (double)visit : -1;
         double sum = 0;
         for (size_t j = 0; j < inputs; j++) {
-            work->x[i][j] =
-                (0.004 * (double)i + 0.3 * sky_random_normal(&random)) / sqrt((double)inputs);
+            const double offset = drift + 0.04 * sky_random_normal(&random);
+            work->x[i][j] = (j < 2 ? corner[j] : 0) + offset / sqrt((double)inputs);
             sum += work->x[i][j];
         }
         for (size_t o = 0; o < MANY_OUTPUTS; o++) work->y[i][o] = sin(sum + (double)o);

@@ -5,7 +5,7 @@
 #include <immintrin.h>
 
 #define VECTOR_PATH sky_simd_avx2
-#define VECTOR static __attribute__((target("avx2,fma")))
+#define VECTOR static __attribute__((target("avx2,fma,bmi2,popcnt")))
 #define INLINE VECTOR inline __attribute__((always_inline))
 
 enum { LANES = 4 };

@@ -14,7 +14,9 @@ const char *sky_isa_name(sky_isa isa) {
 
 static sky_isa best_of_cpu(void) {
 #ifdef __x86_64__
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return SKY_ISA_PLAIN;
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
+        !__builtin_cpu_supports("bmi2"))
+        return SKY_ISA_PLAIN;
     return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SKY_ISA_AVX512
                                                                                    : SKY_ISA_AVX2;
 #else

@@ -76,10 +76,30 @@ VECTOR void centre_distances(const double *centres, const uint32_t *slots, size_
     }
 }
 
+/* For at most SKY_PAD values: the rank of each is the number of those that come before it. */
+INLINE void smallest_of_few(const double *values, size_t count, size_t wanted, size_t *indices,
+                            double *least) {
+    uint64_t order = 0; /* byte r is the index of rank r */
+    for (size_t i = 0; i < count; i++) {
+        unsigned lower = 0, tied = 0;
+        UNROLLED for (size_t j = 0; j < SKY_PAD; j += LANES) {
+            lower |= bits(below(load(values + j), splat(values[i]))) << j;
+            tied |= bits(equal(load(values + j), splat(values[i]))) << j;
+        }
+        const unsigned before = (lower & ((1U << count) - 1)) | (tied & ((1U << i) - 1));
+        const int shift = 8 * __builtin_popcount(before);
+        order = (order & ~((uint64_t)0xFF << shift)) | (uint64_t)i << shift;
+    }
+    for (size_t rank = 0; rank < wanted; rank++, order >>= 8) {
+        indices[rank] = order & 0xFF;
+        least[rank] = values[order & 0xFF];
+    }
+}
+
 /* One pass for each value wanted, with no branch on the data but the end of the search for its
  * index. A value that has been taken becomes NaN, which `lesser` passes over. */
-VECTOR void smallest(double *values, size_t count, size_t wanted, size_t *indices, double *least) {
-    if (!count) return;
+INLINE void smallest_of_many(double *values, size_t count, size_t wanted, size_t *indices,
+                             double *least) {
     const size_t last = vector_start(count - 1);
     const vector taken = splat(NAN);
     store(values + last, pick(first(count - last), load(values + last), taken));
@@ -95,6 +115,11 @@ VECTOR void smallest(double *values, size_t count, size_t wanted, size_t *indice
         const vector part = load(values + i);
         store(values + i, pick(first(lane), part, pick(first(lane + 1), taken, part)));
     }
+}
+
+VECTOR void smallest(double *values, size_t count, size_t wanted, size_t *indices, double *least) {
+    if (count <= SKY_PAD) smallest_of_few(values, count, wanted, indices, least);
+    else smallest_of_many(values, count, wanted, indices, least);
 }
 
 #endif

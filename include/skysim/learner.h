@@ -109,6 +109,10 @@ SKY_API sky_update_result sky_learner_update(sky_learner *learner, const double 
 /* Forget everything: the learner is as it was when created with this seed. */
 SKY_API void sky_learner_clear(sky_learner *learner, uint64_t seed);
 
+/* Reserved storage takes memory only once it is used, at the price of a page fault within a tick.
+ * Before a real-time loop, call this to take all of it now: about 55 MB with the defaults. */
+SKY_API void sky_learner_prefault(sky_learner *learner);
+
 /* ---- The prediction bound (docs/guarantees.md) ---- */
 
 typedef struct sky_bound {
