@@ -1,5 +1,6 @@
-/* The fixed baseline for a tick: CVODE as its manual sets it up, with the paper's plant compiled in.
- * Adams, fixed-point iteration, the stock serial vector, rtol 1e-8 and atol 1e-10. Do not tune it. */
+/* The fixed baseline for a tick: CVODE as its manual sets it up, with the paper's plant compiled
+ * in. Adams, fixed-point iteration, the stock serial vector, rtol 1e-8 and atol 1e-10. Do not tune
+ * it. */
 #ifndef CLI_BARE_H
 #define CLI_BARE_H
 

@@ -1,5 +1,6 @@
-/* Symbolic derivatives. A jump has slope 0, and a kink has the slope of one side or a value between.
- * Products are chain products, so a factor of 0 silences a term whose slope is infinite. */
+/* Symbolic derivatives. A jump has slope 0, and a kink has the slope of one side or a value
+ * between. Products are chain products, so a factor of 0 silences a term whose slope is infinite.
+ */
 #include "sim/expr/graph.h"
 
 static sky_term add(sky_graph *graph, sky_term a, sky_term b) {

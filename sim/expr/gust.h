@@ -1,5 +1,5 @@
-/* A smooth random signal: white noise on a lattice, blurred by a Gaussian. It has mean 0, variance 1
- * and autocorrelation exp(−(lag / seconds)²), and is a pure function of time. */
+/* A smooth random signal: white noise on a lattice, blurred by a Gaussian. It has mean 0, variance
+ * 1 and autocorrelation exp(−(lag / seconds)²), and is a pure function of time. */
 #ifndef SKY_SIM_GUST_H
 #define SKY_SIM_GUST_H
 

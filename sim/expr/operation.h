@@ -55,8 +55,8 @@ typedef enum sky_operation {
     SKY_OP_ERF,
 } sky_operation;
 
-/* Every operation passes a NaN on, so that none hides a fault; fmin and fmax would. Leaves and gusts
- * have no value here. */
+/* Every operation passes a NaN on, so that none hides a fault; fmin and fmax would. Leaves and
+ * gusts have no value here. */
 __attribute__((always_inline)) static inline double sky_operate(sky_operation operation, double a,
                                                                 double b) {
     switch (operation) {

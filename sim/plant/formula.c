@@ -98,8 +98,7 @@ static bool check_positive(formula_plant *plant, sky_error *error) {
     if (!equations->constant_mass ||
         sky_cholesky(equations->joints, mass_at_pose(plant, equations->truth, 0)))
         return true;
-    return sky_refuse_at(error, &plant->scenario->plant.mass.origin,
-                         "is not positive definite; %s",
+    return sky_refuse_at(error, &plant->scenario->plant.mass.origin, "is not positive definite; %s",
                          equations->joints == 1
                              ? "a mass must be finite and above 0"
                              : "each diagonal entry must be above 0 and outweigh its couplings");

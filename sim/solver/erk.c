@@ -27,8 +27,7 @@ static bool create(sky_integrator *integrator) {
            !ARK(SetMaxErrTestFails)(memory, 30);
 }
 
-static int attempt(sky_integrator *integrator, double span, double longest,
-                   double *reached) {
+static int attempt(sky_integrator *integrator, double span, double longest, double *reached) {
     void *memory = integrator->memory;
     if (ERKStepReInit(memory, sky_integrator_derivative, 0, integrator->initial) ||
         ARK(SetInitStep)(memory, longest) || ARK(SetMaxStep)(memory, longest) ||

@@ -4,6 +4,9 @@
 
 #include <float.h>
 #include <stdlib.h>
+#if SUNDIALS_VERSION_MAJOR >= 7
+#include <sundials/sundials_errors.h>
+#endif
 
 /* A positive result asks the solver to try a smaller step. */
 int sky_integrator_derivative(double elapsed, N_Vector x, N_Vector dx, void *user) {
@@ -76,7 +79,8 @@ static bool set_up(sky_integrator *integrator) {
     if (!create_context(integrator)) return false;
     integrator->initial = sky_vector_create(integrator->ode->size, integrator->context);
     integrator->state = sky_vector_create(integrator->ode->size, integrator->context);
-    return integrator->initial && integrator->state && integrator->stepper->create(integrator) && warm_up(integrator);
+    return integrator->initial && integrator->state && integrator->stepper->create(integrator) &&
+           warm_up(integrator);
 }
 
 sky_integrator *sky_integrator_create(const sky_integrator_settings *settings, sky_ode *ode,

@@ -48,7 +48,8 @@ TEST(only_a_formula_that_draws_is_random) {
     const sky_draw draw = trial(1, 0);
     double value = 0;
     bool random = true;
-    assert_true(sky_formula_draw(&(sky_string){.text = "3*width"}, &draw, "m", &value, &random, NULL));
+    assert_true(
+        sky_formula_draw(&(sky_string){.text = "3*width"}, &draw, "m", &value, &random, NULL));
     assert_true(value == 6 && !random);
     assert_true(
         sky_formula_draw(&(sky_string){.text = "normal(1, 2)"}, &draw, "m", &value, &random, NULL));
@@ -118,7 +119,8 @@ TEST(a_gust_is_smooth) {
     for (int i = 0; i < 100; i++)
         for (size_t order = 0; order < 2; order++) {
             const double t = 0.05 * i, h = 1e-4;
-            const double slope = (sample(gust, t + h, order) - sample(gust, t - h, order)) / (2 * h);
+            const double slope =
+                (sample(gust, t + h, order) - sample(gust, t - h, order)) / (2 * h);
             assert_near(sample(gust, t, order + 1), slope, 1e-4);
         }
     sky_program_destroy(gust);

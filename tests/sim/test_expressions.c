@@ -136,15 +136,38 @@ TEST(derivatives_are_finite_at_awkward_points) {
 /* Smooth wherever its operands are, and of moderate size. */
 static const char *random_formula(sky_random *random, int depth) {
     static const char *const leaves[] = {"x", "x", "x", "t", "p", "0.7", "1", "0", "-x"};
-    static const char *const shapes[] = {
-        "(A + B)",         "(A - B)",           "(A*B)",          "(A/(2 + sin(B)))",
-        "(-A)",            "sin(A)^3",          "cos(A)",         "tan(sin(A))",
-        "asin(sin(A)/2)",  "acos(cos(A)/2)",    "atan(A)",        "sinh(sin(A))",
-        "cosh(sin(A))",    "tanh(A)",           "asinh(A)",       "acosh(2 + A^2)",
-        "atanh(sin(A)/2)", "exp(-A^2)",         "log(1 + A^2)",   "log2(2 + sin(A))",
-        "sqrt(1 + A^2)",   "cbrt(2 + sin(A))",  "erf(A)",         "log10(2 + cos(A))",
-        "hypot(A, 1+B^2)", "atan2(A, 1 + B^2)", "(A/(1+exp(B)))", "((2 + sin(A))^cos(B))",
-        "abs(-1 - A^2)",   "min(sin(A), 2+B^2)", "max(-2, sin(A))", "(A*(-2)*(-B))"};
+    static const char *const shapes[] = {"(A + B)",
+                                         "(A - B)",
+                                         "(A*B)",
+                                         "(A/(2 + sin(B)))",
+                                         "(-A)",
+                                         "sin(A)^3",
+                                         "cos(A)",
+                                         "tan(sin(A))",
+                                         "asin(sin(A)/2)",
+                                         "acos(cos(A)/2)",
+                                         "atan(A)",
+                                         "sinh(sin(A))",
+                                         "cosh(sin(A))",
+                                         "tanh(A)",
+                                         "asinh(A)",
+                                         "acosh(2 + A^2)",
+                                         "atanh(sin(A)/2)",
+                                         "exp(-A^2)",
+                                         "log(1 + A^2)",
+                                         "log2(2 + sin(A))",
+                                         "sqrt(1 + A^2)",
+                                         "cbrt(2 + sin(A))",
+                                         "erf(A)",
+                                         "log10(2 + cos(A))",
+                                         "hypot(A, 1+B^2)",
+                                         "atan2(A, 1 + B^2)",
+                                         "(A/(1+exp(B)))",
+                                         "((2 + sin(A))^cos(B))",
+                                         "abs(-1 - A^2)",
+                                         "min(sin(A), 2+B^2)",
+                                         "max(-2, sin(A))",
+                                         "(A*(-2)*(-B))"};
     if (depth == 0) return leaves[sky_random_bits(random) % SKY_COUNT(leaves)];
     const char *text = "";
     for (const char *c = shapes[sky_random_bits(random) % SKY_COUNT(shapes)]; *c;) {
@@ -180,7 +203,8 @@ TEST(dependence_is_exact_and_equal_terms_cancel) {
     const sky_string first = written("sign(q70) + 0*q6"), second = written("q1*p - p*q1");
     assert_true(sky_program_parse(program, &first, SKY_NO_CHANCE, &jump, NULL));
     assert_true(sky_program_parse(program, &second, SKY_NO_CHANCE, &nothing, NULL));
-    for (size_t i = 0; i < 100; i++) assert_true(sky_program_depends(program, jump, i) == (i == 69));
+    for (size_t i = 0; i < 100; i++)
+        assert_true(sky_program_depends(program, jump, i) == (i == 69));
     assert_true(sky_program_is_zero(program, sky_program_derive(program, jump, 69)));
     assert_true(sky_program_is_zero(program, nothing));
     sky_program_destroy(program);
@@ -255,9 +279,12 @@ TEST(limits_are_stated) {
         size_t count;
         const char *reason;
     } cases[] = {
-        {"(", 100000, "200 levels"},        {"-", 100000, "200 levels"},
-        {"x^", 100000, "200 levels"},       {"sin(", 100000, "200 levels"},
-        {"x+", 600000, "1000000 characters"}, {"a", 100, "63 characters"},
+        {"(", 100000, "200 levels"},
+        {"-", 100000, "200 levels"},
+        {"x^", 100000, "200 levels"},
+        {"sin(", 100000, "200 levels"},
+        {"x+", 600000, "1000000 characters"},
+        {"a", 100, "63 characters"},
         {"sin(#*x)*", 60000, "500000 distinct terms"},
     };
     for (size_t i = 0; i < SKY_COUNT(cases); i++) {
@@ -274,7 +301,7 @@ TEST(a_very_long_sum_can_be_derived) {
 }
 
 TEST(any_text_is_accepted_or_refused) {
-    const char *const pieces[] = {"x", "p", "1", ".",    "e", "(",    ")",    "-",   "+",  "*",
+    const char *const pieces[] = {"x", "p", "1", ".",    "e", "(",    ")",    "-",    "+", "*",
                                   "/", "^", ",", "sin(", " ", "min(", "mod(", "\xe2", "π", "0"};
     sky_random random = sky_random_for(1, 0, "noise");
     size_t accepted = 0;

@@ -142,8 +142,9 @@ TEST(an_unforced_arm_conserves_energy) {
         double x[] = {1, 0.5, 0, 0}, lowest = 1;
         const double start = energy(x);
         for (int k = 0; k < 500; k++) {
-            assert_int_equal(sky_integrator_advance(integrator, k * 0.02, (k + 1) * 0.02, x, &error),
-                             SKY_STEP_DONE);
+            assert_int_equal(
+                sky_integrator_advance(integrator, k * 0.02, (k + 1) * 0.02, x, &error),
+                SKY_STEP_DONE);
             assert_near(energy(x), start, 1e-6 * start);
             lowest = fmin(lowest, x[0]);
         }
