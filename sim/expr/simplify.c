@@ -61,9 +61,16 @@ static sky_term multiply(sky_graph *graph, sky_operation operation, sky_term a, 
     return commuting(graph, operation, a, b);
 }
 
+static bool has_exact_inverse(double value) {
+    int exponent = 0;
+    return isnormal(value) && fabs(frexp(value, &exponent)) == 0.5;
+}
+
 static sky_term divide(sky_graph *graph, sky_term a, sky_term b) {
     if (a == SKY_ZERO || b == SKY_ONE) return a;
     const sky_node below = graph->nodes[b];
+    if (below.operation == SKY_OP_CONSTANT && has_exact_inverse(below.value))
+        return scale(graph, sky_graph_constant(graph, 1 / below.value), a);
     if (below.operation == SKY_OP_CONSTANT && is(graph, a, SKY_OP_NEGATE)) {
         const sky_term opposite = negate(graph, b);
         return plain(graph, SKY_OP_DIVIDE, negate(graph, a), opposite);

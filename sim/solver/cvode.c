@@ -8,6 +8,10 @@
 #include <sunmatrix/sunmatrix_dense.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
+/* Adams starts with this share of the tick. The second step may be 10,000 times longer, so a short
+ * first one loses nothing, and it saves CVODE's search. A stiff plant does need that search. */
+static const double first_share = 1e-4;
+
 /* Forward differences. CVODE's own version allocates each time it runs. */
 static int jacobian(double elapsed, N_Vector x, N_Vector dx, SUNMatrix matrix, void *user,
                     N_Vector moved, N_Vector moved_dx, N_Vector spare) {
@@ -57,12 +61,15 @@ static bool create(sky_integrator *integrator) {
            !CVodeSetUserData(memory, integrator) &&
            !CVodeWFtolerances(memory, sky_integrator_weights) &&
            !CVodeSetMaxNumSteps(memory, SKY_MAX_STEPS) && !CVodeSetMaxHnilWarns(memory, -1) &&
+           !CVodeSetMaxErrTestFails(memory, SKY_MAX_RETRIES) &&
            (stiff ? use_newton(integrator) : use_fixed_point(integrator));
 }
 
 static sky_ending advance(sky_integrator *integrator, double span, double *reached) {
     void *memory = integrator->memory;
-    if (CVodeReInit(memory, 0, integrator->initial) || CVodeSetStopTime(memory, span))
+    const double first = integrator->settings.method == SKY_ADAMS ? first_share * span : 0;
+    if (CVodeReInit(memory, 0, integrator->initial) || CVodeSetStopTime(memory, span) ||
+        CVodeSetInitStep(memory, first))
         return SKY_STALLED;
     /* CVODE claims to have reached any target once its step underflows to 0. So aim beyond the stop
      * time, and trust only a return from there. */

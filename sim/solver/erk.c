@@ -24,7 +24,7 @@ static bool create(sky_integrator *integrator) {
            !ARK(WFtolerances)(memory, sky_integrator_weights) &&
            !ERKStepSetTableNum(memory, ARKODE_DORMAND_PRINCE_7_4_5) &&
            !ARK(SetMaxNumSteps)(memory, SKY_MAX_STEPS) && !ARK(SetMaxHnilWarns)(memory, -1) &&
-           !ARK(SetMaxErrTestFails)(memory, 30);
+           !ARK(SetMaxErrTestFails)(memory, SKY_MAX_RETRIES);
 }
 
 static int attempt(sky_integrator *integrator, double span, double longest, double *reached) {

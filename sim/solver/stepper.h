@@ -8,8 +8,10 @@
 #include <sundials/sundials_linearsolver.h>
 #include <sundials/sundials_nonlinearsolver.h>
 
-/* In one tick. A smooth plant needs a few dozen; one that chatters would take millions. */
-enum { SKY_MAX_STEPS = 10000 };
+enum {
+    SKY_MAX_STEPS = 10000, /* in a tick: a smooth plant needs dozens, one that chatters millions */
+    SKY_MAX_RETRIES = 30,  /* of one step: enough to close in on a jump */
+};
 
 typedef enum sky_ending {
     SKY_REACHED_END,
