@@ -21,6 +21,14 @@ static inline bool sky_all_finite(size_t n, const double *a) {
     return zero == 0;
 }
 
+/* Bring each a[i] within ±limit[i]. True if one was outside. */
+static inline bool sky_clip(size_t n, const double *limit, double *a) {
+    bool clipped = false;
+    for (size_t i = 0; i < n; i++)
+        if (fabs(a[i]) > limit[i]) a[i] = copysign(limit[i], a[i]), clipped = true;
+    return clipped;
+}
+
 /* y += scale · A x, for A [rows][columns]. */
 static inline void sky_add_product(size_t rows, size_t columns, double scale, const double *a,
                                    const double *x, double *y) {

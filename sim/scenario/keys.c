@@ -1,5 +1,7 @@
 #include "sim/scenario/keys.h"
 
+#include "controllers/controller.h"
+
 /* Each table below defines OWNER, the struct that its fields are in. */
 #define KEY(key_name, key_kind, field, ...)                                                        \
     {                                                                                              \
