@@ -11,10 +11,6 @@
 static const double shortest = 1e-3, longest = 1e4;
 static const double least_ratio = 1e-5, greatest_ratio = 1e2;
 
-/* The likelihood is flat in a long length, so an input that the few rows gave up on could never
- * come back. The refinement starts with none longer than this many times √inputs. */
-static const double longest_revived = 10;
-
 typedef struct start {
     double length; /* over √inputs, since distances grow so */
     double ratio;
@@ -22,8 +18,20 @@ typedef struct start {
 
 static const start starts[] = {{0.5, 0.3}, {0.5, 0.03}, {1.5, 0.1}, {0.2, 0.1}, {0.05, 0.03}};
 
-enum { SCREENING_ROWS = 300, SCREENING_EVALUATIONS = 80, REFINING_EVALUATIONS = 120 };
-static const double screening_tolerance = 2e-3, refining_tolerance = 1e-3;
+enum { SCREENING_ROWS = 300 };
+
+typedef struct stage {
+    size_t evaluations;
+    double tolerance;
+    double length_reach; /* the factor by which a length may change */
+    double ratio_reach;
+} stage;
+
+/* A first step that is free to do so often leaps to "all noise", where there is no slope to come
+ * back by. So the lengths first settle near their start, with the noise all but held. */
+static const stage settling = {20, 1e-2, 5, 1.5};
+static const stage screening = {60, 2e-3, INFINITY, INFINITY};
+static const stage refining = {120, 1e-3, INFINITY, INFINITY};
 
 typedef struct parameters {
     double at[SKY_MAX_INPUTS + 1]; /* ln ℓ [inputs], then ln(σn/σf) */
@@ -36,13 +44,21 @@ static parameters uniform(size_t inputs, double length, double ratio) {
     return p;
 }
 
-static double descend(sky_likelihood *likelihood, size_t evaluations, double tolerance,
-                      parameters *p) {
+static void descend(sky_likelihood *likelihood, const stage *how, parameters *p) {
     const size_t inputs = likelihood->samples.inputs;
-    const parameters lower = uniform(inputs, shortest, least_ratio);
-    const parameters upper = uniform(inputs, longest, greatest_ratio);
-    const sky_descent descent = {lower.at, upper.at, evaluations, tolerance};
-    return sky_minimise(&likelihood->objective, &descent, p->at);
+    parameters lower = uniform(inputs, shortest, least_ratio);
+    parameters upper = uniform(inputs, longest, greatest_ratio);
+    for (size_t i = 0; i <= inputs; i++) {
+        const double reach = log(i < inputs ? how->length_reach : how->ratio_reach);
+        lower.at[i] = fmax(lower.at[i], p->at[i] - reach);
+        upper.at[i] = fmin(upper.at[i], p->at[i] + reach);
+    }
+    const sky_descent descent = {lower.at, upper.at, how->evaluations, how->tolerance};
+    sky_minimise(&likelihood->objective, &descent, p->at);
+}
+
+static double value_at(sky_likelihood *likelihood, const parameters *p) {
+    return likelihood->objective.evaluate(&likelihood->objective, p->at, NULL);
 }
 
 /* The start that does best on all rows after a descent on a few. */
@@ -53,15 +69,23 @@ static parameters screen(sky_likelihood *likelihood, double spread) {
     for (size_t i = 0; i < SKY_COUNT(starts); i++) {
         parameters p = uniform(inputs, starts[i].length * spread, starts[i].ratio);
         likelihood->samples.rows = rows < SCREENING_ROWS ? rows : SCREENING_ROWS;
-        descend(likelihood, SCREENING_EVALUATIONS, screening_tolerance, &p);
+        descend(likelihood, &settling, &p);
+        descend(likelihood, &screening, &p);
         likelihood->samples.rows = rows;
-        const double value = likelihood->objective.evaluate(&likelihood->objective, p.at, NULL);
+        const double value = value_at(likelihood, &p);
         if (value < best_value) {
             best_value = value;
             best = p;
         }
     }
     return best;
+}
+
+/* The likelihood is flat in a long length and in a small noise, so what the few rows gave up on
+ * could never come back. Bring both to where there is a slope. */
+static void revive(parameters *p, size_t inputs, double spread) {
+    for (size_t j = 0; j < inputs; j++) p->at[j] = fmin(p->at[j], log(10 * spread));
+    p->at[inputs] = fmax(p->at[inputs], log(0.01));
 }
 
 static void restore_units(const sky_standard *standard, const parameters *p, double signal,
@@ -85,10 +109,9 @@ static bool fit_standard(const sky_standard *standard, sky_kernel *kernel, sky_e
     sky_likelihood likelihood;
     if (!sky_likelihood_init(&likelihood, &standard->samples)) return sky_out_of_memory(error);
     parameters p = screen(&likelihood, spread);
-    for (size_t j = 0; j < inputs; j++) p.at[j] = fmin(p.at[j], log(longest_revived * spread));
-    const bool found =
-        isfinite(descend(&likelihood, REFINING_EVALUATIONS, refining_tolerance, &p)) &&
-        isfinite(likelihood.objective.evaluate(&likelihood.objective, p.at, NULL));
+    revive(&p, inputs, spread);
+    descend(&likelihood, &refining, &p);
+    const bool found = isfinite(value_at(&likelihood, &p));
     if (found) restore_units(standard, &p, likelihood.signal * standard->output_unit, kernel);
     sky_likelihood_free(&likelihood);
     return found || sky_fail(error, "the optimiser found no kernel for these samples");

@@ -15,7 +15,7 @@ void sky_refit_reserve(sky_refit *refit, const sky_setup *setup, const sky_sampl
     const size_t inducing = setup->options->inducing;
     const size_t parameters = SKY_VARIATIONAL_LENGTHS + (1 + inducing) * setup->inputs;
     refit->setup = setup;
-    sky_variational_reserve(&refit->bound, batch, inducing, arena);
+    sky_variational_reserve(&refit->bound, setup->simd, batch, inducing, arena);
     refit->at = sky_reserve_numbers(arena, 1, parameters);
     refit->lower = sky_reserve_numbers(arena, 1, parameters);
     refit->upper = sky_reserve_numbers(arena, 1, parameters);
@@ -23,10 +23,11 @@ void sky_refit_reserve(sky_refit *refit, const sky_setup *setup, const sky_sampl
     refit->novelty = sky_reserve_numbers(arena, 1, batch->rows + inducing);
 }
 
-/* Little enough to hide under the noise, yet well above the jitter. */
+/* About the noise, yet well above the jitter. With less, a slow path would use up every point long
+ * before the next refit could thin them out. */
 double sky_least_novelty(const sky_covariance *covariance) {
-    const double share = 0.1 * fmin(covariance->noise_variance / covariance->signal_variance, 0.1);
-    return fmax(share, 10 * SKY_VARIATIONAL_JITTER) * covariance->signal_variance;
+    const double share = fmin(covariance->noise_variance / covariance->signal_variance, 0.01);
+    return fmax(share, 100 * SKY_VARIATIONAL_JITTER) * covariance->signal_variance;
 }
 
 /* ---- Picking points afresh ---- */

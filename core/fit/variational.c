@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-/* A similarity below exp(−100) counts as 0: products of such numbers turn subnormal, and slow. */
-static const double farthest_r2 = 200;
+/* A similarity below this counts as 0: products of such numbers turn subnormal, and slow. */
+static const double least_similarity = 1e-40;
 
 typedef struct point_set {
     const double *points; /* [count][inputs] */
@@ -55,22 +55,25 @@ static void decode(sky_variational *s, const double *at) {
     s->kernel.signal = exp(at[SKY_VARIATIONAL_SIGNAL]);
     s->kernel.noise = s->kernel.signal * exp(at[SKY_VARIATIONAL_RATIO]);
     for (size_t j = 0; j < inputs; j++) s->kernel.lengths[j] = exp(at[SKY_VARIATIONAL_LENGTHS + j]);
+    sky_covariance_init(&s->covariance, &s->kernel, inputs);
     for (size_t i = 0; i < s->count * inputs; i++)
         s->points[i] = at[first_point(s) + i] * s->unit[i % inputs];
 }
 
+/* matrix [cols][rows] = κ(row, col), for no more rows than there may be inducing points. */
 static void fill_covariance(const sky_variational *s, point_set rows, point_set cols,
                             double *matrix) {
-    const size_t inputs = s->batch.inputs;
-    double scale[SKY_MAX_INPUTS];
-    for (size_t j = 0; j < inputs; j++) scale[j] = 1 / s->kernel.lengths[j];
-    for (size_t c = 0; c < cols.count; c++)
-        for (size_t r = 0; r < rows.count; r++) {
-            const double *a = rows.points + r * inputs, *b = cols.points + c * inputs;
-            double r2 = 0;
-            for (size_t j = 0; j < inputs; j++) r2 += pow((a[j] - b[j]) * scale[j], 2);
-            *matrix++ = r2 < farthest_r2 ? pow(s->kernel.signal, 2) * exp(-r2 / 2) : 0;
-        }
+    const size_t inputs = s->batch.inputs, stride = sky_padded(rows.count);
+    for (size_t r = 0; r < rows.count; r++)
+        for (size_t j = 0; j < inputs; j++)
+            s->by_input[j * stride + r] = rows.points[r * inputs + j];
+    const double least = least_similarity * s->covariance.signal_variance;
+    double x[SKY_MAX_INPUTS] = {0}, *row = s->by_input + inputs * stride;
+    for (size_t c = 0; c < cols.count; c++) {
+        memcpy(x, cols.points + c * inputs, inputs * sizeof *x);
+        s->simd->kernel_row(&s->covariance, s->by_input, stride, rows.count, x, row);
+        for (size_t r = 0; r < rows.count; r++) *matrix++ = row[r] > least ? row[r] : 0;
+    }
 }
 
 static bool factorise(size_t count, double *matrix) {
@@ -150,13 +153,12 @@ static void pass_back(const sky_variational *s, point_set rows, point_set cols,
                       const double *matrix, const double *slopes, double share, double motion,
                       double *gradient) {
     const size_t inputs = s->batch.inputs;
-    double scale[SKY_MAX_INPUTS], pull[SKY_MAX_INPUTS];
-    for (size_t j = 0; j < inputs; j++) scale[j] = 1 / s->kernel.lengths[j];
+    const double *scale = s->covariance.scale;
+    double pull[SKY_MAX_INPUTS];
     for (size_t r = 0; r < rows.count; r++) {
         memset(pull, 0, inputs * sizeof *pull);
         for (size_t c = 0; c < cols.count; c++) {
             const double weight = share * slopes[c * rows.count + r] * matrix[c * rows.count + r];
-            if (weight == 0) continue;
             gradient[SKY_VARIATIONAL_SIGNAL] += 2 * weight;
             for (size_t j = 0; j < inputs; j++) {
                 const double gap =
@@ -229,10 +231,10 @@ static double evaluate(sky_objective *self, const double *at, double *gradient) 
 
 /* ---- Around an optimisation ---- */
 
-void sky_variational_reserve(sky_variational *bound, const sky_samples *batch, size_t inducing,
-                             sky_arena *arena) {
+void sky_variational_reserve(sky_variational *bound, const sky_simd *simd, const sky_samples *batch,
+                             size_t inducing, sky_arena *arena) {
     const size_t inputs = batch->inputs, outputs = batch->outputs, most = batch->rows + inducing;
-    *bound = (sky_variational){.objective.evaluate = evaluate, .batch = *batch};
+    *bound = (sky_variational){.objective.evaluate = evaluate, .simd = simd, .batch = *batch};
     bound->summary.points = sky_reserve_numbers(arena, inducing, inputs);
     bound->summary.mixing = sky_reserve_numbers(arena, inducing, inducing);
     bound->summary.targets = sky_reserve_numbers(arena, outputs, inducing);
@@ -242,6 +244,7 @@ void sky_variational_reserve(sky_variational *bound, const sky_samples *batch, s
     bound->targets = sky_reserve_numbers(arena, outputs, most);
     bound->precision = sky_reserve_numbers(arena, inducing, inducing);
     bound->weights = sky_reserve_numbers(arena, outputs, inducing);
+    bound->by_input = sky_reserve_numbers(arena, inputs + 1, sky_padded(inducing));
     bound->own = sky_reserve_numbers(arena, inducing, inducing);
     bound->cross = sky_reserve_numbers(arena, most, inducing);
     bound->earlier = sky_reserve_numbers(arena, inducing, inducing);

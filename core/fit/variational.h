@@ -17,6 +17,7 @@
 
 #include "core/arena.h"
 #include "core/fit/minimise.h"
+#include "core/simd/simd.h"
 
 #include <skysim/fit.h>
 
@@ -36,6 +37,7 @@ enum { SKY_VARIATIONAL_SIGNAL, SKY_VARIATIONAL_RATIO, SKY_VARIATIONAL_LENGTHS };
 
 typedef struct sky_variational {
     sky_objective objective;
+    const sky_simd *simd;
     sky_samples batch; /* borrowed */
     sky_summary summary;
     size_t count;                /* of inducing points */
@@ -43,6 +45,7 @@ typedef struct sky_variational {
 
     /* As of the latest evaluation. Its columns are the batch's rows, then the summary's. */
     sky_kernel kernel;
+    sky_covariance covariance;
     double *points;   /* [count][inputs]: Z */
     double *factor;   /* [count][count]: L */
     double *features; /* [columns][count]: Ψ */
@@ -51,6 +54,7 @@ typedef struct sky_variational {
     /* Scratch. */
     double *precision; /* [count][count]: the lower factor of B */
     double *weights;   /* [outputs][count]: m */
+    double *by_input;  /* [inputs + 1][padded count]: points, then a row of covariances */
     double *own;       /* [count][count]: K_ZZ */
     double *cross;     /* [columns][count]: K_ZX, K_ZA */
     double *earlier;   /* [summary.count][summary.count]: K_AA */
@@ -61,8 +65,8 @@ typedef struct sky_variational {
 } sky_variational;
 
 /* Room for `inducing` points and for batches as large as this one. */
-void sky_variational_reserve(sky_variational *bound, const sky_samples *batch, size_t inducing,
-                             sky_arena *arena);
+void sky_variational_reserve(sky_variational *bound, const sky_simd *simd, const sky_samples *batch,
+                             size_t inducing, sky_arena *arena);
 
 /* The parameters `at` for this kernel and these points [count][inputs]. It sets the count, the
  * objective's size and, to the kernel's lengths, the unit. */

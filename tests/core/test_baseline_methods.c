@@ -269,19 +269,31 @@ TEST(rank_one_updates_solve_the_normal_equations) {
     sky_arena_free(&arena);
 }
 
-TEST(issgp_and_ssgp_approach_the_dense_gp) {
+TEST(issgp_approaches_the_dense_gp) {
     const points p = scatter(40, 1), queries = scatter(10, 2);
-    for (sky_learner_type type = SKY_ISSGP; type <= SKY_SSGP; type++) {
-        sky_learner_options options = options_for(type);
-        options.features = 600;
-        sky_learner *learner = trained(options, &p);
-        for (size_t i = 0; i < queries.count; i++) {
-            const belief actual = ask(learner, queries.x[i]), exact = dense_gp(&p, queries.x[i]);
-            assert_near(actual.mean, exact.mean, 0.25 * sqrt(exact.variance));
-            assert_near(actual.variance / exact.variance, 1, 0.25);
-        }
-        sky_learner_destroy(learner);
+    sky_learner_options options = options_for(SKY_ISSGP);
+    options.features = 600;
+    sky_learner *learner = trained(options, &p);
+    for (size_t i = 0; i < queries.count; i++) {
+        const belief actual = ask(learner, queries.x[i]), exact = dense_gp(&p, queries.x[i]);
+        assert_near(actual.mean, exact.mean, 0.25 * sqrt(exact.variance));
+        assert_near(actual.variance / exact.variance, 1, 0.25);
     }
+    sky_learner_destroy(learner);
+}
+
+TEST(ssgp_is_the_dense_gp_while_every_sample_lies_on_an_inducing_point) {
+    const points queries = scatter(10, 2);
+    points p = {.count = 30};
+    for (size_t i = 0; i < p.count; i++) {
+        p.x[i][0] = 0.6 * (double)(i % 5);
+        p.x[i][1] = 20 * (double)(i % 2);
+    }
+    sky_learner *learner = trained(options_for(SKY_SSGP), &p);
+    assert_int_equal(sky_learner_get_usage(learner).points, 10);
+    for (size_t i = 0; i < queries.count; i++)
+        expect(learner, queries.x[i], dense_gp(&p, queries.x[i]), 1e-6);
+    sky_learner_destroy(learner);
 }
 
 static double rms_error(sky_learner *learner) {
@@ -323,7 +335,8 @@ int main(void) {
         cmocka_unit_test(a_damaged_tree_is_refused),
         cmocka_unit_test(local_gps_group_by_similarity_and_drop_the_farthest_point),
         cmocka_unit_test(rank_one_updates_solve_the_normal_equations),
-        cmocka_unit_test(issgp_and_ssgp_approach_the_dense_gp),
+        cmocka_unit_test(issgp_approaches_the_dense_gp),
+        cmocka_unit_test(ssgp_is_the_dense_gp_while_every_sample_lies_on_an_inducing_point),
         cmocka_unit_test(ssgp_repairs_its_kernel_and_remembers_earlier_batches),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,4 +1,5 @@
 /* What every baseline must do, whatever its method. */
+#include "core/archive.h"
 #include "core/error.h"
 #include "tests/core/learning.h"
 
@@ -86,6 +87,52 @@ TEST(a_loaded_model_goes_on_with_the_same_numbers) {
             sky_learner_destroy(loaded);
         }
         sky_learner_destroy(learner);
+    }
+}
+
+enum { WORD = 8, TRAILER = 2 * WORD, LONGEST_MODEL = 1 << 16 };
+
+/* Write a model's body with a true length and checksum after it. */
+static void write_sealed(const char *path, unsigned char *body, size_t size) {
+    FILE *stream = fopen(path, "wb");
+    sky_archive archive;
+    sky_archive_start(&archive, stream, false);
+    sky_archive_bytes(&archive, body, size);
+    uint64_t length = archive.length, checksum = archive.checksum;
+    sky_archive_bits(&archive, &length);
+    sky_archive_bits(&archive, &checksum);
+    fclose(stream);
+}
+
+TEST(a_forged_model_is_refused_or_harmless) {
+    static unsigned char body[LONGEST_MODEL];
+    const char *path = test_path("forged");
+    sky_random random = sky_random_for(1, 0, "forgery");
+    FOR_EACH_TYPE(type) {
+        sky_learner_options options = small(*type, &sharp);
+        options.capacity = options.features = options.inducing = 3;
+        sky_learner *learner = create(options);
+        stream(learner, 0, *type == SKY_SSGP ? 502 : 12);
+        assert_true(sky_learner_save(learner, path, NULL));
+        sky_learner_destroy(learner);
+        FILE *saved = fopen(path, "rb");
+        const size_t size = fread(body, 1, sizeof body, saved) - TRAILER;
+        fclose(saved);
+        size_t loaded = 0;
+        for (size_t trial = 0; trial < 300; trial++) {
+            /* The state follows the options. A word's first byte holds a count, its last a sign. */
+            const size_t word = 1 + sky_random_bits(&random) % (size / WORD / 2);
+            unsigned char *byte = body + size - word * WORD + trial % 2 * (WORD - 1);
+            const unsigned char flip = (unsigned char)(1U << sky_random_bits(&random) % 8);
+            *byte ^= flip;
+            write_sealed(path, body, size);
+            *byte ^= flip;
+            learner = sky_fit_learner_load(path, NULL);
+            loaded += learner != NULL;
+            if (learner) learning_feed(learner, 0, 40);
+            sky_learner_destroy(learner);
+        }
+        assert_in_range(loaded, 1, 299);
     }
 }
 
@@ -259,6 +306,7 @@ TEST(the_experts_shown_add_up_to_the_usage) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_loaded_model_goes_on_with_the_same_numbers),
+        cmocka_unit_test(a_forged_model_is_refused_or_harmless),
         cmocka_unit_test(clearing_restores_the_start_and_only_random_methods_heed_the_seed),
         cmocka_unit_test(predicting_changes_nothing),
         cmocka_unit_test(every_code_path_gives_the_plain_numbers),

@@ -28,7 +28,7 @@ static void set_up(fixture *f) {
     }
     f->arena = (sky_arena){0};
     const sky_samples batch = {ROWS, INPUTS, OUTPUTS, f->x[0], f->y[0]};
-    sky_variational_reserve(&f->bound, &batch, POINTS, &f->arena);
+    sky_variational_reserve(&f->bound, sky_simd_for(SKY_ISA_AVX512), &batch, POINTS, &f->arena);
     assert_false(f->arena.failed);
 }
 
