@@ -4,8 +4,9 @@
 #include "core/skygp/search.h"
 
 /* In length scales. A wild input, such as a sensor's glitch, starts an expert of its own: joining
- * one that has room would carry that one's centre out of reach of its points. */
-static const double farthest_member = 100;
+ * one that has room would carry that one's centre out of reach of its points. Sound data can lie
+ * far apart too: a published kernel for the ELECTRIC set spreads its rows over 5e4. */
+static const double farthest_member = 1e5;
 
 typedef struct skygp {
     sky_regressor base;
