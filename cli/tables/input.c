@@ -46,7 +46,7 @@ static void report_lines(const sky_dataset *data) {
         cli_warn("%s: skipped %zu line%s above the rows as a title or units", table->path,
                  table->title_lines, plural(table->title_lines));
     if (table->remark_lines)
-        cli_warn("%s:%zu: skipped %zu line%s of words or comments among the rows, starting here",
+        cli_warn("%s:%zu: skipped %zu line%s of comments, words or totals among the rows, starting here",
                  table->path, table->first_remark_line, table->remark_lines,
                  plural(table->remark_lines));
     if (skipped->count)

@@ -3,7 +3,7 @@
 #include "core/error.h"
 
 #include <stdio.h>
-#include <stdlib.h>
+#include <string.h>
 
 static bool holds(const sky_columns *columns, size_t column) {
     for (size_t k = 0; k < columns->count; k++)
@@ -17,17 +17,25 @@ static void add(sky_columns *columns, size_t column) {
 
 static bool is_wordy(const sky_column *column) { return column->numbers <= column->texts / 2; }
 
+/* As opposed to numbers that could not be read, such as "12 V": no digits, or a date or time. */
+static bool holds_labels(const sky_column *column) {
+    const char *text = column->text_found;
+    if (!column->texts || column->numbers) return false;
+    return !strpbrk(text, "0123456789") || (strpbrk(text + 1, "-/:") && !strpbrk(text, ".,"));
+}
+
 static bool choose_targets(sky_dataset *data, const char *names, sky_error *error) {
     const sky_table *table = data->table;
     if (names) return sky_table_find(table, names, &data->targets, error);
-    const sky_column *last = &table->column[table->columns - 1];
-    add(&data->targets, table->columns - 1);
-    return last->numbers > 0 ||
-           sky_refuse(error,
-                      "%s:%zu: the last column, %s, holds no plain numbers (it starts with '%s'); "
-                      "name the column to predict with --target",
-                      table->path, last->texts ? last->text_line : table->lines[0], last->name,
-                      last->text_found);
+    size_t last = table->columns - 1;
+    while (last > 0 && holds_labels(&table->column[last])) last--;
+    add(&data->targets, last);
+    const sky_column *column = &table->column[last];
+    if (column->numbers || !column->texts) return true;
+    return sky_refuse(error,
+                      "%s:%zu: the last column, %s, holds text such as '%s'. Write plain numbers "
+                      "in it, or name the column to predict with --target",
+                      table->path, column->text_line, column->name, column->text_found);
 }
 
 static bool choose_inputs(sky_dataset *data, const char *names, sky_error *error) {

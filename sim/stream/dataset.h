@@ -6,7 +6,7 @@
 
 typedef struct sky_dataset_options {
     sky_table_options table;
-    const char *targets; /* as for sky_table_find; NULL: the last column */
+    const char *targets; /* as for sky_table_find; NULL: the last that is not words or dates */
     const char *inputs;  /* NULL: the other columns, without those of text or of one value */
     size_t known_inputs; /* of a given kernel or model, which may count constant columns; or 0 */
 } sky_dataset_options;

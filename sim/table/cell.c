@@ -1,6 +1,5 @@
 #include "sim/table/cell.h"
 
-#include "core/error.h"
 #include "sim/io/number.h"
 #include "sim/io/utf8.h"
 
@@ -26,15 +25,18 @@ static void trim(const char **start, const char **end) {
     }
 }
 
-static bool means_missing(const sky_cell *cell) {
-    static const char *const marks[] = {"?",    "-",    "NA",       "N/A",       "#N/A", "NaN",
-                                        "-NaN", "null", "None",     "inf",       "+inf", "-inf",
-                                        "<NA>", "--",   "Infinity", "-Infinity"};
-    for (size_t i = 0; i < SKY_COUNT(marks); i++)
-        if (strlen(marks[i]) == cell->length &&
-            strncasecmp(marks[i], cell->text, cell->length) == 0)
+bool sky_cell_is_one_of(const sky_cell *cell, const char *const *words) {
+    for (; *words; words++)
+        if (strlen(*words) == cell->length && strncasecmp(*words, cell->text, cell->length) == 0)
             return true;
     return false;
+}
+
+static bool means_missing(const sky_cell *cell) {
+    static const char *const marks[] = {
+        "?", "-", "--", "NA", "N/A", "<NA>", "null", "None", "NaN", "-NaN", "inf", "+inf", "-inf",
+        "Infinity", "-Infinity", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", NULL};
+    return sky_cell_is_one_of(cell, marks);
 }
 
 /* Copy the cell into text [length + 1] with a plain minus and a decimal point, noting its mark. */

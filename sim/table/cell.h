@@ -34,6 +34,9 @@ typedef struct sky_cells {
 /* False when the line has no more cells. */
 bool sky_cells_next(sky_cells *cells, sky_cell *cell);
 
+/* In any letter case. `words` ends with NULL. */
+bool sky_cell_is_one_of(const sky_cell *cell, const char *const *words);
+
 /* The cell as one printable line of whole characters, in text [size]. */
 void sky_cell_copy(const sky_cell *cell, char *text, size_t size);
 

@@ -1,6 +1,7 @@
 #include "sim/table/records.h"
 
 #include "core/error.h"
+#include "sim/table/cell.h"
 #include "sim/table/table.h"
 
 #include <stdlib.h>
@@ -15,11 +16,18 @@ void sky_record_clear(sky_record *record) {
 /* A spreadsheet saves an empty row as its separators. */
 static bool is_blank(const char *text) { return !text[strspn(text, " \t,;|\"\x1A")]; }
 
+/* A spreadsheet's error values, such as #N/A, start as comments do. */
+static bool starts_with_error_value(const char *text) {
+    sky_cells cells = {text, text[strcspn(text, " \t,;|")]};
+    sky_cell first;
+    return sky_cells_next(&cells, &first) && first.kind == SKY_CELL_MISSING;
+}
+
 /* What follows the mark, or NULL if the line is no comment. */
 static const char *comment_in(const char *text) {
     text += strspn(text, " \t");
-    if (strncmp(text, "#N/A", 4) == 0) return NULL;
-    return *text == '#' || *text == '%' ? text + strspn(text, "#%") : NULL;
+    const size_t marks = strspn(text, "#%");
+    return marks && !starts_with_error_value(text) ? text + marks : NULL;
 }
 
 /* Whether a quoted cell is open after this line. A quote opens one only at a cell's start. */

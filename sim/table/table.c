@@ -62,7 +62,8 @@ void sky_table_destroy(sky_table *table) {
 
 static bool refuse_text(const sky_table *table, const sky_column *column, sky_error *error) {
     const char *text = column->text_found;
-    const bool marks = !text[strspn(text, "+-0123456789.,' ")] && strpbrk(text, ".,' ");
+    const bool marks = !text[strspn(text, "+-0123456789.,' \xC2\xA0")] && strpbrk(text, ".,' \xA0") &&
+                       !strpbrk(text + 1, "+-");
     return sky_refuse(error, "%s:%zu: %s: '%s' %s", table->path, column->text_line, column->name,
                       text,
                       marks ? "is not clearly one number. Use one decimal mark throughout, best a "

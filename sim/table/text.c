@@ -50,15 +50,22 @@ static void leave_out(sky_table *table, size_t count, size_t line) {
 
 static bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
 
-/* Words on a line of their own, such as a logger's warning or "End of data". */
-static bool is_remark(const reader *self, const sky_record *record) {
-    if (!is_letter(record->text[record->text[0] == '"'])) return false;
-    if (self->dialect.header && strcmp(record->text, self->dialect.header) == 0) return true;
-    sky_cells cells = {record->text, self->dialect.separator};
+static bool is_total(sky_cells cells) {
+    static const char *const labels[] = {"total", "totals", "subtotal", "grand total", "sum", NULL};
+    sky_cell first;
+    return sky_cells_next(&cells, &first) && sky_cell_is_one_of(&first, labels);
+}
+
+/* A repeated header, a row of totals, or words such as a logger's warning or "End of data". */
+static bool is_remark(const reader *self, const char *text) {
+    if (self->dialect.header && strcmp(text, self->dialect.header) == 0) return true;
+    if (!is_letter(text[text[0] == '"']) && strpbrk(text, "0123456789")) return false;
+    sky_cells cells = {text, self->dialect.separator};
+    if (is_total(cells)) return true;
     size_t filled = 0;
     for (sky_cell cell; sky_cells_next(&cells, &cell); filled += cell.kind != SKY_CELL_EMPTY)
         if (cell.kind == SKY_CELL_NUMBER || cell.kind == SKY_CELL_MISSING) return false;
-    return self->dialect.separator == SKY_BY_SPACES ? filled != self->table->columns : filled == 1;
+    return filled != self->table->columns && (filled == 1 || cells.separator == SKY_BY_SPACES);
 }
 
 static bool refuse_width(const reader *self, const sky_record *record, size_t width,
@@ -96,7 +103,7 @@ static bool fill_row(reader *self, const sky_record *record, double *values, sky
 static bool add_record(reader *self, const sky_record *record, sky_error *error) {
     sky_table *table = self->table;
     if (table->rows) leave_out(table, record->comments, record->comments_line);
-    if (is_remark(self, record)) {
+    if (is_remark(self, record->text)) {
         leave_out(table, 1, record->line);
         return true;
     }

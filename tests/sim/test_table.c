@@ -63,6 +63,8 @@ TEST(files_as_people_save_them_give_the_clean_result) {
         "day;x;y\n01.02.2024;1,5;-2\n02.02.2024;0,25;40\n03.02.2024;3;0,001\n",
         "x,note,y\n1.5,\"a, \"\"b\"\"\nc\",-2\n0.25,5\" pipe,40\n3,caf\xE9; ok,0.001\n",
         "x,y\n1.5,-2\nx,y\n0.25,40\n# paused\n3,0.001\nEnd of data\n",
+        "run,x,y\na,1.5,-2\nb,0.25,40\nc,3,0.001\nTotal,4.751,38.001\n",
+        "```\nx,y\n1.5,-2\n0.25,40\n3,0.001\n```\n",
         "x,y\n?,?\n1.5,-2\n7,\n0.25,40\nNaN,1\n#N/A,1\n3,0.001\n8",
     };
     for (size_t i = 0; i < SKY_COUNT(files); i++) {
@@ -80,7 +82,7 @@ TEST(tables_need_no_header) {
 }
 
 TEST(what_is_left_out_is_counted) {
-    const reading made = read_text("Title\nx,y,z\n1,2,?\n3,,4\n# note\n5,6,7\nNA,8,9\n", "x,y");
+    const reading made = read_text("Title\nx,y,z\n1,2,?\n3,,4\n# note\n5,6,7\n#DIV/0!,8,9\n", "x,y");
     assert_string_equal(made.values, "1 2|5 6");
     assert_int_equal(made.skipped.count, 2);
     assert_int_equal(made.skipped.first_line, 4);

@@ -6,12 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The first few rows are scored against the bare prior, and would set the scale of the axis. */
-enum { UNSCALED_POINTS = SKY_CURVE_POINTS / 100 };
+/* The first few rows are scored against the bare prior, and would flatten the rest of the line. */
+enum { HIDDEN_POINTS = SKY_CURVE_POINTS / 100 };
 
 static viz_series line(const viz_named_stream *named, size_t index, const double *scores) {
     const sky_curve *curve = &named->stream->curve;
-    const size_t first = curve->count > 10 * (size_t)UNSCALED_POINTS ? UNSCALED_POINTS - 1 : 0;
+    const size_t first = curve->count > 10 * (size_t)HIDDEN_POINTS ? HIDDEN_POINTS - 1 : 0;
     return (viz_series){.count = curve->count - first,
                         .x = curve->row + first,
                         .y = scores + first,
