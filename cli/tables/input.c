@@ -46,9 +46,10 @@ static void report_lines(const sky_dataset *data) {
         cli_warn("%s: skipped %zu line%s above the rows as a title or units", table->path,
                  table->title_lines, plural(table->title_lines));
     if (table->remark_lines)
-        cli_warn("%s:%zu: skipped %zu line%s of comments, words or totals among the rows, starting here",
-                 table->path, table->first_remark_line, table->remark_lines,
-                 plural(table->remark_lines));
+        cli_warn(
+            "%s:%zu: skipped %zu line%s of comments, words or totals among the rows, starting here",
+            table->path, table->first_remark_line, table->remark_lines,
+            plural(table->remark_lines));
     if (skipped->count)
         cli_warn("%s:%zu: %s has no value; skipped %zu such row%s of %zu", table->path,
                  skipped->first_line, table->column[skipped->first_column].name, skipped->count,
@@ -113,7 +114,8 @@ sky_kernel *cli_dataset_fit(const cli_args *args, const sky_dataset *data, sky_r
     for (size_t k = 0; ok && k < data->targets.count; k++) {
         cli_note(args, "fitting a kernel for %s on %s %zu rows",
                  sky_dataset_name(data, &data->targets, k), which, count);
-        ok = sky_dataset_fit(data, k, rows, !cli_has(args, &cli_no_centre_flag), kernels + k, error);
+        ok =
+            sky_dataset_fit(data, k, rows, !cli_has(args, &cli_no_centre_flag), kernels + k, error);
     }
     if (ok) return kernels;
     free(kernels);

@@ -129,7 +129,8 @@ void sky_dataset_row(const sky_dataset *data, size_t row, double *x, double *y) 
         y[k] = sky_table_at(data->table, row, data->targets.items[k]);
 }
 
-char *sky_dataset_names(const sky_dataset *data, const sky_columns *columns, const char *separator) {
+char *sky_dataset_names(const sky_dataset *data, const sky_columns *columns,
+                        const char *separator) {
     char *names = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&names, &size);

@@ -15,7 +15,7 @@ typedef struct sky_dataset {
     sky_table *table; /* has a number in every row of the inputs and targets */
     sky_columns inputs, targets;
     double mean[SKY_MAX_OUTPUTS], variance[SKY_MAX_OUTPUTS]; /* of each target */
-    sky_columns wordy, constant; /* left out of the default inputs */
+    sky_columns wordy, constant;                             /* left out of the default inputs */
     sky_skipped_rows skipped;
 } sky_dataset;
 

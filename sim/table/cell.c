@@ -34,8 +34,9 @@ bool sky_cell_is_one_of(const sky_cell *cell, const char *const *words) {
 
 static bool means_missing(const sky_cell *cell) {
     static const char *const marks[] = {
-        "?", "-", "--", "NA", "N/A", "<NA>", "null", "None", "NaN", "-NaN", "inf", "+inf", "-inf",
-        "Infinity", "-Infinity", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", NULL};
+        "?",         "-",    "--",      "NA",      "N/A",   "<NA>",  "null",
+        "None",      "NaN",  "-NaN",    "inf",     "+inf",  "-inf",  "Infinity",
+        "-Infinity", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", NULL};
     return sky_cell_is_one_of(cell, marks);
 }
 

@@ -52,7 +52,8 @@ static bool refuse_unknown(const sky_table *table, const char *name, sky_error *
     for (; k < table->columns && k < LISTED_COLUMNS && length < 480; k++)
         length += (size_t)snprintf(list + length, sizeof list - length, "%s%s", k ? ", " : "",
                                    table->column[k].name);
-    return sky_refuse(error, "%s: there is no column '%s'. Use a number from 1 to %zu, or one of %s%s",
+    return sky_refuse(error,
+                      "%s: there is no column '%s'. Use a number from 1 to %zu, or one of %s%s",
                       table->path, name, table->columns, list, k < table->columns ? ", …" : "");
 }
 

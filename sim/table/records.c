@@ -10,7 +10,7 @@
 void sky_record_clear(sky_record *record) {
     free(record->text);
     free(record->comment);
-    *record = (sky_record){0};
+    memset(record, 0, sizeof *record);
 }
 
 /* A spreadsheet saves an empty row as its separators. */

@@ -11,7 +11,8 @@
 
 bool sky_table_set_columns(sky_table *table, size_t columns, sky_error *error) {
     if (columns == 0 || columns > SKY_MAX_TABLE_COLUMNS)
-        return sky_refuse(error, "%s: it has %zu columns, and the limit is %d. Put each sample in a row",
+        return sky_refuse(error,
+                          "%s: it has %zu columns, and the limit is %d. Put each sample in a row",
                           table->path, columns, SKY_MAX_TABLE_COLUMNS);
     table->column = calloc(columns, sizeof *table->column);
     if (!table->column) return sky_out_of_memory(error);
@@ -29,7 +30,8 @@ bool sky_table_reserve(sky_table *table, size_t rows, sky_error *error) {
     if (values) table->values = values;
     uint32_t *lines = realloc(table->lines, rows * sizeof *lines);
     if (lines) table->lines = lines;
-    return (values && lines) || sky_fail(error, "%s: the table does not fit in memory", table->path);
+    return (values && lines) ||
+           sky_fail(error, "%s: the table does not fit in memory", table->path);
 }
 
 static bool read_any(sky_table *table, const sky_table_options *options, sky_error *error) {
@@ -62,8 +64,8 @@ void sky_table_destroy(sky_table *table) {
 
 static bool refuse_text(const sky_table *table, const sky_column *column, sky_error *error) {
     const char *text = column->text_found;
-    const bool marks = !text[strspn(text, "+-0123456789.,' \xC2\xA0")] && strpbrk(text, ".,' \xA0") &&
-                       !strpbrk(text + 1, "+-");
+    const bool marks = !text[strspn(text, "+-0123456789.,' \xC2\xA0")] &&
+                       strpbrk(text, ".,' \xA0") && !strpbrk(text + 1, "+-");
     return sky_refuse(error, "%s:%zu: %s: '%s' %s", table->path, column->text_line, column->name,
                       text,
                       marks ? "is not clearly one number. Use one decimal mark throughout, best a "

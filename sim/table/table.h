@@ -33,7 +33,7 @@ typedef struct sky_table {
     double *values;     /* [rows][columns]; NaN where a cell held no number */
     uint32_t *lines;    /* [rows] where each row is in the file; in a MATLAB file, its number */
     bool has_header;
-    size_t title_lines; /* lines of text above the rows that were left out, comments aside */
+    size_t title_lines;  /* lines of text above the rows that were left out, comments aside */
     size_t remark_lines; /* comments, repeated headers, totals and words among the rows */
     size_t first_remark_line;
 } sky_table;

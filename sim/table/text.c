@@ -136,7 +136,7 @@ static bool set_up_columns(reader *self, sky_error *error) {
     sky_cell cell;
     for (size_t k = 0; k < table->columns && sky_cells_next(&cells, &cell); k++)
         if (cell.length) sky_cell_copy(&cell, table->column[k].name, sizeof table->column[k].name);
-    self->marks = calloc(table->columns, sizeof *self->marks);
+    self->marks = calloc(self->dialect.columns, sizeof *self->marks);
     return self->marks || sky_out_of_memory(error);
 }
 

@@ -42,8 +42,9 @@ static void write_log(const char *name, size_t rows) {
 }
 
 TEST(predictions_match_the_reference_model) {
-    const char *summary = summary_of(LOG KERNEL " --no-centre --set learner.capacity=8 --set "
-                                                "active=3 --learner skygp-dense,window=4,decay=0.9");
+    const char *summary =
+        summary_of(LOG KERNEL " --no-centre --set learner.capacity=8 --set "
+                              "active=3 --learner skygp-dense,window=4,decay=0.9");
     assert_near(test_json_number(summary, ".experts"), 16, 0);
     test_csv ours = test_csv_read(test_path("out/predictions.csv"));
     test_csv theirs = test_csv_read(SOURCE_DIR "/tests/data/stream_predictions.csv");
@@ -183,15 +184,18 @@ TEST(public_data_score_as_an_independent_model_does) {
         {"pumadyn32nm", "pumadyn32nm", "--variable X_tr,T_tr", {0.193, 0.059, 0.139, 0.066, 0.066}},
         {"kin40k", "kin40k", "", {0.530, 0.216, 0.407, 0.221, 0.224}},
         {"electric", "electric", "", {0.096, 0.078, 0.091, 0.076, 0.057}},
-        {"sarcos_inv_test", "sarcos", "--inputs 1-21 --target 22", {0.113, 0.047, 0.082, 0.045, 0.046}},
+        {"sarcos_inv_test",
+         "sarcos",
+         "--inputs 1-21 --target 22",
+         {0.113, 0.047, 0.082, 0.045, 0.046}},
     };
     for (size_t i = 0; i < SKY_COUNT(sets); i++) {
-        const char *summary = summary_of(
-            test_format("'%s' --kernel '%s' %s --learner skygp-fast,active=1 --learner skygp-fast "
-"--learner skygp-dense,active=1 --learner skygp-dense "
-                        "--learner skygp-dense,aggregation=bcm",
-                        test_data(test_format("data/%s.mat", sets[i].file)),
-                        test_data(test_format("data/%s.kernel.yaml", sets[i].kernel)), sets[i].flags));
+        const char *summary = summary_of(test_format(
+            "'%s' --kernel '%s' %s --learner skygp-fast,active=1 --learner skygp-fast "
+            "--learner skygp-dense,active=1 --learner skygp-dense "
+            "--learner skygp-dense,aggregation=bcm",
+            test_data(test_format("data/%s.mat", sets[i].file)),
+            test_data(test_format("data/%s.kernel.yaml", sets[i].kernel)), sets[i].flags));
         for (size_t k = 0; k < 5; k++)
             assert_near(test_json_number(summary, test_format(".learners[%zu].smse", k)),
                         sets[i].smse[k], 0.03 * sets[i].smse[k]);

@@ -118,7 +118,8 @@ TEST(a_far_digit_decides_a_tie) {
 
 TEST(only_decimal_numbers_are_read) {
     const char *const good[] = {"1E-3", ".5", "+2", "5.", "-0", "007", "0e99999999999999999999"};
-    const char *const bad[] = {"", ".", "-", "e5", "1e", "0x10", "inf", "nan", " 1", "1,5", "1e999"};
+    const char *const bad[] = {"",    ".",   "-",  "e5",  "1e",   "0x10",
+                               "inf", "nan", " 1", "1,5", "1e999"};
     double value = 0;
     for (size_t i = 0; i < SKY_COUNT(good); i++) {
         assert_true(sky_number_parse(good[i], &value));

@@ -22,7 +22,10 @@ static reading read_file(const char *path, const char *names) {
         sky_table_require(table, &columns, &made.skipped, &error)) {
         for (size_t row = 0; row < table->rows; row++)
             for (size_t k = 0; k < columns.count; k++)
-                made.values = test_format("%s%s%g", made.values, k ? " " : row ? "|" : "",
+                made.values = test_format("%s%s%g", made.values,
+                                          k     ? " "
+                                          : row ? "|"
+                                                : "",
                                           sky_table_at(table, row, columns.items[k]));
         made.title_lines = table->title_lines;
         made.remark_lines = table->remark_lines;
@@ -82,7 +85,8 @@ TEST(tables_need_no_header) {
 }
 
 TEST(what_is_left_out_is_counted) {
-    const reading made = read_text("Title\nx,y,z\n1,2,?\n3,,4\n# note\n5,6,7\n#DIV/0!,8,9\n", "x,y");
+    const reading made =
+        read_text("Title\nx,y,z\n1,2,?\n3,,4\n# note\n5,6,7\n#DIV/0!,8,9\n", "x,y");
     assert_string_equal(made.values, "1 2|5 6");
     assert_int_equal(made.skipped.count, 2);
     assert_int_equal(made.skipped.first_line, 4);
@@ -119,7 +123,8 @@ TEST(columns_go_by_name_number_or_range) {
     assert_string_equal(read_text(text, "A, a,speed,3-5").values, "2 1 6 3 4 5");
     assert_string_equal(read_text(text, "b, c").values, "3");
     assert_contains(read_text(text, "d").values, "2 columns are named 'd'");
-    assert_contains(read_text(text, "sped").values, "from 1 to 6, or one of a, A, b, c, d, d, Speed");
+    assert_contains(read_text(text, "sped").values,
+                    "from 1 to 6, or one of a, A, b, c, d, d, Speed");
     const char *const outside[] = {"0", "7", "5-7", "3-2", "", "1,"};
     for (size_t i = 0; i < SKY_COUNT(outside); i++)
         assert_contains(read_text(text, outside[i]).values, "there is no column");

@@ -38,9 +38,17 @@ bool viz_stream_figure(const viz_named_stream *streams, size_t count, const char
     }
     const viz_axis rows = {.label = "rows so far", .from_zero = true};
     const viz_panel panels[] = {
-        {rows, {.label = "SMSE", .log = true}, smse, count, .title = "Squared error",
+        {rows,
+         {.label = "SMSE", .log = true},
+         smse,
+         count,
+         .title = "Squared error",
          .note = "1 is no better than the target's mean"},
-        {rows, {.label = "MSLL"}, msll, count, .title = "Log loss",
+        {rows,
+         {.label = "MSLL"},
+         msll,
+         count,
+         .title = "Log loss",
          .note = "0 is no better than the target's mean and variance"},
     };
     const viz_label subtitle = describe(streams->stream->data);
