@@ -26,6 +26,7 @@ static void reserve_front(sky_learner *learner) {
     learner->x = sky_reserve_numbers(arena, 1, sky_padded(options->inputs));
     learner->mean = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
     learner->variance = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
+    learner->eta = sky_reserve_numbers(arena, 1, options->outputs + SKY_PAD);
     learner->y = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
 }
 
@@ -170,11 +171,16 @@ sky_update_result sky_learner_update(sky_learner *learner, const double *x, cons
 
 sky_bound_status sky_learner_bound(sky_learner *learner, const sky_bound *bound, double *eta) {
     if (!learner->method->bound || !learner->predicted) return SKY_BOUND_UNAVAILABLE;
+    double *found = learner->eta;
     sky_bound_status worst = SKY_BOUND_VALID;
     for (size_t k = 0; k < learner->options.kernel_count; k++) {
-        const sky_bound_status own = learner->method->bound(learner->regressors[k], bound, eta + k);
+        const sky_bound_status own =
+            learner->method->bound(learner->regressors[k], bound, found + k);
         if (own > worst) worst = own;
     }
+    if (worst == SKY_BOUND_UNAVAILABLE || !all_finite(found, learner->options.outputs))
+        return SKY_BOUND_UNAVAILABLE;
+    memcpy(eta, found, learner->options.outputs * sizeof(double));
     return worst;
 }
 

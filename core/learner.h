@@ -16,6 +16,7 @@ struct sky_learner {
     bool predicted; /* the regressors hold a prediction at x */
 
     double *mean, *variance, *y; /* [outputs of one regressor] on their way to or from it */
+    double *eta;                 /* [outputs] */
 };
 
 #endif

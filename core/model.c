@@ -9,7 +9,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { FORMAT = 1, MAGIC_SIZE = 8, TRAILER_SIZE = 16 };
+enum { FORMAT = 1, WORD = 8, MAGIC_SIZE = 8, TRAILER_SIZE = 16 };
 static const char magic[] = "SKYMODEL";
 
 /* ---- What lies between header and trailer, in either direction ---- */
@@ -44,7 +44,8 @@ static void archive_description(description *model, sky_archive *archive) {
     sky_archive_numbers(archive, model->prior_mean, options->outputs);
     size_t length = strlen(model->names);
     sky_archive_count(archive, &length, 0, SKY_MAX_NAMES);
-    sky_archive_bytes(archive, model->names, length);
+    sky_archive_bytes(archive, model->names, (length + WORD - 1) / WORD * WORD);
+    model->names[length] = '\0';
     options->kernels = model->kernels;
     options->prior_mean = model->prior_mean;
     options->input_names = length ? model->names : NULL;
@@ -187,8 +188,8 @@ bool sky_learner_expect(const sky_learner *learner, size_t inputs, size_t output
     const sky_learner_options *own = &learner->options;
     if (own->inputs != inputs || own->outputs != outputs)
         return sky_refuse(error,
-                          "the model was made for %zu input(s) and %zu output(s), but there are "
-                          "%zu and %zu here",
+                          "the model was made for another problem (inputs: %zu, outputs: %zu) than "
+                          "this one (inputs: %zu, outputs: %zu)",
                           own->inputs, own->outputs, inputs, outputs);
     if (own->input_names && input_names && strcmp(own->input_names, input_names) != 0)
         return sky_refuse(error,
