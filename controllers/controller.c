@@ -21,7 +21,8 @@ static bool adopt_options(const sky_controller_options *given, sky_controller_op
     if (given->size <= offsetof(sky_controller_options, hold_compensation))
         return sky_refuse_setting(error, "size", "start the options from sky_controller_defaults");
     if (given->size > sizeof *options)
-        return sky_refuse_setting(error, "size", "the program was built for a newer skysim than %s", sky_version());
+        return sky_refuse_setting(error, "size", "the program was built for a newer skysim than %s",
+                                  sky_version());
     *options = sky_controller_defaults(0, 0);
     memcpy(options, given, given->size);
     return true;

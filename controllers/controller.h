@@ -53,7 +53,8 @@ void sky_controller_aim(sky_controller *controller, const double *q, const doubl
 size_t sky_controller_input(const sky_controller *controller, const double *q, const double *dq,
                             const double *ddq, double *x);
 
-/* The law, after sky_controller_aim. It spoils terms->mass; false unless that was positive definite. */
+/* The law, after sky_controller_aim. It spoils terms->mass; false unless that was positive
+ * definite. */
 bool sky_controller_torque(const sky_controller *controller, sky_terms *terms, const double *mu,
                            double *u);
 

@@ -89,7 +89,8 @@ static void transform(size_t n, const double *s, bool transposed, double *x) {
         double *to = pass ? x : half;
         for (size_t i = 0; i < n * n; i++) {
             to[i] = 0;
-            for (size_t k = 0; k < n; k++) to[i] += s[i / n * row + k * column] * from[i % n * n + k];
+            for (size_t k = 0; k < n; k++)
+                to[i] += s[i / n * row + k * column] * from[i % n * n + k];
         }
     }
 }
@@ -104,7 +105,8 @@ static bool solve_lyapunov(size_t order, const double *t, const double *u, doubl
     transform(order, u, true, p);
     for (size_t i = 0; i < order; i++)
         for (size_t j = 0; j <= i; j++)
-            p[i * order + j] = p[j * order + i] = -0.5 * (p[i * order + j] + p[j * order + i]) / scale;
+            p[i * order + j] = p[j * order + i] =
+                -0.5 * (p[i * order + j] + p[j * order + i]) / scale;
     return true;
 }
 

@@ -12,12 +12,12 @@ enum {
 
 typedef struct sky_design {
     size_t joints;
-    double kp[SKY_MAX_SQUARE], kd[SKY_MAX_SQUARE];                   /* [joints][joints] */
-    double epsilon[SKY_MAX_JOINTS];                                  /* ε [joints] */
-    double lyapunov[4 * SKY_MAX_SQUARE];                             /* P [2·joints][2·joints] */
+    double kp[SKY_MAX_SQUARE], kd[SKY_MAX_SQUARE];                  /* [joints][joints] */
+    double epsilon[SKY_MAX_JOINTS];                                 /* ε [joints] */
+    double lyapunov[4 * SKY_MAX_SQUARE];                            /* P [2·joints][2·joints] */
     double pole_real[SKY_MAX_ORDER], pole_imaginary[SKY_MAX_ORDER]; /* [2·joints] */
-    double least_p;                                                  /* λmin(P) */
-    double rate;                                                     /* λ = λmin(Q) / λmax(P) */
+    double least_p;                                                 /* λmin(P) */
+    double rate;                                                    /* λ = λmin(Q) / λmax(P) */
 } sky_design;
 
 /* It does not allocate. On failure the design is spoiled, and the error names the setting. */

@@ -31,8 +31,8 @@ static double spectral_radius(size_t order, double *matrix, size_t stride) {
     double real[SKY_MAX_SAMPLED_ORDER], imaginary[SKY_MAX_SAMPLED_ORDER], work[WORK], radius = 0;
     for (size_t i = 0; i < order; i++)
         if (!sky_all_finite(order, matrix + i * stride)) return INFINITY;
-    if (LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', (lapack_int)order, matrix, (lapack_int)stride,
-                           real, imaginary, NULL, 1, NULL, 1, work, WORK) != 0)
+    if (LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', (lapack_int)order, matrix,
+                           (lapack_int)stride, real, imaginary, NULL, 1, NULL, 1, work, WORK) != 0)
         return INFINITY;
     for (size_t i = 0; i < order; i++) radius = fmax(radius, hypot(real[i], imaginary[i]));
     return radius;

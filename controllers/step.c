@@ -100,7 +100,8 @@ bool sky_controller_limit(sky_controller *controller, double *u) {
 }
 
 void sky_controller_applied(sky_controller *controller, const double *u) {
-    for (size_t i = 0; i < controller->joints; i++) controller->torques[controller->newest][i] = u[i];
+    for (size_t i = 0; i < controller->joints; i++)
+        controller->torques[controller->newest][i] = u[i];
 }
 
 static bool fits(const sky_controller *controller, const sky_learner *learner) {
@@ -122,7 +123,8 @@ bool sky_controller_step(sky_controller *controller, sky_learner *learner, const
     sky_terms terms;
     controller->dynamics->evaluate(controller->dynamics, controller->q, controller->dq, terms.mass,
                                    terms.bias);
-    const bool done = suited && sky_controller_torque(controller, &terms, mu, u) && sky_all_finite(n, u);
+    const bool done =
+        suited && sky_controller_torque(controller, &terms, mu, u) && sky_all_finite(n, u);
     if (!done) memset(u, 0, n * sizeof *u);
     sky_controller_limit(controller, u);
     return done;

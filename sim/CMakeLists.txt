@@ -1,4 +1,4 @@
-sky_library(sky_sim campaign expr io loop pilot plant reference robot scenario solver stream table tune)
+sky_library(sky_sim campaign expr general io loop mechanical pilot plant reference robot scenario solver stream table tune)
 target_link_libraries(sky_sim
   PUBLIC sky_controllers sky_fit Threads::Threads
   PRIVATE Sundials MuJoCo OpenMP::OpenMP_C PkgConfig::YAML PkgConfig::MATIO PkgConfig::EXPAT

@@ -5,7 +5,7 @@
 #include <skysim/base.h>
 #include <stdio.h>
 
-enum { SKY_MAX_STATES = 2 * SKY_MAX_JOINTS, SKY_MAX_COLUMNS = 8 * SKY_MAX_STATES };
+enum { SKY_MAX_STATES = 2 * SKY_MAX_JOINTS, SKY_MAX_TRACE_COLUMNS = 8 * SKY_MAX_STATES };
 
 typedef struct sky_name {
     char text[24];
@@ -23,9 +23,16 @@ typedef struct sky_layout {
     size_t state, reference, u, d, mu, sigma, error, eta, tube, ultimate;
     size_t width;
 
-    sky_name columns[SKY_MAX_COLUMNS];    /* [width] */
-    sky_name input_names[SKY_MAX_INPUTS]; /* [inputs] */
+    sky_name columns[SKY_MAX_TRACE_COLUMNS]; /* [width] */
+    sky_name input_names[SKY_MAX_INPUTS];    /* [inputs] */
 } sky_layout;
+
+/* Once the sizes are set, place and name the columns. A general system numbers its unknowns by the
+ * states that they belong to, unknown_rows [unknowns]; with joints that is NULL. */
+void sky_layout_arrange(sky_layout *layout, const size_t *unknown_rows);
+
+/* Give the learner the inputs stem1, stem2… */
+void sky_layout_add_inputs(sky_layout *layout, const char *stem, size_t count);
 
 /* Write the header or one row of trace.csv, with or without the columns of the bounds. */
 void sky_layout_write_header(const sky_layout *layout, bool bounds, FILE *stream);

@@ -15,7 +15,7 @@ struct sky_listener {
 typedef struct sky_sim_options {
     bool endless;      /* run on past the duration */
     bool full_reserve; /* reserve the learner's whole storage, as for one that will be saved */
-    bool no_learner;   /* check the learner's settings as far as they go, but run without it */
+    bool no_learner;   /* run without the learner, which then needs no kernel */
     sky_listener *listener;
 } sky_sim_options;
 
@@ -26,6 +26,9 @@ const sky_layout *sky_sim_layout(const sky_sim *sim);
 const sky_mechanism *sky_sim_mechanism(const sky_sim *sim);   /* NULL for a general system */
 const sky_controller *sky_sim_controller(const sky_sim *sim); /* NULL under the user's own law */
 const sky_learner *sky_sim_learner(const sky_sim *sim);       /* NULL for none and perfect */
+const sky_scenario *sky_sim_scenario(const sky_sim *sim);
+const sky_bound *sky_sim_bound(const sky_sim *sim); /* β, Γ and τ of this trial */
+const double *sky_sim_state(const sky_sim *sim);    /* where the next tick starts */
 
 /* NULL if the trace has bounds; else why it has none. */
 const char *sky_sim_why_no_bounds(const sky_sim *sim);

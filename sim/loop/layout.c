@@ -1,0 +1,55 @@
+#include "sim/loop/layout.h"
+
+#include "sim/io/csv.h"
+
+static void name_numbered(sky_name *name, const char *stem, size_t index) {
+    snprintf(name->text, sizeof name->text, "%.8s%u", stem, (unsigned)index + 1);
+}
+
+void sky_layout_add_inputs(sky_layout *layout, const char *stem, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        name_numbered(&layout->input_names[layout->inputs++], stem, i);
+}
+
+/* Each of these returns the first column that it adds. */
+static size_t add_column(sky_layout *layout, const char *name) {
+    snprintf(layout->columns[layout->width].text, sizeof(sky_name), "%s", name);
+    return layout->width++;
+}
+
+static size_t add_group(sky_layout *layout, const char *stem, size_t count, const size_t *rows) {
+    for (size_t i = 0; i < count; i++)
+        name_numbered(&layout->columns[layout->width++], stem, rows ? rows[i] : i);
+    return layout->width - count;
+}
+
+void sky_layout_arrange(sky_layout *layout, const size_t *unknown_rows) {
+    const size_t joints = layout->joints, unknowns = layout->unknowns;
+    add_column(layout, "t");
+    layout->state = add_group(layout, joints ? "q" : "x", joints ? joints : layout->states, NULL);
+    add_group(layout, "dq", joints, NULL);
+    layout->reference =
+        add_group(layout, joints ? "ref" : "z", joints ? joints : layout->outputs, NULL);
+    add_group(layout, "dref", joints, NULL);
+    layout->u = add_group(layout, "u", layout->controls, NULL);
+    layout->d = add_group(layout, "d", unknowns, unknown_rows);
+    layout->mu = add_group(layout, "mu", unknowns, unknown_rows);
+    layout->sigma = add_group(layout, "sigma", unknowns, unknown_rows);
+    layout->error = add_column(layout, "error");
+    layout->eta = add_group(layout, "eta", unknowns, unknown_rows);
+    layout->tube = add_column(layout, "tube");
+    layout->ultimate = add_column(layout, "ultimate");
+}
+
+void sky_layout_write_header(const sky_layout *layout, bool bounds, FILE *stream) {
+    sky_csv csv = {.stream = stream};
+    for (size_t i = 0; i < (bounds ? layout->width : layout->eta); i++)
+        sky_csv_text(&csv, layout->columns[i].text);
+    sky_csv_end_row(&csv);
+}
+
+void sky_layout_write_row(const sky_layout *layout, bool bounds, const double *row, FILE *stream) {
+    sky_csv csv = {.stream = stream};
+    sky_csv_numbers(&csv, row, bounds ? layout->width : layout->eta);
+    sky_csv_end_row(&csv);
+}

@@ -1,0 +1,119 @@
+#include "sim/loop/scores.h"
+
+#include "controllers/matrix.h"
+
+#include <string.h>
+
+static const double settling_band = 0.02; /* of the peak error */
+
+static void raise_to(double *largest, double value) {
+    if (value > *largest) *largest = value;
+}
+
+static void add_to_spread(sky_spread *spread, double value) {
+    spread->squares += value * value;
+    raise_to(&spread->largest, value);
+}
+
+static void add_to_coverage(sky_coverage *coverage, bool held) {
+    coverage->tried++;
+    coverage->held += held;
+}
+
+/* Settling and overshoot of the position error e [count]. */
+static void follow_transient(sky_scores *scores, double t, size_t count, const double *e) {
+    if (scores->ticks == 1) {
+        scores->start = scores->settled_at = t;
+        memcpy(scores->first_error, e, count * sizeof *e);
+        scores->first_square = sky_dot_product(count, e, e);
+    }
+    const double size = sky_norm(count, e);
+    raise_to(&scores->error_peak, size);
+    if (size > settling_band * scores->error_peak) scores->settled_at = NAN;
+    else if (isnan(scores->settled_at)) scores->settled_at = t;
+    raise_to(&scores->overshoot, -sky_dot_product(count, e, scores->first_error));
+}
+
+static void score_bounds(sky_scores *scores, size_t unknowns, const sky_tick *tick) {
+    bool held = true;
+    for (size_t i = 0; i < unknowns; i++) {
+        const double miss = fabs(tick->d[i] - tick->mu[i]);
+        add_to_coverage(&scores->sigma, miss <= 2 * tick->sigma[i]);
+        held &= miss <= tick->eta[i];
+    }
+    if (isnan(tick->eta[0])) return;
+    add_to_coverage(&scores->eta, held);
+    sky_histogram_add(&scores->eta_looseness,
+                      sky_norm(unknowns, tick->eta) / tick->prediction_error);
+    if (isnan(tick->tube)) return;
+    /* The tube starts on the error itself, so allow for rounding. */
+    add_to_coverage(&scores->tube, tick->error <= tick->tube * (1 + 1e-12));
+    sky_histogram_add(&scores->tube_looseness, tick->tube / tick->error);
+    raise_to(&scores->ultimate, tick->ultimate);
+}
+
+void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick *tick,
+                    const sky_tick_notes *notes) {
+    const size_t positions = layout->joints ? layout->joints : layout->outputs;
+    const double effort = sky_norm(layout->controls, tick->u);
+    scores->ticks++;
+    scores->saturated += tick->saturated;
+    scores->out_of_range += notes->out_of_range;
+    scores->overruns += notes->overrun;
+    raise_to(&scores->effort_peak, effort);
+    follow_transient(scores, tick->t, positions, notes->z);
+    sky_histogram_add(&scores->tick_us, tick->compute_us);
+    if (!notes->scored) return;
+
+    scores->scored++;
+    add_to_spread(&scores->tracking, tick->error);
+    add_to_spread(&scores->prediction, tick->prediction_error);
+    add_to_spread(&scores->effort, effort);
+    for (size_t i = 0; i < positions; i++) scores->position_squares[i] += notes->z[i] * notes->z[i];
+    if (notes->has_variance) score_bounds(scores, layout->unknowns, tick);
+}
+
+static double share(uint64_t part, uint64_t whole) {
+    return whole ? (double)part / (double)whole : NAN;
+}
+
+static double rms(const sky_scores *scores, double squares) {
+    return scores->scored ? sqrt(squares / (double)scores->scored) : NAN;
+}
+
+double sky_scores_joint_rms(const sky_scores *scores, size_t joint) {
+    return rms(scores, scores->position_squares[joint]);
+}
+
+static void read_scored(const sky_scores *scores, double *metrics) {
+    double position = 0;
+    for (size_t i = 0; i < SKY_MAX_STATES; i++) position += scores->position_squares[i];
+    metrics[SKY_TRACKING_MAX] = scores->tracking.largest;
+    metrics[SKY_TRACKING_RMS] = rms(scores, scores->tracking.squares);
+    metrics[SKY_PREDICTION_MAX] = scores->prediction.largest;
+    metrics[SKY_PREDICTION_RMS] = rms(scores, scores->prediction.squares);
+    metrics[SKY_EFFORT_RMS] = rms(scores, scores->effort.squares);
+    metrics[SKY_POSITION_RMS] = rms(scores, position);
+    metrics[SKY_PREDICTION_COVERAGE] = share(scores->eta.held, scores->eta.tried);
+    metrics[SKY_TUBE_COVERAGE] = share(scores->tube.held, scores->tube.tried);
+    metrics[SKY_SIGMA_COVERAGE] = share(scores->sigma.held, scores->sigma.tried);
+    metrics[SKY_PREDICTION_LOOSENESS] = sky_histogram_quantile(&scores->eta_looseness, 0.5);
+    metrics[SKY_TUBE_LOOSENESS] = sky_histogram_quantile(&scores->tube_looseness, 0.5);
+    if (scores->tube.tried) metrics[SKY_ULTIMATE_BOUND] = scores->ultimate;
+}
+
+void sky_scores_read(const sky_scores *scores, bool failed, double *metrics) {
+    for (size_t i = 0; i < SKY_METRIC_COUNT; i++) metrics[i] = NAN;
+    if (scores->ticks == 0) return;
+    metrics[SKY_SATURATION] = share(scores->saturated, scores->ticks);
+    metrics[SKY_OUT_OF_RANGE] = share(scores->out_of_range, scores->ticks);
+    metrics[SKY_TICK_US_MEDIAN] = sky_histogram_quantile(&scores->tick_us, 0.5);
+    metrics[SKY_TICK_US_P99] = sky_histogram_quantile(&scores->tick_us, 0.99);
+    metrics[SKY_TICK_US_MAX] = scores->tick_us.largest;
+    metrics[SKY_OVERRUNS] = (double)scores->overruns;
+    if (failed) return;
+    metrics[SKY_EFFORT_MAX] = scores->effort_peak;
+    metrics[SKY_SETTLING_TIME] = scores->settled_at - scores->start;
+    if (scores->first_square > 0) metrics[SKY_OVERSHOOT] = scores->overshoot / scores->first_square;
+    if (scores->scored) read_scored(scores, metrics);
+}

@@ -1,0 +1,51 @@
+/* Running sums over a trial's ticks, in a fixed space. Start as {0}. */
+#ifndef SKY_SIM_SCORES_H
+#define SKY_SIM_SCORES_H
+
+#include "sim/loop/histogram.h"
+#include "sim/loop/layout.h"
+#include "sim/loop/metrics.h"
+
+typedef struct sky_spread {
+    double squares, largest;
+} sky_spread;
+
+/* How often a bound held, among the ticks that had one. */
+typedef struct sky_coverage {
+    uint64_t tried, held;
+} sky_coverage;
+
+typedef struct sky_scores {
+    /* Over every tick. */
+    uint64_t ticks, saturated, out_of_range, overruns;
+    double effort_peak;
+    double start, first_error[SKY_MAX_STATES], first_square; /* of e, at the first tick */
+    double error_peak, overshoot, settled_at;                /* settled_at is NaN until it has */
+    sky_histogram tick_us;
+
+    /* Over the scored ticks. */
+    uint64_t scored;
+    sky_spread tracking, prediction, effort;
+    double position_squares[SKY_MAX_STATES];
+    double ultimate;
+    sky_coverage eta, tube, sigma;
+    sky_histogram eta_looseness, tube_looseness;
+} sky_scores;
+
+/* What the scores need of a tick, beyond its public record. */
+typedef struct sky_tick_notes {
+    const double *z; /* [outputs] */
+    bool scored, overrun, out_of_range;
+    bool has_variance; /* a learner made the prediction */
+} sky_tick_notes;
+
+void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick *tick,
+                    const sky_tick_notes *notes);
+
+/* Fill metrics [SKY_METRIC_COUNT], but for the learner's usage. A trial that has `failed` keeps
+ * only its counts and times. */
+void sky_scores_read(const sky_scores *scores, bool failed, double *metrics);
+
+double sky_scores_joint_rms(const sky_scores *scores, size_t joint);
+
+#endif
