@@ -14,8 +14,9 @@ static const char *const result_files[] = {
 };
 
 /* The same for figures, whatever their format. One that ends with a hyphen starts a family. */
-static const char *const result_figures[] = {"run",       "bounds", "timing", "scores", "errors",
-                                             "over_time", "draws",  "sweep",  "search"};
+static const char *const result_figures[] = {"state",  "prediction", "torque", "errors",
+                                             "timing", "scores",     "errors", "over_time",
+                                             "draws",  "sweep",      "search"};
 
 static bool is_figure(const char *name) {
     const char *dot = strrchr(name, '.');

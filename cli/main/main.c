@@ -36,7 +36,7 @@ static bool run_command(cli_values words, sky_error *error) {
 static bool run(cli_values words, sky_error *error) {
     const char *first = words.items[0];
     if (strcmp(first, "--version") == 0) {
-        printf("skysim %s\n", sky_version());
+        printf("skysim %s (code path: %s)\n", sky_version(), sky_isa_name(sky_isa_available()));
         return true;
     }
     if (!is_help(first) && strcmp(first, "help") != 0) return run_command(words, error);

@@ -58,6 +58,15 @@ typedef struct sky_result {
     double metrics[SKY_METRIC_COUNT];
 } sky_result;
 
+/* min ≤ metric ≤ max; the side not given is infinite. */
+typedef struct sky_requirement {
+    const char *metric; /* a valid name */
+    double min, max;
+} sky_requirement;
+
+/* A failed trial, or an undefined metric, does not meet it. */
+bool sky_requirement_met(const sky_requirement *requirement, const sky_result *result);
+
 const char *sky_trial_status_name(sky_trial_status status);
 
 #endif

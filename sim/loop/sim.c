@@ -118,8 +118,12 @@ const sky_controller *sky_sim_controller(const sky_sim *sim) { return sim->proce
 const sky_learner *sky_sim_learner(const sky_sim *sim) { return sim->learner; }
 const sky_scenario *sky_sim_scenario(const sky_sim *sim) { return sim->scenario; }
 const sky_bound *sky_sim_bound(const sky_sim *sim) { return &sim->bound; }
-const double *sky_sim_state(const sky_sim *sim) { return sim->state; }
 sky_trial_status sky_sim_status(const sky_sim *sim) { return sim->status; }
+
+void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias) {
+    sky_dynamics *model = &sim->process->mechanism->plant.model;
+    model->evaluate(model, sim->state, sim->state + sim->layout.joints, mass, bias);
+}
 
 const char *sky_sim_failure(const sky_sim *sim) {
     return sim->status > SKY_TRIAL_OK ? sim->failure.message : "";

@@ -28,7 +28,9 @@ const sky_controller *sky_sim_controller(const sky_sim *sim); /* NULL under the 
 const sky_learner *sky_sim_learner(const sky_sim *sim);       /* NULL for none and perfect */
 const sky_scenario *sky_sim_scenario(const sky_sim *sim);
 const sky_bound *sky_sim_bound(const sky_sim *sim); /* β, Γ and τ of this trial */
-const double *sky_sim_state(const sky_sim *sim);    /* where the next tick starts */
+
+/* The controller's M [joints][joints] and b [joints] where the next tick starts. Joints only. */
+void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias);
 
 /* NULL if the trace has bounds; else why it has none. */
 const char *sky_sim_why_no_bounds(const sky_sim *sim);

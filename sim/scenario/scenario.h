@@ -3,6 +3,7 @@
 #ifndef SKY_SIM_SCENARIO_H
 #define SKY_SIM_SCENARIO_H
 
+#include "sim/loop/metrics.h"
 #include "sim/scenario/value.h"
 
 #include <skysim/sim.h>
@@ -153,12 +154,6 @@ typedef struct sky_event {
     sky_numbers push;    /* a torque on the plant, hidden from the controller */
     double push_for;     /* seconds */
 } sky_event;
-
-/* min ≤ metric ≤ max; the side not given is infinite. */
-typedef struct sky_requirement {
-    const char *metric; /* a valid name */
-    double min, max;
-} sky_requirement;
 
 typedef struct sky_document sky_document;
 

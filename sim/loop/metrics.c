@@ -36,6 +36,13 @@ sky_metric sky_metric_find(const char *name) {
     return metric;
 }
 
+bool sky_requirement_met(const sky_requirement *requirement, const sky_result *result) {
+    const sky_metric metric = sky_metric_find(requirement->metric);
+    return result->status == SKY_TRIAL_OK && metric < SKY_METRIC_COUNT &&
+           result->metrics[metric] >= requirement->min &&
+           result->metrics[metric] <= requirement->max;
+}
+
 static const struct {
     const char *name, *text;
 } warnings[SKY_WARNING_COUNT] = {

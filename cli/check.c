@@ -1,0 +1,169 @@
+/* skysim check: validate a scenario and show what its controller is built from. */
+#include "cli/console.h"
+#include "cli/scenario.h"
+#include "controllers/controller.h"
+#include "sim/io/json.h"
+
+#include <math.h>
+
+typedef struct findings {
+    const sky_sim *sim;
+    const sky_mechanism *mechanism;   /* NULL for a general system */
+    const sky_controller *controller; /* NULL under an own law */
+    size_t joints;
+    sky_terms terms;
+    sky_stability stability;
+} findings;
+
+static void write_matrix(sky_json *json, const char *key, size_t order, const double *matrix) {
+    sky_json_array(json, key);
+    for (size_t i = 0; i < order; i++) sky_json_numbers(json, NULL, matrix + i * order, order);
+    sky_json_end(json);
+}
+
+static void write_controller(sky_json *json, const findings *f) {
+    const sky_design *design = &f->controller->design;
+    write_matrix(json, "P", 2 * f->joints, design->lyapunov);
+    sky_json_array(json, "poles");
+    for (size_t i = 0; i < 2 * f->joints; i++)
+        sky_json_numbers(json, NULL, (double[]){design->pole_real[i], design->pole_imaginary[i]},
+                         2);
+    sky_json_end(json);
+    sky_json_numbers(json, "epsilon", design->epsilon, f->joints);
+    sky_json_number(json, "ultimate_factor", sky_controller_ultimate_factor(f->controller));
+}
+
+static void write_json(const findings *f) {
+    sky_json json = {.stream = stdout};
+    sky_json_object(&json, NULL);
+    sky_json_count(&json, "format", 1);
+    if (f->mechanism) {
+        write_matrix(&json, "mass", f->joints, f->terms.mass);
+        sky_json_numbers(&json, "bias", f->terms.bias, f->joints);
+    }
+    if (f->controller) write_controller(&json, f);
+    if (f->stability.checked) sky_json_bool(&json, "sampled_stable", f->stability.stable);
+    else sky_json_text(&json, "sampled_stable", NULL);
+    sky_json_number(&json, "sampled_radius", f->stability.checked ? f->stability.radius : NAN);
+    if (!f->stability.stable) sky_json_text(&json, "advice", f->stability.advice);
+    sky_json_number(&json, "beta", sky_sim_bound(f->sim)->beta);
+    sky_json_end(&json);
+}
+
+static void print_matrix(const char *title, size_t rows, size_t columns, const double *matrix) {
+    printf("\n%s\n", title);
+    for (size_t i = 0; i < rows * columns; i++)
+        printf("%11.4g%s", fabs(matrix[i]) < 1e-14 ? 0 : matrix[i], (i + 1) % columns ? "" : "\n");
+}
+
+static void print_controller(const findings *f) {
+    const sky_design *design = &f->controller->design;
+    print_matrix("P, which solves AᵀP + PA = −Q", 2 * f->joints, 2 * f->joints, design->lyapunov);
+    print_matrix("ε", 1, f->joints, design->epsilon);
+    printf("\npoles of the error:");
+    for (size_t i = 0; i < 2 * f->joints; i++) {
+        if (design->pole_imaginary[i] >= 0) printf("  %.4g", design->pole_real[i]);
+        if (design->pole_imaginary[i] > 0) printf(" ± %.4gi", design->pole_imaginary[i]);
+    }
+    if (!f->stability.checked)
+        printf("\nsampled loop: not checked, as the delay makes it too large\n");
+    else
+        printf("\nsampled loop: %s, with spectral radius %.4g\n",
+               f->stability.stable ? "stable" : "UNSTABLE", f->stability.radius);
+    printf("ultimate bound: ‖z‖ ≤ %.4g η̄\n", sky_controller_ultimate_factor(f->controller));
+}
+
+static void print_text(const findings *f) {
+    const sky_scenario *scenario = sky_sim_scenario(f->sim);
+    const sky_layout *layout = sky_sim_layout(f->sim);
+    const size_t size = f->joints ? f->joints : layout->states;
+    printf("%s is valid: %zu %s%s, %zu ticks, learner %s\n", scenario->path, size,
+           f->joints ? "joint" : "state", size == 1 ? "" : "s", (size_t)scenario->ticks,
+           sky_predictor_names[sky_sim_tuning(f->sim)->predictor]);
+    if (f->mechanism) {
+        for (size_t i = 0; i < f->joints; i++)
+            if (f->mechanism->joints[i].name[0])
+                printf("  q%zu is %s\n", i + 1, f->mechanism->joints[i].name);
+        print_matrix("M at the initial state, as the controller believes it", f->joints, f->joints,
+                     f->terms.mass);
+        print_matrix("b, likewise", 1, f->joints, f->terms.bias);
+    }
+    if (f->controller) print_controller(f);
+    else printf("\nthe law is the scenario's own, so its stability is not checked\n");
+    const sky_bound *bound = sky_sim_bound(f->sim);
+    printf("prediction bound: β = %.4g, Γ = %g\n", bound->beta, bound->gamma);
+}
+
+/* A kernel that is still `auto` is not worth a pilot run here: any kernel shows that the rest
+ * holds. */
+static sky_sim *create_sim(const cli_args *args, sky_scenario **scenario, sky_error *error) {
+    if (sky_scenario_needs_kernel(*scenario)) {
+        const char *setting = "learner.kernel={signal: 1, noise: 0.1, lengths: 1}";
+        sky_scenario *stand_in = sky_scenario_vary(*scenario, NULL, &setting, 1, error);
+        if (!stand_in) return NULL;
+        sky_scenario_destroy(*scenario);
+        *scenario = stand_in;
+    }
+    sky_sim *sim = sky_sim_create(*scenario, error);
+    if (!sim || sky_sim_begin(sim, cli_count(args, &cli_seed_flag, 1),
+                              cli_count(args, &cli_trial_flag, 0), error))
+        return sim;
+    sky_sim_destroy(sim);
+    return NULL;
+}
+
+static bool check_cases(const cli_args *args, const sky_scenario *base, sky_error *error) {
+    bool valid = true;
+    for (size_t i = 0; valid && i < base->cases.count; i++) {
+        const char *name = base->cases.items[i].text;
+        sky_scenario *scenario = sky_scenario_vary(base, name, NULL, 0, error);
+        sky_sim *sim = scenario ? create_sim(args, &scenario, error) : NULL;
+        valid = sim != NULL;
+        if (valid) cli_warn_stability(sim, name);
+        else sky_refuse(error, "%s (in case %.100s)", error->message, name);
+        sky_sim_destroy(sim);
+        sky_scenario_destroy(scenario);
+    }
+    return valid;
+}
+
+static void report(const cli_args *args, sky_sim *sim) {
+    findings f = {.sim = sim,
+                  .mechanism = sky_sim_mechanism(sim),
+                  .controller = sky_sim_controller(sim),
+                  .joints = sky_sim_layout(sim)->joints,
+                  .stability = sky_sim_stability(sim, 1)};
+    if (f.mechanism) sky_sim_model_terms(sim, f.terms.mass, f.terms.bias);
+    if (cli_has(args, &cli_json_flag)) write_json(&f);
+    else print_text(&f);
+    cli_warn_stability(sim, NULL);
+}
+
+static bool check(const cli_args *args, sky_error *error) {
+    sky_scenario *base = cli_scenario_load(args, error);
+    sky_scenario *scenario = base ? sky_scenario_vary(base, NULL, NULL, 0, error) : NULL;
+    sky_sim *sim = scenario ? create_sim(args, &scenario, error) : NULL;
+    const bool valid = sim && check_cases(args, base, error);
+    if (valid) report(args, sim);
+    sky_sim_destroy(sim);
+    sky_scenario_destroy(scenario);
+    sky_scenario_destroy(base);
+    return valid;
+}
+
+const cli_command cli_check_command = {
+    .name = "check",
+    .operand = "SCENARIO",
+    .summary = "validate a scenario, and show M, b, P, poles and stability",
+    .details = "Validate a scenario and each of its cases without running them. It shows the "
+               "controller's M and b at the initial state, P, the poles, whether the sampled loop "
+               "is stable along the reference, and the constants of the bounds. An unstable "
+               "sampled loop is a warning that names the setting at fault. It writes no files.",
+    .examples =
+        (const char *const[]){"skysim check scenarios/two-link.yaml",
+                              "skysim check scenarios/paper.yaml --set controller.kd=150 --json",
+                              NULL},
+    .flags = (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag,
+                                       &cli_trial_flag, &cli_json_flag, &cli_quiet_flag, NULL},
+    .run = check,
+};

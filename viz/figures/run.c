@@ -1,0 +1,221 @@
+#include "viz/figures/run.h"
+
+#include "controllers/matrix.h"
+#include "core/file.h"
+#include "viz/chart/chart.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* After the trace's own columns a recorded row has these, then both edges of each ±2σ band. */
+enum { MISS, ETA_NORM, BANDS };
+enum { MOST_PANELS = 2 * SKY_MAX_STATES, MOST_SERIES = 4, LABEL = 96 };
+
+viz_recorder *viz_run_recorder(const sky_layout *layout) {
+    return viz_recorder_create(layout->width + BANDS + 2 * layout->unknowns);
+}
+
+void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_tick *tick) {
+    double row[SKY_MAX_TRACE_COLUMNS + BANDS + 2 * SKY_MAX_STATES], *extra = row + layout->width;
+    memcpy(row, tick->row, layout->width * sizeof *row);
+    extra[MISS] = tick->prediction_error;
+    extra[ETA_NORM] = sky_norm(layout->unknowns, tick->eta);
+    for (size_t i = 0; i < layout->unknowns; i++) {
+        extra[BANDS + 2 * i] = tick->mu[i] - 2 * tick->sigma[i];
+        extra[BANDS + 2 * i + 1] = tick->mu[i] + 2 * tick->sigma[i];
+    }
+    viz_recorder_add(recorder, row);
+}
+
+/* A figure while it is put together. */
+typedef struct sheet {
+    viz_rows rows;
+    const sky_sim *sim;
+    const sky_layout *layout;
+    sky_result result;
+    viz_figure figure;
+    viz_panel panels[MOST_PANELS];
+    viz_series series[MOST_PANELS][MOST_SERIES];
+    char notes[MOST_PANELS][LABEL], band_label[LABEL];
+} sheet;
+
+static viz_panel *add_panel(sheet *s, const char *quantity) {
+    const size_t index = s->figure.count++;
+    s->panels[index] =
+        (viz_panel){.x.label = "time (s)", .y.label = quantity, .series = s->series[index]};
+    return &s->panels[index];
+}
+
+static viz_panel *add_column_panel(sheet *s, size_t column) {
+    return add_panel(s, s->layout->columns[column].text);
+}
+
+/* It goes into the latest panel. */
+static viz_series *add_line(sheet *s, size_t column, const char *label, viz_colour colour) {
+    const size_t panel = s->figure.count - 1;
+    viz_series *series = &s->series[panel][s->panels[panel].count++];
+    *series = (viz_series){.label = label,
+                           .count = s->rows.count,
+                           .x = s->rows.values,
+                           .y = s->rows.values + column,
+                           .stride = s->rows.width,
+                           .colour = colour};
+    return series;
+}
+
+/* With many panels, one legend serves all. */
+static const char *once(const sheet *s, const char *label) {
+    return s->figure.count == 1 ? label : NULL;
+}
+
+static void draw_state(sheet *s) {
+    const sky_layout *layout = s->layout;
+    s->figure.title = layout->joints ? "State against reference" : "State and output";
+    for (size_t i = 0; i < layout->states; i++) {
+        /* Each joint's position stands beside its velocity. */
+        const size_t index = layout->joints ? i / 2 + i % 2 * layout->joints : i;
+        add_column_panel(s, layout->state + index);
+        add_line(s, layout->state + index, layout->joints ? once(s, "state") : NULL, VIZ_BLUE);
+        if (layout->joints)
+            add_line(s, layout->reference + index, once(s, "reference"), VIZ_INK)->dashed = true;
+    }
+    for (size_t i = 0; !layout->joints && i < layout->outputs; i++) {
+        add_column_panel(s, layout->reference + i);
+        add_line(s, layout->reference + i, NULL, VIZ_RED);
+    }
+}
+
+static void draw_prediction(sheet *s) {
+    const sky_layout *layout = s->layout;
+    const double coverage = s->result.metrics[SKY_SIGMA_COVERAGE];
+    s->figure.title = "What the model misses, and its prediction";
+    snprintf(s->band_label, LABEL,
+             isnan(coverage) ? "μ ± 2σ" : "μ ± 2σ, which held d on %.1f%% of scored ticks",
+             100 * coverage);
+    for (size_t i = 0; i < layout->unknowns; i++) {
+        add_column_panel(s, layout->d + i);
+        if (sky_sim_learner(s->sim)) {
+            viz_series *band =
+                add_line(s, layout->width + BANDS + 2 * i, once(s, s->band_label), VIZ_ORANGE);
+            band->kind = VIZ_BAND;
+            band->y2 = band->y + 1;
+            band->unscaled = true;
+        }
+        add_line(s, layout->mu + i, once(s, "μ"), VIZ_ORANGE);
+        add_line(s, layout->d + i, once(s, "d"), VIZ_INK)->dashed = true;
+    }
+}
+
+static void draw_torque(sheet *s) {
+    s->figure.title = s->layout->joints ? "Applied torque" : "Applied input";
+    for (size_t i = 0; i < s->layout->controls; i++) {
+        add_column_panel(s, s->layout->u + i);
+        add_line(s, s->layout->u + i, NULL, VIZ_GREEN);
+    }
+}
+
+static void add_error_panel(sheet *s, const char *title, const char *quantity,
+                            sky_metric coverage) {
+    viz_panel *panel = add_panel(s, quantity);
+    panel->title = title;
+    panel->y.log = true;
+    if (isnan(s->result.metrics[coverage])) return;
+    char *note = s->notes[s->figure.count - 1];
+    snprintf(note, LABEL, "the bound held on %.1f%% of scored ticks",
+             100 * s->result.metrics[coverage]);
+    panel->note = note;
+}
+
+static void draw_errors(sheet *s) {
+    const sky_layout *layout = s->layout;
+    s->figure.title = "Errors and their bounds";
+    s->figure.columns = 1;
+    add_error_panel(s, "Tracking", "‖z‖", SKY_TUBE_COVERAGE);
+    add_line(s, layout->error, "error", VIZ_BLUE);
+    if (!isnan(s->result.metrics[SKY_TUBE_COVERAGE])) {
+        add_line(s, layout->ultimate, "ultimate bound for this η", VIZ_PURPLE)->faint = true;
+        add_line(s, layout->tube, "tube", VIZ_RED);
+    }
+    if (s->result.metrics[SKY_PREDICTION_MAX] == 0) return;
+    add_error_panel(s, "Prediction", "‖d − μ‖", SKY_PREDICTION_COVERAGE);
+    add_line(s, layout->width + MISS, "error", VIZ_BLUE);
+    if (!sky_sim_why_no_bounds(s->sim)) add_line(s, layout->width + ETA_NORM, "bound ‖η‖", VIZ_RED);
+}
+
+static bool save(const viz_figure *figure, const char *name, const viz_run_target *target,
+                 sky_error *error) {
+    char stem[SKY_MAX_PATH + 16];
+    snprintf(stem, sizeof stem, "%s/%s", target->folder, name);
+    return viz_figure_save(figure, stem, target->pdf, error);
+}
+
+bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_run_target *target,
+                  sky_error *error) {
+    static const struct {
+        const char *name;
+        void (*draw)(sheet *s);
+    } figures[] = {{"state", draw_state},
+                   {"prediction", draw_prediction},
+                   {"torque", draw_torque},
+                   {"errors", draw_errors}};
+    sheet *s = calloc(1, sizeof *s);
+    if (!s) return sky_out_of_memory(error);
+    s->rows = viz_recorder_rows(recorder);
+    s->sim = sim;
+    s->layout = sky_sim_layout(sim);
+    s->result = sky_sim_result(sim);
+    bool saved = true;
+    for (size_t i = 0; saved && i < SKY_COUNT(figures); i++) {
+        s->figure = (viz_figure){.subtitle = target->subject, .panels = s->panels};
+        figures[i].draw(s);
+        if (!s->figure.columns)
+            s->figure.columns = s->figure.count > 16 ? 4 : s->figure.count > 3 ? 2 : 1;
+        saved = save(&s->figure, figures[i].name, target, error);
+    }
+    free(s);
+    return saved;
+}
+
+/* ---- Timing ---- */
+
+enum { MERGED = SKY_BINS_PER_OCTAVE / 4, BARS = SKY_BINS / MERGED };
+
+typedef struct bars {
+    double edges[BARS + 1], heights[BARS];
+    viz_series series[2];
+} bars;
+
+static viz_panel timing_panel(const sky_histogram *histogram, const char *quantity, double step_us,
+                              bars *b) {
+    size_t first = BARS - 1, last = 0;
+    for (size_t i = 0; i <= BARS; i++) b->edges[i] = sky_histogram_edge(i * MERGED);
+    for (size_t bin = 0; bin < SKY_BINS; bin++) {
+        if (!histogram->counts[bin]) continue;
+        last = bin / MERGED;
+        if (last < first) first = last;
+        b->heights[last] += (double)histogram->counts[bin];
+    }
+    b->series[0] = (viz_series){.kind = VIZ_BARS,
+                                .count = last < first ? 0 : last - first + 1,
+                                .x = b->edges + first,
+                                .y = b->heights + first};
+    b->series[1] =
+        (viz_series){.kind = VIZ_X_MARKER, .label = "one tick", .at = step_us, .colour = VIZ_RED};
+    return (viz_panel){
+        .x = {.label = quantity, .log = true},
+        .y = {.label = "ticks", .log = true, .min = 0.5, .max = 2 * (double)histogram->total},
+        .series = b->series,
+        .count = 2};
+}
+
+bool viz_timing_save(const sky_pacer *pacer, const viz_run_target *target, sky_error *error) {
+    bars compute = {0}, lateness = {0};
+    const viz_panel panels[] = {
+        timing_panel(&pacer->compute_us, "compute time (µs)", 1e-3 * pacer->step_ns, &compute),
+        timing_panel(&pacer->lateness_us, "wake-up lateness (µs)", 1e-3 * pacer->step_ns,
+                     &lateness),
+    };
+    const viz_figure figure = {
+        .title = "Real-time behaviour", .subtitle = target->subject, .panels = panels, .count = 2};
+    return save(&figure, "timing", target, error);
+}
