@@ -12,7 +12,8 @@ static const double values[] = {3, 2, 1};
 static const sky_draw trial = {1, 0, SKY_COUNT(names), names, values, values};
 
 static sky_string written(const char *text) {
-    return (sky_string){text, {"arm.yaml", 7, 11, "plant.potential"}};
+    return (sky_string){text,
+                        {.file = "arm.yaml", .line = 7, .column = 11, .key = "plant.potential"}};
 }
 
 /* A program in t and x with the outputs f, ∂f/∂x and ∂²f/∂x², or NULL. */
@@ -319,7 +320,7 @@ TEST(any_text_is_accepted_or_refused) {
 }
 
 TEST(parameter_names_are_checked) {
-    const sky_origin origin = {"arm.yaml", 2, 3, "parameters"};
+    const sky_origin origin = {.file = "arm.yaml", .line = 2, .key = "parameters"};
     const char *const good[] = {"m1", "_k", "q", "q0", "q1max", "d1", "mu1", "e", "T"};
     const char *const bad[] = {"", "1m", "a-b", "é", "t", "pi", "q1", "dq12", "sin", "gust"};
     for (size_t i = 0; i < SKY_COUNT(good); i++)
