@@ -11,6 +11,7 @@ static const cli_bench_section *const sections[] = {
     &cli_bench_learner,
     &cli_bench_outputs,
     &cli_bench_ageing,
+    &cli_bench_tick,
     &cli_bench_numbers,
 };
 

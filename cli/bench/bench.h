@@ -52,6 +52,7 @@ void cli_bench_report(cli_bench *bench, const cli_bench_result *result);
 extern const cli_bench_section cli_bench_learner;
 extern const cli_bench_section cli_bench_outputs;
 extern const cli_bench_section cli_bench_ageing;
+extern const cli_bench_section cli_bench_tick;
 extern const cli_bench_section cli_bench_numbers;
 
 #endif
