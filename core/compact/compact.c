@@ -161,14 +161,13 @@ static size_t claim_slot(compact *self) {
 }
 
 /* Replace the committee by a new, empty expert, if there is a slot for one. */
-static bool found_expert(compact *self, const double *x) {
+static void found_expert(compact *self, const double *x) {
     const size_t slot = claim_slot(self);
-    if (slot == self->pool.slots) return false;
+    if (slot == self->pool.slots) return;
     self->committee.count = 1;
     self->readings[0].expert = sky_sparse_start(&self->pool, slot);
     self->readings[0].expert->last_used = self->updates;
     sky_sparse_read(&self->pool, x, &self->readings[0]);
-    return true;
 }
 
 /* The point that a full expert gives up for x: one that its twin has too, else one that the others
@@ -179,9 +178,10 @@ static size_t find_room(compact *self, sky_sparse *expert, const double *x) {
         const size_t redundant = sky_sparse_redundant(pool, expert);
         if (redundant < expert->count) return redundant;
         const size_t slot = claim_slot(self);
-        if (slot < pool->slots) sky_territory_split(pool, expert, x, slot);
+        if (slot == pool->slots) return sky_territory_farthest(pool, expert, x);
+        sky_territory_split(pool, expert, x, slot);
     }
-    return sky_territory_spare(pool, expert);
+    return sky_territory_farthest(pool, expert, expert->centre);
 }
 
 /* The reading of the expert whose basis explains x best. */
@@ -198,9 +198,9 @@ static void extend_basis(compact *self, const double *x) {
     sky_reading *nearest = &self->readings[0];
     const double novelty = self->committee.count ? most_familiar(self)->novelty : INFINITY;
     if (novelty < pool->least_novelty) return;
-    if (!self->committee.count || sky_territory_excludes(pool, nearest->expert, x)) {
-        if (!found_expert(self, x)) return;
-    } else if (nearest->expert->count == pool->capacity) {
+    if (!self->committee.count || sky_territory_excludes(pool, nearest->expert, x))
+        found_expert(self, x);
+    if (nearest->expert->count == pool->capacity) {
         if (novelty < CROWDED * pool->least_novelty) return;
         sky_sparse_remove(pool, find_room(self, nearest->expert, x), nearest);
     }

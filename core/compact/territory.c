@@ -18,16 +18,16 @@ void sky_territory_recentre(const sky_sparse_pool *pool, sky_sparse *expert) {
             setup->simd->dot(expert->points + j * pool->stride, expert->own, expert->count) / count;
 }
 
-/* r² from the centre to each point, in scratch row 0. */
-static double *squared_radii(const sky_sparse_pool *pool, const sky_sparse *expert) {
+/* r² from x to each point, in scratch row 0. */
+static double *squared_radii(const sky_sparse_pool *pool, const sky_sparse *expert, const double *x) {
     const sky_setup *setup = pool->setup;
     double *radii = sky_sparse_scratch(pool, 0);
     memset(radii, 0, pool->stride * sizeof *radii);
     for (size_t j = 0; j < setup->inputs; j++) {
         const double *values = expert->points + j * pool->stride;
-        const double centre = expert->centre[j], scale = setup->covariance.scale[j];
+        const double origin = x[j], scale = setup->covariance.scale[j];
         for (size_t i = 0; i < expert->count; i++) {
-            const double step = (values[i] - centre) * scale;
+            const double step = (values[i] - origin) * scale;
             radii[i] += step * step;
         }
     }
@@ -39,7 +39,8 @@ bool sky_territory_excludes(const sky_sparse_pool *pool, const sky_sparse *exper
     const sky_setup *setup = pool->setup;
     const double distance = sqrt(sky_squared_distance(&setup->covariance, x, expert->centre));
     if (distance <= REACH_LENGTHS) return false;
-    const double sum = setup->simd->dot(squared_radii(pool, expert), expert->own, expert->count);
+    const double *radii = squared_radii(pool, expert, expert->centre);
+    const double sum = setup->simd->dot(radii, expert->own, expert->count);
     return !(distance <= REACH_LENGTHS + REACH_RADII * sqrt(sum / own_count(pool, expert)));
 }
 
@@ -49,12 +50,12 @@ bool sky_territory_owns_all(const sky_sparse *expert) {
     return true;
 }
 
-size_t sky_territory_spare(const sky_sparse_pool *pool, const sky_sparse *expert) {
-    const double *radii = squared_radii(pool, expert), *own = expert->own;
-    size_t spare = 0;
+size_t sky_territory_farthest(const sky_sparse_pool *pool, const sky_sparse *expert, const double *x) {
+    const double *radii = squared_radii(pool, expert, x), *own = expert->own;
+    size_t far = 0;
     for (size_t i = 1; i < expert->count; i++)
-        if (own[i] < own[spare] || (own[i] == own[spare] && radii[i] > radii[spare])) spare = i;
-    return spare;
+        if (own[i] < own[far] || (own[i] == own[far] && radii[i] > radii[far])) far = i;
+    return far;
 }
 
 /* Input j of a point, in length scales from the centre. */
@@ -75,7 +76,8 @@ static void project(const sky_sparse_pool *pool, const sky_sparse *expert, const
 /* The principal axis, by power iteration from the farthest point, and the places along it. */
 static void find_axis(const sky_sparse_pool *pool, const sky_sparse *expert, double *axis,
                       double *along) {
-    const size_t inputs = pool->setup->inputs, farthest = sky_territory_spare(pool, expert);
+    const size_t inputs = pool->setup->inputs;
+    const size_t farthest = sky_territory_farthest(pool, expert, expert->centre);
     for (size_t j = 0; j < inputs; j++) axis[j] = offset(pool, expert, j, farthest);
     project(pool, expert, axis, along);
     for (size_t round = 0; round < AXIS_ITERATIONS; round++) {

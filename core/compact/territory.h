@@ -19,8 +19,8 @@ bool sky_territory_owns_all(const sky_sparse *expert);
  * twin in `slot` gets the other. */
 void sky_territory_split(sky_sparse_pool *pool, sky_sparse *expert, const double *x, size_t slot);
 
-/* The point to give up for room: the farthest from the centre, and not its own if it can help it.
- */
-size_t sky_territory_spare(const sky_sparse_pool *pool, const sky_sparse *expert);
+/* The point farthest from x, out of those that are not the expert's own if there are any. */
+size_t sky_territory_farthest(const sky_sparse_pool *pool, const sky_sparse *expert,
+                              const double *x);
 
 #endif

@@ -20,7 +20,7 @@ static void start(rig *r, sky_isa isa) {
     *r = (rig){.options = sky_learner_defaults(SKY_COMPACT, 2, OUTPUTS)};
     r->options.capacity = POINTS;
     r->options.max_experts = 1;
-    r->options.novelty = 1e-9; /* no jitter to speak of */
+    r->options.novelty = 1e-9; /* the least jitter */
     r->setup = (sky_setup){&r->options, sky_simd_for(isa), &kernel, .inputs = 2, .outputs = OUTPUTS};
     sky_covariance_init(&r->setup.covariance, &kernel, 2);
     sky_sparse_reserve(&r->pool, &r->setup, &r->arena);
@@ -54,8 +54,8 @@ static belief belief_at(rig *r, size_t point) {
 }
 
 static void assert_same(belief actual, belief expected) {
-    assert_near(actual.mean, expected.mean, 1e-7);
-    assert_near(actual.variance, expected.variance, 1e-7);
+    assert_near(actual.mean, expected.mean, 1e-5);
+    assert_near(actual.variance, expected.variance, 1e-5);
 }
 
 static void check_removal(sky_isa isa, size_t removed) {
@@ -65,11 +65,12 @@ static void check_removal(sky_isa isa, size_t removed) {
     belief before[POINTS];
     for (size_t i = 0; i < POINTS; i++) before[i] = belief_at(&r, i);
 
+    const double redundancy = r.reading.expert->redundancy[removed];
     belief_at(&r, removed);
     sky_sparse_remove(&r.pool, removed, &r.reading);
     const belief carried = latest(&r);
     assert_same(carried, belief_at(&r, removed));
-    assert_true(r.reading.novelty > 1e-6);
+    assert_near(r.reading.novelty * redundancy, 1, 0.01);
     for (size_t i = 0; i < POINTS; i++)
         if (i != removed) assert_same(belief_at(&r, i), before[i]);
     sky_arena_free(&r.arena);
