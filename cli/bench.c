@@ -13,6 +13,7 @@ static const cli_bench_section *const sections[] = {
     &cli_bench_ageing,
     &cli_bench_tick,
     &cli_bench_numbers,
+    &cli_bench_arm,
 };
 
 static const cli_flag quick_flag = {

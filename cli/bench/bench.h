@@ -54,5 +54,6 @@ extern const cli_bench_section cli_bench_outputs;
 extern const cli_bench_section cli_bench_ageing;
 extern const cli_bench_section cli_bench_tick;
 extern const cli_bench_section cli_bench_numbers;
+extern const cli_bench_section cli_bench_arm;
 
 #endif
