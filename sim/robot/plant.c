@@ -175,8 +175,18 @@ static bool build(urdf_plant *self, const sky_plant_settings *settings, const sk
     return self->disturbance && begin(&self->mechanism.plant, draw, error);
 }
 
+/* Keys of a plant written as expressions would otherwise be ignored in silence. */
+static bool check_keys(const sky_scenario *scenario, sky_error *error) {
+    const sky_plant_settings *settings = &scenario->plant;
+    if (!settings->links.count && !settings->potential.text) return true;
+    const sky_origin origin =
+        sky_scenario_origin(scenario, settings->links.count ? "plant.links" : "plant.potential");
+    return sky_refuse_at(error, &origin, "comes from the file in plant.urdf; remove this key");
+}
+
 sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                      sky_error *error) {
+    if (!check_keys(scenario, error)) return NULL;
     urdf_plant *self = calloc(1, sizeof *self);
     if (!self) return (void)sky_out_of_memory(error), NULL;
     self->mechanism.plant =

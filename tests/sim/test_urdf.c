@@ -97,6 +97,8 @@ TEST(faults_in_the_scenario_are_named) {
         {"payload: {link: tpi, mass: 1}", "the nearest name is \"tip\""},
         {"payload: {link: base, mass: 1}", "would do nothing"},
         {"disturbance: q2", "q2"},
+        {"links: [{type: prismatic}]", "plant.links: comes from the file"},
+        {"potential: q1", "plant.potential: comes from the file"},
     };
     for (size_t i = 0; i < SKY_COUNT(faults); i++) assert_refused(urdf, faults[i][0], faults[i][1]);
 }
