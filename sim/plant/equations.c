@@ -166,15 +166,11 @@ static bool compile_motion(terms *plant, sky_error *error) {
     return sky_program_compile(program, outputs, 2 * plant->joints, error);
 }
 
-static void describe_mass(sky_equations *equations, const terms *plant) {
-    equations->mirrored = equations->constant_mass = true;
-    for (size_t k = 0; k < plant->joints; k++)
-        for (size_t i = 0; i < plant->joints; i++)
-            for (size_t j = 0; j <= i; j++) {
-                equations->mirrored &= plant->mass[i][j].id == plant->mass[j][i].id;
-                equations->constant_mass &=
-                    !sky_program_depends(plant->program, plant->mass[i][j], position(k));
-            }
+static bool is_mirrored(const terms *plant) {
+    for (size_t i = 0; i < plant->joints; i++)
+        for (size_t j = 0; j < i; j++)
+            if (plant->mass[i][j].id != plant->mass[j][i].id) return false;
+    return true;
 }
 
 bool sky_equations_init(sky_equations *equations, const sky_plant_settings *settings,
@@ -186,7 +182,7 @@ bool sky_equations_init(sky_equations *equations, const sky_plant_settings *sett
     bool made = derive(&plant, settings, draw, error) && compile_terms(&plant, false, error);
     equations->model = plant.program;
     if (!made) return false;
-    describe_mass(equations, &plant);
+    equations->mirrored = is_mirrored(&plant);
 
     made = derive(&plant, settings, draw, error) && compile_terms(&plant, true, error);
     equations->truth = plant.program;

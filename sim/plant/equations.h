@@ -9,7 +9,6 @@
 typedef struct sky_equations {
     size_t joints;
     bool mirrored;      /* M is symmetric as written, whatever the parameters */
-    bool constant_mass; /* M does not depend on q */
 
     /* State programs. Their outputs are M [joints][joints], b [joints] and, in `truth`, d [joints].
      */

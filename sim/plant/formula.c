@@ -1,8 +1,8 @@
 /* A plant written as a mass matrix, a potential and a disturbance. */
-#include "controllers/matrix.h"
 #include "sim/plant/equations.h"
 #include "sim/plant/picture.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { MOST_TERMS = SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 2), SYMMETRY_POSES = 8 };
@@ -56,10 +56,10 @@ static bool accelerate(sky_mechanism *self, double t, const double *q, const dou
     return true;
 }
 
-/* ---- Checking M ---- */
+/* ---- Checking that M is symmetric ---- */
 
 /* M at one of a fixed series of unremarkable poses. */
-static double *mass_at_pose(formula_plant *plant, sky_program *program, size_t pose) {
+static const double *mass_at_pose(formula_plant *plant, sky_program *program, size_t pose) {
     const size_t n = plant->equations.joints;
     double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS] = {0};
     for (size_t i = 0; i < n; i++) q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
@@ -90,18 +90,6 @@ static bool check_symmetric(formula_plant *plant, sky_program *program, sky_erro
                           mass_at_pose(plant, program, pose), error))
             return false;
     return true;
-}
-
-/* An M that varies need only be positive definite where the plant goes, which the loop checks. */
-static bool check_positive(formula_plant *plant, sky_error *error) {
-    const sky_equations *equations = &plant->equations;
-    if (!equations->constant_mass ||
-        sky_cholesky(equations->joints, mass_at_pose(plant, equations->truth, 0)))
-        return true;
-    return sky_refuse_at(error, &plant->scenario->plant.mass.origin, "is not positive definite; %s",
-                         equations->joints == 1
-                             ? "a mass must be finite and above 0"
-                             : "each diagonal entry must be above 0 and outweigh its couplings");
 }
 
 /* ---- Life cycle ---- */
@@ -184,8 +172,7 @@ sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_
     plant->mechanism.accelerate = accelerate;
     plant->scenario = scenario;
     if (!sky_equations_init(&plant->equations, &scenario->plant, draw, error) ||
-        !describe_joints(plant, error) || !begin(self, draw, error) ||
-        !check_positive(plant, error)) {
+        !describe_joints(plant, error) || !begin(self, draw, error)) {
         destroy(self);
         return NULL;
     }

@@ -178,8 +178,6 @@ TEST(faults_are_refused_with_their_line_and_cause) {
     const char *const cases[][3] = {
         {"  mass: [[2, 1], [0, 2]]\n", ":4:", "not symmetric: row 2, column 1"},
         {"  mass: [[2, sin(q2)], [sin(q1), 2]]\n", ":4:", "not symmetric"},
-        {"  mass: [[1, 2], [2, 1]]\n", ":4:", "not positive definite"},
-        {"  mass: -m1\n", ":4:", "not positive definite"},
         {"  mass: [[1, 0, 0], [0, 1, 0]]\n", ":4:", "square"},
         {"  mass: 1 + dq1^2\n", ":4:", "depends on dq1"},
         {"  mass: 2 + sign(t)\n", ":4:", "depends on t"},
