@@ -106,11 +106,12 @@ static void replay_ticks(cli_workload *self) {
 
 /* ---- The section ---- */
 
-enum { CVODE, ERK, UNBOUNDED, VARIANTS };
+enum { CVODE, ERK, BDF, UNBOUNDED, VARIANTS };
 
 static const char *const settings[VARIANTS] = {
     [CVODE] = "integrator.type=cvode",
     [ERK] = "integrator.type=erk",
+    [BDF] = "integrator.method=bdf",
     [UNBOUNDED] = "bounds.enabled=false",
 };
 
@@ -118,6 +119,7 @@ static void report(cli_bench *bench, const simulation *runs, double bare_ns) {
     const cli_bench_result results[] = {
         {"cvode", "whole tick / bare CVODE", runs[CVODE].workload.ns, bare_ns, .at_most = 1},
         {"erk", "whole tick with erk / bare CVODE", runs[ERK].workload.ns, bare_ns, .at_most = 0.4},
+        {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].workload.ns, bare_ns, .at_most = 0},
         {"bounds", "whole tick: with bounds / without", runs[CVODE].workload.ns,
          runs[UNBOUNDED].workload.ns, .at_most = 1.15},
     };
@@ -130,8 +132,8 @@ static bool compare(cli_bench *bench, simulation *runs, sky_error *error) {
                    .samples = runs[CVODE].samples,
                    .faithful = true};
     if (!loop.bare) return false;
-    cli_workload *const workloads[] = {&loop.workload, &runs[CVODE].workload,
-                                       &runs[UNBOUNDED].workload, &runs[ERK].workload};
+    cli_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
+    for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].workload;
     cli_bench_time(bench, workloads, SKY_COUNT(workloads));
     cli_bare_destroy(loop.bare);
     if (!loop.faithful) return sky_fail(error, "the bare loop and the simulator disagree");

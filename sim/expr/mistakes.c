@@ -160,11 +160,14 @@ bool sky_mistake_in_name(const sky_parser *parser, const char *at, const char *n
     for (size_t i = 0; i < parser->scope->count; i++)
         sky_nearest_offer(&nearest, parser->scope->symbols[i].name);
     sky_nearest_offer(&nearest, "pi");
+    char numbered[SKY_MAX_NAME + 2]; /* q is as near to t as to q1, but means q1 */
+    snprintf(numbered, sizeof numbered, "%s1", name);
+    const bool lacks_number = sky_scope_find(parser->scope, numbered, 0) != NULL;
     char names[400];
     list_names(parser->scope, names, sizeof names);
-    if (is_close(&nearest))
+    if (lacks_number || is_close(&nearest))
         return sky_mistake(parser, at, "unknown name \"%s\"; did you mean \"%s\"? Known here: %s",
-                           name, nearest.best, names);
+                           name, lacks_number ? numbered : nearest.best, names);
     return sky_mistake(parser, at,
                        "unknown name \"%s\"; define it under `parameters`, or use one of: %s", name,
                        names);

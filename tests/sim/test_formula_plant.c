@@ -183,6 +183,7 @@ TEST(faults_are_refused_with_their_line_and_cause) {
         {"  mass: 2 + sign(t)\n", ":4:", "depends on t"},
         {"  mass: 1\n  potential: q1*t\n", ":5:", "plant.disturbance"},
         {"  mass: 1\n  potential: 9.8*q2\n", ":5:", "column 18"},
+        {"  mass: 1\n  potential: 9.8*q\n", ":5:", "did you mean \"q1\""},
         {"  mass: [1, 1]\n  disturbance: [1, 2, 3]\n", ":5:", "give 2"},
         {"  mass: 1\n  gravity: [0, 0, -9.81]\n", ":5:", "plant.potential"},
         {"  mass: 1\n  joints: [elbow]\n", ":5:", "plant.urdf"},
