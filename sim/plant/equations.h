@@ -8,7 +8,7 @@
 /* Three programs, so that each caller pays only for what it needs. */
 typedef struct sky_equations {
     size_t joints;
-    bool mirrored;      /* M is symmetric as written, whatever the parameters */
+    bool mirrored; /* M is symmetric as written, whatever the parameters */
 
     /* State programs. Their outputs are M [joints][joints], b [joints] and, in `truth`, d [joints].
      */

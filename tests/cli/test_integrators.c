@@ -55,8 +55,8 @@ TEST(leaving_the_domain_of_a_root_names_the_key) {
 TEST(the_tick_benchmark_compares_like_with_like) {
     const test_outcome run = test_skysim("bench --quick --json --section tick");
     assert_status(run, 0);
-    assert_near(test_json_number(run.out, ".sections.tick | .erk.against_ns / .cvode.against_ns"), 1,
-                0);
+    assert_near(test_json_number(run.out, ".sections.tick | .erk.against_ns / .cvode.against_ns"),
+                1, 0);
 }
 
 int main(void) {
