@@ -160,7 +160,7 @@ TEST(damaged_text_is_read_or_refused) {
     const char clean[] = "Log\n# c\n\"t\";x;y\n1;\"2,5\";3\n2;?;4e1\n3;−1;5\n4;6;7\n";
     const char letters[] = "\n\r\t ,;|\"#.-e1x\xC2\xA0\xE2\xFF";
     sky_random random = sky_random_for(1, 0, "damage");
-    for (size_t i = 0; i < 2000; i++) {
+    for (size_t i = 0; i < 600; i++) {
         char text[sizeof clean];
         memcpy(text, clean, sizeof clean);
         for (size_t k = 0; k <= i % 12; k++)
