@@ -11,7 +11,7 @@ if(NOT SKYSIM_SIMULATOR)
 endif()
 
 find_package(OpenMP REQUIRED COMPONENTS C)
-foreach(package nlopt yaml-0.1 matio expat cairo)
+foreach(package nlopt yaml-0.1 matio zlib expat cairo)
   string(REGEX MATCH "^[a-z]+" name ${package})
   string(TOUPPER ${name} name)
   pkg_check_modules(${name} REQUIRED IMPORTED_TARGET ${package})

@@ -2,4 +2,4 @@ sky_library(sky_sim campaign expr general io loop mechanical pilot plant referen
 target_link_libraries(sky_sim
   PUBLIC sky_controllers sky_fit Threads::Threads
   PRIVATE Sundials MuJoCo OpenMP::OpenMP_C PkgConfig::YAML PkgConfig::MATIO PkgConfig::EXPAT
-          PkgConfig::NLOPT)
+          PkgConfig::NLOPT PkgConfig::ZLIB)

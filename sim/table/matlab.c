@@ -176,7 +176,7 @@ static bool read_arrays(sky_table *table, mat_t *file, const arrays *found,
 
 bool sky_table_read_matlab(sky_table *table, const sky_table_options *options, sky_error *error) {
     Mat_LogInitFunc("skysim", note_complaint);
-    mat_t *file = sky_matlab_is_cut(table->path) ? NULL : Mat_Open(table->path, MAT_ACC_RDONLY);
+    mat_t *file = sky_matlab_is_damaged(table->path) ? NULL : Mat_Open(table->path, MAT_ACC_RDONLY);
     if (!file) return refuse_damaged(table->path, error);
     matio_complained = false;
     arrays found = {0};

@@ -5,8 +5,9 @@
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
+#include <zlib.h>
 
-enum { HEADER_BYTES = 128, VERSION_AT = 124 };
+enum { HEADER_BYTES = 128, VERSION_AT = 124, COMPRESSED = 15, BLOCK = 1 << 14 };
 
 typedef struct matlab_file {
     FILE *stream;
@@ -51,12 +52,31 @@ static uint64_t version_4_size(const matlab_file *file, uint64_t at) {
     return 20 + word_at(file, at + 16) + (size > (double)file->size ? file->size : (uint64_t)size);
 }
 
-/* Two words (type, size), then the array. */
-static uint64_t version_5_size(const matlab_file *file, uint64_t at) {
-    return 8 + word_at(file, at + 4);
+/* zlib checks its checksum at the end of the stream, which matio stops short of. */
+static bool inflates(FILE *stream) {
+    z_stream zip = {0};
+    unsigned char in[BLOCK], out[BLOCK];
+    int status = inflateInit(&zip);
+    while (status == Z_OK) {
+        if (zip.avail_in == 0) {
+            zip.next_in = in;
+            zip.avail_in = (uInt)fread(in, 1, BLOCK, stream);
+        }
+        zip.next_out = out;
+        zip.avail_out = BLOCK;
+        status = inflate(&zip, Z_NO_FLUSH);
+    }
+    inflateEnd(&zip);
+    return status == Z_STREAM_END;
 }
 
-bool sky_matlab_is_cut(const char *path) {
+/* Two words (type, size), then the array. A failed checksum counts as running past the end. */
+static uint64_t version_5_size(const matlab_file *file, uint64_t at) {
+    const uint64_t type = word_at(file, at), size = word_at(file, at + 4);
+    return type == COMPRESSED && !inflates(file->stream) ? file->size : 8 + size;
+}
+
+bool sky_matlab_is_damaged(const char *path) {
     matlab_file file;
     if (!open_file(&file, path)) return false;
     const bool old = memchr(file.header, 0, 4) != NULL;

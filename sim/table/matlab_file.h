@@ -7,7 +7,7 @@
 /* False for text that is merely named .mat. */
 bool sky_matlab_is_file(const char *path);
 
-/* Whether the file ends inside an array. matio would make up the missing numbers. */
-bool sky_matlab_is_cut(const char *path);
+/* Whether the file ends inside an array or fails a checksum. matio would return wrong numbers. */
+bool sky_matlab_is_damaged(const char *path);
 
 #endif

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define LOG "'" SOURCE_DIR "/tests/data/stream.csv'"
 #define KERNEL " --set 'kernel={signal: 1.5, noise: 0.05, lengths: [0.6, 0.9]}'"
@@ -176,6 +177,13 @@ TEST(an_interrupt_keeps_the_rows_done) {
     free(csv.values);
 }
 
+TEST(the_example_log_streams_with_no_flags) {
+    const test_outcome outcome = test_skysim("stream " SCENARIO("pendulum-log.csv") " --json");
+    assert_status(outcome, 0);
+    assert_null(strstr(outcome.err, "warning"));
+    assert_between(test_json_number(outcome.out, ".smse"), 0, 0.01);
+}
+
 TEST(public_data_score_as_an_independent_model_does) {
     const struct {
         const char *file, *kernel, *flags;
@@ -215,6 +223,7 @@ int main(void) {
         cmocka_unit_test(identical_rows_give_their_value_and_no_score),
         cmocka_unit_test(mistakes_are_refused_before_any_work),
         cmocka_unit_test(an_interrupt_keeps_the_rows_done),
+        cmocka_unit_test(the_example_log_streams_with_no_flags),
         cmocka_unit_test(public_data_score_as_an_independent_model_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -88,11 +88,28 @@ TEST(a_file_cut_short_is_never_misread) {
     }
 }
 
+TEST(a_changed_byte_in_a_compressed_file_is_never_misread) {
+    const char *path = write_file(formats[1], false);
+    FILE *file = fopen(path, "rb");
+    unsigned char bytes[1024];
+    const size_t size = fread(bytes, 1, sizeof bytes, file);
+    fclose(file);
+    for (size_t at = 128; at < size; at++) {
+        bytes[at] ^= 0x10;
+        sky_table *table = sky_table_read(test_write_bytes("changed.mat", bytes, size),
+                                          &(sky_table_options){.variables = "X,y"}, NULL);
+        if (table) assert_inputs_then_target(table);
+        sky_table_destroy(table);
+        bytes[at] ^= 0x10;
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_matrix_and_a_vector_need_no_naming_in_any_version),
         cmocka_unit_test(other_arrays_are_chosen_by_name),
         cmocka_unit_test(a_file_cut_short_is_never_misread),
+        cmocka_unit_test(a_changed_byte_in_a_compressed_file_is_never_misread),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

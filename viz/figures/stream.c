@@ -55,7 +55,9 @@ bool viz_stream_figure(const viz_named_stream *streams, size_t count, const char
     const viz_figure figure = {.title = "Scores over the stream",
                                .subtitle = subtitle.text,
                                .panels = panels,
-                               .count = SKY_COUNT(panels)};
+                               .count = SKY_COUNT(panels),
+                               .width = count > 6 ? 1100 : 0, /* room for the legend */
+                               .height = count > 6 ? 800 : 0};
     const bool saved = viz_figure_save(&figure, stem, pdf, error);
     free(smse);
     return saved;
