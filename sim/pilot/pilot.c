@@ -1,42 +1,89 @@
 /* `learner.kernel: auto`. A first pilot runs without a learner, and so off the reference. Its
- * kernel lets a second pilot learn and follow the reference, and the final kernel is fitted there.
- */
+ * kernel lets a second pilot learn and follow the reference, and the kernel is fitted again there.
+ * Further pilots put that kernel to the test. */
 #include "sim/pilot/estimate.h"
 
-enum { FIRST_ROWS = 200, FINAL_ROWS = 400 };
+enum { FIRST_ROWS = 200, FINAL_ROWS = 400, NOISE_STEPS = 4 };
+
+/* A kernel displaces a more likely one only if it cuts the tracking error to this share. */
+static const double CLEARLY_BETTER = 0.75;
+static const double NOISE_STEP = 4;
 
 /* The pilot is the same whichever learner the scenario names, and whatever events disturb it. */
-static const char *const PILOT_SETTINGS[] = {"learner.type=skygp-compact", "events=[]",
-                                             "bounds.enabled=false"};
+static const char *const PILOT_SETTINGS[] = {
+    "learner.type=skygp-compact", "learner.capacity=null",    "learner.active=null",
+    "learner.max_experts=null",   "learner.aggregation=null", "learner.novelty=null",
+    "learner.adapt=null",         "events=[]",                "bounds.enabled=false",
+};
 
-static bool pilot_failed(const sky_scenario *scenario, const sky_record *record, sky_error *error) {
-    if (record->finished)
-        sky_error_set(error, SKY_BAD_INPUT, "",
-                      "the pilot run for `auto` gave %zu samples, and a fit needs %d. Run for "
-                      "longer, or give a kernel {signal, noise, lengths}",
-                      record->rows, SKY_LEAST_PILOT_ROWS);
-    else
-        sky_error_set(error, SKY_FAILED, "",
-                      "the pilot run for `auto` failed, so no kernel was fitted. Mend the cause, "
-                      "or give a kernel {signal, noise, lengths}. The cause: %s",
-                      record->failure);
-    const sky_origin origin = sky_scenario_origin(scenario, "learner.kernel");
-    sky_error_locate(error, &origin);
+typedef struct pilot {
+    sky_scenario *scenario;
+    uint64_t seed;
+    sky_record record; /* of the latest run */
+    sky_error *error;
+} pilot;
+
+typedef struct candidate {
+    sky_kernel kernel;
+    double tracking; /* infinite if its pilot failed */
+} candidate;
+
+static bool locate(const pilot *self) {
+    const sky_origin origin = sky_scenario_origin(self->scenario, "learner.kernel");
+    sky_error_locate(self->error, &origin);
     return false;
 }
 
-/* Improve the kernel that was fitted on the first record. */
-static bool refine(const sky_scenario *pilot, const sky_record *first, uint64_t seed,
-                   sky_kernel *kernel, sky_error *error) {
-    sky_scenario *learning = sky_scenario_with_kernels(pilot, kernel, 1, first->inputs, error);
-    sky_record second = {0};
-    bool done = learning && sky_record_make(&second, learning, true, seed, error);
-    if (done && second.finished && second.rows >= SKY_LEAST_PILOT_ROWS)
-        done = sky_estimate_kernel(&second, FINAL_ROWS, kernel, error);
-    else if (done && !first->finished) done = pilot_failed(pilot, first, error);
-    sky_record_free(&second);
+static bool report_failure(const pilot *self) {
+    sky_error_set(self->error, SKY_FAILED, "",
+                  "the pilot run for `auto` failed, so no kernel was fitted. Mend the cause, or "
+                  "give a kernel {signal, noise, lengths}. The cause: %s",
+                  self->record.failure);
+    return locate(self);
+}
+
+static bool estimate(const pilot *self, size_t rows, sky_kernel *kernel) {
+    if (self->record.rows >= SKY_LEAST_PILOT_ROWS)
+        return sky_estimate_kernel(&self->record, rows, kernel, self->error);
+    if (!sky_record_finished(&self->record)) return report_failure(self);
+    sky_error_set(self->error, SKY_BAD_INPUT, "",
+                  "the pilot run for `auto` gave %zu samples, and a fit needs %d. Run for longer, "
+                  "or give a kernel {signal, noise, lengths}",
+                  self->record.rows, SKY_LEAST_PILOT_ROWS);
+    return locate(self);
+}
+
+static bool try_out(pilot *self, candidate *tried) {
+    sky_scenario *learning = sky_scenario_with_kernels(self->scenario, &tried->kernel, 1,
+                                                       self->record.inputs, self->error);
+    if (!learning) return false;
+    sky_record_free(&self->record);
+    const bool ran = sky_record_make(&self->record, learning, true, self->seed, self->error);
+    tried->tracking = self->record.tracking;
     sky_scenario_destroy(learning);
-    return done;
+    return ran;
+}
+
+/* A fit counts a disturbance that drifts as noise. The learner can follow it, if told less. */
+static bool lower_noise(pilot *self, candidate *best) {
+    for (size_t step = 0; step < NOISE_STEPS; step++) {
+        candidate bolder = *best;
+        bolder.kernel.noise /= NOISE_STEP;
+        if (!try_out(self, &bolder)) return false;
+        if (!(bolder.tracking < CLEARLY_BETTER * best->tracking)) break;
+        *best = bolder;
+    }
+    return true;
+}
+
+static bool find_kernel(pilot *self, candidate *best) {
+    candidate first;
+    if (!sky_record_make(&self->record, self->scenario, false, self->seed, self->error) ||
+        !estimate(self, FIRST_ROWS, &first.kernel) || !try_out(self, &first) ||
+        !estimate(self, FINAL_ROWS, &best->kernel) || !try_out(self, best))
+        return false;
+    if (first.tracking < CLEARLY_BETTER * best->tracking) *best = first;
+    return best->tracking < INFINITY ? lower_noise(self, best) : report_failure(self);
 }
 
 sky_scenario *sky_scenario_fit_kernel(const sky_scenario *scenario, uint64_t seed,
@@ -44,17 +91,14 @@ sky_scenario *sky_scenario_fit_kernel(const sky_scenario *scenario, uint64_t see
     if (!sky_scenario_needs_kernel(scenario))
         return sky_scenario_vary(scenario, NULL, NULL, 0, error);
 
-    sky_scenario *pilot =
+    pilot self = {.seed = seed, .error = error};
+    self.scenario =
         sky_scenario_vary(scenario, NULL, PILOT_SETTINGS, SKY_COUNT(PILOT_SETTINGS), error);
-    sky_record first = {0};
-    sky_kernel kernel;
-    const bool found = pilot && sky_record_make(&first, pilot, false, seed, error) &&
-                       (first.rows >= SKY_LEAST_PILOT_ROWS || pilot_failed(pilot, &first, error)) &&
-                       sky_estimate_kernel(&first, FIRST_ROWS, &kernel, error) &&
-                       refine(pilot, &first, seed, &kernel, error);
-    sky_scenario *fitted =
-        found ? sky_scenario_with_kernels(scenario, &kernel, 1, first.inputs, error) : NULL;
-    sky_record_free(&first);
-    sky_scenario_destroy(pilot);
+    candidate best;
+    sky_scenario *fitted = NULL;
+    if (self.scenario && find_kernel(&self, &best))
+        fitted = sky_scenario_with_kernels(scenario, &best.kernel, 1, self.record.inputs, error);
+    sky_record_free(&self.record);
+    sky_scenario_destroy(self.scenario);
     return fitted;
 }
