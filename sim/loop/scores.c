@@ -22,12 +22,13 @@ static void add_to_coverage(sky_coverage *coverage, bool held) {
 
 /* Settling and overshoot of the position error e [count]. */
 static void follow_transient(sky_scores *scores, double t, size_t count, const double *e) {
-    if (scores->ticks == 1) {
-        scores->start = scores->settled_at = t;
+    const double size = sky_norm(count, e);
+    if (scores->ticks == 1) scores->start = scores->settled_at = t;
+    if (scores->ticks == 1 || (scores->from_peak && size > scores->error_peak)) {
         memcpy(scores->first_error, e, count * sizeof *e);
         scores->first_square = sky_dot_product(count, e, e);
+        scores->overshoot = 0;
     }
-    const double size = sky_norm(count, e);
     raise_to(&scores->error_peak, size);
     if (size > settling_band * scores->error_peak) scores->settled_at = NAN;
     else if (isnan(scores->settled_at)) scores->settled_at = t;

@@ -21,6 +21,7 @@ typedef struct sky_scores {
     double effort_peak;
     double start, first_error[SKY_MAX_STATES], first_square; /* of e, at the first tick */
     double error_peak, overshoot, settled_at;                /* settled_at is NaN until it has */
+    bool from_peak; /* the largest e stands for the first, which in mid-run is next to nothing */
     sky_histogram tick_us;
 
     /* Over the scored ticks. */

@@ -118,6 +118,11 @@ const sky_controller *sky_sim_controller(const sky_sim *sim) { return sim->proce
 const sky_learner *sky_sim_learner(const sky_sim *sim) { return sim->learner; }
 const sky_scenario *sky_sim_scenario(const sky_sim *sim) { return sim->scenario; }
 const sky_bound *sky_sim_bound(const sky_sim *sim) { return &sim->bound; }
+
+void sky_sim_domain(const sky_sim *sim, size_t input, double *range) {
+    range[0] = sim->lower[input];
+    range[1] = sim->upper[input];
+}
 sky_trial_status sky_sim_status(const sky_sim *sim) { return sim->status; }
 
 void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias) {
@@ -143,6 +148,7 @@ sky_drawn sky_sim_drawn(const sky_sim *sim) {
 
 void sky_sim_restart_scores(sky_sim *sim) {
     memset(&sim->scores, 0, sizeof sim->scores);
+    sim->scores.from_peak = sim->next_index > 0;
     sim->scored_from = 0;
 }
 

@@ -29,6 +29,9 @@ const sky_learner *sky_sim_learner(const sky_sim *sim);       /* NULL for none a
 const sky_scenario *sky_sim_scenario(const sky_sim *sim);
 const sky_bound *sky_sim_bound(const sky_sim *sim); /* β, Γ and τ of this trial */
 
+/* The lowest and highest value [2] of one of the learner's inputs that the bounds assume. */
+void sky_sim_domain(const sky_sim *sim, size_t input, double *range);
+
 /* The controller's M [joints][joints] and b [joints] where the next tick starts. Joints only. */
 void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias);
 
@@ -49,7 +52,8 @@ sky_drawn sky_sim_drawn(const sky_sim *sim);
 sky_result sky_sim_result(const sky_sim *sim);
 double sky_sim_joint_rms(const sky_sim *sim, size_t joint);
 
-/* Score afresh from the next tick on, whatever `score_from` says. */
+/* Score afresh from the next tick on, whatever `score_from` says. In mid-run, overshoot is then
+ * measured against the largest error since, as suits a push. */
 void sky_sim_restart_scores(sky_sim *sim);
 
 /* Make a change between two ticks; event->at is not read. A refused one changes nothing.
