@@ -1,6 +1,7 @@
 /* Lines and bands. Points that share a column of pixels are drawn as that column's extremes, so a
  * path's size is bounded by the plot's width and no spike is lost. */
 #include "viz/chart/plot.h"
+#include "viz/chart/raster.h"
 
 #include <math.h>
 
@@ -51,28 +52,56 @@ static void trace_column(cairo_t *cr, const column *span, bool joined) {
             cairo_line_to(cr, points[i].x, points[i].y);
 }
 
-void viz_line_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
-                   viz_pen pen) {
-    const walk path = walk_over(canvas, plot, series, series->y);
+/* The quick way to draw the series, or NULL if it does not apply. */
+static viz_ribbon *ribbon_for(const viz_canvas *canvas, const viz_plot *plot,
+                              const viz_series *series) {
+    if (!canvas->screen) return NULL;
+    for (size_t i = 1; i < series->count; i++)
+        if (viz_value(series, series->x, i) < viz_value(series, series->x, i - 1)) return NULL;
+    return viz_ribbon_create(canvas, viz_inset(plot->area, 0, -1));
+}
+
+static void add_line(viz_ribbon *ribbon, const walk *path) {
+    viz_point last = {NAN, NAN};
+    for (size_t i = 0; i < path->series->count; i++) {
+        const viz_point point = point_at(path, i);
+        if (!is_gap(point)) viz_ribbon_add(ribbon, is_gap(last) ? point : last, point);
+        last = point;
+    }
+}
+
+static void trace_line(cairo_t *cr, const walk *path) {
     column span;
     bool open = false, joined = false, after_gap = true;
-    for (size_t i = 0; i < series->count; i++) {
-        const viz_point point = point_at(&path, i);
+    for (size_t i = 0; i < path->series->count; i++) {
+        const viz_point point = point_at(path, i);
         if (is_gap(point)) {
             after_gap = true;
             continue;
         }
-        if (open && same_column(&path, span.first, point)) extend(&span, point);
+        if (open && same_column(path, span.first, point)) extend(&span, point);
         else {
-            if (open) trace_column(canvas->cr, &span, joined);
+            if (open) trace_column(cr, &span, joined);
             span = (column){point, point, point, point, false};
             joined = !after_gap;
         }
         open = true;
         after_gap = false;
     }
-    if (open) trace_column(canvas->cr, &span, joined);
-    viz_pen_stroke(canvas, pen);
+    if (open) trace_column(cr, &span, joined);
+}
+
+void viz_line_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
+                   viz_pen pen) {
+    const walk path = walk_over(canvas, plot, series, series->y);
+    viz_ribbon *ribbon = ribbon_for(canvas, plot, series);
+    if (ribbon) {
+        add_line(ribbon, &path);
+        viz_ribbon_finish(ribbon, pen.size, pen.dashed, pen.colour, pen.opacity);
+    } else {
+        trace_line(canvas->cr, &path);
+        viz_pen_stroke(canvas, pen);
+    }
 }
 
 /* A band's two edges at one point. On a log axis, an edge at or below zero runs off the plot. */
@@ -101,17 +130,40 @@ static void trace_edge(cairo_t *cr, const walk *path, size_t index, size_t count
     cairo_line_to(cr, extreme.x, extreme.y);
 }
 
+static void trace_band(cairo_t *cr, const walk *path) {
+    for (size_t start = 0, end = 0; start < path->series->count; start = ++end) {
+        column span;
+        while (end < path->series->count && band_at(path, end, &span)) end++;
+        if (end < start + 2) continue;
+        cairo_new_sub_path(cr);
+        trace_edge(cr, path, start, end - start, true);
+        trace_edge(cr, path, start, end - start, false);
+    }
+}
+
+static void add_band(viz_ribbon *ribbon, const walk *path) {
+    column last = {0}, span;
+    bool joined = false;
+    for (size_t i = 0; i < path->series->count; i++, last = span) {
+        const bool shown = band_at(path, i, &span);
+        if (shown && joined) {
+            viz_ribbon_add(ribbon, last.top, span.top);
+            viz_ribbon_add(ribbon, last.bottom, span.bottom);
+        }
+        joined = shown;
+    }
+}
+
 void viz_band_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                    viz_pen pen) {
     const walk path = walk_over(canvas, plot, series, series->y);
-    for (size_t start = 0, end = 0; start < series->count; start = ++end) {
-        column span;
-        while (end < series->count && band_at(&path, end, &span)) end++;
-        if (end < start + 2) continue;
-        cairo_new_sub_path(canvas->cr);
-        trace_edge(canvas->cr, &path, start, end - start, true);
-        trace_edge(canvas->cr, &path, start, end - start, false);
+    viz_ribbon *ribbon = ribbon_for(canvas, plot, series);
+    if (ribbon) {
+        add_band(ribbon, &path);
+        viz_ribbon_finish(ribbon, 0, false, pen.colour, pen.opacity);
+    } else {
+        trace_band(canvas->cr, &path);
+        viz_paint(canvas, pen.colour, pen.opacity);
+        cairo_fill(canvas->cr);
     }
-    viz_paint(canvas, pen.colour, pen.opacity);
-    cairo_fill(canvas->cr);
 }

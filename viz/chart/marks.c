@@ -1,5 +1,6 @@
 /* Drawing each kind of series. */
 #include "viz/chart/plot.h"
+#include "viz/chart/raster.h"
 
 #include <math.h>
 
@@ -53,7 +54,9 @@ static void draw_scatter(const viz_canvas *canvas, const viz_plot *plot, const v
         if (!viz_inside(viz_inset(plot->area, -1, -1), at)) continue;
         const double share = series->z ? shade(plot, viz_value(series, series->z, i)) : NAN;
         const viz_rgb plain = series->z ? canvas->theme->axis : pen.colour;
-        viz_dot(canvas, at, pen.size, isnan(share) ? plain : viz_ramp(share), pen.opacity);
+        const viz_rgb colour = isnan(share) ? plain : viz_ramp(share);
+        if (canvas->screen) viz_raster_dot(canvas, plot->area, at, pen.size, colour, pen.opacity);
+        else viz_dot(canvas, at, pen.size, colour, pen.opacity);
     }
 }
 
@@ -112,7 +115,9 @@ static void draw_marker(const viz_canvas *canvas, const viz_plot *plot, const vi
     const viz_rect area = plot->area;
     cairo_move_to(canvas->cr, vertical ? sharp : area.x, vertical ? area.y : sharp);
     cairo_rel_line_to(canvas->cr, vertical ? 0 : area.w, vertical ? area.h : 0);
+    cairo_set_line_cap(canvas->cr, CAIRO_LINE_CAP_BUTT); /* far quicker than round dashes */
     viz_pen_stroke(canvas, pen);
+    cairo_set_line_cap(canvas->cr, CAIRO_LINE_CAP_ROUND);
 }
 
 static void draw_series(const viz_canvas *canvas, const viz_plot *plot, size_t index) {
