@@ -14,6 +14,7 @@ static const cli_bench_section *const sections[] = {
     &cli_bench_tick,
     &cli_bench_numbers,
     &cli_bench_arm,
+    &cli_bench_window,
 };
 
 static const cli_flag quick_flag = {

@@ -55,5 +55,6 @@ extern const cli_bench_section cli_bench_ageing;
 extern const cli_bench_section cli_bench_tick;
 extern const cli_bench_section cli_bench_numbers;
 extern const cli_bench_section cli_bench_arm;
+extern const cli_bench_section cli_bench_window;
 
 #endif

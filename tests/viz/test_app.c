@@ -1,0 +1,232 @@
+/* The live window, used through its pointer and keys. */
+#include "core/random.h"
+#include "tests/viz/pixels.h"
+#include "tests/viz/user.h"
+#include "viz/live/engine/record.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double *kp_of(const test_user *user) { return user->session->status.tuning.kp; }
+
+static uint64_t ticks_of(const test_user *user) {
+    return viz_history_ticks(user->session->run.history);
+}
+
+TEST(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale) {
+    for (int scale = 1; scale <= 2; scale++) {
+        test_user user;
+        test_user_open(&user, "middle", test_two_joints, scale);
+        /* Find the knob by its look, so that drawing and input cannot be wrong together. */
+        test_type(&user, VIZ_KP, "10"); /* the middle of 0.1 … 1000 */
+        const viz_rect slider = viz_app_find(user.app, VIZ_SLIDER, VIZ_KP);
+        const viz_rect knob = test_find_ink(viz_app_draw(user.app), slider, viz_dark.ink).box;
+        assert_near(knob.w, 13 * scale, 2);
+        assert_near(viz_centre(knob).x, viz_centre(slider).x, 1);
+        test_type(&user, VIZ_KP, "77");
+        test_click(&user, VIZ_SLIDER, VIZ_KP);
+        assert_near(kp_of(&user)[0], 10, 0);
+        assert_near(kp_of(&user)[3], 10, 0);
+        viz_app_destroy(user.app);
+    }
+}
+
+TEST(bad_gains_are_refused_and_unstable_ones_warned_of) {
+    test_user user;
+    test_user_open(&user, "gains", test_two_joints, 1);
+    test_type(&user, VIZ_KP, "-4");
+    assert_contains(viz_app_message(user.app), "Refused");
+    test_type(&user, VIZ_KP, "1,5");
+    assert_contains(viz_app_message(user.app), "'1,5' is not a number");
+    assert_near(kp_of(&user)[0], 25, 0);
+    assert_int_equal(user.session->run.changes.count, 0);
+
+    test_type(&user, VIZ_KP, "16"); /* s² + 10 s + 16 = (s + 2)(s + 8) */
+    viz_app_update(user.app);
+    const viz_analysis *analysis = &user.session->analysis;
+    assert_true(analysis->stability.stable);
+    assert_int_equal(analysis->pole_count, 4);
+    for (size_t i = 0; i < 4; i++) assert_near(fabs(analysis->real[i] + 5), 3, 1e-9);
+
+    test_type(&user, VIZ_KD, "300"); /* kd · step > 2 */
+    viz_session_advance(user.session, 500);
+    assert_false(analysis->stability.stable);
+    assert_int_equal(user.session->status.result.status, SKY_TRIAL_DIVERGED);
+    assert_contains(user.session->status.failure.message, "t = ");
+
+    test_type(&user, VIZ_KD, "10");
+    test_press(&user, VIZ_KEY_BACKSPACE);
+    viz_session_advance(user.session, 500);
+    assert_int_equal(ticks_of(&user), 500);
+    viz_app_destroy(user.app);
+}
+
+TEST(a_change_acts_on_the_next_tick_and_restarts_the_scores) {
+    test_user user;
+    test_user_open(&user, "next", test_two_joints, 1);
+    viz_session_advance(user.session, 40);
+    test_press(&user, VIZ_KEY_BACKSPACE);
+    viz_session_advance(user.session, 30);
+    test_type(&user, VIZ_KP, "100");
+    for (int i = 0; i < 5; i++) test_press(&user, VIZ_KEY_RIGHT);
+    assert_int_equal(ticks_of(&user), 35);
+
+    const viz_history *now = user.session->run.history, *before = user.session->previous;
+    const size_t u = VIZ_TRACE + viz_session_layout(user.session)->u;
+    assert_true(viz_history_record(now, 29)[u] == viz_history_record(before, 29)[u]);
+    assert_true(viz_history_record(now, 30)[u] != viz_history_record(before, 30)[u]);
+    double squares = 0;
+    for (uint64_t tick = 30; tick < 35; tick++)
+        squares += pow(viz_history_record(now, tick)[VIZ_ERROR], 2);
+    assert_near(user.session->status.result.metrics[SKY_TRACKING_RMS], sqrt(squares / 5), 1e-12);
+    assert_near(viz_rms_error(now, 0.30, 0.34), sqrt(squares / 5), 1e-12);
+    assert_near(user.session->run.marks[0].at, 0.3, 1e-12);
+    assert_string_equal(user.session->run.marks[0].label.text, "kp = 100");
+    viz_app_destroy(user.app);
+}
+
+TEST(a_restart_runs_as_the_saved_scenario_does) {
+    test_user user;
+    test_user_open(&user, "saved", test_two_joints, 1);
+    test_press(&user, 'a');
+    test_press(&user, VIZ_KEY_DOWN);
+    test_type(&user, VIZ_KP, "60");
+    test_press(&user, 'h');
+    test_press(&user, VIZ_KEY_CONTROL + 's');
+    test_press(&user, VIZ_KEY_CONTROL + 's');
+    assert_contains(viz_app_message(user.app), "saved/settings-2.yaml");
+    test_press(&user, VIZ_KEY_BACKSPACE);
+    assert_memory_equal(kp_of(&user), ((const double[]){25, 0, 0, 60}), 4 * sizeof(double));
+    assert_true(user.session->status.tuning.hold_compensation);
+    viz_session_advance(user.session, 201);
+    test_run_repeats_export(&user, "saved/settings-1.yaml");
+    const char *covered = test_read(test_path("saved/export-1/export.json"));
+    assert_string_equal(test_json(covered, "[.trace_from, .trace_to, .rows]"), "[0,2,201]");
+    viz_app_destroy(user.app);
+}
+
+TEST(the_users_changes_replay_among_the_scenarios_own_events) {
+    test_user user;
+    const char *events = "events: [{at: 0.295, kp: 50}, {at: 0.5, kd: 15}, {at: 9, kp: 1}]\n";
+    test_user_open(&user, "both", test_format("%s%s", test_two_joints, events), 1);
+    viz_session_advance(user.session, 30);
+    test_type(&user, VIZ_KP, "70"); /* before the tick on which the scenario sets 50 */
+    viz_session_advance(user.session, 21);
+    assert_near(kp_of(&user)[0], 50, 0);
+    test_type(&user, VIZ_KD, "8");
+    viz_session_advance(user.session, 400);
+    test_run_repeats_export(&user, NULL);
+    viz_app_destroy(user.app);
+}
+
+TEST(an_automatic_epsilon_replays_past_the_duration) {
+    test_user user; /* the inertia goes on falling, so a longer run would choose a larger ε */
+    test_user_open(
+        &user, "longer",
+        "{duration: 1, step: 0.01, plant: {mass: [[0.02/(1 + q1^2)]], disturbance: 0.01}, "
+        "reference: t/3, controller: {kp: 25, kd: 10, epsilon: auto}, "
+        "learner: {type: skygp-fast, kernel: {signal: 1, noise: 0.01, lengths: 1}}}",
+        1);
+    viz_session_advance(user.session, 50);
+    test_type(&user, VIZ_KD, "8");
+    viz_session_advance(user.session, 250);
+    assert_true(user.session->status.tuning.epsilon[0] > 1);
+    test_run_repeats_export(&user, NULL);
+    viz_app_destroy(user.app);
+}
+
+TEST(the_overshoot_after_a_push_is_that_of_the_second_order_loop) {
+    test_user user;
+    test_user_open(&user, "pushed",
+                   "{duration: 1, step: 0.001, plant: {mass: [[1]]}, reference: 0, "
+                   "controller: {kp: 25, kd: 3, epsilon: 1e9}, learner: {type: none}}",
+                   1);
+    viz_session_advance(user.session, 10);
+    test_press(&user, 'p');
+    viz_session_advance(user.session, 3000);
+    const double damping = 0.3, expected = exp(-M_PI * damping / sqrt(1 - damping * damping));
+    assert_near(user.session->status.result.metrics[SKY_OVERSHOOT], expected, 0.003);
+    viz_app_destroy(user.app);
+}
+
+TEST(a_reload_with_an_error_shows_it_and_leaves_the_run_alive) {
+    test_user user;
+    test_user_open(&user, "edited", test_two_joints, 1);
+    test_press(&user, ' ');
+    test_wait_for_ticks(&user, 5);
+    test_write("edited.yaml", test_format("%sactuatros: {limit: 1}\n", test_two_joints));
+    test_press(&user, VIZ_KEY_CONTROL + 'l');
+    assert_contains(viz_app_message(user.app), "edited.yaml:12:");
+    assert_contains(viz_app_message(user.app), "actuators");
+    test_wait_for_ticks(&user, ticks_of(&user) + 5);
+    assert_null(user.session->previous);
+
+    test_press(&user, VIZ_KEY_DOWN); /* a joint that the next plant lacks */
+    test_write("edited.yaml", "{duration: 1, step: 0.1, plant: {mass: [[1]]}, reference: [1], "
+                              "controller: {kp: 2, kd: 3}, learner: {type: none}}");
+    test_press(&user, VIZ_KEY_CONTROL + 'l');
+    test_wait_for_ticks(&user, 1);
+    test_press(&user, 'p');
+    assert_contains(viz_app_message(user.app), "Reloaded");
+    assert_near(kp_of(&user)[0], 2, 0);
+    viz_app_destroy(user.app);
+}
+
+TEST(a_paused_window_needs_no_drawing) {
+    test_user user;
+    test_user_open(&user, "idle", test_two_joints, 1);
+    test_press(&user, VIZ_KEY_RIGHT);
+    assert_true(viz_app_update(user.app));
+    viz_app_draw(user.app);
+    assert_false(viz_app_update(user.app));
+    viz_app_destroy(user.app);
+}
+
+static viz_input random_input(sky_random *random, viz_size size) {
+    static const int keys[] = {'a',          'b',          'c',           'f',
+                               'h',          'l',          'p',           '1',
+                               'e',          '9',          VIZ_KEY_ENTER, VIZ_KEY_ESCAPE,
+                               VIZ_KEY_DOWN, VIZ_KEY_HOME, VIZ_KEY_END,   VIZ_KEY_F1};
+    const uint64_t bits = sky_random_bits(random);
+    const double x = sky_random_uniform(random), y = sky_random_uniform(random);
+    return (viz_input){.kind = bits % (VIZ_KEY_PRESSED + 1),
+                       .at = {x * x * size.width, (0.07 + y) * size.height}, /* below the toolbar */
+                       .twice = bits >> 8 & 1,
+                       .turns = 8 * sky_random_normal(random),
+                       .key = keys[(bits >> 16) % SKY_COUNT(keys)]};
+}
+
+TEST(random_use_at_any_size_still_replays) {
+    static const viz_size sizes[] = {
+        {1280, 800, 1}, {640, 400, 1}, {1500, 300, 2}, {900, 1000, 0.5}};
+    sky_random random = sky_random_for(1, 0, "use");
+    test_user user;
+    test_user_open(&user, "random", test_two_joints, 1);
+    for (size_t round = 0; round < 100; round++) {
+        const viz_size size = sizes[round / 25];
+        assert_true(viz_app_resize(user.app, size, NULL));
+        viz_session_advance(user.session, 1);
+        assert_int_equal(cairo_surface_status(viz_app_draw(user.app)), CAIRO_STATUS_SUCCESS);
+        for (int i = 0; i < 6; i++) viz_app_input(user.app, random_input(&random, size));
+    }
+    assert_true(user.session->run.changes.count > 10);
+    test_run_repeats_export(&user, NULL);
+    viz_app_destroy(user.app);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale),
+        cmocka_unit_test(bad_gains_are_refused_and_unstable_ones_warned_of),
+        cmocka_unit_test(a_change_acts_on_the_next_tick_and_restarts_the_scores),
+        cmocka_unit_test(a_restart_runs_as_the_saved_scenario_does),
+        cmocka_unit_test(the_users_changes_replay_among_the_scenarios_own_events),
+        cmocka_unit_test(an_automatic_epsilon_replays_past_the_duration),
+        cmocka_unit_test(the_overshoot_after_a_push_is_that_of_the_second_order_loop),
+        cmocka_unit_test(a_reload_with_an_error_shows_it_and_leaves_the_run_alive),
+        cmocka_unit_test(a_paused_window_needs_no_drawing),
+        cmocka_unit_test(random_use_at_any_size_still_replays),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

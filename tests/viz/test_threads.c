@@ -1,0 +1,84 @@
+/* The hand-over between the simulation's thread and the window's. Also run under ThreadSanitizer.
+ */
+#include "sim/loop/clock.h"
+#include "tests/viz/user.h"
+
+#include <math.h>
+
+TEST(an_untouched_run_gives_the_trace_of_skysim_run) {
+    test_user user;
+    test_user_open(&user, "untouched", test_two_joints, 1);
+    viz_session_pace(user.session, false, 8);
+    for (uint64_t ticks = 50; ticks <= 250; ticks += 50) {
+        test_wait_for_ticks(&user, ticks);
+        viz_app_draw(user.app);
+    }
+    test_run_repeats_export(&user, "untouched.yaml");
+    viz_app_destroy(user.app);
+}
+
+TEST(changes_made_while_it_runs_replay_exactly) {
+    test_user user;
+    test_user_open(&user, "changed", test_two_joints, 1);
+    viz_session_pace(user.session, false, 2);
+    test_type(&user, VIZ_KP, "40");
+    test_click(&user, VIZ_JOINT, 1);
+    test_click(&user, VIZ_ALL_JOINTS, 0);
+    test_type(&user, VIZ_KD, "12.5");
+    test_type(&user, VIZ_EPSILON, "3");
+    test_type(&user, VIZ_NOISE, "0.02");
+    for (const char *key = "phffco"; *key; key++) {
+        test_wait_for_ticks(&user, viz_history_ticks(user.session->run.history) + 3);
+        test_press(&user, *key);
+    }
+    test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
+    test_click(&user, VIZ_MENU_ITEM, SKY_COMPACT);
+    test_wait_for_ticks(&user, viz_history_ticks(user.session->run.history) + 210);
+    assert_int_equal(user.session->run.changes.count, 11);
+    test_run_repeats_export(&user, NULL);
+    viz_app_destroy(user.app);
+}
+
+TEST(the_simulation_goes_on_while_the_window_does_nothing_and_keeps_to_its_pace) {
+    test_user user;
+    test_user_open(&user, "alone", test_two_joints, 1);
+    const int64_t started_ns = sky_clock_ns();
+    viz_session_pace(user.session, false, 1);
+    /* On a busy machine the thread may be late, so look less and less often. */
+    uint64_t gained = 0, ticks = 0;
+    for (int64_t wait_ns = 300000000; gained < 20; wait_ns *= 2) {
+        assert_true(wait_ns < INT64_C(60000000000));
+        sky_clock_sleep_until(sky_clock_ns() + wait_ns);
+        viz_app_update(user.app);
+        gained = viz_history_ticks(user.session->run.history) - ticks;
+        ticks += gained;
+    }
+    assert_between(viz_history_end(user.session->run.history), 0,
+                   1e-9 * (double)(sky_clock_ns() - started_ns));
+    viz_app_destroy(user.app);
+}
+
+TEST(restarts_and_reloads_are_safe_at_full_speed) {
+    test_user user;
+    test_user_open(&user, "hurried", test_two_joints, 1);
+    viz_session_pace(user.session, false, INFINITY);
+    for (int round = 0; round < 4; round++) {
+        test_wait_for_ticks(&user, 100);
+        test_press(&user, 'p');
+        test_press(&user, round % 2 ? VIZ_KEY_BACKSPACE : VIZ_KEY_CONTROL + 'l');
+        assert_true(viz_history_ticks(user.session->previous) >= 100);
+        assert_int_equal(user.session->run.changes.count, 0);
+    }
+    viz_app_destroy(user.app);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(an_untouched_run_gives_the_trace_of_skysim_run),
+        cmocka_unit_test(changes_made_while_it_runs_replay_exactly),
+        cmocka_unit_test(
+            the_simulation_goes_on_while_the_window_does_nothing_and_keeps_to_its_pace),
+        cmocka_unit_test(restarts_and_reloads_are_safe_at_full_speed),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,98 @@
+/* `skysim live` itself: the real window under Xvfb, and screenshots with no display. */
+#include "tests/viz/pixels.h"
+#include "tests/viz/user.h"
+
+#include <glob.h>
+#include <math.h>
+
+#define NO_DISPLAY "env -u DISPLAY -u WAYLAND_DISPLAY -u SDL_VIDEODRIVER '" SKYSIM "' "
+
+static void needs_a_window(void) {
+    if (HAS_WINDOW && test_shell("command -v Xvfb && command -v xdotool").status == 0) return;
+    print_message("skipped: it needs a build with SDL2, and Xvfb and xdotool\n");
+    skip();
+}
+
+/* Run drive.sh: it drags kp between two places along its slider, pauses, saves and quits. */
+static const char *drive(const char *name, double scale, double from, double to) {
+    test_user twin; /* says where the slider is */
+    test_user_open(&twin, name, test_two_joints, scale);
+    viz_app_draw(twin.app);
+    const viz_rect slider = viz_app_find(twin.app, VIZ_SLIDER, VIZ_KP);
+    viz_app_destroy(twin.app);
+    assert_status(test_shell("bash '" SOURCE_DIR "/tests/viz/drive.sh' '" SKYSIM "' %s %g %d %d %d",
+                             name, scale, (int)(slider.x + from * slider.w),
+                             (int)(slider.x + to * slider.w), (int)viz_centre(slider).y),
+                  0);
+    return test_format("%s/settings-1.yaml", name);
+}
+
+static double saved_kp(const char *path) {
+    sky_scenario *scenario = sky_scenario_load(test_path(path), NULL, 0, NULL);
+    assert_non_null(scenario);
+    const double kp = scenario->controller.kp.items[0];
+    sky_scenario_destroy(scenario);
+    return kp;
+}
+
+static const char *trace_of(const char *arguments) {
+    assert_status(test_skysim("run %s --no-figures --force --out trace", arguments), 0);
+    return test_read(test_path("trace/trace.csv"));
+}
+
+TEST(a_dragged_gain_is_saved_and_runs) {
+    needs_a_window();
+    const char *saved = drive("drag", 1, 0.3, 0.72);
+    const double kp = saved_kp(saved);
+    assert_between(kp, 80, 125); /* three quarters along 0.1 … 1000 */
+    const char *trace = trace_of(saved);
+    assert_string_equal(trace, trace_of(test_format("drag.yaml --set controller.kp=%.17g", kp)));
+    assert_string_not_equal(trace, trace_of("drag.yaml"));
+}
+
+TEST(at_scale_two_a_click_on_the_middle_gives_the_middle_value) {
+    needs_a_window();
+    assert_near(saved_kp(drive("dense", 2, 0.5, 0.5)), 10, 0);
+}
+
+TEST(without_a_display_it_says_what_to_do) {
+    const test_outcome outcome = test_shell(NO_DISPLAY "live " SCENARIO("paper.yaml"));
+    assert_status(outcome, 1);
+    assert_contains(outcome.err, "skysim run");
+    assert_contains(outcome.err, "--screenshot");
+    assert_false(test_exists(test_path("results")));
+}
+
+TEST(every_shipped_scenario_has_a_screenshot) {
+    glob_t found;
+    assert_int_equal(glob(SOURCE_DIR "/scenarios/*.yaml", 0, NULL, &found), 0);
+    for (size_t i = 0; i < found.gl_pathc; i++) {
+        assert_status(
+            test_shell(NO_DISPLAY "live '%s' --screenshot shot.png --at 3", found.gl_pathv[i]), 0);
+        cairo_surface_t *image = cairo_image_surface_create_from_png(test_path("shot.png"));
+        assert_int_equal(cairo_image_surface_get_width(image), VIZ_USUAL_WIDTH);
+        const viz_rect error_plot = {340, 90, 560, 110};
+        assert_true(test_find_ink(image, error_plot, viz_dark.colours[VIZ_BLUE]).count > 30);
+        cairo_surface_destroy(image);
+    }
+    globfree(&found);
+}
+
+TEST(a_screenshot_of_a_diverging_run_is_written_but_fails) {
+    const test_outcome outcome = test_shell(
+        NO_DISPLAY "live " SCENARIO("paper.yaml") " --set controller.kd=500 --screenshot bad.png");
+    assert_status(outcome, 1);
+    assert_contains(outcome.err, "diverged");
+    assert_true(test_exists(test_path("bad.png")));
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_dragged_gain_is_saved_and_runs),
+        cmocka_unit_test(at_scale_two_a_click_on_the_middle_gives_the_middle_value),
+        cmocka_unit_test(without_a_display_it_says_what_to_do),
+        cmocka_unit_test(every_shipped_scenario_has_a_screenshot),
+        cmocka_unit_test(a_screenshot_of_a_diverging_run_is_written_but_fails),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,34 @@
+/* A user of the live window, without a display. */
+#ifndef TESTS_VIZ_USER_H
+#define TESTS_VIZ_USER_H
+
+#include "tests/support/program.h"
+#include "viz/live/app.h"
+
+/* Two joints with noise, a random start and a learner, for 2 s. */
+extern const char test_two_joints[];
+
+typedef struct test_user {
+    viz_host host;
+    const char
+        *name; /* the scenario is NAME.yaml, and saves go into NAME/, in the scratch folder */
+    viz_app *app;
+    viz_session *session;
+} test_user;
+
+/* Write the scenario and open it, paused, as trial 3 of seed 7. */
+void test_user_open(test_user *user, const char *name, const char *scenario, double scale);
+
+/* Each draws the window first, as the real one does between inputs. */
+void test_press(test_user *user, int key);
+void test_click(test_user *user, viz_control control, size_t index);
+void test_type(test_user *user, viz_dial dial, const char *text);
+
+/* Wait until the simulation's own thread has reached this many ticks, or has failed. */
+void test_wait_for_ticks(test_user *user, uint64_t ticks);
+
+/* Export, and check that `skysim run` on this scenario repeats the trace byte for byte. NULL stands
+ * for the exported scenario. */
+void test_run_repeats_export(test_user *user, const char *scenario);
+
+#endif

@@ -1,0 +1,224 @@
+#include "viz/live/engine/runner.h"
+
+#include "sim/loop/clock.h"
+#include "viz/live/engine/record.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { BACKLOG_BYTES = 16 << 20 };
+
+/* A simulation that falls further behind than this starts its schedule anew, and does not rush. */
+static const int64_t LATEST_NS = 250000000;
+
+struct viz_runner {
+    const sky_scenario *scenario;
+    size_t width, capacity; /* of a record, and of the backlog in records */
+    pthread_t thread;
+    bool started;
+    atomic_int visitors; /* those who want the lock: the thread steps aside for them */
+    double *collected;   /* [capacity][width] the other backlog, which the window is reading */
+
+    pthread_mutex_t lock; /* guards all below */
+    pthread_cond_t changed;
+    sky_sim *sim;
+    const sky_tick *latest;
+    double *backlog; /* [capacity][width] */
+    size_t waiting;
+    uint64_t ticks, overruns;
+    size_t next_event; /* of the scenario's own */
+    double squares, scored_from;
+    double speed;
+    int64_t anchor_ns, ticked_ns; /* tick `anchor_tick` is due at `anchor_ns` */
+    uint64_t anchor_tick;
+    bool closing;
+};
+
+static void enter(viz_runner *runner) {
+    runner->visitors++;
+    pthread_mutex_lock(&runner->lock);
+}
+
+static void leave(viz_runner *runner) {
+    runner->visitors--;
+    pthread_cond_signal(&runner->changed);
+    pthread_mutex_unlock(&runner->lock);
+}
+
+static double next_time(const viz_runner *runner) {
+    return (double)runner->ticks * runner->scenario->step;
+}
+
+static void score_afresh(viz_runner *runner) {
+    sky_sim_restart_scores(runner->sim);
+    runner->scored_from = next_time(runner);
+}
+
+static void keep(viz_runner *runner, const sky_tick *tick) {
+    const sky_layout *layout = sky_sim_layout(runner->sim);
+    double *record = runner->backlog + runner->waiting++ * runner->width;
+    record[VIZ_ERROR] = tick->error;
+    record[VIZ_SQUARES] = runner->squares;
+    record[VIZ_COMPUTE_US] = tick->compute_us;
+    memcpy(record + VIZ_TRACE, tick->row, layout->width * sizeof *record);
+    for (size_t i = 0; i < layout->unknowns; i++) {
+        record[viz_derived_column(layout, i, VIZ_BAND_LOW)] = tick->mu[i] - 2 * tick->sigma[i];
+        record[viz_derived_column(layout, i, VIZ_BAND_HIGH)] = tick->mu[i] + 2 * tick->sigma[i];
+        record[viz_derived_column(layout, i, VIZ_MISS)] = fabs(tick->d[i] - tick->mu[i]);
+    }
+    runner->squares += tick->error * tick->error;
+}
+
+static bool can_tick(const viz_runner *runner) {
+    return runner->waiting < runner->capacity && sky_sim_status(runner->sim) == SKY_TRIAL_RUNNING;
+}
+
+static bool tick(viz_runner *runner) {
+    const sky_scenario *scenario = runner->scenario;
+    const double due = next_time(runner) + 1e-6 * scenario->step;
+    for (; runner->next_event < scenario->events.count; runner->next_event++) {
+        if (scenario->events.items[runner->next_event].at > due) break;
+        score_afresh(runner);
+    }
+    runner->latest = sky_sim_tick(runner->sim);
+    if (!runner->latest) return false;
+    keep(runner, runner->latest);
+    runner->ticks++;
+    runner->ticked_ns = sky_clock_ns();
+    return true;
+}
+
+static void anchor(viz_runner *runner, int64_t now_ns) {
+    runner->anchor_ns = now_ns;
+    runner->anchor_tick = runner->ticks;
+}
+
+/* Wait for the next tick's deadline, or run that tick. */
+static void pace(viz_runner *runner) {
+    const double step_ns = 1e9 * runner->scenario->step, period_ns = step_ns / runner->speed;
+    const double ahead_ns = (double)(runner->ticks - runner->anchor_tick) * period_ns;
+    const int64_t due_ns = runner->anchor_ns + (int64_t)fmin(ahead_ns, 1e18);
+    if (sky_clock_ns() < due_ns) {
+        const struct timespec until = {due_ns / 1000000000, due_ns % 1000000000};
+        pthread_cond_timedwait(&runner->changed, &runner->lock, &until);
+    } else if (tick(runner)) {
+        /* Faster than real time there is no real deadline to miss, and ticks may catch up. */
+        const int64_t late_ns = runner->ticked_ns - due_ns;
+        const bool overrun = runner->speed <= 1 && (double)late_ns > period_ns;
+        runner->overruns += overrun;
+        if (overrun || late_ns > LATEST_NS) anchor(runner, runner->ticked_ns);
+    }
+}
+
+static void *work(void *argument) {
+    viz_runner *runner = argument;
+    pthread_mutex_lock(&runner->lock);
+    while (!runner->closing) {
+        if (runner->speed > 0 && !runner->visitors && can_tick(runner)) pace(runner);
+        else pthread_cond_wait(&runner->changed, &runner->lock);
+    }
+    pthread_mutex_unlock(&runner->lock);
+    return NULL;
+}
+
+static bool start(viz_runner *runner, uint64_t seed, uint64_t trial, sky_error *error) {
+    const sky_sim_options options = {.endless = true};
+    runner->sim = sky_sim_create_with(runner->scenario, &options, error);
+    if (!runner->sim || !sky_sim_begin(runner->sim, seed, trial, error)) return false;
+    score_afresh(runner);
+    runner->width = viz_record_width(sky_sim_layout(runner->sim));
+    runner->capacity = BACKLOG_BYTES / (runner->width * sizeof(double));
+    runner->backlog = malloc(BACKLOG_BYTES);
+    runner->collected = malloc(BACKLOG_BYTES);
+    if (!runner->backlog || !runner->collected) return sky_out_of_memory(error);
+    runner->started = pthread_create(&runner->thread, NULL, work, runner) == 0;
+    return runner->started || sky_fail(error, "cannot start the simulation's thread");
+}
+
+viz_runner *viz_runner_create(const sky_scenario *scenario, uint64_t seed, uint64_t trial,
+                              sky_error *error) {
+    viz_runner *runner = calloc(1, sizeof *runner);
+    if (!runner) return (void)sky_out_of_memory(error), NULL;
+    runner->scenario = scenario;
+    pthread_mutex_init(&runner->lock, NULL);
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&runner->changed, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    if (start(runner, seed, trial, error)) return runner;
+    viz_runner_destroy(runner);
+    return NULL;
+}
+
+void viz_runner_destroy(viz_runner *runner) {
+    if (!runner) return;
+    enter(runner);
+    runner->closing = true;
+    leave(runner);
+    if (runner->started) pthread_join(runner->thread, NULL);
+    pthread_cond_destroy(&runner->changed);
+    pthread_mutex_destroy(&runner->lock);
+    sky_sim_destroy(runner->sim);
+    free(runner->backlog);
+    free(runner->collected);
+    free(runner);
+}
+
+void viz_runner_set_speed(viz_runner *runner, double speed) {
+    enter(runner);
+    runner->speed = speed;
+    anchor(runner, sky_clock_ns());
+    leave(runner);
+}
+
+uint64_t viz_runner_advance(viz_runner *runner, uint64_t ticks) {
+    enter(runner);
+    uint64_t done = 0;
+    while (done < ticks && can_tick(runner) && tick(runner)) done++;
+    anchor(runner, sky_clock_ns());
+    leave(runner);
+    return done;
+}
+
+bool viz_runner_apply(viz_runner *runner, sky_event *event, sky_error *error) {
+    enter(runner);
+    event->at = next_time(runner);
+    const bool applied = sky_sim_apply(runner->sim, event, error);
+    if (applied) score_afresh(runner);
+    leave(runner);
+    return applied;
+}
+
+void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *status) {
+    enter(runner);
+    double *records = runner->backlog;
+    const size_t count = runner->waiting;
+    runner->backlog = runner->collected;
+    runner->collected = records;
+    runner->waiting = 0;
+    status->result = sky_sim_result(runner->sim);
+    status->scored_from = runner->scored_from;
+    status->overruns = runner->overruns;
+    status->ticked_ns = runner->ticked_ns;
+    status->tuning = *sky_sim_tuning(runner->sim);
+    sky_error_set(&status->failure, SKY_FAILED, "", "%s", sky_sim_failure(runner->sim));
+    leave(runner);
+    for (size_t i = 0; i < count; i++) viz_history_add(history, records + i * runner->width);
+}
+
+void viz_runner_map(viz_runner *runner, viz_map *map) {
+    enter(runner);
+    viz_map_take(map, sky_sim_learner(runner->sim), runner->latest ? runner->latest->input : NULL);
+    leave(runner);
+}
+
+const char *viz_runner_why_no_bounds(viz_runner *runner) {
+    enter(runner);
+    const char *why = sky_sim_why_no_bounds(runner->sim);
+    leave(runner);
+    return why;
+}

@@ -1,0 +1,47 @@
+/* A simulation on a thread of its own, paced by absolute deadlines.
+ *
+ * One lock guards the simulation. The thread holds it for a tick. The window takes it between two
+ * ticks, only to make a change or to copy what is new, and never draws or checks stability with it.
+ * Records wait in a backlog until they are collected. Only if that fills, after tens of thousands
+ * of ticks, does the simulation hold back rather than lose one. */
+#ifndef VIZ_RUNNER_H
+#define VIZ_RUNNER_H
+
+#include "sim/loop/sim.h"
+#include "viz/live/engine/history.h"
+#include "viz/live/engine/map.h"
+
+typedef struct viz_runner viz_runner;
+
+typedef struct viz_status {
+    sky_result result; /* since `scored_from` */
+    double scored_from;
+    sky_error failure; /* why the trial stopped, if it did */
+    uint64_t overruns; /* ticks that ended after the next one was due */
+    int64_t ticked_ns; /* when the latest tick ran */
+    sky_tuning tuning;
+} viz_status;
+
+/* It starts paused. The scenario must outlive it. */
+viz_runner *viz_runner_create(const sky_scenario *scenario, uint64_t seed, uint64_t trial,
+                              sky_error *error);
+void viz_runner_destroy(viz_runner *runner);
+
+/* Simulated seconds for each real one: 0 pauses, and infinity runs flat out. */
+void viz_runner_set_speed(viz_runner *runner, double speed);
+
+/* Run up to `ticks` now, on the calling thread, and return how many. */
+uint64_t viz_runner_advance(viz_runner *runner, uint64_t ticks);
+
+/* Make a change before the next tick, whose time goes into event->at, and score afresh. */
+bool viz_runner_apply(viz_runner *runner, sky_event *event, sky_error *error);
+
+/* Move the waiting records into the history, and describe the moment of the last of them. */
+void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *status);
+
+void viz_runner_map(viz_runner *runner, viz_map *map);
+
+/* NULL if the trace has bounds; else why it has none. */
+const char *viz_runner_why_no_bounds(viz_runner *runner);
+
+#endif

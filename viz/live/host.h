@@ -1,0 +1,19 @@
+/* What the window asks of the program around it. To give it data, make it the first member of your
+ * struct. */
+#ifndef VIZ_HOST_H
+#define VIZ_HOST_H
+
+#include <skysim/sim.h>
+
+typedef struct viz_host viz_host;
+struct viz_host {
+    uint64_t seed, trial;
+
+    /* The scenario as its file now stands, ready to simulate. The caller destroys it. */
+    sky_scenario *(*load)(viz_host *self, sky_error *error);
+
+    /* The folder to save into, which exists from then on. */
+    const char *(*folder)(viz_host *self, const sky_scenario *scenario, sky_error *error);
+};
+
+#endif

@@ -1,0 +1,209 @@
+#include "viz/live/ui/strips.h"
+
+#include "viz/live/engine/record.h"
+
+#include <math.h>
+
+enum { MOST_TOGETHER = 6 }; /* states or inputs of a general system in one plot */
+
+static viz_series *add(viz_strip_contents *strip, viz_series series) {
+    strip->series[strip->panel.count] = series;
+    strip->sources[strip->panel.count].history = NULL;
+    return &strip->series[strip->panel.count++];
+}
+
+static const viz_curve *thin(viz_strip_contents *strip, const viz_history *history, size_t column,
+                             viz_extremes extremes) {
+    viz_curve *curve = &strip->app->curves[strip->curves_used++];
+    viz_history_curve(history, column, strip->span, extremes, curve);
+    return curve;
+}
+
+static viz_series *add_from(viz_strip_contents *strip, const viz_history *history, size_t column,
+                            const char *name, viz_colour colour) {
+    const viz_curve *curve = thin(strip, history, column, VIZ_BOTH);
+    viz_source *source = &strip->sources[strip->panel.count];
+    viz_series *series = add(strip, (viz_series){.label = source->name.text,
+                                                 .count = curve->count,
+                                                 .x = curve->x,
+                                                 .y = curve->y,
+                                                 .colour = colour});
+    *source = (viz_source){history, column, viz_format("%s", name)};
+    return series;
+}
+
+static viz_series *add_line(viz_strip_contents *strip, size_t column, const char *name,
+                            viz_colour colour) {
+    return add_from(strip, strip->app->session->run.history, column, name, colour);
+}
+
+/* A bound is loose: on a linear axis it would flatten the error. */
+static void add_bound(viz_strip_contents *strip, size_t column, const char *name) {
+    if (!strip->app->view.bounds) return;
+    viz_series *bound = add_line(strip, VIZ_TRACE + column, name, VIZ_GREEN);
+    bound->size = 1.2;
+    bound->unscaled = !strip->app->view.log;
+    for (size_t i = 0; i < bound->count; i++)
+        if (isfinite(bound->y[i])) return;
+    strip->panel.count--;
+}
+
+static void note_share(viz_strip_contents *strip, const char *what, sky_metric metric) {
+    const double share = viz_metric(strip->app, metric);
+    if (isfinite(share))
+        strip->note = viz_format("%s on %.3g%% of ticks", what, floor(1000 * share) / 10);
+}
+
+static void name_axes(viz_strip_contents *strip, const char *title, const char *y) {
+    strip->panel.title = title;
+    strip->axis = viz_format("%s", y);
+}
+
+static bool slides(const viz_app *app) {
+    const sky_skeleton *skeleton = &sky_sim_mechanism(app->session->run.probe)->skeleton;
+    for (const sky_bone *bone = skeleton->bones; bone < skeleton->bones + skeleton->count; bone++)
+        if (bone->motion != SKY_BONE_FIXED && bone->joint == app->joint)
+            return bone->motion == SKY_BONE_SLIDES;
+    return false;
+}
+
+/* The selected joint's unit of effort or position; nothing is known of a general system's. */
+static const char *unit(const viz_app *app, bool effort) {
+    if (!viz_layout(app)->joints) return effort ? "rate" : "x";
+    return slides(app) ? (effort ? "N" : "m") : (effort ? "N·m" : "rad");
+}
+
+/* Both runs are scored over the time in view that both have reached. */
+static void note_rms(viz_strip_contents *strip) {
+    const viz_history *current = strip->app->session->run.history;
+    const viz_history *previous = strip->app->session->previous;
+    const double from = strip->span.from, to = fmin(strip->span.to, viz_history_end(current));
+    const double shared = previous ? fmin(to, viz_history_end(previous)) : -1;
+    if (shared > from)
+        strip->note =
+            viz_format("RMS %s, previous %s (%.1f–%.1f s)",
+                       viz_number(viz_rms_error(current, from, shared), 3).text,
+                       viz_number(viz_rms_error(previous, from, shared), 3).text, from, shared);
+    else if (isfinite(viz_rms_error(current, from, to)))
+        strip->note =
+            viz_format("RMS %s in view", viz_number(viz_rms_error(current, from, to), 3).text);
+}
+
+static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
+    const viz_app *app = strip->app;
+    name_axes(strip, "Tracking error", "‖z‖");
+    strip->panel.y.log = app->view.log;
+    strip->panel.y.from_zero = true;
+    if (app->session->previous)
+        add_from(strip, app->session->previous, VIZ_ERROR, "previous", VIZ_INK)->faint = true;
+    add_bound(strip, layout->tube, "tube");
+    add_line(strip, VIZ_ERROR, "‖z‖", VIZ_BLUE);
+    note_rms(strip);
+}
+
+static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
+    const viz_history *history = strip->app->session->run.history;
+    const size_t joint = strip->app->joint;
+    name_axes(strip, "Disturbance", unit(strip->app, true));
+    if (strip->app->session->status.tuning.predictor < SKY_PREDICTOR_NONE) {
+        const viz_curve *low =
+            thin(strip, history, viz_derived_column(layout, joint, VIZ_BAND_LOW), VIZ_LOWEST);
+        const viz_curve *high =
+            thin(strip, history, viz_derived_column(layout, joint, VIZ_BAND_HIGH), VIZ_HIGHEST);
+        add(strip, (viz_series){.kind = VIZ_BAND,
+                                .label = "±2σ",
+                                .count = low->count,
+                                .x = low->x,
+                                .y = low->y,
+                                .y2 = high->y,
+                                .colour = VIZ_BLUE,
+                                .unscaled = true});
+        strip->sources[0] = (viz_source){history, VIZ_TRACE + layout->sigma + joint, {"σ"}};
+        note_share(strip, "within ±2σ", SKY_SIGMA_COVERAGE);
+    }
+    add_line(strip, VIZ_TRACE + layout->mu + joint, "learned μ", VIZ_BLUE)->size = 2;
+    add_line(strip, VIZ_TRACE + layout->d + joint, "true d", VIZ_ORANGE)->dashed = true;
+}
+
+static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
+    const viz_app *app = strip->app;
+    name_axes(strip, "Prediction error", unit(app, true));
+    strip->panel.y.log = app->view.log;
+    strip->panel.y.from_zero = true;
+    add_bound(strip, layout->eta + app->joint, "bound η");
+    add_line(strip, viz_derived_column(layout, app->joint, VIZ_MISS), "|d − μ|", VIZ_BLUE)->size =
+        1.1;
+    if (app->view.bounds) note_share(strip, "within η", SKY_PREDICTION_COVERAGE);
+}
+
+static void add_group(viz_strip_contents *strip, const sky_layout *layout, size_t first,
+                      size_t count) {
+    for (size_t i = 0; i < count && i < MOST_TOGETHER; i++)
+        add_line(strip, VIZ_TRACE + first + i, layout->columns[first + i].text, viz_palette(i));
+    if (count > MOST_TOGETHER)
+        strip->note = viz_format("the first %d of %zu", MOST_TOGETHER, count);
+}
+
+static void fill_position(viz_strip_contents *strip, const sky_layout *layout) {
+    const size_t joint = strip->app->joint;
+    name_axes(strip, layout->joints ? "Position" : "State", unit(strip->app, false));
+    if (!layout->joints) {
+        add_group(strip, layout, layout->state, layout->states);
+        return;
+    }
+    const size_t column = layout->state + joint;
+    add_line(strip, VIZ_TRACE + column, layout->columns[column].text, VIZ_BLUE)->size = 2;
+    add_line(strip, VIZ_TRACE + layout->reference + joint, "reference", VIZ_ORANGE)->dashed = true;
+}
+
+static void fill_torque(viz_strip_contents *strip, const sky_layout *layout) {
+    const size_t column = layout->u + strip->app->joint;
+    if (layout->joints)
+        name_axes(strip, slides(strip->app) ? "Force" : "Torque", unit(strip->app, true));
+    else name_axes(strip, "Input", "u");
+    if (layout->joints)
+        add_line(strip, VIZ_TRACE + column, layout->columns[column].text, VIZ_PURPLE);
+    else add_group(strip, layout, layout->u, layout->controls);
+    if (viz_metric(strip->app, SKY_SATURATION) > 0) note_share(strip, "saturated", SKY_SATURATION);
+}
+
+static void fill_timing(viz_strip_contents *strip, const sky_layout *layout) {
+    (void)layout;
+    name_axes(strip, "Tick time", "µs");
+    strip->panel.y.log = true;
+    const double budget = 1e6 * strip->app->session->run.scenario->step;
+    const double slow = viz_metric(strip->app, SKY_TICK_US_P99);
+    add_line(strip, VIZ_COMPUTE_US, "controller and learner", VIZ_SKY)->size = 1.1;
+    add(strip,
+        (viz_series){.kind = VIZ_Y_MARKER, .label = "budget", .at = budget, .colour = VIZ_RED});
+    if (isfinite(slow))
+        strip->note = viz_format("99%% under %s µs, %s%% of the budget", viz_number(slow, 2).text,
+                                 viz_number(100 * slow / budget, 2).text);
+}
+
+static void add_marks(viz_strip_contents *strip, bool labelled) {
+    const viz_run *run = &strip->app->session->run;
+    size_t shown = 0;
+    for (size_t i = run->mark_count; i-- > 0 && shown < VIZ_SHOWN_MARKS;) {
+        const viz_mark *mark = &run->marks[i];
+        if (mark->at < strip->span.from || mark->at > strip->span.to) continue;
+        add(strip, (viz_series){.kind = VIZ_X_MARKER,
+                                .at = mark->at,
+                                .colour = VIZ_INK,
+                                .label = labelled ? mark->label.text : NULL,
+                                .faint = true});
+        shown++;
+    }
+}
+
+void viz_strip_fill(viz_app *app, viz_strip strip, viz_span span, viz_strip_contents *contents) {
+    static void (*const fillers[VIZ_STRIP_COUNT])(viz_strip_contents *, const sky_layout *) = {
+        fill_error, fill_unknown, fill_miss, fill_position, fill_torque, fill_timing};
+    *contents = (viz_strip_contents){.app = app, .span = span};
+    contents->panel = (viz_panel){.x = {.label = "time (s)", .min = span.from, .max = span.to},
+                                  .y.label = contents->axis.text,
+                                  .series = contents->series};
+    fillers[strip](contents, viz_layout(app));
+    add_marks(contents, strip == VIZ_ERROR_STRIP || strip == app->view.enlarged);
+    if (contents->note.text[0]) contents->panel.note = contents->note.text;
+}

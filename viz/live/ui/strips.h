@@ -1,0 +1,29 @@
+/* What each of the plots over time shows. */
+#ifndef VIZ_STRIPS_H
+#define VIZ_STRIPS_H
+
+#include "viz/live/ui/state.h"
+
+enum { VIZ_SHOWN_MARKS = 24 };
+
+/* Where a curve's exact values are, for the read-out. */
+typedef struct viz_source {
+    const viz_history *history; /* NULL for a series that has no read-out */
+    size_t column;
+    viz_label name;
+} viz_source;
+
+/* The panel points into this struct and into the app's curves, which the next strip reuses. */
+typedef struct viz_strip_contents {
+    viz_panel panel;
+    viz_series series[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
+    viz_source sources[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
+    viz_label note, axis;
+    viz_app *app;
+    viz_span span;
+    size_t curves_used;
+} viz_strip_contents;
+
+void viz_strip_fill(viz_app *app, viz_strip strip, viz_span span, viz_strip_contents *contents);
+
+#endif

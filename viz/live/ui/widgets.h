@@ -1,0 +1,56 @@
+/* The window's controls. Each draws itself and notes where it lies. */
+#ifndef VIZ_WIDGETS_H
+#define VIZ_WIDGETS_H
+
+#include "viz/live/ui/state.h"
+
+enum {
+    VIZ_BACKGROUND = 0x0f1216,
+    VIZ_SURFACE = 0x272d38, /* of a control */
+    VIZ_RAISED = 0x353d4b,  /* of one under the pointer */
+    VIZ_ACCENT = 0x2f74c0,
+    VIZ_RADIUS = 5,
+    VIZ_PADDING = 12, /* inside a card */
+};
+
+static inline viz_rgb viz_shade(viz_colour colour) { return viz_dark.colours[colour]; }
+
+static inline viz_font viz_plain(double size, viz_colour colour, viz_align align) {
+    return (viz_font){.size = size, .colour = viz_shade(colour), .align = align};
+}
+
+static inline viz_point viz_middle_left(viz_rect r) { return (viz_point){r.x, r.y + r.h / 2}; }
+static inline viz_point viz_middle_right(viz_rect r) {
+    return (viz_point){viz_right(r), r.y + r.h / 2};
+}
+
+/* Take a slice off one side of `rest`, and then a gap. */
+viz_rect viz_cut_top(viz_rect *rest, double height, double gap);
+viz_rect viz_cut_bottom(viz_rect *rest, double height, double gap);
+viz_rect viz_cut_left(viz_rect *rest, double width, double gap);
+viz_rect viz_cut_right(viz_rect *rest, double width, double gap);
+
+/* Note a control's place. True if it is the one in use or under the pointer. */
+bool viz_region_add(viz_app *app, viz_control control, size_t index, viz_rect rect);
+viz_region viz_region_at(const viz_app *app, viz_point point);
+viz_rect viz_region_find(const viz_app *app, viz_control control, size_t index);
+
+/* These return the room inside. A pop-up stands out from what lies under it. */
+viz_rect viz_card(const viz_app *app, viz_rect rect);
+viz_rect viz_popup(const viz_app *app, viz_rect rect, viz_rgb edge);
+
+/* A title at the left of the row, with an optional remark at its right. */
+void viz_heading(const viz_app *app, viz_rect row, const char *title, const char *remark);
+
+void viz_button(viz_app *app, viz_control control, size_t index, viz_rect rect, const char *label,
+                bool on);
+void viz_switch(viz_app *app, viz_control control, viz_rect row, const char *label, bool on);
+void viz_menu_button(viz_app *app, viz_menu menu, viz_rect rect, const char *label);
+
+/* A row with a name, a slider and a value that can be typed. */
+void viz_slider(viz_app *app, viz_dial dial, viz_rect row);
+
+/* The part of a slider's region over which its knob travels. */
+static inline viz_rect viz_slider_track(viz_rect region) { return viz_inset(region, 8, 0); }
+
+#endif
