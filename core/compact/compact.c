@@ -9,6 +9,9 @@
 /* Making room costs time and, in the end, an expert: it takes this many times the usual novelty. */
 static const double CROWDED = 10;
 
+/* An expert with this many times the best one's novelty adds nothing worth its time. */
+static const double STRANGER = 20;
+
 /* Larger standardised errors count as this large, so that their squares stay finite. */
 static const double GROSS_ERROR = 1e100;
 
@@ -107,12 +110,40 @@ static size_t choose(compact *self, const double *x) {
     return count;
 }
 
+/* The reading of the expert whose basis explains x best. */
+static const sky_reading *most_familiar(const compact *self) {
+    const sky_reading *best = &self->readings[0];
+    for (size_t i = 1; i < self->committee.count; i++)
+        if (self->readings[i].novelty < best->novelty) best = &self->readings[i];
+    return best;
+}
+
+/* Leave out the experts that know far less about x than the best. The nearest stays, since x may
+ * become its point. */
+static void dismiss_strangers(compact *self) {
+    const double noise = self->pool.setup->covariance.noise_variance;
+    const double limit = STRANGER * (most_familiar(self)->novelty + noise);
+    for (size_t i = self->committee.count; i-- > 1;) {
+        sky_reading *reading = &self->readings[i];
+        if (reading->novelty <= limit) continue;
+        const sky_reading *last = &self->readings[--self->committee.count];
+        const sky_opinion storage = *reading->opinion;
+        *reading->opinion = *last->opinion;
+        *last->opinion = storage;
+        reading->expert = last->expert;
+        reading->novelty = last->novelty;
+    }
+}
+
 static void consult(compact *self, const double *x) {
     self->committee.count = choose(self, x);
     for (size_t i = 0; i < self->committee.count; i++) {
         self->readings[i].expert = &self->pool.experts[self->nearest[i]];
-        sky_sparse_read(&self->pool, x, &self->readings[i]);
+        sky_sparse_locate(&self->pool, x, &self->readings[i]);
     }
+    dismiss_strangers(self);
+    for (size_t i = 0; i < self->committee.count; i++)
+        sky_sparse_predict(&self->pool, &self->readings[i]);
     sky_committee_combine(&self->committee, self->pool.setup->options->aggregation, NULL,
                           self->mean, self->variance);
 }
@@ -167,7 +198,8 @@ static void found_expert(compact *self, const double *x) {
     self->committee.count = 1;
     self->readings[0].expert = sky_sparse_start(&self->pool, slot);
     self->readings[0].expert->last_used = self->updates;
-    sky_sparse_read(&self->pool, x, &self->readings[0]);
+    sky_sparse_locate(&self->pool, x, &self->readings[0]);
+    sky_sparse_predict(&self->pool, &self->readings[0]);
 }
 
 /* The point that a full expert gives up for x: one that its twin has too, else one that the others
@@ -182,14 +214,6 @@ static size_t find_room(compact *self, sky_sparse *expert, const double *x) {
         sky_territory_split(pool, expert, x, slot);
     }
     return sky_territory_farthest(pool, expert, expert->centre);
-}
-
-/* The reading of the expert whose basis explains x best. */
-static const sky_reading *most_familiar(const compact *self) {
-    const sky_reading *best = &self->readings[0];
-    for (size_t i = 1; i < self->committee.count; i++)
-        if (self->readings[i].novelty < best->novelty) best = &self->readings[i];
-    return best;
 }
 
 /* If x is a new place, make it a basis point of the nearest expert, or of a new one. */

@@ -93,34 +93,35 @@ void sky_sparse_archive(sky_sparse_pool *pool, size_t slot, sky_archive *archive
 
 /* ---- Predicting ---- */
 
-/* All of the reading that follows from φ. */
-static void weigh(const sky_sparse_pool *pool, sky_reading *reading) {
-    const sky_setup *setup = pool->setup;
-    const sky_simd *simd = setup->simd;
-    const sky_sparse *expert = reading->expert;
-    const size_t count = expert->count;
+static void find_novelty(const sky_sparse_pool *pool, sky_reading *reading) {
     const double *features = reading->opinion->solved;
-    const sky_rows weights = sky_sparse_rows(pool, expert->weights, setup->outputs);
-    const sky_rows covariance = sky_sparse_rows(pool, expert->covariance, count);
-    simd->multiply(&weights, count, features, reading->opinion->mean);
-    simd->multiply(&covariance, count, features, reading->gain);
-
-    const double prior = setup->covariance.signal_variance;
-    const double spread = simd->dot(features, reading->gain, count);
-    reading->novelty = fmax(prior - simd->dot(features, features, count), 0);
-    const double variance = fmin(reading->novelty + fmax(spread, 0), prior);
-    reading->opinion->variance =
-        fmax(variance, setup->covariance.least_variance);
+    const double explained = pool->setup->simd->dot(features, features, reading->expert->count);
+    reading->novelty = fmax(pool->setup->covariance.signal_variance - explained, 0);
 }
 
-void sky_sparse_read(const sky_sparse_pool *pool, const double *x, sky_reading *reading) {
+void sky_sparse_locate(const sky_sparse_pool *pool, const double *x, sky_reading *reading) {
     const sky_setup *setup = pool->setup;
     const sky_sparse *expert = reading->expert;
     double *row = sky_sparse_scratch(pool, 0);
     setup->simd->kernel_row(&setup->covariance, expert->points, pool->stride, expert->count, x,
                             row);
     setup->simd->solve(expert->factor, expert->count, row, reading->opinion->solved);
-    weigh(pool, reading);
+    find_novelty(pool, reading);
+}
+
+void sky_sparse_predict(const sky_sparse_pool *pool, sky_reading *reading) {
+    const sky_setup *setup = pool->setup;
+    const sky_sparse *expert = reading->expert;
+    const size_t count = expert->count;
+    const double *features = reading->opinion->solved;
+    const sky_rows weights = sky_sparse_rows(pool, expert->weights, setup->outputs);
+    const sky_rows covariance = sky_sparse_rows(pool, expert->covariance, count);
+    setup->simd->multiply(&weights, count, features, reading->opinion->mean);
+    setup->simd->multiply(&covariance, count, features, reading->gain);
+
+    const double spread = fmax(setup->simd->dot(features, reading->gain, count), 0);
+    const double variance = fmin(reading->novelty + spread, setup->covariance.signal_variance);
+    reading->opinion->variance = fmax(variance, setup->covariance.least_variance);
 }
 
 /* ---- Changing the basis ---- */
@@ -163,68 +164,41 @@ void sky_sparse_add(const sky_sparse_pool *pool, const double *x, sky_reading *r
     reading->novelty = fmax(reading->novelty - feature * feature, 0);
 }
 
-/* Without one of its points, L has other features: Qφ, less the last. Q is the sweep of plane
- * rotations that gathers that point's column of L⁻¹ into the last row. */
-typedef struct sweep {
-    size_t first, count;
-    double *cosines, *sines; /* [count]; rotation i turns rows i and i + 1 */
-} sweep;
-
-static sweep plan_sweep(const sky_sparse_pool *pool, size_t count, size_t index,
-                        const double *column) {
-    const sweep plan = {index, count, sky_sparse_scratch(pool, 0), sky_sparse_scratch(pool, 1)};
-    double squares = column[index] * column[index], gathered = column[index];
-    for (size_t i = index; i + 1 < plan.count; i++) {
+/* Without one of its points, L has other features: Qφ, less the last. Q is the sweep of rotations
+ * that gathers that point's `column` of L⁻¹ into the last row. This makes S into Q·S. */
+static void sweep_rows(const sky_sparse_pool *pool, sky_sparse *expert, size_t index,
+                       const double *column) {
+    double gathered = column[index], squares = gathered * gathered;
+    for (size_t i = index; i + 1 < expert->count; i++) {
         squares += column[i + 1] * column[i + 1];
         const double length = sqrt(squares);
-        plan.cosines[i] = gathered / length;
-        plan.sines[i] = column[i + 1] / length;
+        double *row = expert->covariance + i * pool->stride;
+        pool->setup->simd->rotate_rows(row, row + pool->stride, gathered / length,
+                                       column[i + 1] / length, expert->count);
         gathered = length;
     }
-    return plan;
-}
-
-static void sweep_rows(const sky_sparse_pool *pool, const sweep *plan, double *matrix) {
-    for (size_t i = plan->first; i + 1 < plan->count; i++) {
-        double *row = matrix + i * pool->stride;
-        pool->setup->simd->rotate_rows(row, row + pool->stride, plan->cosines[i], plan->sines[i],
-                                  plan->count);
-    }
-}
-
-/* S becomes Q·S·Qᵀ, which is Q·(Q·S)ᵀ because S is symmetric. */
-static void sweep_covariance(const sky_sparse_pool *pool, sky_sparse *expert, size_t index,
-                             const double *column) {
-    const sweep plan = plan_sweep(pool, expert->count, index, column);
-    const size_t stride = pool->stride;
-    double *matrix = expert->covariance;
-    sweep_rows(pool, &plan, matrix);
-    for (size_t i = index; i < plan.count; i++)
-        for (size_t k = 0; k < i; k++) {
-            const double below = matrix[i * stride + k];
-            matrix[i * stride + k] = matrix[k * stride + i];
-            matrix[k * stride + i] = below;
-        }
-    sweep_rows(pool, &plan, matrix);
 }
 
 void sky_sparse_remove(const sky_sparse_pool *pool, size_t index, sky_reading *reading) {
     const sky_setup *setup = pool->setup;
     sky_sparse *expert = reading->expert;
-    double *unit = sky_sparse_scratch(pool, 2), *column = sky_sparse_scratch(pool, 3);
+    double *unit = sky_sparse_scratch(pool, 0), *column = sky_sparse_scratch(pool, 1);
     memset(unit, 0, pool->stride * sizeof *unit);
     unit[index] = 1;
     const double redundancy = setup->simd->solve(expert->factor, expert->count, unit, column);
     revise_redundancy(pool, expert, expert->count, column, -1 / redundancy);
-    sweep_covariance(pool, expert, index, column);
+    sweep_rows(pool, expert, index, column);
 
-    const sky_rows solved[] = {sky_sparse_rows(pool, expert->weights, setup->outputs),
+    /* The factor applies the same sweep within each row, which leaves Q·S·Qᵀ, Qm and Qφ. */
+    const sky_rows solved[] = {sky_sparse_rows(pool, expert->covariance, expert->count - 1),
+sky_sparse_rows(pool, expert->weights, setup->outputs),
                                sky_sparse_rows(pool, reading->opinion->solved, 1)};
-    setup->simd->remove(expert->factor, expert->count, index, solved, 2, pool->scratch);
+    setup->simd->remove(expert->factor, expert->count, index, solved, 3, pool->scratch);
     const sky_rows points = sky_sparse_rows(pool, expert->points, setup->inputs + NOTES);
     setup->simd->drop_column(&points, expert->count, index);
     expert->count--;
-    weigh(pool, reading);
+    find_novelty(pool, reading);
+    sky_sparse_predict(pool, reading);
 }
 
 /* ---- Learning ---- */

@@ -35,7 +35,7 @@ typedef struct sky_sparse_pool {
     double *scratch; /* [SKY_SPARSE_SCRATCH_ROWS][stride + SKY_PAD] */
 } sky_sparse_pool;
 
-enum { SKY_SPARSE_SCRATCH_ROWS = 6 };
+enum { SKY_SPARSE_SCRATCH_ROWS = 4 };
 
 /* One expert's view of some x. Whatever changes the expert keeps the reading fit for
  * sky_sparse_absorb, which uses it up. */
@@ -68,8 +68,11 @@ static inline sky_rows sky_sparse_rows(const sky_sparse_pool *pool, double *valu
     return (sky_rows){.values = values, .rows = rows, .stride = pool->stride};
 }
 
-/* Fill the reading of reading->expert at x. */
-void sky_sparse_read(const sky_sparse_pool *pool, const double *x, sky_reading *reading);
+/* Start the reading of reading->expert at x: φ and the novelty. */
+void sky_sparse_locate(const sky_sparse_pool *pool, const double *x, sky_reading *reading);
+
+/* Finish it: the mean, the variance and the gain. This is the dearer part. */
+void sky_sparse_predict(const sky_sparse_pool *pool, sky_reading *reading);
 
 /* Make x a basis point of an expert that has room. */
 void sky_sparse_add(const sky_sparse_pool *pool, const double *x, sky_reading *reading);

@@ -323,7 +323,7 @@ TEST(the_view_of_the_experts_matches_the_usage) {
     }
     assert_int_equal(index, sky_learner_get_usage(learner).experts);
     assert_int_equal(points, sky_learner_get_usage(learner).points);
-    assert_int_equal(chosen, options.active);
+    assert_in_range(chosen, 1, options.active);
     sky_learner_destroy(learner);
 }
 

@@ -30,11 +30,16 @@ static void start(rig *r, sky_isa isa) {
     r->reading = (sky_reading){sky_sparse_start(&r->pool, 0), r->committee.opinions, .gain = gain};
 }
 
+static void read_point(rig *r, size_t point) {
+    sky_sparse_locate(&r->pool, r->x[point], &r->reading);
+    sky_sparse_predict(&r->pool, &r->reading);
+}
+
 static void fill(rig *r) {
     sky_random random = sky_random_for(1, 0, "points");
     for (size_t i = 0; i < POINTS; i++) {
         for (size_t j = 0; j < 2; j++) r->x[i][j] = sky_random_normal(&random);
-        sky_sparse_read(&r->pool, r->x[i], &r->reading);
+        read_point(r, i);
         sky_sparse_add(&r->pool, r->x[i], &r->reading);
         sky_sparse_absorb(&r->pool, r->x[i], 0.01, &r->reading);
     }
@@ -49,7 +54,7 @@ static belief latest(const rig *r) {
 }
 
 static belief belief_at(rig *r, size_t point) {
-    sky_sparse_read(&r->pool, r->x[point], &r->reading);
+    read_point(r, point);
     return latest(r);
 }
 
