@@ -42,4 +42,5 @@ cases:                       # compared on the same random draws
   skygp-dense: {}
   log-gp: {learner.type: log-gp}
   local-gps: {learner.type: local-gps}
+  local-gps-1: {learner.type: local-gps, learner.active: 1}   # it does far better with one expert
   compact: {learner.type: skygp-compact, controller.hold_compensation: true}

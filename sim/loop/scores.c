@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-static const double settling_band = 0.02; /* of the peak error */
+static const double settling_band = 0.05; /* of the peak error */
 
 static void raise_to(double *largest, double value) {
     if (value > *largest) *largest = value;

@@ -7,22 +7,27 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* After the trace's own columns a recorded row has these, then both edges of each ±2σ band. */
+/* After the trace's own columns a recorded row has these, then the next for each unknown. */
 enum { MISS, ETA_NORM, BANDS };
+enum { MU_LOW, MU_HIGH, MISS_LOW, MISS_HIGH, SIGNED_MISS, PER_UNKNOWN };
 enum { MOST_PANELS = 2 * SKY_MAX_STATES, MOST_SERIES = 4, LABEL = 96 };
 
 viz_recorder *viz_run_recorder(const sky_layout *layout) {
-    return viz_recorder_create(layout->width + BANDS + 2 * layout->unknowns);
+    return viz_recorder_create(layout->width + BANDS + PER_UNKNOWN * layout->unknowns);
 }
 
 void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_tick *tick) {
-    double row[SKY_MAX_TRACE_COLUMNS + BANDS + 2 * SKY_MAX_STATES], *extra = row + layout->width;
+    double row[SKY_MAX_TRACE_COLUMNS + BANDS + PER_UNKNOWN * SKY_MAX_STATES], *extra = row + layout->width;
     memcpy(row, tick->row, layout->width * sizeof *row);
     extra[MISS] = tick->prediction_error;
     extra[ETA_NORM] = sky_norm(layout->unknowns, tick->eta);
     for (size_t i = 0; i < layout->unknowns; i++) {
-        extra[BANDS + 2 * i] = tick->mu[i] - 2 * tick->sigma[i];
-        extra[BANDS + 2 * i + 1] = tick->mu[i] + 2 * tick->sigma[i];
+        double *own = extra + BANDS + PER_UNKNOWN * i;
+        own[MISS_HIGH] = 2 * tick->sigma[i];
+        own[MISS_LOW] = -own[MISS_HIGH];
+        own[MU_HIGH] = tick->mu[i] + own[MISS_HIGH];
+        own[MU_LOW] = tick->mu[i] + own[MISS_LOW];
+        own[SIGNED_MISS] = tick->d[i] - tick->mu[i];
     }
     viz_recorder_add(recorder, row);
 }
@@ -85,24 +90,37 @@ static void draw_state(sheet *s) {
     }
 }
 
+static void add_band(sheet *s, size_t lower_column, const char *label) {
+    viz_series *band = add_line(s, lower_column, label, VIZ_ORANGE);
+    band->kind = VIZ_BAND;
+    band->y2 = band->y + 1;
+    band->unscaled = true; /* the prior's band would dwarf all else */
+}
+
+/* At the scale of d a good learner's band is thinner than a line, so show the miss by itself. */
+static void draw_miss(sheet *s, size_t unknown) {
+    const size_t own = s->layout->width + BANDS + PER_UNKNOWN * unknown;
+    char *label = s->notes[s->figure.count];
+    snprintf(label, LABEL, "%s − μ", s->layout->columns[s->layout->d + unknown].text);
+    viz_panel *panel = add_panel(s, label);
+    panel->y.max = 1.5 * s->result.metrics[SKY_PREDICTION_MAX];
+    panel->y.min = -panel->y.max;
+    add_line(s, own + SIGNED_MISS, NULL, VIZ_BLUE)->size = 0.6;
+    add_band(s, own + MISS_LOW, unknown ? NULL : s->band_label);
+}
+
 static void draw_prediction(sheet *s) {
     const sky_layout *layout = s->layout;
+    const bool learns = sky_sim_learner(s->sim) != NULL;
     const double coverage = s->result.metrics[SKY_SIGMA_COVERAGE];
     s->figure.title = "What the model misses, and its prediction";
-    snprintf(s->band_label, LABEL,
-             isnan(coverage) ? "μ ± 2σ" : "μ ± 2σ, which held d on %.1f%% of scored ticks",
-             100 * coverage);
+    snprintf(s->band_label, LABEL, isnan(coverage) ? "±2σ" : "±2σ, which held d on %.1f%% of scored ticks", 100 * coverage);
     for (size_t i = 0; i < layout->unknowns; i++) {
         add_column_panel(s, layout->d + i);
-        if (sky_sim_learner(s->sim)) {
-            viz_series *band =
-                add_line(s, layout->width + BANDS + 2 * i, once(s, s->band_label), VIZ_ORANGE);
-            band->kind = VIZ_BAND;
-            band->y2 = band->y + 1;
-            band->unscaled = true;
-        }
+        if (learns) add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW, once(s, "μ ± 2σ"));
         add_line(s, layout->mu + i, once(s, "μ"), VIZ_ORANGE);
         add_line(s, layout->d + i, once(s, "d"), VIZ_INK)->dashed = true;
+        if (learns) draw_miss(s, i);
     }
 }
 
