@@ -87,7 +87,7 @@ static void print_timing(const sky_pacer *pacer) {
     putchar('\n');
     cli_table_print(&table);
     printf("%" PRIu64 " of %" PRIu64 " ticks overran. None was skipped: after an overrun the loop "
-                                     "waits for the next deadline.\n",
+           "waits for the next deadline.\n",
            pacer->overruns, pacer->compute_us.total);
 }
 

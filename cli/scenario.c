@@ -52,6 +52,12 @@ bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *
 }
 
 void cli_warn_stability(sky_sim *sim, const char *name) {
+    const sky_scenario *scenario = sky_sim_scenario(sim);
+    const sky_predictor running = sky_sim_tuning(sim)->predictor;
+    if (running != scenario->learner.type && sky_scenario_origin(scenario, "learner.type").column)
+        cli_warn("%s%sthe model file holds a %s learner, which runs in the place of %s",
+                 name ? name : "", name ? ": " : "", sky_predictor_names[running],
+                 sky_predictor_names[scenario->learner.type]);
     const sky_stability stability = sky_sim_stability(sim, 1);
     if (!stability.checked || stability.stable) return;
     cli_warn("%s%sthe sampled loop is unstable (spectral radius %.3g at t = %.3g s): %s",

@@ -19,7 +19,8 @@ bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *
 
 void cli_note_kernels(const cli_args *args, const sky_scenario *fitted);
 
-/* Warn if the sampled loop is unstable. `name` is the case, or NULL. */
+/* Warn if the sampled loop is unstable, or a loaded model is of another type than the scenario
+ * names. `name` is the case, or NULL. */
 void cli_warn_stability(sky_sim *sim, const char *name);
 
 #endif

@@ -64,11 +64,18 @@ static bool factor_loop(sky_design *design, double *t, double *u) {
                               NULL) == 0;
 }
 
+static bool refuse_scale(sky_error *error) {
+    return sky_refuse_setting(error, "kp",
+                              "the gains kp and kd are too far apart in size to solve for P; use "
+                              "less extreme ones");
+}
+
 static bool check_hurwitz(const sky_design *design, sky_error *error) {
     const size_t n = design->joints;
     for (size_t i = 0; i < 2 * n; i++) {
         const double real = design->pole_real[i], imaginary = fabs(design->pole_imaginary[i]);
         if (real < -1e-12 * imaginary) continue;
+        if (real < 0 && imaginary > 1e9) return refuse_scale(error);
         /* A real pole that does not decay comes from stiffness, unless the damping is negative. */
         bool damping = imaginary > 0;
         for (size_t j = 0; j < n; j++) damping |= design->kd[j * n + j] <= 0;
@@ -108,12 +115,6 @@ static bool solve_lyapunov(size_t order, const double *t, const double *u, doubl
             p[i * order + j] = p[j * order + i] =
                 -0.5 * (p[i * order + j] + p[j * order + i]) / scale;
     return true;
-}
-
-static bool refuse_scale(sky_error *error) {
-    return sky_refuse_setting(error, "kp",
-                              "the gains kp and kd are too far apart in size to solve for P; use "
-                              "less extreme ones");
 }
 
 bool sky_design_solve(sky_design *design, size_t joints, const sky_gains *gains, sky_error *error) {

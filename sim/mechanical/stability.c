@@ -104,6 +104,13 @@ static void describe(const study *s, remedy change, char *advice, size_t size) {
              kp, kp[0] && kd[0] ? ", " : "", kd, epsilon);
 }
 
+static remedy halved(remedy change) {
+    if (change.kp != 1) change.kp /= change.kd != 1 ? 4 : 2;
+    if (change.kd != 1) change.kd /= 2;
+    change.epsilon *= 2;
+    return change;
+}
+
 static void advise(study *s, char *advice, size_t size) {
     const double epsilon = round_up_to_two_digits(
         fmax(1, s->needs[0] * 1e-30 * s->sampling.step * s->sampling.margin));
@@ -123,7 +130,9 @@ static void advise(study *s, char *advice, size_t size) {
                                   {scale * scale, scale, 10 * epsilon / scale}};
         for (size_t i = 0; i < SKY_COUNT(changes); i++)
             if (works(s, changes[i])) {
-                describe(s, changes[i], advice, size);
+                /* The first value that works may barely do so. */
+                const remedy safer = halved(changes[i]);
+                describe(s, works(s, safer) ? safer : changes[i], advice, size);
                 return;
             }
     }

@@ -54,14 +54,13 @@ static bool read_bool(const sky_key *key, const sky_node *node, bool *value, sky
 static bool read_choice(const sky_key *key, const sky_node *node, int *index, sky_error *error) {
     if (!expect_scalar(key, node, error)) return false;
     sky_nearest nearest = {.typed = node->text};
-    char all[256] = "";
-    size_t length = 0;
+    char all[512] = "";
     for (*index = 0; key->choices[*index]; ++*index) {
         const char *choice = key->choices[*index];
         if (strcmp(choice, node->text) == 0) return true;
         sky_nearest_offer(&nearest, choice);
-        length +=
-            (size_t)snprintf(all + length, sizeof all - length, "%s%s", length ? ", " : "", choice);
+        const size_t length = strlen(all);
+        snprintf(all + length, sizeof all - length, "%s%s", length ? ", " : "", choice);
     }
     return sky_refuse_at(error, &node->origin, "is '%.80s'; did you mean %s? The choices are %s",
                          node->text, nearest.best, all);

@@ -13,39 +13,56 @@ TEST(a_run_writes_its_trace_summary_and_figures) {
     assert_string_equal(run.out, test_read(test_path("a/summary.json")));
     assert_contains(test_json(run.out, ".status"), "ok");
     const test_csv trace = test_csv_read(test_path("a/trace.csv"));
-    assert_string_equal(trace.header, "t,q1,dq1,ref1,dref1,u1,d1,mu1,sigma1,error,eta1,tube,ultimate");
+    assert_string_equal(trace.header,
+                        "t,q1,dq1,ref1,dref1,u1,d1,mu1,sigma1,error,eta1,tube,ultimate");
     assert_int_equal(trace.rows, 101);
     double squares = 0;
-    for (size_t row = 50; row < trace.rows; row++) squares += test_csv_at(&trace, row, "error") * test_csv_at(&trace, row, "error");
+    for (size_t row = 50; row < trace.rows; row++)
+        squares += test_csv_at(&trace, row, "error") * test_csv_at(&trace, row, "error");
     const double rms = test_json_number(run.out, ".tracking_rms");
     assert_near(rms * rms, squares / 51, 1e-14);
     free(trace.values);
-    assert_status(test_shell("cd a && xmllint --noout state.svg prediction.svg torque.svg errors.svg && file errors.png errors.pdf | grep -c 'PNG image\\|PDF doc' | grep -x 2 && grep -q 'held d on' prediction.svg"), 0);
+    assert_status(test_shell("cd a && xmllint --noout state.svg prediction.svg torque.svg "
+                             "errors.svg && file errors.png errors.pdf | grep -c 'PNG image\\|PDF "
+                             "doc' | grep -x 2 && grep -q 'held d on' prediction.svg"),
+                  0);
 }
 
 TEST(a_moved_output_folder_repeats_its_run) {
-    assert_status(test_shell("mkdir 'mon bras é' && cp " SCENARIO("arm.yaml") " " SCENARIO("arm.urdf") " 'mon bras é'"), 0);
-    assert_status(test_skysim("run 'mon bras é/arm.yaml' --set duration=1 --seed 4 --trial 2 --out b --no-figures"), 0);
+    assert_status(test_shell("mkdir 'mon bras é' && cp " SCENARIO("arm.yaml") " " SCENARIO(
+                      "arm.urdf") " 'mon bras é'"),
+                  0);
+    assert_status(
+        test_skysim(
+            "run 'mon bras é/arm.yaml' --set duration=1 --seed 4 --trial 2 --out b --no-figures"),
+        0);
     assert_status(test_shell("rm -r 'mon bras é' && mv b moved"), 0);
     assert_near(test_json_number(test_read(test_path("moved/run.json")), ".seed"), 4, 0);
-    assert_status(test_skysim("run moved/scenario.yaml --seed 4 --trial 2 --out c --no-figures && cmp c/trace.csv moved/trace.csv"), 0);
+    assert_status(test_skysim("run moved/scenario.yaml --seed 4 --trial 2 --out c --no-figures && "
+                              "cmp c/trace.csv moved/trace.csv"),
+                  0);
 }
 
 TEST(results_are_overwritten_only_with_force_and_other_files_stay) {
-    assert_status(test_skysim("run " SHORT " --out d && echo mine > d/notes.png && cp d/trace.csv before.csv"), 0);
+    assert_status(test_skysim("run " SHORT
+                              " --out d && echo mine > d/notes.png && cp d/trace.csv before.csv"),
+                  0);
     const test_outcome again = test_skysim("run " SHORT " --out d --seed 2");
     assert_status(again, 2);
     assert_contains(again.err, "--force");
     assert_status(test_skysim("run " SHORT " --out d --force --set controller.kp=-1"), 2);
     assert_status(test_shell("cmp before.csv d/trace.csv"), 0);
     assert_status(test_skysim("run " SHORT " --out d --force --no-figures"), 0);
-    assert_string_equal(test_shell("ls d").out, "notes.png\nrun.json\nscenario.yaml\nsummary.json\ntrace.csv\n");
-    assert_status(test_skysim("run " SHORT " --no-figures && " SKYSIM " run " SHORT " --no-figures"), 0);
+    assert_string_equal(test_shell("ls d").out,
+                        "notes.png\nrun.json\nscenario.yaml\nsummary.json\ntrace.csv\n");
+    assert_status(
+        test_skysim("run " SHORT " --no-figures && " SKYSIM " run " SHORT " --no-figures"), 0);
     assert_string_equal(test_shell("ls results | wc -l").out, "2\n");
 }
 
 TEST(a_diverged_run_fails_with_null_scores) {
-    const test_outcome run = test_skysim("run " SHORT " --set controller.kd=300 --out e --json --save-model e/model");
+    const test_outcome run =
+        test_skysim("run " SHORT " --set controller.kd=300 --out e --json --save-model e/model");
     assert_status(run, 1);
     assert_contains(test_json(run.out, ".status"), "diverged");
     assert_contains(test_json(run.out, ".tracking_rms"), "null");
@@ -54,7 +71,9 @@ TEST(a_diverged_run_fails_with_null_scores) {
 }
 
 TEST(an_interrupt_keeps_the_ticks_that_ran) {
-    const test_outcome run = test_shell("sh -c '(until [ -s f/trace.csv.$$.tmp ]; do sleep 0.05; done; kill -INT $$) & exec \"$@\"' - " SKYSIM " run " PAPER " --realtime --set step=0.002 --no-figures --out f --json");
+    const test_outcome run = test_shell("sh -c '(until [ -s f/trace.csv.$$.tmp ]; do sleep 0.05; "
+                                        "done; kill -INT $$) & exec \"$@\"' - " SKYSIM " run " PAPER
+                                        " --realtime --set step=0.002 --no-figures --out f --json");
     assert_status(run, 1);
     assert_contains(test_json(run.out, ".status"), "interrupted");
     const test_csv trace = test_csv_read(test_path("f/trace.csv"));
@@ -73,28 +92,34 @@ TEST(a_paced_run_gives_the_same_trace_and_reports_its_timing) {
     const char *brief = PAPER " --set duration=0.2 --set score_from=0";
     const test_outcome paced = test_skysim("run %s --realtime --priority 1 --out h --json", brief);
     assert_status(paced, 0);
-    assert_true(test_json_number(paced.out, ".realtime.lateness_us.max") >= 0 && test_exists(test_path("h/timing.png")));
-    assert_status(test_skysim("run %s --no-figures --out i && cmp h/trace.csv i/trace.csv", brief), 0);
+    assert_true(test_json_number(paced.out, ".realtime.lateness_us.max") >= 0 &&
+                test_exists(test_path("h/timing.png")));
+    assert_status(test_skysim("run %s --no-figures --out i && cmp h/trace.csv i/trace.csv", brief),
+                  0);
 }
 
 TEST(a_saved_model_starts_ahead_and_one_for_other_inputs_is_refused) {
     assert_status(test_skysim("run " SHORT " --save-model \"it's.model\" --out j --no-figures"), 0);
-    const test_outcome loaded = test_skysim("run " SHORT " --load-model \"it's.model\" --case skygp-fast --out k --no-figures");
+    const test_outcome loaded = test_skysim(
+        "run " SHORT " --load-model \"it's.model\" --case skygp-fast --out k --no-figures");
     assert_status(loaded, 0);
     assert_contains(loaded.err, "holds a skygp-dense learner");
     const test_csv trace = test_csv_read(test_path("k/trace.csv"));
     assert_near(test_csv_at(&trace, 0, "mu1"), test_csv_at(&trace, 0, "d1"), 0.1);
     free(trace.values);
-    const test_outcome other = test_skysim("run " SCENARIO("two-link.yaml") " --load-model \"it's.model\"");
+    const test_outcome other =
+        test_skysim("run " SCENARIO("two-link.yaml") " --load-model \"it's.model\"");
     assert_status(other, 2);
     assert_contains(other.err, "inputs");
 }
 
 TEST(a_missed_requirement_is_the_exit_status_on_request) {
-    const char *strict = SHORT " --no-figures --force --out l --set 'requirements={effort_max: 1, points: {min: 1}}'";
+    const char *strict = SHORT
+        " --no-figures --force --out l --set 'requirements={effort_max: 1, points: {min: 1}}'";
     const test_outcome run = test_skysim("run %s --json", strict);
     assert_status(run, 0);
-    assert_contains(test_json(run.out, ".requirements == {effort_max: false, points: true}"), "true");
+    assert_contains(test_json(run.out, ".requirements == {effort_max: false, points: true}"),
+                    "true");
     assert_status(test_skysim("run %s --require", strict), 1);
 }
 
@@ -104,7 +129,8 @@ TEST(check_shows_the_design_and_tries_every_case) {
     assert_near(test_json_number(check.out, ".P[0][0]"), 1.3, 1e-12);
     assert_near(test_json_number(check.out, ".mass[0][0] + .bias[0]"), 10.8, 1e-12);
     assert_near(test_json_number(check.out, ".ultimate_factor"), 5.016, 5e-4);
-    assert_near(test_json_number(check.out, ".beta"), 16.4012, 1e-3); /* 2√(4 ln 1414214 − 2 ln 0.005) */
+    assert_near(test_json_number(check.out, ".beta"), 16.4012,
+                1e-3); /* 2√(4 ln 1414214 − 2 ln 0.005) */
     const test_outcome unstable = test_skysim("check " PAPER " --json --set parameters.m=0.005");
     assert_status(unstable, 0);
     assert_contains(test_json(unstable.out, ".sampled_stable"), "false");
@@ -112,16 +138,23 @@ TEST(check_shows_the_design_and_tries_every_case) {
     const test_outcome bad = test_skysim("check " PAPER " --set 'cases.odd={controller.kp: -1}'");
     assert_status(bad, 2);
     assert_contains(bad.err, "in case odd");
-    assert_status(test_shell("for f in '" SOURCE_DIR "'/scenarios/*.yaml; do " SKYSIM " check \"$f\" || exit 1; done"), 0);
+    assert_status(test_shell("for f in '" SOURCE_DIR "'/scenarios/*.yaml; do " SKYSIM
+                             " check \"$f\" || exit 1; done"),
+                  0);
 }
 
 TEST(usage_mistakes_are_named) {
     static const char *const mistakes[][2] = {
-        {"trails x", "did you mean trials?"}, {"run", "needs a SCENARIO"},
-        {"run x --sed 1", "did you mean --seed?"}, {"run x --seed -1", "give a whole number"},
-        {"run x --seed", "needs a value"}, {"run x --seed 1 --seed=2", "given twice"},
-        {"run x y", "unexpected argument 'y'"}, {"run missing.yaml", "missing.yaml"},
-        {"run " PAPER " --case dense", "no case 'dense'"}, {"run " PAPER " --case none --save-model m", "no model to save"}};
+        {"trails x", "did you mean trials?"},
+        {"run", "needs a SCENARIO"},
+        {"run x --seeds 1", "did you mean --seed?"},
+        {"run x --seed -1", "give a whole number"},
+        {"run x --seed", "needs a value"},
+        {"run x --seed 1 --seed=2", "given twice"},
+        {"run x y", "unexpected argument 'y'"},
+        {"run missing.yaml", "missing.yaml"},
+        {"run " PAPER " --case dense", "no case 'dense'"},
+        {"run " PAPER " --case none --save-model m", "no model to save"}};
     for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
         const test_outcome outcome = test_skysim("%s", mistakes[i][0]);
         assert_status(outcome, 2);

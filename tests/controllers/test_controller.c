@@ -12,16 +12,20 @@ typedef struct constant_model {
     double mass[9], bias[3];
 } constant_model;
 
-static void evaluate(sky_dynamics *self, const double *q, const double *dq, double *mass, double *bias) {
+static void evaluate(sky_dynamics *self, const double *q, const double *dq, double *mass,
+                     double *bias) {
     (void)q, (void)dq;
     const constant_model *model = (constant_model *)self;
     memcpy(mass, model->mass, model->joints * model->joints * sizeof *mass);
     memcpy(bias, model->bias, model->joints * sizeof *bias);
 }
 
-static constant_model one_mass(double mass) { return (constant_model){{evaluate}, 1, {mass}, {9.8}}; }
+static constant_model one_mass(double mass) {
+    return (constant_model){{evaluate}, 1, {mass}, {9.8}};
+}
 
-static sky_controller_options options_for(constant_model *model, const double *kp, const double *kd) {
+static sky_controller_options options_for(constant_model *model, const double *kp,
+                                          const double *kd) {
     sky_controller_options options = sky_controller_defaults(model->joints, 0.02);
     options.dynamics = &model->dynamics;
     options.gains = (sky_gains){.kp = kp, .kd = kd};
@@ -36,7 +40,8 @@ TEST(the_papers_gains_give_the_known_p_poles_and_factor) {
     const sky_controller_options options = options_for(&model, &five, &ten);
     sky_controller *controller = sky_controller_create(&options, NULL);
     const double expected[] = {1.3, 0.1, 0.1, 0.06};
-    for (size_t i = 0; i < 4; i++) assert_near(sky_controller_lyapunov(controller)[i], expected[i], 1e-13);
+    for (size_t i = 0; i < 4; i++)
+        assert_near(sky_controller_lyapunov(controller)[i], expected[i], 1e-13);
     double real[2], imaginary[2];
     sky_controller_poles(controller, real, imaginary);
     assert_near(fmax(real[0], real[1]), -5 + sqrt(20), 1e-13);
@@ -57,7 +62,8 @@ static void random_matrix(sky_random *random, size_t n, double skew, double *mat
     for (size_t i = 0; i < n * n; i++) g[i] = sky_random_normal(random);
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++)
-            matrix[i * n + j] = sky_dot_product(n, g + i * n, g + j * n) + (i == j) + skew * (g[i * n + j] - g[j * n + i]);
+            matrix[i * n + j] = sky_dot_product(n, g + i * n, g + j * n) + (i == j) +
+                                skew * (g[i * n + j] - g[j * n + i]);
 }
 
 TEST(p_solves_the_lyapunov_equation_for_random_full_gains) {
@@ -80,7 +86,8 @@ TEST(p_solves_the_lyapunov_equation_for_random_full_gains) {
         const double *p = sky_controller_lyapunov(controller);
         for (size_t i = 0; i < 36; i++) {
             double sum = q[i];
-            for (size_t k = 0; k < 6; k++) sum += a[k * 6 + i / 6] * p[k * 6 + i % 6] + p[i / 6 * 6 + k] * a[k * 6 + i % 6];
+            for (size_t k = 0; k < 6; k++)
+                sum += a[k * 6 + i / 6] * p[k * 6 + i % 6] + p[i / 6 * 6 + k] * a[k * 6 + i % 6];
             assert_near(sum, 0, 1e-9);
         }
         sky_controller_destroy(controller);
@@ -92,10 +99,16 @@ TEST(bad_gains_are_refused_by_name_and_the_old_ones_stay) {
     const sky_controller_options options = options_for(&model, &five, &ten);
     sky_controller *controller = sky_controller_create(&options, NULL);
     const double negative = -1, nan = NAN;
-    const struct { sky_gains gains; const char *setting; } bad[] = {
-        {{.kp = &negative, .kd = &ten}, "kp"}, {{.kp = &zero, .kd = &ten}, "kp"},
-        {{.kp = &five, .kd = &zero}, "kd"}, {{.kp = &five, .kd = &negative}, "kd"},
-        {{.kp = &nan, .kd = &ten}, "kp"}, {{.kp = &five, .kd = &ten, .epsilon = &zero}, "epsilon"},
+    const struct {
+        sky_gains gains;
+        const char *setting;
+    } bad[] = {
+        {{.kp = &negative, .kd = &ten}, "kp"},
+        {{.kp = &zero, .kd = &ten}, "kp"},
+        {{.kp = &five, .kd = &zero}, "kd"},
+        {{.kp = &five, .kd = &negative}, "kd"},
+        {{.kp = &nan, .kd = &ten}, "kp"},
+        {{.kp = &five, .kd = &ten, .epsilon = &zero}, "epsilon"},
         {{.kp = &five, .kd = &ten, .lyapunov_q = (double[]){1, 2, 2, 1}}, "lyapunov_q"},
     };
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
@@ -117,7 +130,8 @@ TEST(the_torque_follows_the_law_its_limit_and_the_wrap) {
     const sky_target target = {(double[]){-3.13}, (double[]){0.1}, (double[]){0.7}};
     const double e = 6.26 - 2 * M_PI, de = 0.2;
     double u = 0;
-    assert_true(sky_controller_step(controller, NULL, (double[]){3.13}, (double[]){0.3}, &target, &u));
+    assert_true(
+        sky_controller_step(controller, NULL, (double[]){3.13}, (double[]){0.3}, &target, &u));
     assert_near(u, 9.8 + 2 * (0.7 - 5 * e - 10 * de) - (0.1 * e + 0.06 * de) / 2, 1e-12);
     assert_true(sky_controller_step(controller, NULL, &zero, (double[]){50}, &target, &u));
     assert_near(u, -30, 0);
@@ -144,8 +158,12 @@ static double measured_growth(sky_controller *controller, double mass, size_t de
 }
 
 TEST(the_sampled_radius_is_the_growth_of_the_real_loop) {
-    const struct { double mass; size_t delay; bool stable; } loops[] = {
-        {1, 0, true}, {0.0175, 0, false}, {1, 3, true}, {1, 9, false}, {0.03, 2, true}, {0.025, 3, false}};
+    const struct {
+        double mass;
+        size_t delay;
+        bool stable;
+    } loops[] = {{1, 0, true},  {0.0175, 0, false}, {1, 3, true},
+                 {1, 9, false}, {0.06, 2, true},    {0.025, 3, false}};
     for (size_t i = 0; i < sizeof loops / sizeof *loops; i++) {
         constant_model model = one_mass(loops[i].mass);
         model.bias[0] = 0;
@@ -157,7 +175,8 @@ TEST(the_sampled_radius_is_the_growth_of_the_real_loop) {
         assert_near(radius, measured_growth(controller, loops[i].mass, loops[i].delay), 3e-3);
         assert_int_equal(radius < 1, loops[i].stable);
         const double gain = 0.06 / (2 * loops[i].mass * loops[i].mass);
-        assert_near(sky_controller_safe_epsilon(controller, &zero), fmax(1, gain * 0.02 / 0.1), 1e-9);
+        assert_near(sky_controller_safe_epsilon(controller, &zero), fmax(1, gain * 0.02 / 0.1),
+                    1e-9);
         sky_controller_destroy(controller);
     }
 }

@@ -6,20 +6,26 @@
 sky_scenario *test_scenario(const char *source, const char *const *settings, sky_error *error) {
     size_t count = 0;
     while (settings && settings[count]) count++;
-    if (!strstr(source, ".yaml")) return sky_scenario_parse(source, "s.yaml", settings, count, error);
-    return sky_scenario_load(test_format(SOURCE_DIR "/scenarios/%s", source), settings, count, error);
+    if (!strstr(source, ".yaml"))
+        return sky_scenario_parse(source, "s.yaml", settings, count, error);
+    return sky_scenario_load(test_format(SOURCE_DIR "/scenarios/%s", source), settings, count,
+                             error);
 }
 
 test_trial test_trial_run(const char *source, const char *const *settings) {
     sky_error error = {0};
     test_trial trial = {.scenario = test_scenario(source, settings, &error)};
     trial.sim = trial.scenario ? sky_sim_create(trial.scenario, &error) : NULL;
-    if (!trial.sim) fail_msg("%s", error.message), abort();
+    if (!trial.sim) {
+        fail_msg("%s", error.message);
+        abort(); /* not reached, which static analysis cannot see */
+    }
     trial.width = sky_sim_layout(trial.sim)->width;
     trial.trace = calloc(trial.scenario->ticks * trial.width, sizeof *trial.trace);
     const size_t before = test_allocations();
     for (const sky_tick *tick; (tick = sky_sim_tick(trial.sim));)
-        memcpy(trial.trace + trial.rows++ * trial.width, tick->row, trial.width * sizeof *tick->row);
+        memcpy(trial.trace + trial.rows++ * trial.width, tick->row,
+               trial.width * sizeof *tick->row);
     trial.allocations = test_allocations() - before;
     return trial;
 }
@@ -50,6 +56,7 @@ const char *test_refusal(const char *source, const char *const *settings) {
     const bool refused = !sim && error.status == SKY_BAD_INPUT;
     sky_sim_destroy(sim);
     sky_scenario_destroy(scenario);
-    if (!refused) fail_msg("not refused as bad input: %.200s %s", source, settings ? settings[0] : "");
+    if (!refused)
+        fail_msg("not refused as bad input: %.200s %s", source, settings ? settings[0] : "");
     return test_format("%s", error.message);
 }

@@ -15,7 +15,8 @@ typedef struct test_trial {
     size_t allocations; /* made within the ticks */
 } test_trial;
 
-/* `source` is YAML text, or the name of a shipped scenario. `settings` end with NULL, or are NULL. */
+/* `source` is YAML text, or the name of a shipped scenario. `settings` end with NULL, or are NULL.
+ */
 sky_scenario *test_scenario(const char *source, const char *const *settings, sky_error *error);
 
 /* Run trial 0 of seed 1 to its end. */

@@ -16,9 +16,11 @@ static const char paper_as_system[] =
     "controller: {law: [9.8 - mu2 - 0.01*sin(0.1*t) - 5*z1 - 10*z2 - (0.1*z1 + 0.06*z2)/2]}\n"
     "initial: {x: 0.5}\n"
     "observation: {source: exact, noise: 0.01}\n"
-    "learner: {type: skygp-dense, inputs: [x], window: 10, kernel: {signal: 10, noise: 0.01, lengths: [0.5, 3]}}\n";
+    "learner: {type: skygp-dense, inputs: [x], window: 10, kernel: {signal: 10, noise: 0.01, "
+    "lengths: [0.5, 3]}}\n";
 
-static void assert_same_column(const test_trial *a, const char *in_a, const test_trial *b, const char *in_b, double tolerance) {
+static void assert_same_column(const test_trial *a, const char *in_a, const test_trial *b,
+                               const char *in_b, double tolerance) {
     assert_int_equal(a->rows, b->rows);
     for (size_t row = 0; row < a->rows; row++) {
         const double expected = test_trial_at(b, row, in_b);
@@ -27,18 +29,23 @@ static void assert_same_column(const test_trial *a, const char *in_a, const test
 }
 
 TEST(the_paper_as_a_general_system_gives_the_built_in_trace) {
-    static const char *const variations[][2] = {{"sensors.delay=0", "observation.source=exact"}, {"sensors.delay=2", "observation.source=measured"}};
+    static const char *const variations[][2] = {{"sensors.delay=0", "observation.source=exact"},
+                                                {"sensors.delay=2", "observation.source=measured"}};
     for (size_t i = 0; i < SKY_COUNT(variations); i++) {
         const char *domain = "bounds.domain=[-5, 5]";
-        test_trial general = test_trial_run(paper_as_system, SETTINGS(variations[i][0], variations[i][1], domain));
-        test_trial built_in = test_trial_run("paper.yaml", SETTINGS(variations[i][0], variations[i][1], domain, "duration=20", "initial={q: 0.5, dq: 0.5}"));
+        test_trial general =
+            test_trial_run(paper_as_system, SETTINGS(variations[i][0], variations[i][1], domain));
+        test_trial built_in =
+            test_trial_run("paper.yaml", SETTINGS(variations[i][0], variations[i][1], domain,
+                                                  "duration=20", "initial={q: 0.5, dq: 0.5}"));
         assert_same_column(&general, "x1", &built_in, "q1", 1e-7);
         assert_same_column(&general, "x2", &built_in, "dq1", 1e-7);
         assert_same_column(&general, "u1", &built_in, "u1", 1e-5);
         assert_same_column(&general, "mu2", &built_in, "mu1", 1e-5);
         assert_same_column(&general, "eta2", &built_in, "eta1", 1e-4);
         assert_same_column(&general, "ultimate", &built_in, "ultimate", 1e-3);
-        assert_same_column(&general, "tube", &built_in, "tube", 0.05); /* an implicit step, not an exact one */
+        assert_same_column(&general, "tube", &built_in, "tube",
+                           0.05); /* an implicit step, not an exact one */
         assert_false(test_trial_warned(&general, SKY_WARN_LYAPUNOV));
         test_trial_free(&general);
         test_trial_free(&built_in);
@@ -46,7 +53,8 @@ TEST(the_paper_as_a_general_system_gives_the_built_in_trace) {
 }
 
 TEST(the_built_in_law_written_out_gives_the_same_trace) {
-    const char *law = "controller.law=[b1 - mu1 + M11*(ddref1 - kp1*e1 - kd1*de1) - (0.1*e1 + 0.06*de1)/(2*M11)]";
+    const char *law =
+        "controller.law=[b1 - mu1 + M11*(ddref1 - kp1*e1 - kd1*de1) - (0.1*e1 + 0.06*de1)/(2*M11)]";
     test_trial own = test_trial_run("paper.yaml", SETTINGS("duration=10", "parameters.m=2", law));
     test_trial built_in = test_trial_run("paper.yaml", SETTINGS("duration=10", "parameters.m=2"));
     assert_same_column(&own, "u1", &built_in, "u1", 1e-6);
@@ -56,22 +64,27 @@ TEST(the_built_in_law_written_out_gives_the_same_trace) {
 }
 
 TEST(both_bounds_hold_on_the_paper_scenario_without_a_warning) {
-    static const char *const learners[] = {"learner.type=skygp-fast", "learner.type=skygp-dense", "learner.type=skygp-compact"};
+    static const char *const learners[] = {"learner.type=skygp-fast", "learner.type=skygp-dense",
+                                           "learner.type=skygp-compact"};
     for (size_t i = 0; i < SKY_COUNT(learners); i++) {
         test_trial trial = test_trial_run("paper.yaml", SETTINGS(learners[i]));
         assert_between(sky_sim_metric(trial.sim, "prediction_coverage"), 0.99, 1);
         assert_between(sky_sim_metric(trial.sim, "tube_coverage"), 0.99, 1);
         assert_int_equal(sky_sim_result(trial.sim).warnings, 0);
-        assert_near(test_trial_at(&trial, 900, "ultimate") / test_trial_at(&trial, 900, "eta1"), 5.016, 5e-4);
+        assert_near(test_trial_at(&trial, 900, "ultimate") / test_trial_at(&trial, 900, "eta1"),
+                    5.016, 5e-4);
         test_trial_free(&trial);
     }
 }
 
 TEST(coverage_is_what_the_trace_shows) {
-    test_trial trial = test_trial_run("paper.yaml", SETTINGS("learner.kernel={signal: 0.5, noise: 0.01, lengths: [20, 20]}", "bounds.gamma=1"));
+    test_trial trial = test_trial_run(
+        "paper.yaml",
+        SETTINGS("learner.kernel={signal: 0.5, noise: 0.01, lengths: [20, 20]}", "bounds.gamma=1"));
     double held = 0, within = 0;
     for (size_t row = 750; row < trial.rows; row++) {
-        const double miss = fabs(test_trial_at(&trial, row, "d1") - test_trial_at(&trial, row, "mu1"));
+        const double miss =
+            fabs(test_trial_at(&trial, row, "d1") - test_trial_at(&trial, row, "mu1"));
         held += miss <= test_trial_at(&trial, row, "eta1");
         within += miss <= 2 * test_trial_at(&trial, row, "sigma1");
     }
@@ -98,19 +111,25 @@ TEST(broken_assumptions_are_warned_of) {
 }
 
 TEST(a_learner_without_a_bound_shows_no_number) {
-    test_trial trial = test_trial_run("paper.yaml", SETTINGS("duration=1", "score_from=0", "learner.type=issgp"));
+    test_trial trial =
+        test_trial_run("paper.yaml", SETTINGS("duration=1", "score_from=0", "learner.type=issgp"));
     assert_contains(sky_sim_why_no_bounds(trial.sim), "does not cover");
-    assert_true(isnan(sky_sim_metric(trial.sim, "prediction_coverage")) && isnan(test_trial_at(&trial, 9, "eta1")));
+    assert_true(isnan(sky_sim_metric(trial.sim, "prediction_coverage")) &&
+                isnan(test_trial_at(&trial, 9, "eta1")));
     test_trial_free(&trial);
 }
 
 TEST(a_general_system_is_checked) {
-    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.unknown=[0, 0]")), "every row is 0");
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.unknown=[0, 0]")),
+                    "every row is 0");
     assert_contains(test_refusal("tanks.yaml", SETTINGS("system.unknown=[1]")), "give a list of 2");
-    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.alpha=null")), "needs both lyapunov and alpha");
-    assert_contains(test_refusal("tanks.yaml", SETTINGS("controller.law=null")), "controller.law: a general system needs");
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.alpha=null")),
+                    "needs both lyapunov and alpha");
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("controller.law=null")),
+                    "controller.law: a general system needs");
     assert_contains(test_refusal("tanks.yaml", SETTINGS("controller.law=[mu2]")), "mu2");
-    assert_contains(test_refusal("tanks.yaml", SETTINGS("plant.mass=1")), "does not go with `system`");
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("plant.mass=1")),
+                    "does not go with `system`");
     assert_contains(test_refusal("tanks.yaml", SETTINGS("sensors.q_noise=1")), "use x_noise");
 }
 

@@ -20,7 +20,8 @@ TEST(quantiles_of_an_exponential_sample_are_right_to_two_percent) {
     static sky_histogram histogram;
     assert_true(isnan(sky_histogram_quantile(&histogram, 0.5)));
     sky_random random = sky_random_for(1, 0, "sample");
-    for (int i = 0; i < 200000; i++) sky_histogram_add(&histogram, -log(1 - sky_random_uniform(&random)));
+    for (int i = 0; i < 200000; i++)
+        sky_histogram_add(&histogram, -log(1 - sky_random_uniform(&random)));
     sky_histogram_add(&histogram, INFINITY);
     sky_histogram_add(&histogram, NAN);
     sky_histogram_add(&histogram, -1);

@@ -9,10 +9,12 @@
 TEST(mistakes_get_their_line_and_the_cure) {
     static const char *const mistakes[][2] = {
         {PLANT "controler: {kp: 1}", "s.yaml:3: unknown key 'controler'; did you mean controller?"},
-        {PLANT "controller:\n  kp: 1\n  epsilom: 1", "s.yaml:5: controller: unknown key 'epsilom'; did you mean epsilon?"},
+        {PLANT "controller:\n  kp: 1\n  epsilom: 1",
+         "s.yaml:5: controller: unknown key 'epsilom'; did you mean epsilon?"},
         {PLANT "aggregation: moe", "did you mean learner.aggregation?"},
         {PLANT "controller.kp: 3", "s.yaml:3: unknown key 'controller.kp'; nest it"},
-        {PLANT "cases:\n  a: {learner.typ: none}", "s.yaml:4: cases.a: unknown key 'typ'; did you mean type?"},
+        {PLANT "cases:\n  a: {learner.typ: none}",
+         "s.yaml:4: cases.a: unknown key 'typ'; did you mean type?"},
         {PLANT "step: 1\nstep: 2", "s.yaml:4: duplicate key 'step', first given on line 3"},
         {PLANT "step: 0,02", "s.yaml:3: step: '0,02' has a decimal comma; write 0.02"},
         {PLANT "observation: {noise: 0,01}", "s.yaml:3: noise: 0,01 has a decimal comma"},
@@ -27,26 +29,34 @@ TEST(mistakes_get_their_line_and_the_cure) {
         {PLANT "integrator: {type: cvod}", "did you mean cvode?"},
         {PLANT "controller: {kp: [[1, 2], [3]]}", "rows of a matrix"},
         {PLANT "controller: {kp: [1, 2]}", "s.yaml:3: controller.kp: has 2 values; give one"},
-        {PLANT "controller:\n  kp: 1\n  kd: -1", "s.yaml:5: controller.kd: the gains are not Hurwitz"},
+        {PLANT "controller:\n  kp: 1\n  kd: -1",
+         "s.yaml:5: controller.kd: the gains are not Hurwitz"},
         {PLANT "events: [{at: 2, kp: -1}]", "s.yaml:3: events.kp: the gains are not Hurwitz"},
         {PLANT "events: [{at: 2}, {at: 1}]", "in order of time"},
         {PLANT "events: [{kp: 2}]", "lacks 'at'"},
         {PLANT "requirements: {tracking_rsm: 1}", "did you mean tracking_rms?"},
-        {PLANT "parameters: {mass: 1}\nmodel: {parameters: {mas: 2}}", "s.yaml:4: model.parameters.mas: is not among the `parameters`; did you mean mass?"},
+        {PLANT "parameters: {mass: 1}\nmodel: {parameters: {mas: 2}}",
+         "s.yaml:4: model.parameters.mas: is not among the `parameters`; did you mean mass?"},
         {PLANT "reference: [sin(t]", "s.yaml:3:"},
         {PLANT "---\nstep: 1", "a second YAML document"},
         {PLANT "initial: &a [*a]", "no complete, earlier anchor"},
-        {"plant: {mass: 1}\nlearner: {kernel: {signal: 1, noise: 1}}", "learner.kernel: lacks 'lengths'"},
-        {"plant: {mass: 1}\nlearner: {kernel: {signal: 1, noise: 1, lengths: [1, 2, 3]}}", "has 3 values; give 2, or one for all (the inputs are q1,dq1)"},
-        {"plant: {mass: 1}\nlearner:\n  kernel: {signal: 1, noise: 1, lengths: 1}\n  capacity: 0", "s.yaml:4: learner.capacity:"},
+        {"plant: {mass: 1}\nlearner: {kernel: {signal: 1, noise: 1}}",
+         "learner.kernel: lacks 'lengths'"},
+        {"plant: {mass: 1}\nlearner: {kernel: {signal: 1, noise: 1, lengths: [1, 2, 3]}}",
+         "has 3 values; give 2, or one for all (the inputs are q1,dq1)"},
+        {"plant: {mass: 1}\nlearner:\n  kernel: {signal: 1, noise: 1, lengths: 1}\n  capacity: 0",
+         "s.yaml:4: learner.capacity:"},
         {"plant: {mass: 1}\nlearner: {type: none, inputs: [dq, q]}", "in that order"},
-        {"plant: {mass: -1}\nlearner: {type: none}", "s.yaml:1: plant.mass: the mass matrix is not positive definite"},
+        {"plant: {mass: -1}\nlearner: {type: none}",
+         "s.yaml:1: plant.mass: the mass matrix is not positive definite"},
         {"step: 1", "give plant.mass, plant.urdf, or a general `system`"},
         {"", "the file is empty"},
         {"- 1", "this is no scenario"},
     };
-    for (size_t i = 0; i < SKY_COUNT(mistakes); i++) assert_contains(test_refusal(mistakes[i][0], NULL), mistakes[i][1]);
-    assert_contains(test_refusal(PLANT, SETTINGS("controller.kpp=1")), "--set: controller: unknown key 'kpp'; did you mean kp?");
+    for (size_t i = 0; i < SKY_COUNT(mistakes); i++)
+        assert_contains(test_refusal(mistakes[i][0], NULL), mistakes[i][1]);
+    assert_contains(test_refusal(PLANT, SETTINGS("controller.kpp=1")),
+                    "--set: controller: unknown key 'kpp'; did you mean kp?");
     assert_contains(test_refusal(PLANT, SETTINGS("step")), "write KEY=VALUE");
     assert_contains(test_refusal(PLANT, SETTINGS("a..b=1")), "is no key");
     assert_contains(test_refusal(PLANT, SETTINGS("controller.kp=[1")), "not valid YAML");
@@ -55,7 +65,8 @@ TEST(mistakes_get_their_line_and_the_cure) {
 TEST(bombs_are_refused) {
     const char *bomb = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n";
     for (int i = 1; i < 12; i++)
-        bomb = test_format("%sa%d: &a%d [*a%d, *a%d, *a%d, *a%d, *a%d, *a%d]\n", bomb, i, i, i - 1, i - 1, i - 1, i - 1, i - 1, i - 1);
+        bomb = test_format("%sa%d: &a%d [*a%d, *a%d, *a%d, *a%d, *a%d, *a%d]\n", bomb, i, i, i - 1,
+                           i - 1, i - 1, i - 1, i - 1, i - 1);
     assert_contains(test_refusal(bomb, NULL), "with aliases spelled out");
     static char brackets[100004] = "a: ";
     memset(brackets + 3, '[', 100000);
@@ -63,8 +74,9 @@ TEST(bombs_are_refused) {
 }
 
 TEST(commas_inside_parentheses_do_not_split_a_value) {
-    sky_scenario *scenario = test_scenario(
-        "parameters: {a: uniform(0,1), b: max(1, min(2, 3)), c: 2}\ninitial: {q: [normal(0, 1), 3]}", NULL, NULL);
+    sky_scenario *scenario = test_scenario("parameters: {a: uniform(0,1), b: max(1, min(2, 3)), c: "
+                                           "2}\ninitial: {q: [normal(0, 1), 3]}",
+                                           NULL, NULL);
     assert_int_equal(scenario->parameters.count, 3);
     assert_string_equal(scenario->parameters.items[0].value.text, "uniform(0,1)");
     assert_string_equal(scenario->parameters.items[1].value.text, "max(1, min(2, 3))");
@@ -75,9 +87,11 @@ TEST(commas_inside_parentheses_do_not_split_a_value) {
 
 TEST(settings_come_after_the_case_and_replace_whole_values) {
     const char *text = "controller: {kp: 7, kd: 8}\nactuators: {limit: 3}\n"
-                       "cases: {a: {controller.kp: 9, step: 0.5, actuators.limit: null}, b: {controller: {kp: 2}}}";
+                       "cases: {a: {controller.kp: 9, step: 0.5, actuators.limit: null}, b: "
+                       "{controller: {kp: 2}}}";
     sky_scenario *base = test_scenario(text, SETTINGS("step=1E-3", "score_from=.5"), NULL);
-    sky_scenario *a = sky_scenario_vary(base, "a", NULL, 0, NULL), *b = sky_scenario_vary(base, "b", NULL, 0, NULL);
+    sky_scenario *a = sky_scenario_vary(base, "a", NULL, 0, NULL),
+                 *b = sky_scenario_vary(base, "b", NULL, 0, NULL);
     sky_error error;
     assert_null(sky_scenario_vary(base, "bb", NULL, 0, &error));
     assert_contains(error.message, "no case 'bb'; did you mean b?");
@@ -99,7 +113,8 @@ static const char *written(const sky_scenario *scenario, const sky_case *cases, 
     return test_read(test_path("written"));
 }
 
-static void assert_same_case(const sky_scenario *copy, const char *name, const sky_scenario *expected) {
+static void assert_same_case(const sky_scenario *copy, const char *name,
+                             const sky_scenario *expected) {
     sky_scenario *again = sky_scenario_vary(copy, name, NULL, 0, NULL);
     assert_non_null(again);
     assert_int_equal(again->learner.type, expected->learner.type);
@@ -110,7 +125,8 @@ static void assert_same_case(const sky_scenario *copy, const char *name, const s
 }
 
 TEST(the_resolved_copy_loads_to_the_same_scenario_and_cases) {
-    static const char *const files[] = {"paper.yaml", "pendulum.yaml", "two-link.yaml", "tanks.yaml", "arm.yaml"};
+    static const char *const files[] = {"paper.yaml", "pendulum.yaml", "two-link.yaml",
+                                        "tanks.yaml", "arm.yaml"};
     for (size_t f = 0; f < SKY_COUNT(files); f++) {
         sky_scenario *base = test_scenario(files[f], SETTINGS("controller.epsilon=2"), NULL);
         const char *text = written(base, NULL, 0);
@@ -118,7 +134,8 @@ TEST(the_resolved_copy_loads_to_the_same_scenario_and_cases) {
         assert_string_equal(written(copy, NULL, 0), text);
         sky_scenario_destroy(copy);
         for (size_t i = 0; i < base->cases.count; i++) {
-            sky_scenario *variation = sky_scenario_vary(base, base->cases.items[i].text, NULL, 0, NULL);
+            sky_scenario *variation =
+                sky_scenario_vary(base, base->cases.items[i].text, NULL, 0, NULL);
             const sky_case named = {"a,\"b\": #null", variation};
             copy = sky_scenario_parse(written(base, &named, 1), "copy", NULL, 0, NULL);
             assert_same_case(copy, named.name, variation);
@@ -132,13 +149,21 @@ TEST(the_resolved_copy_loads_to_the_same_scenario_and_cases) {
 TEST(written_events_read_back) {
     const double gain[] = {1, 0.1, 1.0 / 3, 4};
     const sky_event events[] = {
-        {.at = 0.1, .kp = {.count = 4, .rows = 2, .items = gain}, .epsilon.automatic = true, .learning = SKY_OFF},
-        {.at = 2, .learner.text = "log-gp", .clear = true, .push = {.count = 2, .items = gain}, .push_for = 0.5},
+        {.at = 0.1,
+         .kp = {.count = 4, .rows = 2, .items = gain},
+         .epsilon.automatic = true,
+         .learning = SKY_OFF},
+        {.at = 2,
+         .learner.text = "log-gp",
+         .clear = true,
+         .push = {.count = 2, .items = gain},
+         .push_for = 0.5},
     };
     FILE *stream = fopen(test_path("events"), "w");
     sky_events_write(events, 2, stream);
     fclose(stream);
-    sky_scenario *scenario = test_scenario(PLANT, SETTINGS(test_format("events=%s", test_read(test_path("events")))), NULL);
+    sky_scenario *scenario = test_scenario(
+        PLANT, SETTINGS(test_format("events=%s", test_read(test_path("events")))), NULL);
     const sky_event *read = scenario->events.items;
     assert_int_equal(read[0].kp.rows, 2);
     assert_memory_equal(read[0].kp.items, gain, sizeof gain);
@@ -152,8 +177,9 @@ TEST(files_as_people_save_them_read_alike) {
     const char clean[] = "# r\xE9glage\r\nstep: 1E-3\r\ncontroller:\r\n  kp: .5\r\n";
     char wide[2 * sizeof clean] = "\xFF\xFE";
     for (size_t i = 0; clean[i]; i++) wide[2 + 2 * i] = clean[i];
-    const char *const paths[] = {test_write("latin é.yml", clean), test_write_bytes("wide.yml", wide, sizeof wide),
-                                 test_write("mark.yml", "\xEF\xBB\xBFstep: 1E-3\ncontroller: {kp: .5}")};
+    const char *const paths[] = {
+        test_write("latin é.yml", clean), test_write_bytes("wide.yml", wide, sizeof wide),
+        test_write("mark.yml", "\xEF\xBB\xBFstep: 1E-3\ncontroller: {kp: .5}")};
     for (size_t i = 0; i < SKY_COUNT(paths); i++) {
         sky_scenario *scenario = sky_scenario_load(paths[i], NULL, 0, NULL);
         assert_near(scenario->step, 0.001, 0);

@@ -17,7 +17,8 @@ viz_recorder *viz_run_recorder(const sky_layout *layout) {
 }
 
 void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_tick *tick) {
-    double row[SKY_MAX_TRACE_COLUMNS + BANDS + PER_UNKNOWN * SKY_MAX_STATES], *extra = row + layout->width;
+    double row[SKY_MAX_TRACE_COLUMNS + BANDS + PER_UNKNOWN * SKY_MAX_STATES],
+        *extra = row + layout->width;
     memcpy(row, tick->row, layout->width * sizeof *row);
     extra[MISS] = tick->prediction_error;
     extra[ETA_NORM] = sky_norm(layout->unknowns, tick->eta);
@@ -114,10 +115,13 @@ static void draw_prediction(sheet *s) {
     const bool learns = sky_sim_learner(s->sim) != NULL;
     const double coverage = s->result.metrics[SKY_SIGMA_COVERAGE];
     s->figure.title = "What the model misses, and its prediction";
-    snprintf(s->band_label, LABEL, isnan(coverage) ? "±2σ" : "±2σ, which held d on %.1f%% of scored ticks", 100 * coverage);
+    snprintf(s->band_label, LABEL,
+             isnan(coverage) ? "±2σ" : "±2σ, which held d on %.1f%% of scored ticks",
+             100 * coverage);
     for (size_t i = 0; i < layout->unknowns; i++) {
         add_column_panel(s, layout->d + i);
-        if (learns) add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW, once(s, "μ ± 2σ"));
+        if (learns)
+            add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW, once(s, "μ ± 2σ"));
         add_line(s, layout->mu + i, once(s, "μ"), VIZ_ORANGE);
         add_line(s, layout->d + i, once(s, "d"), VIZ_INK)->dashed = true;
         if (learns) draw_miss(s, i);
