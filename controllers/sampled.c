@@ -49,17 +49,21 @@ double sky_design_safe_epsilon(const sky_design *design, double step, const doub
 /* One tick's map of [e; ė; the accelerations asked for 1 … delay ticks ago]. */
 static void fill_tick_map(size_t n, sky_sampling sampling, const double *gain, double *map) {
     const size_t order = (2 + sampling.delay) * n;
-    const double step = sampling.step, effect[2] = {step * step / 2, step};
-    for (size_t i = 0; i < 2 * n; i++) {
-        double *row = map + i * order;
-        row[i] = 1;
-        if (i < n) row[n + i] = step;
-        if (sampling.delay) row[order - n + i % n] = effect[i >= n];
-        for (size_t j = 0; !sampling.delay && j < 2 * n; j++)
-            row[j] -= effect[i >= n] * gain[i % n * 2 * n + j];
+    const double step = sampling.step;
+    for (size_t i = 0; i < n; i++) {
+        double *position = map + i * order, *velocity = map + (n + i) * order;
+        position[i] = velocity[n + i] = 1;
+        position[n + i] = step;
+        if (sampling.delay) {
+            position[order - n + i] = step * step / 2;
+            velocity[order - n + i] = step;
+        }
+        for (size_t j = 0; j < 2 * n; j++) {
+            const double asked = -gain[i * 2 * n + j];
+            if (sampling.delay) map[(2 * n + i) * order + j] = asked;
+            else position[j] += asked * step * step / 2, velocity[j] += asked * step;
+        }
     }
-    for (size_t i = 0; sampling.delay && i < n; i++)
-        for (size_t j = 0; j < 2 * n; j++) map[(2 * n + i) * order + j] = -gain[i * 2 * n + j];
     for (size_t i = 3 * n; i < order; i++) map[i * order + i - n] = 1;
 }
 
