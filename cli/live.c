@@ -6,6 +6,7 @@
 #include "viz/live/window.h"
 
 #include <math.h>
+#include <string.h>
 
 static const cli_flag scale_flag = {
     .name = "scale",
@@ -69,7 +70,10 @@ static bool simulate_to(viz_app *app, double seconds, sky_error *error) {
 /* The picture of a run that failed is still written: it shows why. */
 static bool take_screenshot(viz_app *app, const cli_args *args, sky_error *error) {
     const viz_session *session = viz_app_session(app);
-    const char *path = cli_text(args, &screenshot_flag);
+    const char *path = cli_text(args, &screenshot_flag), *ending = strrchr(path, '.');
+    if (!ending || strcasecmp(ending, ".png") != 0)
+        return sky_refuse(error, "--screenshot %s: the picture is a PNG; end its name with .png",
+                          path);
     if (!simulate_to(app, cli_number(args, &at_flag, session->run.scenario->duration), error))
         return false;
     viz_app_show_whole_run(app);

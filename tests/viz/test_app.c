@@ -173,6 +173,62 @@ TEST(a_reload_with_an_error_shows_it_and_leaves_the_run_alive) {
     viz_app_destroy(user.app);
 }
 
+TEST(past_the_limit_on_changes_the_export_says_how_far_it_replays) {
+    test_user user;
+    test_user_open(&user, "restless", test_two_joints, 1);
+    for (size_t i = 0; i <= VIZ_MAX_CHANGES; i++) {
+        if (i == VIZ_MAX_CHANGES) viz_session_advance(user.session, 50);
+        const double noise[] = {1.2345e-3, 1e-7 * (double)i};
+        const sky_event event = {.noise = {.count = 2, .items = noise}};
+        assert_true(viz_session_apply(user.session, event, "noise", NULL));
+    }
+    viz_session_advance(user.session, 50);
+    test_press(&user, VIZ_KEY_CONTROL + 'e');
+    assert_contains(viz_app_message(user.app), "lacks the latest changes");
+    const char *covered = test_read(test_path("restless/export-1/export.json"));
+    assert_string_equal(test_json(covered, "[.changes, .replays_to, .trace_to]"),
+                        "[20000,0.5,0.99]");
+    assert_status(test_skysim("check restless/export-1/scenario.yaml"), 0);
+    viz_app_destroy(user.app);
+}
+
+TEST(choosing_a_learner_fits_a_kernel_if_there_is_none) {
+    test_user user;
+    test_user_open(&user, "bare",
+                   "{duration: 4, step: 0.02, plant: {mass: [[1]], disturbance: 3*sin(q1)}, "
+                   "reference: sin(t), controller: {kp: 25, kd: 10}, learner: {type: none}}",
+                   1);
+    viz_session_advance(user.session, 200);
+    test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
+    test_click(&user, VIZ_MENU_ITEM, SKY_DENSE);
+    viz_session_advance(user.session, 200);
+    assert_true(viz_rms_error(user.session->run.history, 2, 3.9) <
+                viz_rms_error(user.session->previous, 2, 3.9) / 5);
+    viz_app_destroy(user.app);
+}
+
+TEST(the_map_holds_the_learners_points_and_a_bounded_sample_of_many) {
+    static viz_map map = {.inputs = {1, 0}};
+    const sky_kernel kernel = {1, 0.1, {1, 1}};
+    sky_learner_options options = sky_learner_defaults(SKY_FAST, 2, 1);
+    options.kernels = &kernel;
+    sky_learner *learner = sky_learner_create(&options, NULL);
+    for (int i = 1; i <= 30000; i++) {
+        const double x[] = {0.01 * i, -0.02 * i};
+        sky_learner_update(learner, x, &(double){0});
+        if (i != 120 && i != 30000) continue;
+        sky_learner_predict(learner, x, &(double){0}, &(double){0});
+        viz_map_take(&map, learner, x);
+        assert_in_range(map.point_count, i == 120 ? 120 : 1000, i == 120 ? 120 : VIZ_MAP_POINTS);
+        for (size_t p = 0; p < map.point_count; p++)
+            assert_near(map.points[p][0], -2 * map.points[p][1], 1e-9);
+        assert_true(map.experts[0].chosen);
+        assert_near(map.experts[0].centre[1], x[0], 2);
+        assert_near(map.query[0], x[1], 0);
+    }
+    sky_learner_destroy(learner);
+}
+
 TEST(a_paused_window_needs_no_drawing) {
     test_user user;
     test_user_open(&user, "idle", test_two_joints, 1);
@@ -225,6 +281,9 @@ int main(void) {
         cmocka_unit_test(an_automatic_epsilon_replays_past_the_duration),
         cmocka_unit_test(the_overshoot_after_a_push_is_that_of_the_second_order_loop),
         cmocka_unit_test(a_reload_with_an_error_shows_it_and_leaves_the_run_alive),
+        cmocka_unit_test(past_the_limit_on_changes_the_export_says_how_far_it_replays),
+        cmocka_unit_test(choosing_a_learner_fits_a_kernel_if_there_is_none),
+        cmocka_unit_test(the_map_holds_the_learners_points_and_a_bounded_sample_of_many),
         cmocka_unit_test(a_paused_window_needs_no_drawing),
         cmocka_unit_test(random_use_at_any_size_still_replays),
     };

@@ -83,7 +83,7 @@ static viz_label linear_label(double value, double step, double largest) {
     if (value == 0) return viz_format("0");
     const char *sign = value < 0 ? "−" : "";
     const int power = magnitude(largest), last = magnitude(step);
-    if (power >= -3 && power < 6)
+    if (power >= -3 && (power < 5 || (power < 8 && last < power - 1)))
         return viz_format("%s%.*f", sign, last < 0 ? -last : 0, fabs(value));
     return viz_format("%s%.*f×%s", sign, power > last ? power - last : 0,
                       fabs(value) / pow(10, power), power_of_ten(power).text);
@@ -114,7 +114,9 @@ static void add_log_tick(const viz_scale *scale, int digit, int power, viz_ticks
 
 static void log_ticks(const viz_scale *scale, double most, viz_ticks *ticks) {
     const double decades = log10(scale->max) - log10(scale->min), per_decade = most / decades;
-    const int stride = (int)ceil(1 / per_decade);
+    const double lowest = log10(scale->min) - 1e-9, highest = log10(scale->max) + 1e-9;
+    int stride = (int)ceil(1 / per_decade);
+    while (stride > 1 && floor(highest / stride) <= ceil(lowest / stride)) stride--; /* two fit */
     for (int power = magnitude(scale->min); power <= magnitude(scale->max); power++) {
         if (power % stride == 0) add_log_tick(scale, 1, power, ticks);
         if (decades > 2.2) continue;

@@ -1,5 +1,7 @@
 #include "viz/chart/text.h"
 
+#include "sim/io/utf8.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,24 +31,18 @@ typedef struct line {
     glyph glyphs[MAX_GLYPHS];
 } line;
 
-/* The length of the well-formed, printable character at `text`, or 0. */
-static size_t character_length(const unsigned char *text) {
-    if (text[0] < 0x80) return text[0] >= ' ' && text[0] != 0x7f;
-    if (text[0] < 0xc2 || text[0] > 0xf4) return 0;
-    const size_t length = text[0] < 0xe0 ? 2 : text[0] < 0xf0 ? 3 : 4;
-    uint32_t code = text[0] & (0x7fU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xc0) != 0x80) return 0;
-        code = code << 6 | (text[i] & 0x3fU);
-    }
-    static const uint32_t least[] = {[2] = 0xa0, [3] = 0x800, [4] = 0x10000};
-    const bool surrogate = code >= 0xd800 && code <= 0xdfff;
+/* The length of the character at `text`; 0 unless it is well-formed and fit for cairo and XML. */
+static size_t printable_length(const char *text) {
+    const size_t length = sky_utf8_length(text);
+    uint32_t code = (unsigned char)text[0] & (length > 1 ? 0x7fU >> length : 0xffU);
+    for (size_t i = 1; i < length; i++) code = code << 6 | ((unsigned char)text[i] & 0x3fU);
+    const bool control = code < ' ' || (code >= 0x7f && code < 0xa0);
     const bool reserved = (code >= 0xfdd0 && code <= 0xfdef) || (code & 0xfffe) == 0xfffe;
-    return code >= least[length] && code <= 0x10ffff && !surrogate && !reserved ? length : 0;
+    return control || reserved ? 0 : length;
 }
 
 viz_character viz_next_character(const char **text) {
-    const size_t length = character_length((const unsigned char *)*text);
+    const size_t length = printable_length(*text);
     viz_character next = {{0}};
     if (length) memcpy(next.bytes, *text, length);
     else next = strchr("\t\n\r", **text) ? (viz_character){" "} : (viz_character){"\uFFFD"};

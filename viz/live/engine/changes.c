@@ -75,7 +75,10 @@ void viz_changes_add(viz_changes *changes, const sky_event *event) {
     update_settings(changes->settings, event);
     if (changes->overflowed) return;
     if (!changes->events) changes->events = malloc(VIZ_MAX_CHANGES * sizeof *changes->events);
+    changes->numbers += event->kp.count + event->kd.count + event->epsilon.count +
+                        event->noise.count + event->push.count;
     if (changes->events && changes->count < VIZ_MAX_CHANGES &&
+        changes->numbers <= VIZ_MAX_CHANGED_NUMBERS &&
         copy_event(&changes->events[changes->count], event)) {
         changes->count++;
         return;

@@ -5,11 +5,15 @@
 
 #include "sim/scenario/scenario.h"
 
-enum { VIZ_MAX_CHANGES = 5000, VIZ_SETTING_COUNT = 6 };
+enum {
+    VIZ_MAX_CHANGES = 20000,
+    VIZ_MAX_CHANGED_NUMBERS = 100000, /* with the above, well within what a scenario may hold */
+    VIZ_SETTING_COUNT = 6,
+};
 
 /* Start as {0}. */
 typedef struct viz_changes {
-    size_t count;
+    size_t count, numbers;
     sky_event *events; /* [count], with their own copies of the numbers */
     bool overflowed;   /* the events lack the changes from `overflowed_at` on */
     double overflowed_at;

@@ -13,7 +13,7 @@ typedef struct viz_scene {
 } viz_scene;
 
 static inline viz_scene viz_scene_start(void) {
-    return (viz_scene){.azimuth = -1.1, .elevation = 0.33, .distance = 1};
+    return (viz_scene){.azimuth = -1.1, .elevation = 0.28, .distance = 1};
 }
 
 static inline void viz_scene_refit(viz_scene *scene) { scene->framed = false; }

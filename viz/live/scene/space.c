@@ -40,7 +40,7 @@ viz_camera viz_camera_for(const viz_scene *scene, viz_rect view, float least_siz
     const vec3s low = vector(scene->low), high = vector(scene->high);
     viz_camera camera = {.target = glms_vec3_center(low, high),
                          .size = fmaxf(glms_vec3_distance(low, high) / 2, least_size),
-                         .centre = {viz_centre(view).x, viz_centre(view).y + 4},
+                         .centre = {viz_centre(view).x, viz_centre(view).y - 4},
                          .focal = 0.47 * fmin(view.w, view.h) * DISTANCE};
     const double level = cos(scene->elevation);
     const vec3s away = vector((double[]){level * cos(scene->azimuth), level * sin(scene->azimuth),

@@ -91,10 +91,12 @@ bool viz_app_update(viz_app *app) {
 cairo_surface_t *viz_app_draw(viz_app *app) {
     app->region_count = 0;
     viz_draw_frame(app);
+    /* What has come up under the pointer, or gone away, needs one more picture. */
+    const viz_region drawn_for = app->hovered;
     app->hovered = viz_region_at(app, app->pointer);
+    app->stale = app->hovered.control != drawn_for.control || app->hovered.index != drawn_for.index;
     viz_draw_tip(app);
     cairo_surface_flush(app->image);
-    app->stale = false;
     return app->image;
 }
 

@@ -29,6 +29,7 @@ static void step(viz_app *app) {
 static void restart(viz_app *app) {
     sky_error error;
     app->message = (viz_message){0};
+    if (viz_session_failed(app->session)) viz_scene_refit(&app->scene); /* it may have flown far */
     if (viz_session_restart(app->session, NULL, &error)) viz_fit_to_run(app);
     else viz_complain(app, "Not restarted; the run goes on.", &error);
 }

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-static const double LEFT = 66; /* the same for every plot, so that times line up and hold still */
+static const double LEFT = 68; /* the same for every plot, so that times line up and hold still */
 static const double TIME_AXIS = 22;
 static const double weights[VIZ_STRIP_COUNT] = {1.7, 1.2, 1, 1, 0.85, 0.85};
 
@@ -79,7 +79,8 @@ static void draw_strip(viz_app *app, viz_strip strip, viz_rect box, bool last, r
     contents.panel.x.label = NULL; /* it stands among the buttons */
     viz_plot plot = viz_plot_layout(&app->canvas, &contents.panel, box, !last);
     viz_rect area = plot.area;
-    viz_cut_left(&area, fmax(box.x + LEFT - area.x, 0), 0);
+    if (area.x > box.x + LEFT + 6) contents.panel.y.label = NULL; /* long numbers take its room */
+    viz_cut_left(&area, box.x + LEFT - area.x, 0);
     viz_plot_place(&plot, area);
     viz_plot_draw(&app->canvas, &plot);
     const bool under_pointer = viz_region_add(app, VIZ_PLOT, strip, plot.area);
