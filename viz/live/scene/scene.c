@@ -71,7 +71,7 @@ static void build(const stage *set, const double *q, size_t selected, bool ghost
                                               : JOINT);
     }
     const vec3s tool = bones[skeleton->tool].origin;
-    add(shape, tool, tool, 1.15F * set->thickness, accent, false);
+    add(shape, tool, tool, 1.3F * set->thickness, accent, false);
     for (size_t i = 0; ghost && i < shape->count; i++)
         shape->solids[i].radius += set->thickness / 5;
 }
@@ -85,7 +85,7 @@ static void trace_to(const stage *set, vec3s point) {
 static void draw_floor(const stage *set) {
     enum { HALF = 5, CORNERS = 48 };
     const vec3s centre = {{set->camera.target.x, set->camera.target.y, set->floor}};
-    const float radius = 0.75F * set->camera.size;
+    const float radius = VIZ_FLOOR_SHARE * set->camera.size;
     for (int i = 0; i < CORNERS; i++) {
         const float angle = 2 * GLM_PIf * (float)i / CORNERS;
         trace_to(set, glms_vec3_muladds((vec3s){{cosf(angle), sinf(angle), 0}}, radius, centre));

@@ -70,10 +70,12 @@ static void draw_solid(const viz_canvas *canvas, const outline *shape) {
     cairo_fill(canvas->cr);
 }
 
-/* A joint is drawn over the links that meet in it. */
+/* A joint or a ball is drawn over the links that meet in it. */
 static double depth_of(const outline *shape) {
     const double middle = (shape->near.depth + shape->far.depth) / 2;
-    return shape->solid->flat_ends ? middle - 3 * shape->solid->radius : middle;
+    const bool link =
+        !shape->solid->flat_ends && !glms_vec3_eqv(shape->solid->from, shape->solid->to);
+    return link ? middle : middle - 3 * shape->solid->radius;
 }
 
 static int furthest_first(const void *a, const void *b) {

@@ -35,13 +35,23 @@ void viz_scene_frame(viz_scene *scene, vec3s point) {
     scene->framed = true;
 }
 
+/* Pixels to a metre at which the scene and its floor fill the view, at any azimuth. */
+static double fitting_scale(const viz_scene *scene, viz_rect view, double size) {
+    const double *low = scene->low, *high = scene->high, margin = 0.14 * size;
+    const double across =
+        fmax(hypot(high[0] - low[0], high[1] - low[1]) / 2, VIZ_FLOOR_SHARE * size);
+    const double up =
+        (high[2] - low[2]) / 2 * cos(scene->elevation) + across * fabs(sin(scene->elevation));
+    return 0.5 * fmin(view.w / (across + margin), 0.95 * view.h / (up + margin));
+}
+
 viz_camera viz_camera_for(const viz_scene *scene, viz_rect view, float least_size) {
-    static const float DISTANCE = 4.5F; /* in radii: a mild perspective */
+    static const float DISTANCE = 5; /* in radii: a mild perspective */
     const vec3s low = vector(scene->low), high = vector(scene->high);
     viz_camera camera = {.target = glms_vec3_center(low, high),
                          .size = fmaxf(glms_vec3_distance(low, high) / 2, least_size),
-                         .centre = {viz_centre(view).x, viz_centre(view).y - 4},
-                         .focal = 0.47 * fmin(view.w, view.h) * DISTANCE};
+                         .centre = viz_centre(view)};
+    camera.focal = DISTANCE * camera.size * fitting_scale(scene, view, camera.size);
     const double level = cos(scene->elevation);
     const vec3s away = vector((double[]){level * cos(scene->azimuth), level * sin(scene->azimuth),
                                          sin(scene->elevation)});

@@ -18,6 +18,8 @@ void viz_place_bones(const sky_skeleton *skeleton, const double *q, viz_placed_b
 /* Widen the scene's box to hold a point. */
 void viz_scene_frame(viz_scene *scene, vec3s point);
 
+#define VIZ_FLOOR_SHARE 0.7F /* the radius of the floor, as a share of the camera's size */
+
 typedef struct viz_camera {
     mat4s view;
     vec3s target;

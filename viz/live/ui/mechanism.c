@@ -72,7 +72,7 @@ void viz_draw_mechanism(viz_app *app, viz_rect card) {
 
     viz_rect rest = viz_card(app, card);
     if (mechanism) {
-        const viz_rect view = viz_inset(card, 4, 4);
+        const viz_rect view = {card.x + 2, card.y + 28, card.w - 4, card.h - 30};
         viz_region_add(app, VIZ_SCENE, 0, view);
         const size_t selected = viz_layout(app)->joints > 1 ? app->joint : SKY_MAX_JOINTS;
         viz_scene_draw(&app->scene, &app->canvas, view, &mechanism->skeleton, &poses, selected);
