@@ -43,7 +43,8 @@ observation: {source: measured, noise: 0.01}
 
 learner:
   type: skygp-dense
-  kernel: {signal: 10, noise: 0.05, lengths: [2, 2, 0.6, 0.6]}   # q1, q2, dq1, dq2
+  inputs: [q, dq, ddq]       # a wrong mass makes d depend on the acceleration
+  kernel: {signal: 10, noise: 0.05, lengths: [2, 2, 0.6, 0.6, 20, 20]}   # q1, q2, dq1, dq2, ddq1, ddq2
 
 cases:
   none: {learner.type: none}
