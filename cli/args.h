@@ -12,6 +12,9 @@ extern const cli_command *const cli_commands[]; /* ends with NULL */
 cli_args *cli_args_parse(const cli_command *command, cli_values words, sky_error *error);
 void cli_args_destroy(cli_args *args);
 
+/* Fill lines of 80 columns. The cursor stands at `indent`; a newline in the text is kept. */
+void cli_print_wrapped(const char *text, int indent, FILE *stream);
+
 void cli_print_overview(FILE *stream);
 void cli_print_help(const cli_command *command, FILE *stream);
 

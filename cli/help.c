@@ -4,8 +4,7 @@
 
 enum { WIDTH = 80, FLAG_WIDTH = 24 };
 
-/* Fill lines of WIDTH columns. The cursor stands at `indent`; a newline in the text is kept. */
-static void print_wrapped(const char *text, int indent, FILE *stream) {
+void cli_print_wrapped(const char *text, int indent, FILE *stream) {
     int column = indent;
     while (*text) {
         const int length = (int)strcspn(text, " \n");
@@ -25,13 +24,13 @@ static void print_flag(const cli_flag *flag, FILE *stream) {
     fprintf(stream, "%*s", FLAG_WIDTH - column, "");
     char help[512];
     snprintf(help, sizeof help, "%s%s", flag->help, flag->repeatable ? "; repeatable" : "");
-    print_wrapped(help, FLAG_WIDTH, stream);
+    cli_print_wrapped(help, FLAG_WIDTH, stream);
 }
 
 void cli_print_help(const cli_command *command, FILE *stream) {
     fprintf(stream, "usage: skysim %s%s%s [flags]\n\n", command->name, command->operand ? " " : "",
             command->operand ? command->operand : "");
-    print_wrapped(command->details, 0, stream);
+    cli_print_wrapped(command->details, 0, stream);
     fputs("\nflags:\n", stream);
     for (const cli_flag *const *flag = command->flags; *flag; flag++) print_flag(*flag, stream);
     fputs("\nexamples:\n", stream);

@@ -1,12 +1,11 @@
 /* The example arm against the clock. Its two files are compiled in, so any installation can run it.
  */
 #include "cli/bench/bench.h"
+#include "cli/examples.h"
 #include "sim/loop/sim.h"
 
 #include <errno.h>
 #include <string.h>
-
-extern const char cli_arm_yaml[], cli_arm_urdf[];
 
 typedef struct arm_trial {
     cli_workload workload;
@@ -17,7 +16,8 @@ typedef struct arm_trial {
 /* A scenario takes its robot from a file. This one has no name, so it goes when it is closed. */
 static FILE *open_urdf(sky_error *error) {
     FILE *file = tmpfile();
-    if (file && fputs(cli_arm_urdf, file) >= 0 && fseek(file, 0, SEEK_SET) == 0) return file;
+    const char *text = cli_example_text("arm.urdf");
+    if (file && fputs(text, file) >= 0 && fseek(file, 0, SEEK_SET) == 0) return file;
     sky_error_set(error, SKY_FAILED, "", "cannot write a temporary file: %s", strerror(errno));
     if (file) fclose(file);
     return NULL;
@@ -37,8 +37,8 @@ static bool open_trial(arm_trial *trial, const char *step, const char *duration,
     char robot[64];
     snprintf(robot, sizeof robot, "plant.urdf=/dev/fd/%d", fileno(urdf));
     const char *const settings[] = {robot, step, duration, "score_from=0"};
-    trial->scenario =
-        sky_scenario_parse(cli_arm_yaml, "arm.yaml", settings, SKY_COUNT(settings), error);
+    trial->scenario = sky_scenario_parse(cli_example_text("arm.yaml"), "arm.yaml", settings,
+                                         SKY_COUNT(settings), error);
     if (trial->scenario) trial->sim = sky_sim_create(trial->scenario, error);
     fclose(urdf);
     return trial->sim != NULL;

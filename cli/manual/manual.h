@@ -1,0 +1,11 @@
+/* The man page and the shells' completions, written from the tables of commands and keys. */
+#ifndef CLI_MANUAL_H
+#define CLI_MANUAL_H
+
+#include <stdio.h>
+
+void cli_write_man_page(FILE *stream);
+void cli_write_bash_completion(FILE *stream);
+void cli_write_zsh_completion(FILE *stream);
+
+#endif
