@@ -23,6 +23,8 @@ if(SKYSIM_SIMULATOR)
   add_subdirectory(viz)
   add_subdirectory(cli)
 endif()
+include(cmake/Libraries.cmake)
+include(cmake/Package.cmake)
 
 if(SKYSIM_TESTS)
   enable_testing()

@@ -1,6 +1,10 @@
 # Each tests/FOLDER/test_NAME.c is one cmocka program, registered as FOLDER_NAME. Other C files in
 # the folder are shared by its tests. A folder's *.cmake files add tests that need more than that.
 
+if(NOT SKYSIM_SIMULATOR)
+  message(FATAL_ERROR "The tests need the simulator: set SKYSIM_SIMULATOR=ON or SKYSIM_TESTS=OFF")
+endif()
+
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_compile_options(-Wall -Wextra -O1)
 add_compile_definitions(SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
@@ -35,6 +39,8 @@ sky_test_folder(controllers sky_controllers)
 sky_test_folder(sim sky_sim)
 sky_test_folder(viz sky_viz)
 sky_test_folder(cli sky_sim)
+sky_test_folder(fuzz sky_sim)
+sky_test_folder(install sky_sim)
 
 file(GLOB extras CONFIGURE_DEPENDS */*.cmake)
 foreach(extra ${extras})

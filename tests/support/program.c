@@ -35,6 +35,14 @@ void test_status(test_outcome outcome, int expected, const char *file, int line)
     _fail(file, line);
 }
 
+void test_need_mpi(void) {
+    if (test_exists(BUILD_DIR "/skysim-mpi.so") &&
+        strstr(test_shell("mpirun --version").out, "Open MPI"))
+        return;
+    puts("skipped: needs a build with Open MPI");
+    skip();
+}
+
 const char *test_json(const char *json, const char *filter) {
     assert_true(json[0] != '\0');
     test_write(".json", json);

@@ -22,6 +22,15 @@ test_outcome test_shell(const char *format, ...) __attribute__((format(printf, 1
 #define assert_status(outcome, expected) test_status(outcome, expected, __FILE__, __LINE__)
 void test_status(test_outcome outcome, int expected, const char *file, int line);
 
+/* One machine, shared memory and loopback only. Open MPI does not free all that it allocates. */
+#define MPIRUN                                                                                     \
+    "ASAN_OPTIONS=detect_leaks=0 timeout 120 mpirun --allow-run-as-root --oversubscribe "          \
+    "--bind-to none --mca plm isolated --mca pml ob1 --mca btl self,vader "                        \
+    "--mca oob_tcp_if_include lo "
+
+/* Skip the test unless MPIRUN can work. */
+void test_need_mpi(void);
+
 /* What a jq filter, such as ".cases.none.failed", gives for this JSON; fails if that is not JSON.
  */
 const char *test_json(const char *json, const char *filter);
