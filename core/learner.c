@@ -105,7 +105,7 @@ sky_learner *sky_learner_create(const sky_learner_options *options, sky_error *e
 
 void sky_learner_destroy(sky_learner *learner) {
     if (!learner) return;
-    for (size_t k = 0; k < SKY_MAX_OUTPUTS && learner->regressors[k]; k++)
+    for (size_t k = 0; learner->method && k < SKY_MAX_OUTPUTS && learner->regressors[k]; k++)
         if (learner->method->destroy) learner->method->destroy(learner->regressors[k]);
     sky_arena_free(&learner->arena);
     free(learner);
