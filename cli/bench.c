@@ -8,13 +8,8 @@
 #include <string.h>
 
 static const cli_bench_section *const sections[] = {
-    &cli_bench_learner,
-    &cli_bench_outputs,
-    &cli_bench_ageing,
-    &cli_bench_tick,
-    &cli_bench_numbers,
-    &cli_bench_arm,
-    &cli_bench_window,
+    &cli_bench_learner, &cli_bench_outputs, &cli_bench_ageing, &cli_bench_tick,
+    &cli_bench_numbers, &cli_bench_arm,     &cli_bench_window,
 };
 
 static const cli_flag quick_flag = {

@@ -26,7 +26,7 @@ static void reserve_front(sky_learner *learner) {
     learner->x = sky_reserve_numbers(arena, 1, sky_padded(options->inputs));
     learner->mean = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
     learner->variance = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
-    learner->eta = sky_reserve_numbers(arena, 1, options->outputs + SKY_PAD);
+    learner->eta = sky_reserve_numbers(arena, 1, options->outputs);
     learner->y = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
 }
 
@@ -58,10 +58,8 @@ static bool refuse_reservation(const sky_learner *learner, sky_error *error) {
     const double gib = learner->arena.bytes / 0x1p30;
     if (gib > SKY_MAX_RESERVED_GIB)
         return sky_refuse_setting(
-            error, setting,
-            "the learner would reserve at least %.0f GiB, and the limit is %d "
-            "GiB; lower %s%s",
-            gib, SKY_MAX_RESERVED_GIB, setting, or_else);
+            error, setting, "the learner would reserve more than the limit of %d GiB; lower %s%s",
+            SKY_MAX_RESERVED_GIB, setting, or_else);
     sky_error_set(error, SKY_FAILED, setting,
                   "out of memory: the learner needs to reserve at least %.0f MiB; lower %s%s",
                   ceil(gib * 1024), setting, or_else);

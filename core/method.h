@@ -59,6 +59,10 @@ typedef struct sky_method {
     /* Save the state, or load it into a regressor just cleared. Options are the front end's job.
      * What is saved must not depend on the code path's layout or on expected_samples. */
     void (*archive)(sky_regressor *self, sky_archive *archive);
+
+    /* For a method whose `clear` touches much storage: the fewest numbers that it ever saves. A
+     * file with fewer is refused before that memory is taken. */
+    size_t (*fewest_saved)(const sky_learner_options *options);
 } sky_method;
 
 /* The method of a type, or NULL. SSGP has none here: it lives with the optimiser. */

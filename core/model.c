@@ -132,6 +132,12 @@ static bool verify(FILE *stream, uint64_t size, sky_error *error) {
            sky_refuse(error, "the model was altered: its checksum is wrong; copy or save it again");
 }
 
+static bool could_hold(uint64_t size, const sky_learner_options *options) {
+    const sky_method *method = sky_method_for(options->type);
+    return !method || !method->fewest_saved ||
+           method->fewest_saved(options) * options->kernel_count <= size / WORD;
+}
+
 static sky_learner *read_model(FILE *stream, uint64_t size, description *model,
                                const sky_method *ssgp, sky_error *error) {
     sky_archive archive;
@@ -140,7 +146,8 @@ static sky_learner *read_model(FILE *stream, uint64_t size, description *model,
     if (!read_header(&archive, error)) return NULL;
     archive_description(model, &archive);
     sky_learner *learner = NULL;
-    if (sky_archive_ok(&archive)) {
+    if (sky_archive_require(&archive, could_hold(size, &model->options),
+                            "it is too short for its settings")) {
         learner = sky_learner_create_with(&model->options, ssgp, error);
         if (!learner) return NULL;
         archive_regressors(learner, &archive);

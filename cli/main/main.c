@@ -5,7 +5,9 @@
 #include <errno.h>
 #include <signal.h>
 #include <skysim/learner.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static bool is_help(const char *word) {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
@@ -33,7 +35,16 @@ static bool run_command(cli_values words, sky_error *error) {
     return done;
 }
 
+/* The library passes over a cap that it does not know. */
+static bool check_isa_cap(sky_error *error) {
+    const char *cap = getenv("SKYSIM_ISA");
+    for (sky_isa isa = SKY_ISA_PLAIN; cap && isa <= SKY_ISA_AVX512; isa++)
+        if (strcasecmp(cap, sky_isa_name(isa)) == 0) return true;
+    return !cap || !*cap || sky_refuse(error, "SKYSIM_ISA is '%s'; use plain, avx2 or avx512", cap);
+}
+
 static bool run(cli_values words, sky_error *error) {
+    if (!check_isa_cap(error)) return false;
     const char *first = words.items[0];
     if (strcmp(first, "--version") == 0) {
         printf("skysim %s (code path: %s)\n", sky_version(), sky_isa_name(sky_isa_available()));

@@ -82,6 +82,11 @@ static void archive_state(sky_regressor *self, sky_archive *archive) {
     sky_linear_archive(&gp->linear, archive);
 }
 
+/* The triangle of 2D features alone has more. */
+static size_t fewest_saved(const sky_learner_options *options) {
+    return options->features * options->features;
+}
+
 const sky_method sky_issgp_method = {
     .create = create,
     .clear = clear,
@@ -89,4 +94,5 @@ const sky_method sky_issgp_method = {
     .update = update,
     .usage = usage,
     .archive = archive_state,
+    .fewest_saved = fewest_saved,
 };

@@ -110,7 +110,7 @@ SKY_API sky_update_result sky_learner_update(sky_learner *learner, const double 
 SKY_API void sky_learner_clear(sky_learner *learner, uint64_t seed);
 
 /* Reserved storage takes memory only once it is used, at the price of a page fault within a tick.
- * Before a real-time loop, call this to take all of it now: about 55 MB with the defaults. */
+ * Before a real-time loop, call this to take all of it now: 55 MB for Dense with its defaults. */
 SKY_API void sky_learner_prefault(sky_learner *learner);
 
 /* ---- The prediction bound (docs/guarantees.md) ---- */

@@ -24,7 +24,8 @@ TEST(the_table_names_the_code_path_and_each_line) {
     assert_null(strstr(run.out, "ageing"));
 }
 
-TEST(an_unknown_section_is_refused) {
+TEST(an_unknown_section_or_code_path_is_refused) {
+    assert_status(test_shell("SKYSIM_ISA=avx-2 '%s' bench", SKYSIM), 2);
     const test_outcome run = test_skysim("bench --section lerner");
     assert_status(run, 2);
     assert_contains(run.err, "--list");
@@ -35,7 +36,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(json_gives_each_ratio_with_its_target),
         cmocka_unit_test(the_table_names_the_code_path_and_each_line),
-        cmocka_unit_test(an_unknown_section_is_refused),
+        cmocka_unit_test(an_unknown_section_or_code_path_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

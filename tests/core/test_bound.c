@@ -78,7 +78,7 @@ static verdict try_bound(uint64_t trial, sky_aggregation rule, double length, do
     const bumps f = random_function(&random, 30, trial % 4 == 3);
     const sky_kernel kernel = learning_kernel(1, 0.05, length);
     sky_learner_options options = learning_options(trial % 2 ? SKY_DENSE : SKY_FAST, 2, 1, &kernel);
-    options.aggregation = rule, options.capacity = 20;
+    options.aggregation = rule, options.capacity = 20, options.expected_samples = 150;
     sky_learner *learner = learning_create(&options);
     for (size_t i = 0; i < 150; i++) {
         const double x[] = {3 * sky_random_uniform(&random) - 2,

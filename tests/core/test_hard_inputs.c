@@ -10,7 +10,7 @@
 
 static sky_learner_options on_path(sky_isa isa, const sky_kernel *kernel) {
     sky_learner_options options = learning_options(SKY_FAST, 2, 1, kernel);
-    options.isa = isa;
+    options.isa = isa, options.max_experts = 50;
     return options;
 }
 

@@ -148,6 +148,15 @@ TEST(damage_is_refused_with_its_reason) {
     assert_contains(refusal_of(&file, file.size), "sky_fit_learner_load");
 }
 
+TEST(a_small_file_cannot_claim_much_memory) {
+    enum { FEATURES_AT = (8 + 16) * WORD }; /* after header, shape, seed, count and 16 settings */
+    static image file;
+    capture(SKY_ISSGP, 5, &file);
+    put_word(file.bytes + FEATURES_AT, 0x40B0000000000000); /* 4096.0 */
+    seal(&file);
+    assert_contains(refusal_of(&file, file.size), "too short for its settings");
+}
+
 TEST(a_model_for_other_inputs_is_refused) {
     static image file;
     capture(SKY_FAST, 5, &file);
@@ -212,14 +221,40 @@ TEST(wrong_contents_under_a_right_checksum_do_no_harm) {
     }
 }
 
+/* These files were written by version 1.0, and every later version must open them. The expected
+ * mean and variance are what each learner gave before it was saved. */
+TEST(models_of_version_1_still_open) {
+    static const char *const names[] = {"skygp-fast", "skygp-dense", "skygp-compact", "log-gp",
+                                        "local-gps",  "issgp",       "ssgp",          "exact"};
+    static const double expected[][2] = {
+        {-0.0440016542, 0.1996866900}, {-0.0421927769, 0.0786917866}, {0.0291739105, 0.0638258880},
+        {-0.3480005118, 2.1278587674}, {-0.1008342199, 0.5710322708}, {0.0467410997, 0.0063190702},
+        {0.3592046521, 0.0017476495},  {-0.4903521821, 1.7314975362},
+    };
+    FOR_EACH_ISA(isa) FOR_EACH_TYPE(type) {
+        const char *path = test_format(SOURCE_DIR "/tests/data/v1/%s.model", names[type]);
+        sky_learner *learner = load_on(isa, path);
+        assert_int_equal(sky_learner_get_options(learner)->type, type);
+        assert_true(sky_learner_expect(learner, 2, 2, "q1,dq1", NULL));
+        double mean[2], variance[2];
+        sky_learner_predict(learner, (double[]){1.5, 0.5}, mean, variance);
+        assert_near(mean[1], expected[type][0], 1e-8);
+        assert_near(variance[1], expected[type][1], 1e-8);
+        learning_feed(learner, 0, 20);
+        sky_learner_destroy(learner);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(going_on_from_a_file_equals_never_stopping),
         cmocka_unit_test(a_model_moves_between_code_paths),
         cmocka_unit_test(a_loaded_learner_may_outgrow_the_samples_first_expected),
         cmocka_unit_test(damage_is_refused_with_its_reason),
+        cmocka_unit_test(a_small_file_cannot_claim_much_memory),
         cmocka_unit_test(a_model_for_other_inputs_is_refused),
         cmocka_unit_test(wrong_contents_under_a_right_checksum_do_no_harm),
+        cmocka_unit_test(models_of_version_1_still_open),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
