@@ -157,8 +157,8 @@ static void predict(sky_regressor *regressor, const double *x, double *mean, dou
 
 /* ---- Learning ---- */
 
-/* Have the chosen experts doubt what they know if the function seems to have changed. Returns the noise
- * variance with which to learn y. */
+/* Have the chosen experts doubt what they know if the function seems to have changed. Returns the
+ * noise variance with which to learn y. */
 static double judge(compact *self, const double *y) {
     const sky_setup *setup = self->pool.setup;
     const double noise = setup->covariance.noise_variance, expected = self->variance[0] + noise;

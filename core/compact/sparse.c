@@ -191,7 +191,7 @@ void sky_sparse_remove(const sky_sparse_pool *pool, size_t index, sky_reading *r
 
     /* The factor applies the same sweep within each row, which leaves Q·S·Qᵀ, Qm and Qφ. */
     const sky_rows solved[] = {sky_sparse_rows(pool, expert->covariance, expert->count - 1),
-sky_sparse_rows(pool, expert->weights, setup->outputs),
+                               sky_sparse_rows(pool, expert->weights, setup->outputs),
                                sky_sparse_rows(pool, reading->opinion->solved, 1)};
     setup->simd->remove(expert->factor, expert->count, index, solved, 3, pool->scratch);
     const sky_rows points = sky_sparse_rows(pool, expert->points, setup->inputs + NOTES);

@@ -19,7 +19,8 @@ void sky_territory_recentre(const sky_sparse_pool *pool, sky_sparse *expert) {
 }
 
 /* r² from x to each point, in scratch row 0. */
-static double *squared_radii(const sky_sparse_pool *pool, const sky_sparse *expert, const double *x) {
+static double *squared_radii(const sky_sparse_pool *pool, const sky_sparse *expert,
+                             const double *x) {
     const sky_setup *setup = pool->setup;
     double *radii = sky_sparse_scratch(pool, 0);
     memset(radii, 0, pool->stride * sizeof *radii);
@@ -50,7 +51,8 @@ bool sky_territory_owns_all(const sky_sparse *expert) {
     return true;
 }
 
-size_t sky_territory_farthest(const sky_sparse_pool *pool, const sky_sparse *expert, const double *x) {
+size_t sky_territory_farthest(const sky_sparse_pool *pool, const sky_sparse *expert,
+                              const double *x) {
     const double *radii = squared_radii(pool, expert, x), *own = expert->own;
     size_t far = 0;
     for (size_t i = 1; i < expert->count; i++)

@@ -11,6 +11,9 @@
 
 enum { CUTS = 8 };
 
+/* Over σf. Noise-free samples fit best with none, and then the least mismatch throws a learner. */
+static const double LEAST_NOISE = 3e-4;
+
 typedef struct cuts {
     size_t count;
     size_t rows[CUTS]; /* the first of each later period, in no order */
@@ -61,6 +64,20 @@ static void copy_row(const sky_record *record, const cuts *made, size_t row, dou
     memcpy(y, record->y + row * record->outputs, record->outputs * sizeof *y);
 }
 
+/* A fit may explain a large offset by long lengths and a small σf. The prior, and with it the
+ * bounds, should cover the largest output. Scaling σn along leaves the learned mean as it is. */
+static void cover_outputs(const sky_record *record, sky_kernel *kernel) {
+    for (size_t o = 0; o < record->outputs; o++) {
+        double norm = 0;
+        for (size_t row = 0; row < record->rows; row++)
+            norm = hypot(norm, record->y[row * record->outputs + o]);
+        const double factor = fmax(norm / sqrt((double)record->rows) / kernel->signal, 1);
+        kernel->signal *= factor;
+        kernel->noise *= factor;
+    }
+    kernel->noise = fmax(kernel->noise, LEAST_NOISE * kernel->signal);
+}
+
 bool sky_estimate_kernel(const sky_record *record, size_t rows, sky_kernel *kernel,
                          sky_error *error) {
     sky_samples samples = {.rows = rows < record->rows ? rows : record->rows,
@@ -77,5 +94,6 @@ bool sky_estimate_kernel(const sky_record *record, size_t rows, sky_kernel *kern
     samples.y = y;
     const bool fitted = sky_fit_kernel(&samples, kernel, error);
     free(x);
+    if (fitted) cover_outputs(record, kernel);
     return fitted;
 }

@@ -6,14 +6,16 @@
 enum { FIRST_ROWS = 200, FINAL_ROWS = 400, NOISE_STEPS = 4 };
 
 /* A kernel displaces a more likely one only if it cuts the tracking error to this share. */
-static const double CLEARLY_BETTER = 0.75;
+static const double CLEARLY_BETTER = 0.8;
 static const double NOISE_STEP = 4;
 
 /* The pilot is the same whichever learner the scenario names, and whatever events disturb it. */
 static const char *const PILOT_SETTINGS[] = {
-    "learner.type=skygp-compact", "learner.capacity=null",    "learner.active=null",
-    "learner.max_experts=null",   "learner.aggregation=null", "learner.novelty=null",
-    "learner.adapt=null",         "events=[]",                "bounds.enabled=false",
+    "learner.type=skygp-compact", "learner.capacity=null",
+    "learner.active=null",        "learner.max_experts=null",
+    "learner.aggregation=null",   "learner.novelty=null",
+    "learner.adapt=null",         "events=[]",
+    "bounds.enabled=false",
 };
 
 typedef struct pilot {

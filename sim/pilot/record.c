@@ -51,12 +51,14 @@ static bool run_trials(sky_record *record, sky_sim *sim, uint64_t seed, sky_erro
         const size_t before = record->starts[record->trials] = record->rows;
         const double tracking = run_trial(sim);
         if (tracking < INFINITY) {
-            record->tracking = sky_record_finished(record) ? fmax(record->tracking, tracking) : tracking;
+            record->tracking =
+                sky_record_finished(record) ? fmax(record->tracking, tracking) : tracking;
             continue;
         }
         snprintf(record->failure, sizeof record->failure, "%s", sky_sim_failure(sim));
         /* Of a failed trial only the start is like the motion to be learned. */
-        const bool last_chance = !sky_record_finished(record) && record->trials + 1 == SKY_MOST_PILOT_TRIALS;
+        const bool last_chance =
+            !sky_record_finished(record) && record->trials + 1 == SKY_MOST_PILOT_TRIALS;
         record->rows = last_chance ? record->rows / 2 : before;
     }
     return true;

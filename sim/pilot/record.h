@@ -12,8 +12,8 @@ typedef struct sky_record {
     sky_listener listener;
     size_t inputs, outputs;
     size_t rows, room;
-    double *x;         /* [rows][inputs] */
-    double *y;         /* [rows][outputs] */
+    double *x; /* [rows][inputs] */
+    double *y; /* [rows][outputs] */
     size_t trials;
     size_t starts[SKY_MOST_PILOT_TRIALS]; /* [trials] each one's first row */
     double tracking;   /* the largest RMS error of a finished trial; infinite if there is none */
@@ -26,7 +26,9 @@ bool sky_record_make(sky_record *record, const sky_scenario *scenario, bool lear
                      sky_error *error);
 
 /* Whether the samples are from trials that ran to their end. */
-static inline bool sky_record_finished(const sky_record *record) { return record->tracking < INFINITY; }
+static inline bool sky_record_finished(const sky_record *record) {
+    return record->tracking < INFINITY;
+}
 
 void sky_record_free(sky_record *record);
 

@@ -218,8 +218,8 @@ TEST(understated_noise_is_not_taken_for_change) {
 TEST(a_lone_outlier_is_ignored) {
     orbit path = orbit_of(options_with(&KERNEL, 1), KERNEL.noise);
     follow(&path, 3000);
-    for (double size = 1e3; size < 1e99; size *= 1e40) {
-        path.offset = size;
+    for (int power = 3; power < 99; power += 40) {
+        path.offset = pow(10, power);
         follow(&path, 1);
         path.offset = 0;
         assert_between(follow(&path, 300), 0, KERNEL.noise / 5);
@@ -230,8 +230,8 @@ TEST(a_lone_outlier_is_ignored) {
 /* ---- Hard inputs ---- */
 
 TEST(identical_samples_without_noise_take_one_point) {
-    for (double noise = 0; noise < 2e-12; noise += 1e-12) {
-        const sky_kernel kernel = {2, noise, {1, 1}};
+    for (int noisy = 0; noisy < 2; noisy++) {
+        const sky_kernel kernel = {2, noisy * 1e-12, {1, 1}};
         sky_learner *learner = create(options_with(&kernel, 1));
         const double x[] = {0.3, -0.2};
         for (size_t i = 0; i < 1000; i++) tell(learner, x, 1.25);
@@ -259,8 +259,8 @@ TEST(a_distant_sample_gets_the_prior_and_an_expert_of_its_own) {
     learn_square(learner, 1, 200, 1);
     const double before = square_error(learner, 1);
     size_t experts = 1;
-    for (double far = 1e6; far < 1e99; far *= 1e40) {
-        const double x[] = {far, -far};
+    for (int power = 6; power < 99; power += 40) {
+        const double x[] = {pow(10, power), -1};
         assert_near(ask(learner, x).mean, 0, 1e-12);
         assert_near(ask(learner, x).variance, KERNEL.signal * KERNEL.signal, 1e-12);
         tell(learner, x, 1);

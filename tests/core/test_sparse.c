@@ -21,7 +21,8 @@ static void start(rig *r, sky_isa isa) {
     r->options.capacity = POINTS;
     r->options.max_experts = 1;
     r->options.novelty = 1e-9; /* the least jitter */
-    r->setup = (sky_setup){&r->options, sky_simd_for(isa), &kernel, .inputs = 2, .outputs = OUTPUTS};
+    r->setup =
+        (sky_setup){&r->options, sky_simd_for(isa), &kernel, .inputs = 2, .outputs = OUTPUTS};
     sky_covariance_init(&r->setup.covariance, &kernel, 2);
     sky_sparse_reserve(&r->pool, &r->setup, &r->arena);
     sky_committee_reserve(&r->committee, &r->setup, 1, POINTS, &r->arena);
