@@ -46,7 +46,8 @@ static bool prepare(run *r, sky_error *error) {
         return sky_refuse(error, "--priority and --lock-memory go with --realtime");
     r->scenario = cli_scenario_load(args, error);
     if (!r->scenario || !cli_scenario_fit(args, &r->scenario, error)) return false;
-    const sky_sim_options options = {.full_reserve = cli_has(args, &cli_save_model_flag)};
+    const sky_sim_options options = {.full_reserve = cli_has(args, &cli_save_model_flag),
+                                     .prefault = r->paced};
     r->sim = sky_sim_create_with(r->scenario, &options, error);
     if (!r->sim || !sky_sim_begin(r->sim, cli_count(args, &cli_seed_flag, 1),
                                   cli_count(args, &cli_trial_flag, 0), error))

@@ -19,6 +19,7 @@ static sky_predictor keep(sky_learners *learners, sky_learner *learner) {
     const sky_predictor type = (sky_predictor)sky_learner_get_options(learner)->type;
     sky_learner_destroy(learners->made[type]);
     learners->made[type] = learner;
+    if (learners->prefault) sky_learner_prefault(learner);
     learners->bounded[type] = has_bound(learner);
     return type;
 }
@@ -77,6 +78,7 @@ bool sky_learners_init(sky_learners *learners, const sky_scenario *scenario,
                                 "%s%s", i ? "," : "", layout->input_names[i].text);
     learners->scenario = scenario;
     learners->disabled = options->no_learner;
+    learners->prefault = options->prefault;
     learners->first = scenario->learner.type;
     learners->shape = (sky_learner_options){
         .inputs = layout->inputs,

@@ -6,7 +6,7 @@
 
 typedef struct sky_learners {
     const sky_scenario *scenario;
-    bool disabled;
+    bool disabled, prefault;
     sky_learner_options shape;
     char input_names[SKY_MAX_INPUTS * 8];
     sky_predictor first; /* what a trial starts with: the scenario's type, or a loaded model's */

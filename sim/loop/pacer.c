@@ -46,7 +46,6 @@ bool sky_request_priority(int priority, sky_error *error) {
 }
 
 bool sky_request_locked_memory(sky_error *error) {
-    /* This also touches the learner's reserve, so that no tick takes a page fault. */
     return mlockall(MCL_CURRENT) == 0 ||
            sky_fail(error,
                     "memory is not locked (%s); it needs CAP_IPC_LOCK or `ulimit -l unlimited`",

@@ -15,6 +15,7 @@ struct sky_listener {
 typedef struct sky_sim_options {
     bool endless;      /* run on past the duration */
     bool full_reserve; /* reserve the learner's whole storage, as for one that will be saved */
+    bool prefault;     /* touch the reserve now, so that no tick takes a page fault */
     bool no_learner;   /* run without the learner, which then needs no kernel */
     sky_listener *listener;
 } sky_sim_options;
