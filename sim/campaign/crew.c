@@ -76,15 +76,11 @@ static void record_result(const sky_sim *sim, sky_trial_record *record) {
 /* False if the crew was stopped before the trial ended. */
 static bool run_trial(const crew *team, sky_sim *sim, sky_job job, sky_trial_record *record) {
     const sky_plan *plan = team->plan;
-    *record = (sky_trial_record){.job = job, .status = SKY_TRIAL_SOLVER_FAILED};
+    *record = (sky_trial_record){.job = job};
     for (size_t i = 0; i < sky_plan_width(plan); i++) record->values[i] = NAN;
-    sky_error reason;
-    const bool begun = sky_sim_begin(sim, plan->seed, job.trial, &reason);
+    /* An impossible draw, such as a negative mass, fails this trial only: it has no ticks. */
+    sky_sim_begin(sim, plan->seed, job.trial, NULL);
     record_draws(plan, sky_sim_drawn(sim), record);
-    if (!begun) { /* an impossible draw, such as a negative mass, fails this trial only */
-        snprintf(record->failure, sizeof record->failure, "%.500s", reason.message);
-        return true;
-    }
     sky_curve_builder builder = {.scenario = plan->variants[job.variant].scenario,
                                  .curves = &record->curves};
     const bool with_curves = job.trial < sky_curve_trials(plan);

@@ -31,7 +31,7 @@ static viz_panel spreads_of(time_panel *panel, const sky_campaign *campaign, sky
                                               .label = "scored from here",
                                               .at = score_from,
                                               .colour = VIZ_GREY};
-    return (viz_panel){.x.label = "time (s)",
+    return (viz_panel){.x = {.label = "time (s)", .from_zero = true},
                        .y = {.label = label, .log = true},
                        .series = panel->series,
                        .count = count};
@@ -53,7 +53,8 @@ bool viz_campaign_over_time(const sky_campaign *campaign, const char *stem, bool
     const viz_figure figure = {.title = "Error over time",
                                .subtitle = caption.text,
                                .panels = panels,
-                               .count = SKY_COUNT(panels)};
+                               .count = SKY_COUNT(panels),
+.width = 760, .height = 640};
     const bool ok = viz_figure_save(&figure, stem, pdf, error);
     free(data);
     return ok;
