@@ -9,7 +9,7 @@
 
 static const cli_bench_section *const sections[] = {
     &cli_bench_learner, &cli_bench_outputs, &cli_bench_ageing, &cli_bench_tick,
-    &cli_bench_numbers, &cli_bench_arm,     &cli_bench_window,
+    &cli_bench_numbers, &cli_bench_arm,     &cli_bench_window, &cli_bench_scaling,
 };
 
 static const cli_flag quick_flag = {

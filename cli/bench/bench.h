@@ -49,6 +49,9 @@ typedef struct cli_bench_result {
 /* The texts need not outlive the call. */
 void cli_bench_report(cli_bench *bench, const cli_bench_result *result);
 
+/* The paper's experiment with Dense, as text, so that an installed program needs no file. */
+extern const char cli_bench_paper[];
+
 extern const cli_bench_section cli_bench_learner;
 extern const cli_bench_section cli_bench_outputs;
 extern const cli_bench_section cli_bench_ageing;
@@ -56,5 +59,6 @@ extern const cli_bench_section cli_bench_tick;
 extern const cli_bench_section cli_bench_numbers;
 extern const cli_bench_section cli_bench_arm;
 extern const cli_bench_section cli_bench_window;
+extern const cli_bench_section cli_bench_scaling;
 
 #endif

@@ -6,8 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* As text, so that an installed program needs no file. */
-static const char paper[] =
+const char cli_bench_paper[] =
     "duration: 60\n"
     "step: 0.02\n"
     "score_from: 15\n"
@@ -58,7 +57,7 @@ static bool record(simulation *run, sky_error *error) {
 }
 
 static bool open_simulation(simulation *run, const char *setting, sky_error *error) {
-    run->scenario = sky_scenario_parse(paper, "the paper's scenario", &setting, 1, error);
+    run->scenario = sky_scenario_parse(cli_bench_paper, "the paper's scenario", &setting, 1, error);
     if (!run->scenario) return false;
     run->workload =
         (cli_workload){.prepare = restart, .run = simulate, .operations = run->scenario->ticks};

@@ -51,8 +51,14 @@ static bool same_keys(const sky_node *before, const sky_node *now, bool top, sky
 
 /* The message is what follows the key's name. */
 static bool same_value(const sky_node *before, const sky_node *now, sky_error *error) {
-    if (!is_given(before)) return !is_given(now) || sky_refuse(error, " was added");
-    if (!is_given(now)) return sky_refuse(error, " was removed");
+    static const sky_node no_keys = {.kind = SKY_MAP};
+    if (!is_given(before) && !is_given(now)) return true;
+    if (!is_given(before))
+        return now->kind == SKY_MAP ? same_keys(&no_keys, now, false, error)
+                                    : sky_refuse(error, " was added");
+    if (!is_given(now))
+        return before->kind == SKY_MAP ? same_keys(before, &no_keys, false, error)
+                                       : sky_refuse(error, " was removed");
     if (before->kind != now->kind || (now->kind == SKY_SEQUENCE && before->count != now->count))
         return sky_refuse(error, " has changed");
     if (now->kind == SKY_SCALAR) return same_scalar(before, now, error);

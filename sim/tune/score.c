@@ -1,6 +1,7 @@
 #include "sim/tune/score.h"
 
 #include "sim/campaign/crew.h"
+#include "sim/io/number.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -24,22 +25,29 @@ static bool take(sky_desk *self, sky_job *job) {
     return true;
 }
 
+/* Most draws are consecutive; the few others come last. */
+static size_t place_of(sky_draws draws, uint64_t trial) {
+    size_t place = trial - draws.trials[0];
+    if (place < draws.count && draws.trials[place] == trial) return place;
+    for (place = draws.count - 1; draws.trials[place] != trial;) place--;
+    return place;
+}
+
 static bool deliver(sky_desk *self, const sky_trial_record *record) {
     score_desk *desk = (score_desk *)self;
-    const bool ok = record->status == SKY_TRIAL_OK;
-    for (size_t i = 0; i < desk->draws.count; i++)
-        if (desk->draws.trials[i] == record->job.trial)
-            desk->scores[i] = (trial_score){ok ? record->values[SKY_TRACKING_RMS] : NAN,
-                                            ok ? record->values[SKY_EFFORT_MAX] : NAN};
+    desk->scores[place_of(desk->draws, record->job.trial)] =
+        record->status == SKY_TRIAL_OK
+            ? (trial_score){record->values[SKY_TRACKING_RMS], record->values[SKY_EFFORT_MAX]}
+            : (trial_score){NAN, NAN};
     desk->delivered++;
-    desk->scorer->done++;
     return true;
 }
 
 static bool attend(sky_desk *self) {
-    sky_scorer *scorer = ((score_desk *)self)->scorer;
-    return !scorer->watcher ||
-           scorer->watcher->progress(scorer->watcher, scorer->done, scorer->total);
+    const score_desk *desk = (score_desk *)self;
+    const sky_scorer *scorer = desk->scorer;
+    const uint64_t done = scorer->done + (desk->draws.brief ? 0 : desk->delivered);
+    return !scorer->watcher || scorer->watcher->progress(scorer->watcher, done, scorer->total);
 }
 
 static sky_score combine(const trial_score *scores, sky_draws draws) {
@@ -54,6 +62,14 @@ static sky_score combine(const trial_score *scores, sky_draws draws) {
     return score;
 }
 
+static sky_scenario *copy_for(const sky_scenario *scenario, sky_draws draws, sky_error *error) {
+    char duration[64];
+    snprintf(duration, sizeof duration, "duration=%s",
+             sky_number_format(fmax(scenario->duration / 50, scenario->step)).text);
+    const char *const brief[] = {duration, "score_from=0"};
+    return sky_scenario_vary(scenario, NULL, brief, draws.brief ? SKY_COUNT(brief) : 0, error);
+}
+
 bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws draws,
                   sky_score *score, sky_error *error) {
     score_desk desk = {.desk = {.take = take, .deliver = deliver, .attend = attend},
@@ -63,10 +79,11 @@ bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws dr
     if (!desk.scores) return sky_out_of_memory(error);
     sky_plan plan = {.seed = scorer->seed, .trials = draws.count};
     const bool ok =
-        sky_plan_add(&plan, "", sky_scenario_vary(scenario, NULL, NULL, 0, error), error) &&
+        sky_plan_add(&plan, "", copy_for(scenario, draws, error), error) &&
         sky_crew_run(&plan, scorer->jobs, &desk.desk, error) &&
         (desk.delivered == draws.count || sky_fail(error, "interrupted"));
     if (ok) *score = combine(desk.scores, draws);
+    if (!draws.brief) scorer->done += draws.count;
     sky_plan_free(&plan);
     free(desk.scores);
     return ok;

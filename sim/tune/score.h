@@ -15,13 +15,14 @@ typedef struct sky_scorer {
     uint64_t seed;
     size_t jobs;
     sky_watcher *watcher; /* may be NULL; if it says stop, scoring fails */
-    uint64_t done, total; /* trials, for the watcher */
+    uint64_t done, total; /* whole trials, for the watcher */
 } sky_scorer;
 
 typedef struct sky_draws {
     const uint64_t *trials; /* [count] */
     size_t count;
     size_t averaged; /* the error is the mean over this many of them, the first */
+    bool brief; /* run only the first fiftieth of each */
 } sky_draws;
 
 bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws draws,

@@ -1,6 +1,7 @@
 /* NLopt searches the logarithms of the three factors on a few common draws. A few draws say little
- * about the peak torque, so each round's winner is screened on many more. If it fails there, the
- * hardest of them joins the common draws for another round. */
+ * about the peak torque, so each round's winner is screened on many more, and on the starts of very
+ * many more, where the peak most often is. If it fails there, the hardest draw joins the common
+ * ones for another round. */
 #include "sim/tune/tune.h"
 
 #include <math.h>
@@ -8,10 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROUNDS = 6, FEWEST_EVALUATIONS = 12, MOST_SCREENED = 200 };
+enum { ROUNDS = 6, FEWEST_EVALUATIONS = 12, MOST_SCREENED = 200, STARTS_PER_SCREENED = 20 };
 
 /* Shares of the torque limit. Fresh draws will include harder ones than any that were screened. */
-static const double aim_of_search = 0.93, aim_of_screen = 0.95;
+static const double aim_of_search = 0.94, aim_of_screen = 0.96;
 
 typedef struct search {
     const sky_scenario *scenario;
@@ -19,8 +20,7 @@ typedef struct search {
     sky_tuned *tuned;
     uint64_t
         *numbers; /* of the common draws, with room for one more each round; then the screen's */
-    sky_draws common, screen;
-    size_t first_of_round; /* earlier candidates have not met all of the common draws */
+    sky_draws common, screen, starts;
     nlopt_opt optimiser;
     bool failed;
     sky_error *error;
@@ -30,13 +30,15 @@ static bool choose_draws(search *run) {
     const size_t common = run->scenario->tune.trials;
     size_t screened = run->scenario->trials < MOST_SCREENED ? run->scenario->trials : MOST_SCREENED;
     if (screened < common) screened = common;
-    run->numbers = calloc(common + ROUNDS + screened, sizeof *run->numbers);
+    const size_t starts = STARTS_PER_SCREENED * screened;
+    run->numbers = calloc(common + ROUNDS + starts, sizeof *run->numbers);
     if (!run->numbers) return sky_out_of_memory(run->error);
     uint64_t *screen = run->numbers + common + ROUNDS;
-    for (size_t i = 0; i < screened; i++) screen[i] = SKY_FIRST_SEARCH_TRIAL + i;
+    for (size_t i = 0; i < starts; i++) screen[i] = SKY_FIRST_SEARCH_TRIAL + i;
     memcpy(run->numbers, screen, common * sizeof *screen);
-    run->common = (sky_draws){run->numbers, common, common};
-    run->screen = (sky_draws){screen, screened, common};
+    run->common = (sky_draws){run->numbers, common, common, false};
+    run->screen = (sky_draws){screen, screened, common, false};
+    run->starts = (sky_draws){screen, starts, common, true};
     return true;
 }
 
@@ -82,7 +84,7 @@ static bool try_gains(search *run, const double *logs) {
 /* NLopt asks for the objective and the constraints of one point in turn. */
 static const sky_candidate *candidate_at(search *run, const double *logs) {
     const sky_tuned *tuned = run->tuned;
-    bool known = tuned->count > run->first_of_round;
+    bool known = tuned->count > run->tuned->last_round;
     for (size_t i = 0; known && i < SKY_GAIN_COUNT; i++)
         known = tuned->candidates[tuned->count - 1].factors[i] == exp(logs[i]);
     if (!known && !run->failed) run->failed = !try_gains(run, logs);
@@ -128,7 +130,7 @@ static bool optimise(search *run, double *logs, double step, size_t evaluations)
     nlopt_set_maxeval(optimiser, (int)evaluations);
     nlopt_set_min_objective(optimiser, objective, run);
     nlopt_add_inequality_mconstraint(optimiser, 2, constraints, run, NULL);
-    run->first_of_round = run->tuned->count;
+    run->tuned->last_round = run->tuned->count;
     double least;
     nlopt_optimize(optimiser, logs, &least); /* however it ends, the candidates are the result */
     nlopt_destroy(optimiser);
@@ -143,7 +145,7 @@ static bool within_limits(const search *run, double margin, sky_score score) {
 static size_t winner_of_round(const search *run) {
     const sky_candidate *all = run->tuned->candidates;
     size_t best = run->tuned->count;
-    for (size_t i = run->first_of_round; i < run->tuned->count; i++)
+    for (size_t i = run->tuned->last_round; i < run->tuned->count; i++)
         if (within_limits(run, all[i].margin, all[i].score) &&
             (best == run->tuned->count || all[i].score.error < all[best].score.error))
             best = i;
@@ -157,13 +159,17 @@ static bool screen_winner(search *run, size_t winner) {
     sky_scenario *scenario =
         sky_gains_scale(run->scenario, &tuned->before, candidate->factors, run->error);
     if (!scenario) return false;
-    const bool ok = sky_score_on(run->scorer, scenario, run->screen, &candidate->score, run->error);
-    if (ok && within_limits(run, candidate->margin, candidate->score)) {
+    sky_score score = {0};
+    bool ok = sky_score_on(run->scorer, scenario, run->starts, &score, run->error);
+    if (ok && within_limits(run, candidate->margin, score))
+        ok = sky_score_on(run->scorer, scenario, run->screen, &score, run->error);
+    if (ok && within_limits(run, candidate->margin, score)) {
+        candidate->score.peak = fmax(candidate->score.peak, score.peak);
         tuned->scenario = scenario;
         tuned->best = winner;
         return sky_gains_read(scenario, &tuned->after, run->error);
     }
-    run->numbers[run->common.count++] = candidate->score.hardest;
+    run->numbers[run->common.count++] = score.hardest;
     sky_scenario_destroy(scenario);
     return ok;
 }

@@ -19,6 +19,7 @@ typedef struct sky_tuned {
     sky_gain_set before, after;
     double limit; /* on the peak torque */
     size_t count, best;
+    size_t last_round; /* its first candidate; those before it met fewer, and easier, draws */
     sky_candidate *candidates; /* [count] in the order tried; the first has the starting gains */
 } sky_tuned;
 

@@ -48,7 +48,7 @@ TEST(the_result_does_not_depend_on_the_workers) {
     assert_string_equal(test_read(test_path("one/tuned.yaml")),
                         test_read(test_path("three/tuned.yaml")));
     assert_between(test_json_number(summary_in("one"), ".after.effort_max / .before.effort_max"),
-                   1.3, 1.5);
+                   1.25, 1.5);
 }
 
 TEST(gains_that_differ_by_joint_keep_their_proportions) {

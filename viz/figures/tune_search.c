@@ -13,29 +13,47 @@ static viz_series mark(const sky_candidate *candidate, const char *label, viz_co
                         .size = 6};
 }
 
-bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_error *error) {
-    const size_t count = tuned->count;
-    const double margin = tuned->scenario->tune.margin;
-    double *peaks = calloc(3 * count, sizeof *peaks);
-    if (!peaks) return sky_out_of_memory(error);
-    double *steady = peaks + count, *shaky = steady + count;
-    bool any_shaky = false;
-    for (size_t i = 0; i < count; i++) {
-        const sky_candidate *candidate = &tuned->candidates[i];
-        peaks[i] = candidate->score.peak;
-        steady[i] = candidate->margin >= margin ? candidate->score.error : NAN;
-        shaky[i] = candidate->margin >= margin ? NAN : candidate->score.error;
-        any_shaky |= !isnan(shaky[i]);
+typedef enum group { EARLIER, SHAKY, TRIED, GROUP_COUNT } group;
+
+static group group_of(const sky_tuned *tuned, size_t index) {
+    if (index < tuned->last_round) return EARLIER;
+    return tuned->candidates[index].margin < tuned->scenario->tune.margin ? SHAKY : TRIED;
+}
+
+/* points [count][2] receives the peak and the error of each member. */
+static viz_series dots_of(const sky_tuned *tuned, group wanted, double *points) {
+    static const char *const labels[] = {"on easier draws", "too little margin", "tried"};
+    size_t count = 0;
+    for (size_t i = 1; i < tuned->count; i++) {
+        const sky_score *score = &tuned->candidates[i].score;
+        if (group_of(tuned, i) != wanted || isnan(score->error)) continue;
+        points[2 * count] = score->peak;
+        points[2 * count++ + 1] = score->error;
     }
+    static const viz_colour colours[] = {VIZ_GREY, VIZ_PURPLE, VIZ_INK};
+    return (viz_series){.kind = VIZ_SCATTER,
+                        .label = count ? labels[wanted] : NULL,
+                        .count = count,
+                        .x = points,
+                        .y = points + 1,
+                        .stride = 2,
+                        .colour = colours[wanted],
+                        .faint = wanted == EARLIER};
+}
+
+bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_error *error) {
+    const size_t room = 2 * tuned->count;
+    double *points = calloc(GROUP_COUNT * room, sizeof *points);
+    if (!points) return sky_out_of_memory(error);
     const viz_series series[] = {
-        {VIZ_SCATTER, "tried", count, peaks, steady, .colour = VIZ_GREY},
-        {VIZ_SCATTER, any_shaky ? "too little stability margin" : NULL, count, peaks, shaky,
-         .colour = VIZ_PURPLE},
+        dots_of(tuned, EARLIER, points + EARLIER * room),
+        dots_of(tuned, SHAKY, points + SHAKY * room),
+        dots_of(tuned, TRIED, points + TRIED * room),
         {VIZ_X_MARKER, "limit", .at = tuned->limit, .colour = VIZ_RED},
         mark(&tuned->candidates[0], "before", viz_palette(0)),
         mark(&tuned->candidates[tuned->best], "after", viz_palette(1)),
     };
-    const viz_panel panel = {.x.label = VIZ_PEAK_LABEL,
+    const viz_panel panel = {.x = {.label = VIZ_PEAK_LABEL, .log = true},
                              .y = {.label = VIZ_TRACKING_LABEL, .log = true},
                              .series = series,
                              .count = SKY_COUNT(series)};
@@ -45,6 +63,6 @@ bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_err
         .panels = &panel,
         .count = 1};
     const bool ok = viz_figure_save(&figure, stem, pdf, error);
-    free(peaks);
+    free(points);
     return ok;
 }
