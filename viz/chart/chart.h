@@ -49,6 +49,7 @@ typedef enum viz_kind {
 
 typedef struct viz_series {
     viz_kind kind;
+    viz_colour colour;
     const char *label; /* for the legend; NULL leaves it out */
     size_t count;
     const double *x; /* [count], or NULL for 0, 1, 2… */
@@ -56,7 +57,6 @@ typedef struct viz_series {
     size_t stride; /* doubles from one value to the next in all of these; 0 means 1 */
     size_t rows;   /* of a heat map */
     double at;
-    viz_colour colour;
     double size; /* a line's width or a dot's radius, in pixels; 0 for the usual */
     bool dashed;
     bool faint;

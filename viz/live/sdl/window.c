@@ -135,9 +135,9 @@ static bool present(window *shown, sky_error *error) {
 
 /* Handle what is waiting, after sleeping for input if nothing moves. True if the window needs its
  * picture again. It stops after a press, which may bring up new controls for the next to hit. */
-static bool take_events(window *shown) {
+static bool take_events(window *shown, bool just_drawn) {
     const viz_session *session = viz_app_session(shown->app);
-    const bool idle = session->paused || viz_session_failed(session);
+    const bool idle = !just_drawn && (session->paused || viz_session_failed(session));
     bool exposed = false;
     SDL_Event event;
     for (int more = SDL_WaitEventTimeout(&event, idle ? IDLE_MS : 0); more;
@@ -151,11 +151,12 @@ static bool take_events(window *shown) {
 
 static bool run(window *shown, sky_error *error) {
     int64_t frame_ns = sky_clock_ns();
+    bool drawing = true;
     while (!shown->closed && !viz_app_wants_to_close(shown->app)) {
-        const bool exposed = take_events(shown);
+        const bool exposed = take_events(shown, drawing);
         const bool visible = !(SDL_GetWindowFlags(shown->handle) & SDL_WINDOW_MINIMIZED);
-        if ((viz_app_update(shown->app) || exposed) && visible && !present(shown, error))
-            return false;
+        drawing = (viz_app_update(shown->app) || exposed) && visible;
+        if (drawing && !present(shown, error)) return false;
         const int64_t now = sky_clock_ns();
         frame_ns = frame_ns + FRAME_NS > now ? frame_ns + FRAME_NS : now;
         sky_clock_sleep_until(frame_ns);

@@ -78,9 +78,9 @@ typedef enum viz_key {
 } viz_key;
 
 typedef struct viz_binding {
-    int key;
     const char *key_name; /* or what to do with the pointer */
     const char *help;
+    int key;
     bool repeats; /* while the key is held */
 } viz_binding;
 
