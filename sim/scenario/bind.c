@@ -214,7 +214,11 @@ static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *
     for (const sky_key *key = keys; key->name; key++) {
         sky_node *node = sky_node_child(map, key->name);
         const char *name = dotted(b, prefix, key->name);
-        if (node) node->origin.key = name;
+        if (node) { /* moved to the end, so that the resolved copy has the table's order */
+            sky_node_remove(map, key->name);
+            sky_node_append(map, node);
+            node->origin.key = name;
+        }
         if (!name ||
             !(node ? bind_node(b, key, node, owner) : bind_absent(b, key, map, name, owner)))
             return false;
