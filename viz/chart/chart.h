@@ -49,7 +49,6 @@ typedef enum viz_kind {
 
 typedef struct viz_series {
     viz_kind kind;
-    viz_colour colour;
     const char *label; /* for the legend; NULL leaves it out */
     size_t count;
     const double *x; /* [count], or NULL for 0, 1, 2… */
@@ -58,6 +57,7 @@ typedef struct viz_series {
     size_t rows;   /* of a heat map */
     double at;
     double size; /* a line's width or a dot's radius, in pixels; 0 for the usual */
+    viz_colour colour;
     bool dashed;
     bool faint;
     bool unscaled; /* the axes do not widen to show it */
