@@ -49,7 +49,7 @@ bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_err
         dots_of(tuned, EARLIER, points + EARLIER * room),
         dots_of(tuned, SHAKY, points + SHAKY * room),
         dots_of(tuned, TRIED, points + TRIED * room),
-        {VIZ_X_MARKER, "limit", .at = tuned->limit, .colour = VIZ_RED},
+        {.kind = VIZ_X_MARKER, .label = "limit", .at = tuned->limit, .colour = VIZ_RED},
         mark(&tuned->candidates[0], "before", viz_palette(0)),
         mark(&tuned->candidates[tuned->best], "after", viz_palette(1)),
     };
