@@ -20,7 +20,7 @@ static const cli_flag case_flag = {
 static const cli_flag sweep_flag = {
     .name = "sweep",
     .kind = CLI_TEXT,
-    .value = "KEY=V1,V2,…",
+    .value = "KEY=V1,V2",
     .repeatable = true,
     .help = "run every case at each of these values; several keys make a grid",
 };
@@ -134,11 +134,9 @@ static bool lead(const cli_args *args, cli_leader *leader, sky_error *error) {
 static bool run(const cli_args *args, sky_error *error) {
     cli_link link;
     if (!cli_link_open(&link, error)) return false;
-    bool ok = true;
-    if (link.rank == 0) ok = lead(args, &(cli_leader){.link = &link}, error);
-    else cli_follow(&link, cli_jobs(args, &link));
-    cli_link_close(&link);
-    return ok;
+    if (link.rank == 0) return lead(args, &(cli_leader){.link = &link}, error);
+    cli_follow(&link, cli_jobs(args, &link));
+    return true;
 }
 
 const cli_command cli_trials_command = {

@@ -66,11 +66,10 @@ static bool read_plan(sky_plan *plan, const char *bytes, size_t size, sky_error 
     char *rest;
     plan->seed = strtoull(bytes, &rest, 10);
     plan->trials = strtoull(rest, NULL, 10);
-    for (const char *path = next_part(bytes); path < bytes + size;
-         path = next_part(next_part(path)))
-        if (!sky_plan_add(plan, "", sky_scenario_parse(next_part(path), path, NULL, 0, error),
-                          error))
-            return false;
+    for (const char *text = next_part(bytes); text < bytes + size; text = next_part(text)) {
+        sky_scenario *scenario = sky_scenario_parse(text, "(resolved scenario)", NULL, 0, error);
+        if (!sky_plan_add(plan, "", scenario, error)) return false;
+    }
     return true;
 }
 

@@ -8,14 +8,13 @@ static void send_to_all(const cli_link *link, const char *bytes, size_t size) {
         link->send((cli_message){rank, CLI_PLAN, size}, bytes);
 }
 
-/* Seed and trials, then each variant's path and YAML. Every part ends with a NUL. */
+/* Seed and trials, then each variant's YAML. Every part ends with a NUL. */
 static bool write_plan(const sky_plan *plan, FILE *stream, sky_error *error) {
     fprintf(stream, "%" PRIu64 " %zu%c", plan->seed, plan->trials, '\0');
     for (size_t i = 0; i < plan->count; i++) {
-        const sky_scenario *scenario = plan->variants[i].scenario;
-        char *text = sky_variant_text(scenario, error);
+        char *text = sky_variant_text(plan->variants[i].scenario, error);
         if (!text) return false;
-        fprintf(stream, "%s%c%s%c", scenario->path, '\0', text, '\0');
+        fprintf(stream, "%s%c", text, '\0');
         free(text);
     }
     return fflush(stream) == 0 || sky_out_of_memory(error);

@@ -51,8 +51,9 @@ static bool start_module(cli_link *link, long ranks, sky_error *error) {
     cli_link_start *start;
     memcpy(&start, &symbol, sizeof start);
     const bool threads = start(link);
+    /* Once a rank has left MPI, a launcher may kill it before its last message is out. */
+    atexit(link->close);
     if (threads && link->ranks == ranks) return true;
-    link->close();
     return threads ? sky_refuse(error, "they cannot reach each other; use the launcher of the MPI "
                                        "that skysim was built with, or srun --mpi=pmix")
                    : sky_refuse(error, "this MPI lacks MPI_THREAD_SERIALIZED; use another");
@@ -73,10 +74,6 @@ bool cli_link_open(cli_link *link, sky_error *error) {
     if (launched.ranks <= 1 || start_module(link, launched.ranks, error)) return true;
     sky_error_prefix(error, "started as %ld ranks, but ", launched.ranks);
     return fail_together(launched, error);
-}
-
-void cli_link_close(const cli_link *link) {
-    if (link->close) link->close();
 }
 
 bool cli_link_refuse(const char *command, sky_error *error) {

@@ -25,10 +25,9 @@ typedef struct cli_link {
 typedef bool cli_link_start(cli_link *link);
 SKY_API cli_link_start cli_mpi_start;
 
-/* Join the other ranks. Without a launcher, this process is rank 0 of 1 and no module is loaded. On
- * failure, only rank 0 gets a message. */
+/* Join the other ranks, until the program exits. Without a launcher, this process is rank 0 of 1
+ * and no module is loaded. On failure, only rank 0 gets a message. */
 bool cli_link_open(cli_link *link, sky_error *error);
-void cli_link_close(const cli_link *link);
 
 /* Fails under a launcher of several ranks: for commands that would only run as many copies. */
 bool cli_link_refuse(const char *command, sky_error *error);

@@ -57,7 +57,8 @@ static void print_comparison(const rows *shown) {
                                          SKY_TICK_US_MEDIAN};
     const sky_campaign *campaign = shown->campaign;
     const size_t best = sky_campaign_best(campaign);
-    cli_table table = start_table(headings, SKY_COUNT(headings));
+    const bool alone = campaign->plan.count == 1;
+    cli_table table = start_table(headings, SKY_COUNT(headings) - alone);
     for (size_t row = 0; row < shown->count; row++) {
         const size_t i = shown->variants[row];
         cli_table_add(&table, "%s", campaign->plan.variants[i].name);
@@ -65,11 +66,13 @@ static void print_comparison(const rows *shown) {
                       campaign->tallies[i].finished);
         for (size_t k = 0; k < SKY_COUNT(metrics); k++)
             cli_table_number(&table, sky_campaign_describe(campaign, i, metrics[k]).median);
-        add_difference(&table, campaign, i, best);
+        if (!alone) add_difference(&table, campaign, i, best);
     }
     cli_table_print(&table);
-    puts("Medians over the trials that did not fail. The last column is the mean difference in\n"
-         "tracking rms on the same draws, with its 95% interval; * marks one that excludes zero.");
+    puts("Medians over the trials that did not fail.");
+    if (!alone)
+        puts("Last column: mean gap in tracking rms on the same draws ± its 95% interval; * "
+             "excludes 0.");
     if (shown->count < campaign->plan.count)
         printf("These are the best %zu of %zu cases; summary.json has them all.\n", shown->count,
                campaign->plan.count);

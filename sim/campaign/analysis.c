@@ -65,7 +65,9 @@ void sky_campaign_rank(const sky_campaign *campaign, size_t *order) {
 size_t sky_campaign_best(const sky_campaign *campaign) {
     size_t order[SKY_MAX_VARIANTS] = {0};
     sky_campaign_rank(campaign, order);
-    return campaign->failed < campaign->finished ? order[0] : campaign->plan.count;
+    const bool scored =
+        sky_campaign_gather(campaign, order[0], SKY_TRACKING_RMS, campaign->scratch);
+    return scored ? order[0] : campaign->plan.count;
 }
 
 /* How far a score lies outside the requirement: at most zero if it meets it. */

@@ -1,21 +1,6 @@
 #include "tests/cli/campaigns.h"
 
-#include <stdio.h>
 #include <string.h>
-
-/* One machine, shared memory and loopback only. Open MPI does not free all that it allocates. */
-#define MPIRUN                                                                                     \
-    "ASAN_OPTIONS=detect_leaks=0 timeout 120 mpirun --allow-run-as-root --oversubscribe "          \
-    "--bind-to none --mca plm isolated --mca pml ob1 --mca btl self,vader "                        \
-    "--mca oob_tcp_if_include lo "
-
-static void need_mpi(void) {
-    if (test_exists(BUILD_DIR "/skysim-mpi.so") &&
-        strstr(test_shell("mpirun --version").out, "Open MPI"))
-        return;
-    puts("skipped: needs a build with Open MPI");
-    skip();
-}
 
 static size_t occurrences(const char *text, const char *part) {
     size_t count = 0;
@@ -27,7 +12,7 @@ static size_t occurrences(const char *text, const char *part) {
     "trials small.yaml --no-figures --trials 300 --set learner.kernel=auto --set duration=0.6 "
 
 TEST(three_ranks_give_the_results_of_one) {
-    need_mpi();
+    test_need_mpi();
     write_small_scenario();
     assert_status(test_skysim(CAMPAIGN "--out one"), 0);
     const test_outcome three = test_shell(MPIRUN "-n 3 '%s' " CAMPAIGN "--out three", SKYSIM);
@@ -41,8 +26,26 @@ TEST(three_ranks_give_the_results_of_one) {
     assert_string_equal(test_shell("grep -c '^[01],' three/journal.csv").out, "600\n");
 }
 
+TEST(a_full_disk_ends_all_ranks_and_more_ranks_resume) {
+    test_need_mpi();
+    write_small_scenario();
+    /* The limit comes once MPI has made its own files. */
+    test_write("limited.sh",
+               "[ $OMPI_COMM_WORLD_RANK = 0 ] && (\n"
+               "  until [ -f full/journal.csv ] || ((SECONDS > 60)); do sleep 0.01; done\n"
+               "  prlimit --pid $$ --fsize=100000) &\n"
+               "exec \"$@\"\n");
+    const char *campaign = "trials small.yaml --no-figures --trials 600 --resume --out";
+    const test_outcome full =
+        test_shell(MPIRUN "-n 2 bash limited.sh '%s' %s full", SKYSIM, campaign);
+    assert_status(full, 1);
+    assert_int_equal(occurrences(full.err, "journal.csv: cannot write"), 1);
+    assert_status(test_shell(MPIRUN "-n 3 '%s' %s full", SKYSIM, campaign), 0);
+    assert_string_equal(test_shell("grep -c '^[01],' full/journal.csv").out, "1200\n");
+}
+
 TEST(bad_input_is_reported_once) {
-    need_mpi();
+    test_need_mpi();
     write_small_scenario();
     const test_outcome run = test_shell(MPIRUN "-n 3 '%s' trials small.yaml --case dence", SKYSIM);
     assert_status(run, 2);
@@ -66,6 +69,7 @@ TEST(without_its_module_the_program_says_so_and_runs_nothing) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(three_ranks_give_the_results_of_one),
+        cmocka_unit_test(a_full_disk_ends_all_ranks_and_more_ranks_resume),
         cmocka_unit_test(bad_input_is_reported_once),
         cmocka_unit_test(without_its_module_the_program_says_so_and_runs_nothing),
     };

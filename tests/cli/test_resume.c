@@ -100,6 +100,21 @@ TEST(other_results_are_not_taken_for_a_campaign) {
     assert_contains(test_skysim(TRIALS "--resume").err, "--out");
 }
 
+/* The first release wrote this folder. It must never be written again. */
+TEST(a_campaign_of_format_1_opens_and_goes_on) {
+    assert_status(test_shell("cp -r '%s/tests/data/v1/campaign' old", SOURCE_DIR), 0);
+    const char *scores = "[.cases[] | .failed, .tracking_rms.median, .first_failure.trial]";
+    const char *before = test_json(summary_in("old"), scores);
+    const test_outcome opened = test_skysim("trials old/scenario.yaml --seed 2 --resume --out old");
+    assert_status(opened, 0);
+    assert_contains(opened.err, "6 of 6");
+    assert_string_equal(test_json(summary_in("old"), scores), before);
+    assert_status(
+        test_skysim("trials old/scenario.yaml --seed 2 --resume --out old --trials 4 --no-figures"),
+        0);
+    assert_string_equal(test_json(summary_in("old"), "[.cases[].finished]"), "[4,4]");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_campaign_killed_twice_ends_with_the_same_rows_and_figure),
@@ -108,6 +123,7 @@ int main(void) {
         cmocka_unit_test(a_finished_campaign_can_grow),
         cmocka_unit_test(a_changed_scenario_seed_or_file_is_refused),
         cmocka_unit_test(other_results_are_not_taken_for_a_campaign),
+        cmocka_unit_test(a_campaign_of_format_1_opens_and_goes_on),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
