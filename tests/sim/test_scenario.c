@@ -48,7 +48,7 @@ TEST(mistakes_get_their_line_and_the_cure) {
          "s.yaml:4: learner.capacity:"},
         {"plant: {mass: 1}\nlearner: {type: none, inputs: [dq, q]}", "in that order"},
         {"plant: {mass: -1}\nlearner: {type: none}",
-         "s.yaml:1: plant.mass: is not positive definite"},
+         "s.yaml:1: plant.mass: the mass matrix is not positive definite"},
         {"step: 1", "give plant.mass, plant.urdf, or a general `system`"},
         {"", "the file is empty"},
         {"- 1", "this is no scenario"},
