@@ -29,8 +29,9 @@ static bool use_columns(sky_table *table, sky_error *error) {
         return false;
     fuzz_require(table->rows > 0, "a table has a row");
     for (size_t row = 0; row < table->rows; row++)
-        fuzz_require(isfinite(sky_table_at(table, row, 0)) && isfinite(sky_table_at(table, row, 1)),
-                     "required columns are finite");
+        for (size_t k = 0; k < used.count; k++)
+            fuzz_require(isfinite(sky_table_at(table, row, used.items[k])),
+                         "required columns are finite");
     return true;
 }
 
