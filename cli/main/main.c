@@ -1,5 +1,6 @@
 /* Picks the command and turns its outcome into a message and an exit status. */
 #include "cli/args.h"
+#include "cli/main/memory_cap.h"
 #include "sim/scenario/value.h"
 
 #include <errno.h>
@@ -30,7 +31,7 @@ static bool run_command(cli_values words, sky_error *error) {
     for (size_t i = 1; i < words.count; i++)
         if (is_help(words.items[i])) return cli_print_help(command, stdout), true;
     cli_args *args = cli_args_parse(command, words, error);
-    const bool done = args && command->run(args, error);
+    const bool done = args && cli_fit_under_cap(error) && command->run(args, error);
     cli_args_destroy(args);
     return done;
 }

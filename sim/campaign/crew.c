@@ -139,7 +139,10 @@ static void attend_until_done(crew *team) {
 static size_t crew_size(const sky_plan *plan, size_t jobs) {
     if (jobs == 0) jobs = sky_cores();
     if (jobs > SKY_MAX_JOBS) jobs = SKY_MAX_JOBS;
-    return jobs < sky_plan_runs(plan) ? jobs : (size_t)sky_plan_runs(plan);
+    if (jobs > sky_plan_runs(plan)) jobs = (size_t)sky_plan_runs(plan);
+    /* Under a cap on memory, each worker needs room for its stack, heap and simulations. */
+    const size_t fitting = sky_blas_reserve(jobs, (size_t)256 << 20);
+    return jobs && !fitting ? 1 : fitting;
 }
 
 bool sky_crew_run(const sky_plan *plan, size_t jobs, sky_desk *desk, sky_error *error) {
