@@ -10,7 +10,6 @@ if(NOT SKYSIM_SIMULATOR)
   return()
 endif()
 
-find_package(OpenMP REQUIRED COMPONENTS C)
 foreach(package nlopt yaml-0.1 matio zlib expat cairo)
   string(REGEX MATCH "^[a-z]+" name ${package})
   string(TOUPPER ${name} name)

@@ -71,7 +71,7 @@ if(SKYSIM_SIMULATOR)
     STATIC_NEEDS ${NLOPT_STATIC_LDFLAGS} ${static_algebra})
 
   set(simulation ${Sundials_LDFLAGS} ${MuJoCo_LDFLAGS} ${YAML_LDFLAGS} ${MATIO_LDFLAGS}
-    ${ZLIB_LDFLAGS} ${EXPAT_LDFLAGS} ${NLOPT_LDFLAGS} ${OpenMP_C_FLAGS} -pthread)
+    ${ZLIB_LDFLAGS} ${EXPAT_LDFLAGS} ${NLOPT_LDFLAGS} -pthread)
   sky_public_library(skysim-sim "skysim with its simulator and Monte Carlo campaigns"
     HEADERS sim.h campaign.h
     PARTS sky_core sky_controllers sky_fit sky_sim

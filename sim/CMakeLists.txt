@@ -1,5 +1,5 @@
 sky_library(sky_sim campaign expr general io loop mechanical pilot plant reference robot scenario solver stream table tune)
 target_link_libraries(sky_sim
   PUBLIC sky_controllers sky_fit Threads::Threads
-  PRIVATE Sundials MuJoCo OpenMP::OpenMP_C PkgConfig::YAML PkgConfig::MATIO PkgConfig::EXPAT
+  PRIVATE Sundials MuJoCo PkgConfig::YAML PkgConfig::MATIO PkgConfig::EXPAT
           PkgConfig::NLOPT PkgConfig::ZLIB)
