@@ -12,7 +12,7 @@ typedef struct follower {
     sky_desk desk;
     const cli_link *link;
     sky_plan plan;
-    sky_columns columns;
+    sky_record_columns columns;
     sky_job jobs[CLI_MOST_JOBS_AT_ONCE];
     size_t count, taken;
     uint64_t wanted; /* jobs in the next batch; 0 once the leader has no more */
@@ -78,7 +78,7 @@ static bool work(const cli_link *link, const char *bytes, size_t size, size_t jo
     follower self = {
         .desk = {.take = take, .deliver = deliver, .attend = attend}, .link = link, .wanted = 1};
     bool ok = read_plan(&self.plan, bytes, size, error);
-    self.columns = sky_columns_of(&self.plan);
+    self.columns = sky_record_columns_of(&self.plan);
     ok = ok && sky_crew_run(&self.plan, jobs, &self.desk, error);
     sky_plan_free(&self.plan);
     return ok;

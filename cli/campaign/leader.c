@@ -56,7 +56,7 @@ static void hand_out(const cli_leader *leader, cli_message message, sky_desk *de
 static bool collect(const cli_leader *leader, cli_message message, sky_desk *desk,
                     sky_error *error) {
     const sky_plan *plan = &leader->campaign->plan;
-    const sky_columns columns = sky_columns_of(plan);
+    const sky_record_columns columns = sky_record_columns_of(plan);
     sky_record_line line;
     sky_trial_record record;
     leader->link->receive(message, line.text);

@@ -27,7 +27,7 @@ bool sky_journal_create(const sky_plan *plan, const char *path, sky_error *error
             plan->seed, plan->trials);
     for (size_t i = 0; i < plan->count; i++)
         write_case_note(file.stream, i, plan->variants[i].name);
-    sky_columns_write(plan, file.stream);
+    sky_record_columns_write(plan, file.stream);
     return sky_file_commit(&file, error);
 }
 
@@ -94,7 +94,8 @@ static bool read_header(reader *in, sky_error *error) {
     while (more && read_note(in)) more = next_line(in);
     if (in->format > FORMAT)
         return sky_refuse(error, "it has format %" PRIu64 "; use a newer skysim", in->format);
-    if (!more || in->format == 0 || !sky_columns_parse(plan, in->line, &in->journal->columns))
+    if (!more || in->format == 0 ||
+        !sky_record_columns_parse(plan, in->line, &in->journal->columns))
         return sky_refuse(error, "it is not a campaign journal, or its header is damaged");
     return in->seed == plan->seed ||
            sky_refuse(error, "the campaign began with another seed; pass --seed %" PRIu64,

@@ -11,7 +11,7 @@
 typedef struct sky_journal {
     FILE *stream; /* NULL unless it is open */
     char path[SKY_MAX_PATH];
-    sky_columns columns;
+    sky_record_columns columns;
     off_t size; /* up to the end of the last whole line */
     int64_t synced_ns;
     size_t damaged; /* lines that were passed over; their trials run again */

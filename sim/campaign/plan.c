@@ -28,8 +28,9 @@ size_t sky_plan_find(const sky_plan *plan, const char *name) {
 static bool add_drawn_names(sky_plan *plan, sky_drawn drawn, sky_error *error) {
     for (size_t i = 0; i < drawn.count; i++) {
         if (sky_plan_find_drawn(plan, drawn.names[i]) < sky_plan_width(plan)) continue;
-        if (plan->drawn_count == SKY_MAX_DRAWN)
-            return sky_refuse(error, "the cases draw more than %d different values", SKY_MAX_DRAWN);
+        if (plan->drawn_count == SKY_MAX_PLAN_DRAWN)
+            return sky_refuse(error, "the cases draw more than %d different values",
+                              SKY_MAX_PLAN_DRAWN);
         plan->drawn_names[plan->drawn_count] = strdup(drawn.names[i]);
         if (!plan->drawn_names[plan->drawn_count++]) return sky_out_of_memory(error);
     }

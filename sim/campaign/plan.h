@@ -6,7 +6,7 @@
 #include "sim/loop/sim.h"
 #include "sim/scenario/scenario.h"
 
-enum { SKY_MAX_DRAWN = 400, SKY_MAX_VALUES = SKY_METRIC_COUNT + SKY_MAX_DRAWN };
+enum { SKY_MAX_PLAN_DRAWN = 400, SKY_MAX_VALUES = SKY_METRIC_COUNT + SKY_MAX_PLAN_DRAWN };
 
 /* One case at one point of the sweep. */
 typedef struct sky_variant {
@@ -26,7 +26,7 @@ typedef struct sky_plan {
     size_t count;
     sky_variant *variants; /* [count]: [points][cases] */
     size_t drawn_count;
-    char *drawn_names[SKY_MAX_DRAWN]; /* [drawn_count] of all variants together */
+    char *drawn_names[SKY_MAX_PLAN_DRAWN]; /* [drawn_count] of all variants together */
 } sky_plan;
 
 /* Check a scenario and add it as a variant. The plan takes the scenario, even if it refuses it. A

@@ -23,13 +23,13 @@ sky_warning_list sky_warning_names(unsigned warnings) {
     return list;
 }
 
-sky_columns sky_columns_of(const sky_plan *plan) {
-    sky_columns columns = {.count = sky_plan_width(plan)};
+sky_record_columns sky_record_columns_of(const sky_plan *plan) {
+    sky_record_columns columns = {.count = sky_plan_width(plan)};
     for (size_t i = 0; i < columns.count; i++) columns.places[i] = i;
     return columns;
 }
 
-void sky_columns_write(const sky_plan *plan, FILE *stream) {
+void sky_record_columns_write(const sky_plan *plan, FILE *stream) {
     fputs(first_columns, stream);
     for (size_t i = 0; i < sky_plan_width(plan); i++)
         fprintf(stream, "%s%s,", i < SKY_METRIC_COUNT ? "" : drawn_prefix,
@@ -37,7 +37,7 @@ void sky_columns_write(const sky_plan *plan, FILE *stream) {
     fputs("curves,failure,check\n", stream);
 }
 
-bool sky_columns_parse(const sky_plan *plan, char *line, sky_columns *columns) {
+bool sky_record_columns_parse(const sky_plan *plan, char *line, sky_record_columns *columns) {
     if (strncmp(line, first_columns, strlen(first_columns)) != 0) return false;
     line += strlen(first_columns);
     for (columns->count = 0; line && columns->count < SKY_MAX_VALUES; columns->count++) {
@@ -80,7 +80,7 @@ static char *put_failure(char *end, const char *failure) {
     return end;
 }
 
-void sky_record_format(const sky_plan *plan, const sky_columns *columns,
+void sky_record_format(const sky_plan *plan, const sky_record_columns *columns,
                        const sky_trial_record *record, sky_record_line *line) {
     char *end = line->text;
     end += sprintf(end, "%" PRIu64 ",%" PRIu64 ",%s,%s,", record->job.variant, record->job.trial,
@@ -137,7 +137,8 @@ static unsigned parse_warnings(char *cell) {
     return warnings;
 }
 
-static bool parse_values(const sky_columns *columns, size_t width, char **line, double *values) {
+static bool parse_values(const sky_record_columns *columns, size_t width, char **line,
+                         double *values) {
     for (size_t i = 0; i < width; i++) values[i] = NAN;
     for (size_t i = 0; i < columns->count; i++) {
         const char *cell = next_cell(line);
@@ -157,7 +158,7 @@ static void parse_curves(const char *cell, size_t bins, sky_curves *curves) {
         }
 }
 
-bool sky_record_parse(const sky_plan *plan, const sky_columns *columns, char *line,
+bool sky_record_parse(const sky_plan *plan, const sky_record_columns *columns, char *line,
                       sky_trial_record *record) {
     if (!cut_checksum(line) || !parse_index(next_cell(&line), plan->count, &record->job.variant) ||
         !parse_index(next_cell(&line), plan->trials, &record->job.trial) ||

@@ -27,27 +27,28 @@ sky_warning_list sky_warning_names(unsigned warnings);
 
 /* Where the values in a line belong. Going by name lets a journal outlive changes to the metrics.
  */
-typedef struct sky_columns {
+typedef struct sky_record_columns {
     size_t count;
     size_t places[SKY_MAX_VALUES]; /* [count] in a record's values; the width for an unknown one */
-} sky_columns;
+} sky_record_columns;
 
-sky_columns sky_columns_of(const sky_plan *plan);
+sky_record_columns sky_record_columns_of(const sky_plan *plan);
 
-/* The header line of sky_columns_of. Parsing takes it without its newline, and cuts it up. */
-void sky_columns_write(const sky_plan *plan, FILE *stream);
-bool sky_columns_parse(const sky_plan *plan, char *line, sky_columns *columns);
+/* The header line of sky_record_columns_of. Parsing takes it without its newline, and cuts it up.
+ */
+void sky_record_columns_write(const sky_plan *plan, FILE *stream);
+bool sky_record_columns_parse(const sky_plan *plan, char *line, sky_record_columns *columns);
 
 typedef struct sky_record_line {
     size_t length;
     char text[32 * SKY_MAX_VALUES + 4096]; /* ends with a checksum and a newline */
 } sky_record_line;
 
-void sky_record_format(const sky_plan *plan, const sky_columns *columns,
+void sky_record_format(const sky_plan *plan, const sky_record_columns *columns,
                        const sky_trial_record *record, sky_record_line *line);
 
 /* False for a line that is torn or altered, or is no trial of the plan. It cuts the line up. */
-bool sky_record_parse(const sky_plan *plan, const sky_columns *columns, char *line,
+bool sky_record_parse(const sky_plan *plan, const sky_record_columns *columns, char *line,
                       sky_trial_record *record);
 
 #endif

@@ -84,7 +84,7 @@ TEST(a_journal_torn_anywhere_in_a_line_heals) {
 TEST(an_altered_line_is_passed_over) {
     const char *whole = whole_journal(), *line = first_trial_in(whole);
     sky_campaign *campaign = empty_campaign(7, TRIALS);
-    const sky_columns columns = sky_columns_of(&campaign->plan);
+    const sky_record_columns columns = sky_record_columns_of(&campaign->plan);
     const size_t length = strcspn(line, "\n") + 1;
     for (size_t place = 0; place <= length; place++) {
         char copy[1000] = "";
