@@ -40,8 +40,8 @@ static bool check_unchanged(const cli_output *output, const sky_plan *plan, sky_
     sky_error reason;
     return sky_plan_matches(plan, cli_output_path(output, "scenario.yaml").text, &reason) ||
            sky_refuse(error,
-                      "%s: cannot resume: %s; repeat the command in its run.json, or start afresh "
-                      "with --force",
+                      "%s: cannot resume: %s; give its scenario.yaml as the scenario, or start "
+                      "afresh with --force",
                       output->folder, reason.message);
 }
 

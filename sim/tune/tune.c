@@ -101,10 +101,16 @@ static double objective(unsigned count, const double *logs, double *gradient, vo
     return log(fmax(isnan(error) ? (isnan(start) ? 1 : start) : error, 1e-300));
 }
 
+/* The room is given up where the starting gains need it: the task itself may take that torque. */
+static double aim(const search *run, double share) {
+    const double limit = run->tuned->limit, start = run->tuned->candidates[0].score.peak;
+    return start <= limit ? fmax(share * limit, start) : share * limit;
+}
+
 /* Both are at most zero when they are met. */
 static double torque_excess(const search *run, const sky_candidate *candidate) {
     if (isnan(candidate->score.peak)) return 1;
-    return log(fmax(candidate->score.peak / (aim_of_search * run->tuned->limit), 1e-3));
+    return log(fmax(candidate->score.peak / aim(run, aim_of_search), 1e-3));
 }
 
 static double margin_excess(const search *run, const sky_candidate *candidate) {
@@ -138,7 +144,7 @@ static bool optimise(search *run, double *logs, double step, size_t evaluations)
 }
 
 static bool within_limits(const search *run, double margin, sky_score score) {
-    return margin >= run->scenario->tune.margin && score.peak <= aim_of_screen * run->tuned->limit;
+    return margin >= run->scenario->tune.margin && score.peak <= aim(run, aim_of_screen);
 }
 
 /* The count of candidates if none of this round keeps the limits. */
@@ -174,10 +180,25 @@ static bool screen_winner(search *run, size_t winner) {
     return ok;
 }
 
+/* Among unstable loops a search has no slope to follow, so first weaken the feedback. */
+static bool find_stable_start(search *run, double *logs) {
+    const sky_tuned *tuned = run->tuned;
+    const sky_tune_settings *settings = &run->scenario->tune;
+    for (int halvings = 1; !(tuned->candidates[tuned->count - 1].margin >= 1); halvings++) {
+        const double weakening = halvings * log(2);
+        if (weakening > log(settings->range)) break;
+        logs[SKY_KP] = logs[SKY_KD] = -weakening;
+        logs[SKY_EPSILON] = weakening;
+        if (!try_gains(run, logs)) return false;
+    }
+    return true;
+}
+
 static bool run_rounds(search *run) {
     const sky_tune_settings *settings = &run->scenario->tune;
     double logs[SKY_GAIN_COUNT] = {0}, step = log(2);
     size_t evaluations = settings->evaluations;
+    if (!find_stable_start(run, logs)) return false;
     for (size_t round = 0; round < ROUNDS && !run->tuned->scenario; round++) {
         run->scorer->total =
             run->scorer->done + evaluations * run->common.count + run->screen.count;
@@ -190,8 +211,9 @@ static bool run_rounds(search *run) {
     }
     return run->tuned->scenario ||
            sky_fail(run->error,
-                    "no gains that were tried keep the peak torque under %.3g with a stability "
-                    "margin of %g; raise tune.effort_max or tune.range, or lower tune.margin",
+                    "no gains that were tried finish every trial with a peak torque under %.3g and "
+                    "a stability margin of %g; raise tune.effort_max or tune.range, or lower "
+                    "tune.margin",
                     run->tuned->limit, settings->margin);
 }
 
@@ -199,6 +221,9 @@ bool sky_tune(const sky_scenario *scenario, sky_scorer *scorer, sky_tuned *tuned
               sky_error *error) {
     *tuned = (sky_tuned){0};
     search run = {.scenario = scenario, .scorer = scorer, .tuned = tuned, .error = error};
+    const sky_origin range = sky_scenario_origin(scenario, "tune.range");
+    if (scenario->tune.range <= 1)
+        return sky_refuse_at(error, &range, "leaves nothing to search; give a factor above 1");
     bool ok = sky_gains_read(scenario, &tuned->before, error) && choose_draws(&run);
     scorer->total = 2 * run.screen.count + scenario->tune.evaluations * run.common.count;
     ok = ok && set_limit(&run) && run_rounds(&run);

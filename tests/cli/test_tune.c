@@ -61,6 +61,15 @@ TEST(gains_that_differ_by_joint_keep_their_proportions) {
     assert_near(test_json_number(run.out, ".after.kd | .[0][0] / .[0][1]"), 6, 0.06);
 }
 
+TEST(it_finds_its_way_from_an_unstable_start) {
+    write_scenario();
+    const test_outcome run = test_skysim(
+        "tune push.yaml --set controller.kd=400 --set tune.effort_max=40 --json --no-figures");
+    assert_status(run, 0);
+    assert_string_equal(test_json(run.out, "[.cases[].failed]"), "[12,0]");
+    assert_between(test_json_number(run.out, ".after.tracking_rms"), 0.02, 0.04);
+}
+
 TEST(what_cannot_be_tuned_is_said) {
     write_scenario();
     const test_outcome tight =
@@ -78,6 +87,7 @@ int main(void) {
         cmocka_unit_test(with_torque_to_spare_the_stability_margin_binds),
         cmocka_unit_test(the_result_does_not_depend_on_the_workers),
         cmocka_unit_test(gains_that_differ_by_joint_keep_their_proportions),
+        cmocka_unit_test(it_finds_its_way_from_an_unstable_start),
         cmocka_unit_test(what_cannot_be_tuned_is_said),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
