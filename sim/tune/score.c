@@ -78,10 +78,9 @@ bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws dr
                        .scores = calloc(draws.count, sizeof *desk.scores)};
     if (!desk.scores) return sky_out_of_memory(error);
     sky_plan plan = {.seed = scorer->seed, .trials = draws.count};
-    const bool ok =
-        sky_plan_add(&plan, "", copy_for(scenario, draws, error), error) &&
-        sky_crew_run(&plan, scorer->jobs, &desk.desk, error) &&
-        (desk.delivered == draws.count || sky_fail(error, "interrupted"));
+    const bool ok = sky_plan_add(&plan, "", copy_for(scenario, draws, error), error) &&
+                    sky_crew_run(&plan, scorer->jobs, &desk.desk, error) &&
+                    (desk.delivered == draws.count || sky_fail(error, "interrupted"));
     if (ok) *score = combine(desk.scores, draws);
     if (!draws.brief) scorer->done += draws.count;
     sky_plan_free(&plan);

@@ -22,7 +22,7 @@ typedef struct sky_draws {
     const uint64_t *trials; /* [count] */
     size_t count;
     size_t averaged; /* the error is the mean over this many of them, the first */
-    bool brief; /* run only the first fiftieth of each */
+    bool brief;      /* run only the first fiftieth of each */
 } sky_draws;
 
 bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws draws,

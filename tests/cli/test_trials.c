@@ -156,8 +156,10 @@ TEST(every_trial_starts_from_a_loaded_model) {
     test_csv csv = test_csv_read(test_path("warm/trials.csv"));
     assert_true(test_csv_at(&csv, 9, "tracking_rms") ==
                 test_json_number(alone.out, ".tracking_rms"));
-    const test_outcome cold = test_skysim("run small.yaml --case dense --trial 9 --no-figures --json");
-    assert_true(test_csv_at(&csv, 9, "prediction_max") < test_json_number(cold.out, ".prediction_max"));
+    const test_outcome cold =
+        test_skysim("run small.yaml --case dense --trial 9 --no-figures --json");
+    assert_true(test_csv_at(&csv, 9, "prediction_max") <
+                test_json_number(cold.out, ".prediction_max"));
     free(csv.values);
 }
 

@@ -54,7 +54,8 @@ bool viz_campaign_over_time(const sky_campaign *campaign, const char *stem, bool
                                .subtitle = caption.text,
                                .panels = panels,
                                .count = SKY_COUNT(panels),
-.width = 760, .height = 640};
+                               .width = 760,
+                               .height = 640};
     const bool ok = viz_figure_save(&figure, stem, pdf, error);
     free(data);
     return ok;
