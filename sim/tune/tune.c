@@ -18,8 +18,7 @@ typedef struct search {
     const sky_scenario *scenario;
     sky_scorer *scorer;
     sky_tuned *tuned;
-    uint64_t
-        *numbers; /* of the common draws, with room for one more each round; then the screen's */
+    uint64_t *numbers; /* the common draws, room for one more each round, then the screened */
     sky_draws common, screen, starts;
     nlopt_opt optimiser;
     bool failed;

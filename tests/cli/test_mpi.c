@@ -15,11 +15,14 @@ TEST(three_ranks_give_the_results_of_one) {
     test_need_mpi();
     write_small_scenario();
     assert_status(test_skysim(CAMPAIGN "--out one"), 0);
-    const test_outcome three = test_shell(MPIRUN "-n 3 '%s' " CAMPAIGN "--out three", SKYSIM);
+    const test_outcome three =
+        test_shell(MPIRUN "-n 3 '%s' " CAMPAIGN "--jobs 1 --out three", SKYSIM);
     assert_status(three, 0);
     assert_string_equal(untimed_trials("three"), untimed_trials("one"));
     assert_int_equal(occurrences(three.out, "minus the best"), 1);
     assert_int_equal(occurrences(three.err, "results:"), 1);
+    /* Rank 0 on its own would have kept the trials in order. */
+    assert_status(test_shell("grep '^0,' three/journal.csv | cut -d, -f2 | sort -nc"), 1);
     const char *curves =
         "grep '^[01],' %s/journal.csv | sort | awk -F, '{print $(NF - 2)}' | cksum";
     assert_string_equal(test_shell(curves, "three").out, test_shell(curves, "one").out);
