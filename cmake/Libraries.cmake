@@ -56,6 +56,11 @@ endfunction()
 
 set(algebra ${LAPACKE_LDFLAGS} ${BLAS_LDFLAGS} -lm)
 set(static_algebra ${LAPACKE_STATIC_LDFLAGS} ${BLAS_STATIC_LDFLAGS} -lm)
+# Debian's LAPACK names the Fortran runtime, but not the library that this needs in turn.
+find_library(quadmath_LIBRARY quadmath HINTS ${CMAKE_C_IMPLICIT_LINK_DIRECTORIES})
+if(quadmath_LIBRARY AND "-lgfortran" IN_LIST static_algebra)
+  list(APPEND static_algebra -lquadmath -lm)
+endif()
 
 sky_public_library(skysim "Streaming Gaussian-process learners and a tracking controller"
   HEADERS base.h learner.h control.h

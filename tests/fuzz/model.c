@@ -12,7 +12,8 @@ enum { TRAILER_SIZE = 16 };
 static void exercise(sky_learner *learner, int samples) {
     const sky_learner_options *options = sky_learner_get_options(learner);
     const sky_bound bound = {.beta = 1, .gamma = 1, .tau = 1e-6};
-    double x[SKY_MAX_INPUTS], y[SKY_MAX_OUTPUTS], mean[SKY_MAX_OUTPUTS], spread[SKY_MAX_OUTPUTS];
+    double x[SKY_MAX_INPUTS] = {0}, y[SKY_MAX_OUTPUTS], mean[SKY_MAX_OUTPUTS],
+           spread[SKY_MAX_OUTPUTS];
     for (int k = 0; k < samples; k++) {
         for (size_t j = 0; j < options->inputs; j++) x[j] = 2 * sin(0.7 * k + (double)j);
         for (size_t j = 0; j < options->outputs; j++) y[j] = cos(x[0] + (double)j);

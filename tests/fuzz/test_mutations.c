@@ -52,7 +52,7 @@ static void mutate(mutant *m, const fuzz_corpus *corpus) {
     }
 }
 
-static void attack(const fuzz_target *target, size_t rounds) {
+static void try_mutations(const fuzz_target *target, size_t rounds) {
     fuzz_corpus corpus = {0};
     static mutant m;
     target->seed(&corpus);
@@ -62,8 +62,8 @@ static void attack(const fuzz_target *target, size_t rounds) {
     }
     size_t accepted = 0;
     for (size_t round = 0; round < rounds; round++) {
-        const fuzz_input seed = corpus.inputs[round % corpus.count];
         m.random = sky_random_for(1, round, "mutation");
+        const fuzz_input seed = corpus.inputs[below(&m, corpus.count)];
         m.size = 0;
         splice(&m, 0, 0, seed.bytes, seed.size);
         for (size_t changes = 1 + below(&m, 3); changes; changes--) mutate(&m, &corpus);
@@ -74,12 +74,12 @@ static void attack(const fuzz_target *target, size_t rounds) {
     assert_in_range(accepted, rounds / 50, rounds - rounds / 50);
 }
 
-TEST(scenarios) { attack(&fuzz_scenario, 1500); }
-TEST(expressions) { attack(&fuzz_expression, 5000); }
-TEST(tables) { attack(&fuzz_table, 1000); }
-TEST(robots) { attack(&fuzz_urdf, 500); }
-TEST(models) { attack(&fuzz_model, 3000); }
-TEST(journals) { attack(&fuzz_journal, 500); }
+TEST(scenarios) { try_mutations(&fuzz_scenario, 1500); }
+TEST(expressions) { try_mutations(&fuzz_expression, 5000); }
+TEST(tables) { try_mutations(&fuzz_table, 1000); }
+TEST(robots) { try_mutations(&fuzz_urdf, 500); }
+TEST(models) { try_mutations(&fuzz_model, 3000); }
+TEST(journals) { try_mutations(&fuzz_journal, 500); }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
