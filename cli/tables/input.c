@@ -58,12 +58,14 @@ static void report_lines(const sky_dataset *data) {
 
 static void report_columns(const sky_dataset *data) {
     const char *path = data->table->path;
-    for (size_t k = 0; k < data->wordy.count; k++) {
-        const sky_column *column = &data->table->column[data->wordy.items[k]];
+    for (size_t k = 0; k < data->labels.count; k++) {
+        const sky_column *column = &data->table->column[data->labels.items[k]];
         if (column->texts)
             cli_warn("%s: skipped %s, a column of text such as '%s'", path, column->name,
                      column->text_found);
-        else cli_warn("%s: skipped %s, an empty column", path, column->name);
+        else
+            cli_warn("%s: skipped %s, %s", path, column->name,
+                     column->numbers ? "which numbers the rows" : "an empty column");
     }
     for (size_t k = 0; k < data->constant.count; k++)
         cli_warn("%s: skipped %s, a constant column", path,
@@ -72,6 +74,13 @@ static void report_columns(const sky_dataset *data) {
         if (data->variance[k] == 0)
             cli_warn("%s: the target %s never varies, so it has no SMSE or MSLL", path,
                      sky_dataset_name(data, &data->targets, k));
+}
+
+static void report_shape(const sky_dataset *data) {
+    const sky_table *table = data->table;
+    if (!table->has_header && data->inputs.count > 10 * table->rows)
+        cli_warn("%s: there are far more columns than rows; each sample should be a row",
+                 table->path);
 }
 
 static void report_use(const cli_args *args, const sky_dataset *data) {
@@ -99,6 +108,7 @@ bool cli_dataset_read(const cli_args *args, size_t known_inputs, sky_dataset *da
     if (!sky_dataset_read(data, cli_operand(args), &options, error)) return false;
     report_lines(data);
     report_columns(data);
+    if (!options.table.rows) report_shape(data);
     report_use(args, data);
     return true;
 }
@@ -112,8 +122,8 @@ sky_kernel *cli_dataset_fit(const cli_args *args, const sky_dataset *data, sky_r
                         : rows == SKY_FIRST_ROWS   ? "the first"
                                                    : "a spread of";
     for (size_t k = 0; ok && k < data->targets.count; k++) {
-        cli_note(args, "fitting a kernel for %s on %s %zu rows",
-                 sky_dataset_name(data, &data->targets, k), which, count);
+        cli_note(args, "fitting a kernel for %s on %s %zu row%s",
+                 sky_dataset_name(data, &data->targets, k), which, count, plural(count));
         ok =
             sky_dataset_fit(data, k, rows, !cli_has(args, &cli_no_centre_flag), kernels + k, error);
     }

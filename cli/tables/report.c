@@ -49,7 +49,7 @@ static void write_data(sky_json *json, const sky_dataset *data) {
     sky_json_end(json);
     sky_json_count(json, "skipped_rows", data->skipped.count);
     sky_json_array(json, "skipped_columns");
-    write_names(json, data, &data->wordy);
+    write_names(json, data, &data->labels);
     write_names(json, data, &data->constant);
     sky_json_end(json);
 }

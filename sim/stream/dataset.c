@@ -1,7 +1,10 @@
 #include "sim/stream/dataset.h"
 
 #include "core/error.h"
+#include "core/options.h"
 
+#include <fnmatch.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -15,34 +18,83 @@ static void add(sky_columns *columns, size_t column) {
     columns->items[columns->count++] = (uint16_t)column;
 }
 
-static bool is_wordy(const sky_column *column) { return column->numbers <= column->texts / 2; }
+/* Words, dates and times, as opposed to numbers that could not be read, such as "12 V". */
+static bool is_label(const char *text) {
+    static const char *const patterns[] = {
+        "[[:alpha:]]*",                             /* run 7, Mar 3 */
+        "*[0-9][-/:][0-9]*",                        /* 2024-03-01, 1/3/24, 12:30 */
+        "*[0-9].[0-9].[0-9]*",                      /* 1.3.2024 */
+        "*[0-9].[0-9][0-9].[0-9]*",                 /* 01.03.2024 */
+        "*[0-9]*[A-Z][A-Za-z][A-Za-z]*[0-9][0-9]*", /* 1 Mar 2024 */
+    };
+    for (size_t i = 0; i < SKY_COUNT(patterns); i++)
+        if (fnmatch(patterns[i], text, 0) == 0) return true;
+    return !strpbrk(text, "0123456789");
+}
 
-/* As opposed to numbers that could not be read, such as "12 V": no digits, or a date or time. */
 static bool holds_labels(const sky_column *column) {
-    const char *text = column->text_found;
-    if (!column->texts || column->numbers) return false;
-    return !strpbrk(text, "0123456789") || (strpbrk(text + 1, "-/:") && !strpbrk(text, ".,"));
+    return column->texts && column->numbers <= column->texts / 2 && is_label(column->text_found);
+}
+
+/* Data-frame libraries save their index as a first column that has no name. */
+static bool is_index(const sky_table *table, size_t column) {
+    const char *name = table->column[column].name;
+    if (!table->has_header || table->columns < 3 || column > 0 ||
+        (strcmp(name, "column 1") != 0 && strcmp(name, "Unnamed: 0") != 0))
+        return false;
+    for (size_t row = 0; row < table->rows; row++)
+        if (sky_table_at(table, row, 0) != floor(sky_table_at(table, row, 0))) return false;
+    return true;
+}
+
+static bool is_no_input(const sky_table *table, size_t index) {
+    const sky_column *column = &table->column[index];
+    return column->numbers + column->texts == 0 || holds_labels(column) || is_index(table, index);
+}
+
+/* A column that no flag asked for may be one that the user does not want. */
+static bool check_default(const sky_table *table, size_t index, const char *flag,
+                          sky_error *error) {
+    const sky_column *column = &table->column[index];
+    return column->numbers || !column->texts ||
+           sky_refuse(error,
+                      "%s:%zu: %s: '%s' is not a number. Write the column without units or "
+                      "thousands separators, or choose others with %s",
+                      table->path, column->text_line, column->name, column->text_found, flag);
 }
 
 static bool choose_targets(sky_dataset *data, const char *names, sky_error *error) {
     const sky_table *table = data->table;
     if (names) return sky_table_find(table, names, &data->targets, error);
     size_t last = table->columns - 1;
-    while (last > 0 && holds_labels(&table->column[last])) last--;
+    while (last > 0 && holds_labels(&table->column[last]) && !table->column[last].numbers) last--;
     add(&data->targets, last);
-    const sky_column *column = &table->column[last];
-    if (column->numbers || !column->texts) return true;
-    return sky_refuse(error,
-                      "%s:%zu: the last column, %s, holds text such as '%s'. Write plain numbers "
-                      "in it, or name the column to predict with --target",
-                      table->path, column->text_line, column->name, column->text_found);
+    return check_default(table, last, "--target", error);
 }
 
 static bool choose_inputs(sky_dataset *data, const char *names, sky_error *error) {
-    if (names) return sky_table_find(data->table, names, &data->inputs, error);
-    for (size_t k = 0; k < data->table->columns; k++)
-        if (!holds(&data->targets, k))
-            add(is_wordy(&data->table->column[k]) ? &data->wordy : &data->inputs, k);
+    const sky_table *table = data->table;
+    if (names) return sky_table_find(table, names, &data->inputs, error);
+    for (size_t k = 0; k < table->columns; k++) {
+        if (holds(&data->targets, k)) continue;
+        const bool left_out = is_no_input(table, k);
+        if (!left_out && !check_default(table, k, "--inputs", error)) return false;
+        add(left_out ? &data->labels : &data->inputs, k);
+    }
+    return true;
+}
+
+/* A learner would leave such a row out. */
+static bool check_sizes(const sky_table *table, const sky_columns *columns, sky_error *error) {
+    for (size_t row = 0; row < table->rows; row++)
+        for (size_t k = 0; k < columns->count; k++) {
+            const double value = sky_table_at(table, row, columns->items[k]);
+            if (fabs(value) <= SKY_LARGEST) continue;
+            return sky_refuse(
+                error, "%s:%u: %s: %g is beyond the limit of %g. Write ? if the value is missing",
+                table->path, table->lines[row], table->column[columns->items[k]].name, value,
+                SKY_LARGEST);
+        }
     return true;
 }
 
@@ -56,7 +108,8 @@ static bool require_numbers(sky_dataset *data, sky_error *error) {
                               data->table->path, data->table->column[column].name);
         add(&used, column);
     }
-    return sky_table_require(data->table, &used, &data->skipped, error);
+    return sky_table_require(data->table, &used, &data->skipped, error) &&
+           check_sizes(data->table, &used, error);
 }
 
 static bool is_constant(const sky_table *table, size_t column) {
@@ -88,21 +141,16 @@ static bool check_counts(const sky_dataset *data, sky_error *error) {
 }
 
 /* By Welford's method, which a large offset does not disturb. */
-static bool describe_target(sky_dataset *data, size_t target, sky_error *error) {
+static void describe_target(sky_dataset *data, size_t target) {
     const sky_table *table = data->table;
     double mean = 0, squares = 0;
     for (size_t row = 0; row < table->rows; row++) {
         const double y = sky_table_at(table, row, data->targets.items[target]), step = y - mean;
-        if (y > 1e100 || y < -1e100)
-            return sky_refuse(error, "%s:%u: %s: %g is too large for a target: the limit is 1e100",
-                              table->path, table->lines[row],
-                              sky_dataset_name(data, &data->targets, target), y);
         mean += step / (double)(row + 1);
         squares += step * (y - mean);
     }
     data->mean[target] = mean;
     data->variance[target] = squares / (double)table->rows;
-    return true;
 }
 
 bool sky_dataset_read(sky_dataset *data, const char *path, const sky_dataset_options *options,
@@ -112,9 +160,9 @@ bool sky_dataset_read(sky_dataset *data, const char *path, const sky_dataset_opt
         !choose_inputs(data, options->inputs, error) || !require_numbers(data, error))
         return false;
     if (!options->inputs && data->inputs.count != options->known_inputs) drop_constant_inputs(data);
-    bool ok = check_counts(data, error);
-    for (size_t k = 0; ok && k < data->targets.count; k++) ok = describe_target(data, k, error);
-    return ok;
+    if (!check_counts(data, error)) return false;
+    for (size_t k = 0; k < data->targets.count; k++) describe_target(data, k);
+    return true;
 }
 
 void sky_dataset_clear(sky_dataset *data) {

@@ -7,7 +7,7 @@
 typedef struct sky_dataset_options {
     sky_table_options table;
     const char *targets; /* as for sky_table_find; NULL: the last that is not words or dates */
-    const char *inputs;  /* NULL: the other columns, without those of text or of one value */
+    const char *inputs;  /* NULL: the other columns, without labels and constants */
     size_t known_inputs; /* of a given kernel or model, which may count constant columns; or 0 */
 } sky_dataset_options;
 
@@ -15,7 +15,9 @@ typedef struct sky_dataset {
     sky_table *table; /* has a number in every row of the inputs and targets */
     sky_columns inputs, targets;
     double mean[SKY_MAX_OUTPUTS], variance[SKY_MAX_OUTPUTS]; /* of each target */
-    sky_columns wordy, constant;                             /* left out of the default inputs */
+    /* Left out of the default inputs. */
+    sky_columns labels; /* words, dates, row numbers or nothing at all */
+    sky_columns constant;
     sky_skipped_rows skipped;
 } sky_dataset;
 

@@ -34,9 +34,10 @@ bool sky_cell_is_one_of(const sky_cell *cell, const char *const *words) {
 
 static bool means_missing(const sky_cell *cell) {
     static const char *const marks[] = {
-        "?",         "-",    "--",      "NA",      "N/A",   "<NA>",  "null",
-        "None",      "NaN",  "-NaN",    "inf",     "+inf",  "-inf",  "Infinity",
-        "-Infinity", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", NULL};
+        "?",         "-",       "--",      "NA",        "N/A",   "<NA>",  "null",
+        "None",      "NaN",     "-NaN",    "inf",       "+inf",  "-inf",  "Infinity",
+        "-Infinity", "#N/A",    "#DIV/0!", "#VALUE!",   "#NUM!", "#REF!", "1.#INF",
+        "-1.#INF",   "1.#QNAN", "-1.#IND", "-nan(ind)", NULL};
     return sky_cell_is_one_of(cell, marks);
 }
 
@@ -54,6 +55,8 @@ static void respell(sky_cell *cell, char *text) {
     cell->groupable = mark > digits && mark - digits <= 3 && *digits != '0' &&
                       text + length - mark == 4 && is_digit(mark[1]) && is_digit(mark[2]);
     *mark = '.';
+    char *fortran = strchr(mark, 'D'); /* as in 1.5D+02 */
+    if (fortran && (fortran[1] == '+' || fortran[1] == '-')) *fortran = 'E';
 }
 
 static sky_cell classify(const char *start, const char *end) {

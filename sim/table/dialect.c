@@ -6,9 +6,12 @@
 #include "sim/table/table.h"
 
 #include <math.h>
+#include <string.h>
 
 /* What the rows look like, judged by the later half of the records, which is past any title. */
 typedef struct body {
+    const sky_record *records; /* [count] */
+    size_t count;
     sky_split split;
     size_t filled; /* columns up to the last that is not always empty */
     bool fractions;
@@ -119,26 +122,91 @@ static bool check_title(const body *rows, const sky_record *above, const char *p
                           : "");
 }
 
+static bool starts_with_row_numbers(const body *rows) {
+    double expected = NAN;
+    for (size_t i = 0; i < rows->count; i++) {
+        sky_cells cells = {rows->records[i].text, rows->split.separator};
+        sky_cell first;
+        if (!sky_cells_next(&cells, &first) || (i > 0 && first.value != expected)) return false;
+        expected = first.value + 1;
+    }
+    return rows->count > 1;
+}
+
+/* R and pandas print a header that has no cell above the row numbers. Among whole numbers and
+ * commas, the missing name may instead be a sign of decimal commas. */
+static bool names_all_but_row_numbers(const body *rows, const char *text) {
+    const shape line = shape_of(rows, text);
+    return line.filled > 1 && line.filled + 1 == rows->filled && line.numbers == 0 &&
+           (rows->fractions || rows->split.separator != ',') && starts_with_row_numbers(rows);
+}
+
+/* A row that reads as numbers cut in two at their decimal commas, such as -0,5 or 3,07; or NULL if
+ * there is none, or if another row cannot be read so. */
+static const sky_record *find_cut_numbers(const body *rows) {
+    if (rows->split.separator != ',' || rows->fractions || rows->filled % 2) return NULL;
+    const sky_record *found = NULL;
+    for (const sky_record *row = rows->records; row < rows->records + rows->count; row++) {
+        sky_cells cells = {row->text, ','};
+        bool fraction = false;
+        for (sky_cell cell; sky_cells_next(&cells, &cell); fraction = !fraction) {
+            if (cell.kind != SKY_CELL_NUMBER) continue;
+            const bool padded = cell.length > 1 && cell.text[0] == '0';
+            if (fraction ? cell.text[0] == '-' : padded) return NULL;
+            if (!found && (padded || strncmp(cell.text, "-0,", 3) == 0)) found = row;
+        }
+    }
+    return found;
+}
+
+static bool check_commas(const body *rows, const char *path, sky_error *error) {
+    const sky_record *cut = find_cut_numbers(rows);
+    return !cut || sky_refuse(error,
+                              "%s:%zu: some of these commas look like decimal commas. Put "
+                              "semicolons between such numbers; if they are whole, add a header",
+                              path, cut->line);
+}
+
+static bool refuse_no_rows(const sky_record *record, const char *path, sky_error *error) {
+    char excerpt[48];
+    const sky_cell line = {.text = record->text, .length = strlen(record->text)};
+    sky_cell_copy(&line, excerpt, sizeof excerpt);
+    return sky_refuse(
+        error,
+        "%s:%zu: found no rows of numbers, only lines such as '%s'. Separate the "
+        "numbers with commas, semicolons, tabs or spaces, and write them without units",
+        path, record->line, excerpt);
+}
+
+static sky_dialect describe(const body *rows, const sky_record *records, size_t first_row) {
+    const char *header = find_header(rows, records, first_row);
+    const bool shifted =
+        !header && first_row > 0 && names_all_but_row_numbers(rows, records[first_row - 1].text);
+    if (shifted) header = records[first_row - 1].text;
+    const size_t title_lines = header ? first_row - 1 : first_row;
+    const char *comment = records[first_row].comment;
+    if (!header && comment && is_header(rows, comment)) header = comment;
+    const size_t names = header ? shape_of(rows, header).filled : 0;
+    return (sky_dialect){.separator = rows->split.separator,
+                         .columns = names > rows->filled ? names : rows->filled,
+                         .first_row = first_row,
+                         .header = header,
+                         .first_named = shifted,
+                         .title_lines = title_lines};
+}
+
 bool sky_dialect_detect(const sky_record *records, size_t count, const char *path,
                         sky_dialect *dialect, sky_error *error) {
-    const size_t half = count / 2;
-    body rows = {.split = sky_separator_choose(records + half, count - half)};
+    body rows = {.records = records + count / 2, .count = count - count / 2};
+    rows.split = sky_separator_choose(rows.records, rows.count);
     if (rows.split.width > SKY_MAX_TABLE_COLUMNS)
         return sky_refuse(error, "%s:%zu: %zu columns are too many: the limit is %d", path,
-                          records[half].line, rows.split.width, SKY_MAX_TABLE_COLUMNS);
-    for (size_t i = half; i < count; i++) survey(&rows, &records[i]);
-
+                          rows.records->line, rows.split.width, SKY_MAX_TABLE_COLUMNS);
+    for (size_t i = 0; i < rows.count; i++) survey(&rows, &rows.records[i]);
     const size_t first = find_first_row(&rows, records, count);
-    if (first == count || rows.filled == 0)
-        return sky_refuse(error,
-                          "%s:%zu: found no rows of numbers. Separate the numbers with commas, "
-                          "semicolons, tabs or spaces, and write them without units",
-                          path, records[half].line);
-    const char *header = find_header(&rows, records, first), *comment = records[first].comment;
-    *dialect = (sky_dialect){rows.split.separator, rows.filled, first, header, first - !!header};
-    if (!header && comment && is_header(&rows, comment)) dialect->header = comment;
-    if (!dialect->header) return first == 0 || check_title(&rows, &records[first - 1], path, error);
-    const size_t names = shape_of(&rows, dialect->header).filled;
-    if (names > dialect->columns) dialect->columns = names;
-    return true;
+    if (first == count || rows.filled == 0) return refuse_no_rows(rows.records, path, error);
+    *dialect = describe(&rows, records, first);
+    if (dialect->header) return true;
+    return (first == 0 || check_title(&rows, &records[first - 1], path, error)) &&
+           check_commas(&rows, path, error);
 }

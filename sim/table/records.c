@@ -23,8 +23,14 @@ static bool starts_with_error_value(const char *text) {
     return sky_cells_next(&cells, &first) && first.kind == SKY_CELL_MISSING;
 }
 
+/* A line drawn under a header or between rows. */
+static bool is_rule(const char *text) {
+    return !text[strspn(text, " \t|+:=-")] && (strstr(text, "---") || strstr(text, "==="));
+}
+
 /* What follows the mark, or NULL if the line is no comment. */
 static const char *comment_in(const char *text) {
+    if (is_rule(text)) return "";
     text += strspn(text, " \t");
     const size_t marks = strspn(text, "#%");
     return marks && !starts_with_error_value(text) ? text + marks : NULL;

@@ -134,7 +134,8 @@ static bool set_up_columns(reader *self, sky_error *error) {
     table->title_lines = self->dialect.title_lines;
     sky_cells cells = {self->dialect.header, self->dialect.separator};
     sky_cell cell;
-    for (size_t k = 0; k < table->columns && sky_cells_next(&cells, &cell); k++)
+    for (size_t k = self->dialect.first_named; k < table->columns && sky_cells_next(&cells, &cell);
+         k++)
         if (cell.length) sky_cell_copy(&cell, table->column[k].name, sizeof table->column[k].name);
     self->marks = calloc(self->dialect.columns, sizeof *self->marks);
     return self->marks || sky_out_of_memory(error);

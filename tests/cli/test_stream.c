@@ -160,7 +160,7 @@ TEST(mistakes_are_refused_before_any_work) {
     assert_refused(LOG " --inputs x1" KERNEL, "the inputs are x1");
     assert_refused(LOG " --target 1-3", "no column of numbers is left");
     test_write("volts.csv", "a,b,c\n1,2,3 V\n2,3,4 V\n");
-    assert_refused("volts.csv", "volts.csv:2: the last column, c, holds text such as '3 V'");
+    assert_refused("volts.csv", "volts.csv:2: c: '3 V' is not a number");
 }
 
 TEST(an_interrupt_keeps_the_rows_done) {

@@ -62,6 +62,9 @@ TEST(files_as_people_save_them_give_the_clean_result) {
         "x,y\nm,N\n1.5,-2\n0.25,40\n3,0.001\n",
         "# by the logger\n# x y\n1.5 -2\n0.25 40\n3 0.001\n",
         ",x,y\n0,1.5,-2\n1,0.25,40\n2,3,0.001\n",
+        "\"x\" \"y\"\n\"1\" 1.5 -2\n\"2\" 0.25 40\n\"3\" 3 0.001\n",
+        "x y\n----- -----\n1.5 -2\n0.25 40\n3 0.001\n",
+        "x y\n1.5D+00 -2\n2.5D-01 40\n1.#INF 7\n3 0.001\n",
         "when,x,y\n3 Mar 2024 10:00,1.5,-2\n3 Mar 2024 10:01,0.25,40\n3 Mar 2024 10:02,3,0.001\n",
         "day;x;y\n01.02.2024;1,5;-2\n02.02.2024;0,25;40\n03.02.2024;3;0,001\n",
         "x,note,y\n1.5,\"a, \"\"b\"\"\nc\",-2\n0.25,5\" pipe,40\n3,caf\xE9; ok,0.001\n",
@@ -81,6 +84,7 @@ TEST(tables_need_no_header) {
     assert_string_equal(read_text("My log\n1.5,-2\n0.25,40\n3,0.001\n", "1,2").values, CLEAN);
     assert_string_equal(read_text("0,1,2\n1.5,-2,0\n0.25,40,0\n3,0.001,0\n", "1,2").values, CLEAN);
     assert_string_equal(read_text("0,1,2\n3,4,5\n", "3,1").values, "2 0|5 3");
+    assert_string_equal(read_text("2024,03,01,7\n", "2,4").values, "3 7");
     assert_string_equal(read_text("7\n", "1").values, "7");
 }
 
@@ -98,13 +102,16 @@ TEST(what_is_left_out_is_counted) {
 TEST(doubtful_files_get_the_line_and_the_cause) {
     const char *const cases[][2] = {
         {"", "t.csv: the file has no rows"},
-        {"x,y\n", "t.csv:1: found no rows of numbers"},
+        {"x,y\n", "t.csv:1: found no rows of numbers, only lines such as 'x,y'"},
         {"x,y\n1,2\n3,4O\n5,6\n7,8\n", "t.csv:3: y: '4O' is not a number"},
         {"1.5,2.x\n3,4\n5,6\n", "t.csv:1: column 2: '2.x' is not a number"},
         {"x,y\n1,2\n3\n5,6\n7,8\n", "t.csv:3: this row has 1 cell, but the table has 2"},
         {"1\n3,4\n5,6\n7,8\n", "t.csv:1: this row has 1 cell"},
         {"x,y\n1,2\n3,4,5\n5,6\n7,8\n", "t.csv:3: this row has 3 cells"},
         {"x,y\n1,5,2,5\n3,5,4,5\n", "decimal commas need semicolons"},
+        {"1,5,2,25\n3,07,4,5\n", "t.csv:2: some of these commas look like decimal commas"},
+        {"1,5,2,25\n3,7,-0,5\n", "t.csv:2: some of these commas look like decimal commas"},
+        {"x,y\n1,5,2\n2,5,3\n3,5,4\n", "t.csv:1: this header has 2 names"},
         {"x\n1,5\n3,25\n", "t.csv:1: this header has 1 name, but the rows have 2"},
         {"x,y\n1.5,\"1,234\"\n2.5,999\n", "t.csv:2: y: '1,234' is not clearly one number"},
         {"x;y\n1,5;1.234\n2,5;999\n", "t.csv:2: y: '1.234' is not clearly one number"},
