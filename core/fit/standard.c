@@ -9,6 +9,10 @@
 /* An input that varies by less than this share of its size varies by rounding alone. */
 static const double rounding = 1e-14;
 
+/* In widths of the range that holds all but a hundredth of an input's values at each end. */
+static const double farthest_glitch = 100;
+enum { FEWEST_TO_JUDGE = 20 };
+
 static bool repeats_earlier(const sky_samples *s, size_t row) {
     const double *x = s->x + row * s->inputs, *y = s->y + row * s->outputs;
     for (size_t other = 0; other < row; other++)
@@ -67,8 +71,28 @@ static void centre(column c) {
     for (size_t i = 0; i < c.count; i++) c.values[i * c.stride] -= sum / (double)c.count;
 }
 
+static int compare(const void *a, const void *b) {
+    const double first = *(const double *)a, second = *(const double *)b;
+    return (first > second) - (first < second);
+}
+
+/* One glitch of a sensor would set the column's deviation, and so make every length that the other
+ * rows need too short to be found. It is brought closer, though still far from all of those. */
+static void rein_in_glitches(column c) {
+    if (c.count < FEWEST_TO_JUDGE) return;
+    double sorted[SKY_MAX_FIT_ROWS];
+    for (size_t i = 0; i < c.count; i++) sorted[i] = c.values[i * c.stride];
+    qsort(sorted, c.count, sizeof *sorted, compare);
+    const size_t tail = 1 + c.count / 100;
+    const double low = sorted[tail], high = sorted[c.count - 1 - tail];
+    const double reach = farthest_glitch * (high - low);
+    for (size_t i = 0; reach > 0 && i < c.count; i++)
+        c.values[i * c.stride] = fmin(fmax(c.values[i * c.stride], low - reach), high + reach);
+}
+
 static void standardise_input(sky_standard *standard, size_t input) {
     const column c = {standard->storage + input, standard->samples.rows, standard->samples.inputs};
+    rein_in_glitches(c);
     const double size = divide_by_largest(c);
     centre(c);
     const double deviation = divide_by_rms(c);

@@ -193,6 +193,17 @@ TEST(refuses_what_it_cannot_fit) {
     assert_int_equal(error.status, SKY_BAD_INPUT);
 }
 
+TEST(a_glitch_in_an_input_does_not_spoil_the_fit) {
+    table t;
+    const sky_samples samples = draw(&t, FEW, 1);
+    const sky_kernel sound = fit(&samples);
+    t.x[7][0] = 9.9e37;
+    t.x[8][1] = -1e7;
+    const sky_kernel kernel = fit(&samples);
+    assert_near(kernel.noise / sound.noise, 1, 0.1);
+    for (size_t j = 0; j < 2; j++) assert_near(kernel.lengths[j] / sound.lengths[j], 1, 0.1);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(value_and_gradient_match_the_textbook_and_finite_differences),
@@ -204,6 +215,7 @@ int main(void) {
         cmocka_unit_test(featureless_samples_still_give_a_kernel),
         cmocka_unit_test(the_thread_count_does_not_matter),
         cmocka_unit_test(refuses_what_it_cannot_fit),
+        cmocka_unit_test(a_glitch_in_an_input_does_not_spoil_the_fit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
