@@ -103,8 +103,6 @@ sky_learner *sky_learner_create(const sky_learner_options *options, sky_error *e
 
 void sky_learner_destroy(sky_learner *learner) {
     if (!learner) return;
-    for (size_t k = 0; learner->method && k < SKY_MAX_OUTPUTS && learner->regressors[k]; k++)
-        if (learner->method->destroy) learner->method->destroy(learner->regressors[k]);
     sky_arena_free(&learner->arena);
     free(learner);
 }
@@ -180,6 +178,12 @@ sky_bound_status sky_learner_bound(sky_learner *learner, const sky_bound *bound,
         return SKY_BOUND_UNAVAILABLE;
     memcpy(eta, found, learner->options.outputs * sizeof(double));
     return worst;
+}
+
+double sky_learner_noise_variance(const sky_learner *learner, size_t output) {
+    const sky_regressor *regressor = learner->regressors[output % learner->options.kernel_count];
+    return learner->method->noise_variance ? learner->method->noise_variance(regressor)
+                                           : regressor->setup->covariance.noise_variance;
 }
 
 sky_learner_usage sky_learner_get_usage(const sky_learner *learner) {

@@ -19,4 +19,7 @@ struct sky_learner {
     double *eta;                 /* [outputs] */
 };
 
+/* The σn² that the learner now assumes for this output: the kernel's, floored, or SSGP's own. */
+double sky_learner_noise_variance(const sky_learner *learner, size_t output);
+
 #endif

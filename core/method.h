@@ -36,9 +36,6 @@ typedef struct sky_method {
      * `clear` is called next. Reserve no more than options->expected_samples can fill. */
     sky_regressor *(*create)(const sky_setup *setup, sky_arena *arena);
 
-    /* Optional: release what did not come from the arena. */
-    void (*destroy)(sky_regressor *self);
-
     void (*clear)(sky_regressor *self, uint64_t seed);
     void (*predict)(sky_regressor *self, const double *x, double *mean, double *variance);
 
@@ -49,6 +46,9 @@ typedef struct sky_method {
     /* η for the prediction just made; nothing has changed since. NULL if the lemma does not apply.
      */
     sky_bound_status (*bound)(sky_regressor *self, const sky_bound *bound, double *eta);
+
+    /* Optional: σn², for a method that changes it. */
+    double (*noise_variance)(const sky_regressor *self);
 
     sky_learner_usage (*usage)(const sky_regressor *self);
 

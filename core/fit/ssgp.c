@@ -147,6 +147,10 @@ static sky_update_result update(sky_regressor *self, const double *x, const doub
     return SKY_LEARNED;
 }
 
+static double noise_variance(const sky_regressor *self) {
+    return ((const ssgp *)self)->covariance.noise_variance;
+}
+
 static sky_learner_usage usage(const sky_regressor *self) {
     const ssgp *gp = (const ssgp *)self;
     const size_t inputs = self->setup->inputs, sample = inputs + self->setup->outputs;
@@ -201,6 +205,7 @@ static const sky_method method = {
     .clear = clear,
     .predict = predict,
     .update = update,
+    .noise_variance = noise_variance,
     .usage = usage,
     .expert = describe,
     .archive = archive_state,

@@ -1,5 +1,6 @@
 #include "sim/stream/stream.h"
 
+#include "core/learner.h"
 #include "sim/loop/clock.h"
 
 #include <math.h>
@@ -8,17 +9,11 @@ static double log_loss(double error, double variance) {
     return (log(variance) + error * error / variance) / 2;
 }
 
-/* σn², with the floor that the learners give it. */
-static double noise_variance(const sky_kernel *kernel) {
-    return fmax(kernel->noise * kernel->noise, 1e-10 * kernel->signal * kernel->signal);
-}
-
-static void score_row(sky_stream *stream, const sky_learner_options *options) {
+static void score_row(sky_stream *stream, const sky_learner *learner) {
     const sky_dataset *data = stream->data;
     for (size_t k = 0; k < data->targets.count; k++) {
-        const sky_kernel *kernel = &options->kernels[options->kernel_count > 1 ? k : 0];
         const double error = stream->y[k] - stream->mean[k];
-        const double variance = stream->variance[k] + noise_variance(kernel);
+        const double variance = stream->variance[k] + sky_learner_noise_variance(learner, k);
         stream->sums[k].smse += error * error / data->variance[k];
         stream->sums[k].msll +=
             log_loss(error, variance) - log_loss(stream->y[k] - data->mean[k], data->variance[k]);
@@ -42,7 +37,7 @@ void sky_stream_step(sky_stream *stream, sky_learner *learner) {
     sky_learner_predict(learner, x, stream->mean, stream->variance);
     stream->predict_ns += sky_clock_ns() - start;
     /* Scored before the update, in which a learner may change its noise. */
-    score_row(stream, sky_learner_get_options(learner));
+    score_row(stream, learner);
     const int64_t scored = sky_clock_ns();
     sky_learner_update(learner, x, stream->y);
     stream->update_ns += sky_clock_ns() - scored;

@@ -210,6 +210,17 @@ TEST(public_data_score_as_an_independent_model_does) {
     }
 }
 
+TEST(ssgp_is_scored_with_the_noise_that_it_has_fitted) {
+    write_log("log.csv", 1000);
+    const char *columns = "log.csv --inputs a --target u";
+    summary_of(test_format("%s --learner ssgp,inducing=8 --save-model refitted "
+                           "--set 'kernel={signal: 1, noise: 0.001, lengths: 0.5}'",
+                           columns));
+    /* The true noise is ten times that given, whose band would hold one row in six. */
+    const char *summary = summary_of(test_format("%s --rows 400 --load-model refitted", columns));
+    assert_between(test_json_number(summary, ".coverage"), 0.9, 0.99);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(predictions_match_the_reference_model),
@@ -225,6 +236,7 @@ int main(void) {
         cmocka_unit_test(an_interrupt_keeps_the_rows_done),
         cmocka_unit_test(the_example_log_streams_with_no_flags),
         cmocka_unit_test(public_data_score_as_an_independent_model_does),
+        cmocka_unit_test(ssgp_is_scored_with_the_noise_that_it_has_fitted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
