@@ -2,7 +2,6 @@
  * read once to predict and once more to learn. This factor outgrows every cache, so it is stored as
  * L: a prediction reads it once, and leaves the row that learning appends. */
 #include "core/baselines/baselines.h"
-#include "core/baselines/triangle.h"
 #include "core/bound.h"
 
 #include <string.h>
@@ -14,7 +13,7 @@ typedef struct exact_gp {
     size_t stride;  /* the most points, padded */
     double *points; /* X [inputs][stride] */
     double *solved; /* L⁻¹y [outputs][stride] */
-    double *factor; /* L, with L·Lᵀ = K + σn²I; see triangle.h */
+    double *factor; /* L, with L·Lᵀ = K + σn²I; see sky_triangle_size */
     double *alpha;  /* [stride]: scratch */
 
     /* The latest prediction. */

@@ -1,7 +1,5 @@
 #include "core/baselines/linear.h"
 
-#include "core/baselines/triangle.h"
-
 #include <string.h>
 
 static double *row_of(const sky_linear *linear, size_t i) {

@@ -12,7 +12,7 @@ typedef struct sky_linear {
     size_t count;     /* features */
     size_t stride;    /* the most features, padded */
     double *weights;  /* [outputs][stride]: the mean of w */
-    double *triangle; /* U, padded with zeros; see triangle.h */
+    double *triangle; /* U, padded with zeros; see sky_triangle_size */
     double *diagonal; /* [count]: D */
 
     /* The latest prediction. */

@@ -77,10 +77,16 @@ typedef struct sky_simd {
                    double *scratch);
 } sky_simd;
 
-/* Enough for every code path: rows padded to SKY_PAD, and room to read a vector past the last. */
+/* A lower triangle, stored row by row with each row padded: the numbers that its first `rows` rows
+ * take, and so also where the next one begins. */
+static inline size_t sky_triangle_size(size_t rows) {
+    const size_t blocks = rows / SKY_PAD, rest = rows % SKY_PAD;
+    return SKY_PAD * (blocks + 1) * (SKY_PAD / 2 * blocks + rest);
+}
+
+/* Enough for every code path, with room to read a vector past the last row. */
 static inline size_t sky_factor_size(size_t capacity) {
-    const size_t blocks = capacity / SKY_PAD, rest = capacity % SKY_PAD;
-    return SKY_PAD * ((blocks + 1) * (SKY_PAD / 2 * blocks + rest) + 1);
+    return sky_triangle_size(capacity) + SKY_PAD;
 }
 
 /* The best path that is no better than `isa` and that sky_isa_available() allows. */

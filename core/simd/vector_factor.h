@@ -7,9 +7,7 @@
 
 INLINE size_t row_length(size_t row) { return (row / SKY_PAD + 1) * SKY_PAD; }
 
-VECTOR size_t row_start(size_t row) {
-    return row_length(row) * (row / SKY_PAD * (SKY_PAD / 2) + row % SKY_PAD);
-}
+VECTOR size_t row_start(size_t row) { return sky_triangle_size(row); }
 
 VECTOR double solve(const double *factor, size_t count, const double *k, double *v) {
     const size_t whole = vector_start(count);
