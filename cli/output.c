@@ -135,3 +135,21 @@ bool cli_summary_close(cli_summary *summary, const cli_output *output, sky_error
     return sky_file_commit(&summary->file, error) &&
            (!output->json || cli_copy(summary->file.path, stdout, error));
 }
+
+static bool is_same_file(const char *path, const char *other) {
+    struct stat a, b;
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+bool cli_check_model_target(const cli_args *args, sky_error *error) {
+    const char *path = cli_text(args, &cli_save_model_flag);
+    if (!path) return true;
+    if (is_same_file(path, cli_operand(args)))
+        return sky_refuse(error, "--save-model: %s is the file being read; choose another name",
+                          path);
+    sky_file file;
+    const bool opened = sky_file_open(&file, path, error);
+    sky_file_discard(&file);
+    return opened;
+}

@@ -24,6 +24,9 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
 
 cli_path cli_output_path(const cli_output *output, const char *name);
 
+/* Find out before the work whether --save-model, if given, can be written. */
+bool cli_check_model_target(const cli_args *args, sky_error *error);
+
 /* Create a folder and its parents, unless they exist. */
 bool cli_make_folder(const char *path, sky_error *error);
 

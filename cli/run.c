@@ -29,16 +29,6 @@ typedef struct run {
     sky_pacer pacer;
 } run;
 
-/* A model that cannot be saved should be found out before the run, not after it. */
-static bool check_model_target(const run *r, sky_error *error) {
-    const char *path = cli_text(r->args, &cli_save_model_flag);
-    sky_file trial;
-    if (!path) return true;
-    if (!sky_file_open(&trial, path, error)) return false;
-    sky_file_discard(&trial);
-    return true;
-}
-
 static bool prepare(run *r, sky_error *error) {
     const cli_args *args = r->args;
     r->paced = cli_has(args, &realtime_flag);
@@ -56,7 +46,7 @@ static bool prepare(run *r, sky_error *error) {
         return sky_refuse(error, "--save-model: `%s` has no model to save; choose a learner",
                           sky_predictor_names[r->scenario->learner.type]);
     cli_warn_stability(r->sim, NULL);
-    if (!cli_output_open(&r->output, args, false, error) || !check_model_target(r, error) ||
+    if (!cli_output_open(&r->output, args, false, error) || !cli_check_model_target(args, error) ||
         !cli_output_record(&r->output, args, r->scenario, NULL, 0, error))
         return false;
     if (r->output.figures) r->recorder = viz_run_recorder(sky_sim_layout(r->sim));

@@ -80,15 +80,6 @@ static bool fit_kernels(stream_job *job, sky_error *error) {
     return ready;
 }
 
-static bool can_save_model(const cli_args *args, sky_error *error) {
-    const char *path = cli_text(args, &cli_save_model_flag);
-    if (!path) return true;
-    sky_file file;
-    const bool opened = sky_file_open(&file, path, error);
-    sky_file_discard(&file);
-    return opened;
-}
-
 static bool record(const stream_job *job, sky_error *error) {
     const cli_lineup *lineup = &job->lineup;
     if (lineup->count == 1)
@@ -105,7 +96,7 @@ static bool run_job(stream_job *job, sky_error *error) {
     const sky_learner_settings *given = &job->scenario->learner;
     const bool fitting = given->kernels.count == 0 && !given->model.text;
     if (!line_up(job, fitting, error) || !cli_output_open(&job->output, job->args, false, error) ||
-        !can_save_model(job->args, error) || (fitting && !fit_kernels(job, error)) ||
+        !cli_check_model_target(job->args, error) || (fitting && !fit_kernels(job, error)) ||
         !record(job, error))
         return false;
     cli_catch_interrupt();

@@ -221,6 +221,14 @@ TEST(ssgp_is_scored_with_the_noise_that_it_has_fitted) {
     assert_between(test_json_number(summary, ".coverage"), 0.9, 0.99);
 }
 
+TEST(a_model_never_replaces_the_table) {
+    test_write("only.csv", "0,1\n1,3\n");
+    const test_outcome outcome = test_skysim("stream only.csv --save-model ./only.csv" PLAIN);
+    assert_status(outcome, 2);
+    assert_contains(outcome.err, "is the file being read");
+    assert_string_equal(test_read(test_path("only.csv")), "0,1\n1,3\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(predictions_match_the_reference_model),
@@ -237,6 +245,7 @@ int main(void) {
         cmocka_unit_test(the_example_log_streams_with_no_flags),
         cmocka_unit_test(public_data_score_as_an_independent_model_does),
         cmocka_unit_test(ssgp_is_scored_with_the_noise_that_it_has_fitted),
+        cmocka_unit_test(a_model_never_replaces_the_table),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
