@@ -1,6 +1,7 @@
 #include "tests/support/program.h"
 
-#include <string.h>
+/* It spares `check` a pilot run. */
+#define ANY_KERNEL " --set 'learner.kernel={signal: 1, noise: 0.1, lengths: 1}'"
 
 static double tracking(const char *arguments) {
     const test_outcome outcome = test_skysim("run %s --json --no-figures", arguments);
@@ -14,11 +15,12 @@ TEST(the_starter_runs_and_learning_helps_in_it) {
 }
 
 TEST(every_listed_example_is_valid_where_it_is_written) {
-    const test_outcome outcome = test_shell(
-        "for name in $('%s' new --list | grep -o '^[^ ]*'); do '%s' new --example $name "
-        "\"a b/$name/x.yaml\" && '%s' check \"a b/$name/x.yaml\" >/dev/null && echo $name.yaml "
-        "|| exit; done",
-        SKYSIM, SKYSIM, SKYSIM);
+    const test_outcome outcome =
+        test_shell("for name in $('%s' new --list | grep -o '^[^ ]*'); do '%s' new --example $name "
+                   "\"a b/$name/x.yaml\" && '%s' check \"a b/$name/x.yaml\"" ANY_KERNEL
+                   " >/dev/null && echo $name.yaml "
+                   "|| exit; done",
+                   SKYSIM, SKYSIM, SKYSIM);
     assert_status(outcome, 0);
     assert_string_equal(outcome.out, test_shell("cd " SCENARIO("") "; LC_ALL=C ls *.yaml").out);
 }
@@ -56,12 +58,12 @@ TEST(a_robots_starter_moves_with_its_file_and_stays_within_the_ranges) {
     assert_status(test_skysim("new cell/robot.yaml --urdf 'cell/parts/a \"#é.urdf'"), 0);
     assert_status(test_shell("mv cell moved"), 0);
     const test_outcome outcome =
-        test_skysim("run moved/robot.yaml --case none --json --no-figures");
+        test_skysim("run moved/robot.yaml --case none --set duration=13 --json --no-figures");
     assert_status(outcome, 0);
     assert_near(test_json_number(outcome.out, ".out_of_range"), 0, 0);
 
     assert_status(test_skysim("new far/robot.yaml --urdf " SCENARIO("arm.urdf")), 0);
-    assert_status(test_skysim("check far/robot.yaml"), 0);
+    assert_status(test_skysim("check far/robot.yaml" ANY_KERNEL), 0);
 }
 
 int main(void) {
