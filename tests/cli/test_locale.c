@@ -24,6 +24,8 @@ static int make_files(void **state) {
     assert_status(test_shell("cp plain/* '" ODD "' && localedef -i de_DE -f ISO-8859-1 ./commas"),
                   0);
     setenv("LOCPATH", test_path(""), 1);
+    /* With LOCPATH set, glibc leaks a copy of it when a library asks for a locale as it loads. */
+    setenv("LSAN_OPTIONS", "detect_leaks=0", 1);
     assert_string_equal(test_shell(COMMAS "locale decimal_point").out, ",\n");
     return 0;
 }

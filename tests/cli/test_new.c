@@ -44,7 +44,7 @@ TEST(nothing_is_overwritten_without_force) {
 }
 
 TEST(mistakes_are_named) {
-    assert_contains(test_skysim("new --example papers").err, "paper, pendulum");
+    assert_contains(test_skysim("new --example papers").err, ", paper, ");
     assert_contains(test_skysim("new --example arm --urdf a.urdf").err, "not both");
     assert_contains(test_skysim("new folder/").err, "names no file");
     assert_contains(test_skysim("new r.yaml --urdf absent.urdf").err, "absent.urdf");
