@@ -52,7 +52,7 @@ static bool refuse_flag(const cli_command *command, const char *word, const char
     sky_nearest nearest = {.typed = name};
     for (const cli_flag *const *flag = command->flags; *flag; flag++)
         sky_nearest_offer(&nearest, (*flag)->name);
-    if (nearest.best && nearest.distance <= 2)
+    if (nearest.best && nearest.distance <= 2 && 2 * nearest.distance < strlen(name))
         return sky_refuse(error, "%s has no flag %s; did you mean --%s?", command->name, word,
                           nearest.best);
     return sky_refuse(error, "%s has no flag %s; see skysim %s --help", command->name, word,
@@ -85,21 +85,22 @@ static bool take_flag(cli_args *args, size_t *at, sky_error *error) {
 
 static bool take_operand(cli_args *args, const char *word, sky_error *error) {
     const cli_command *command = args->command;
-    if (!command->operand || args->operand)
-        return sky_refuse(error, "unexpected argument '%s'; see skysim %s --help", word,
-                          command->name);
-    args->operand = word;
-    return true;
+    if (command->operand && !args->operand) {
+        args->operand = word;
+        return true;
+    }
+    if (cli_has(args, &cli_set_flag))
+        return sky_refuse(error, "unexpected argument '%s'; each setting needs its own --set KEY=VALUE, in quotes if it has spaces", word);
+    return sky_refuse(error, "unexpected argument '%s'; see skysim %s --help", word, command->name);
 }
 
 static bool take_words(cli_args *args, sky_error *error) {
     bool flags = true;
     for (size_t at = 1; at < args->words.count; at++) {
         const char *word = args->words.items[at];
-        if (flags && strcmp(word, "--") == 0) flags = false;
-        else if (!(flags && word[0] == '-' && word[1] ? take_flag(args, &at, error)
-                                                      : take_operand(args, word, error)))
-            return false;
+        const bool is_flag = flags && word[0] == '-' && word[1];
+        if (is_flag && strcmp(word, "--") == 0) flags = false;
+        else if (is_flag ? !take_flag(args, &at, error) : !take_operand(args, word, error)) return false;
     }
     const cli_command *command = args->command;
     if (args->operand || !command->operand || command->operand[0] == '[') return true;

@@ -119,8 +119,12 @@ static bool check_cases(const cli_args *args, const sky_scenario *base, sky_erro
         sky_scenario *scenario = sky_scenario_vary(base, name, NULL, 0, error);
         sky_sim *sim = scenario ? create_sim(args, &scenario, error) : NULL;
         valid = sim != NULL;
-        if (valid) cli_warn_stability(sim, name);
-        else sky_refuse(error, "%s (in case %.100s)", error->message, name);
+        if (valid) {
+            cli_warn_stability(sim, name);
+            cli_warn_events(sim, name);
+        } else {
+            sky_refuse(error, "%s (in case %.100s)", error->message, name);
+        }
         sky_sim_destroy(sim);
         sky_scenario_destroy(scenario);
     }
@@ -137,6 +141,7 @@ static void report(const cli_args *args, sky_sim *sim) {
     if (cli_has(args, &cli_json_flag)) write_json(&f);
     else print_text(&f);
     cli_warn_stability(sim, NULL);
+    cli_warn_events(sim, NULL);
 }
 
 static bool check(const cli_args *args, sky_error *error) {

@@ -84,6 +84,8 @@ void cli_catch_interrupt(void) {
     const struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
+    /* A closed terminal ends the work in the same way, unless nohup has said to go on. */
+    if (signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaction(SIGHUP, &action, NULL);
 }
 
 bool cli_interrupted(void) { return atomic_load(&interrupted_ns) != 0; }

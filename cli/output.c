@@ -13,10 +13,9 @@ static const char *const result_files[] = {
     "trials.csv",   "predictions.csv", "tuned.yaml",    "journal.csv",
 };
 
-/* The same for figures, whatever their format. One that ends with a hyphen starts a family. */
-static const char *const result_figures[] = {"state",  "prediction", "torque", "errors",
-                                             "timing", "scores",     "errors", "over_time",
-                                             "draws",  "sweep",      "search"};
+/* The same for figures, whatever their format. */
+static const char *const result_figures[] = {"state", "prediction", "torque", "errors", "timing",
+ "scores", "over_time", "draws", "sweep", "search"};
 
 static bool is_figure(const char *name) {
     const char *dot = strrchr(name, '.');
@@ -24,9 +23,7 @@ static bool is_figure(const char *name) {
         return false;
     for (size_t i = 0; i < SKY_COUNT(result_figures); i++) {
         const size_t length = strlen(result_figures[i]);
-        if (strncmp(name, result_figures[i], length) == 0 &&
-            (name + length == dot || name[length - 1] == '-'))
-            return true;
+        if (name + length == dot && strncmp(name, result_figures[i], length) == 0) return true;
     }
     return false;
 }
@@ -35,6 +32,55 @@ static bool is_result(const char *name) {
     for (size_t i = 0; i < SKY_COUNT(result_files); i++)
         if (strcmp(name, result_files[i]) == 0) return true;
     return is_figure(name);
+}
+
+/* Whether the file has content, and that does not open with `start`. */
+static bool is_other_than(const char *path, const char *start) {
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode) || status.st_size == 0) return false;
+    FILE *file = fopen(path, "rb");
+    if (!file) return true;
+    while (*start && fgetc(file) == *start) start++;
+    fclose(file);
+    return *start != '\0';
+}
+
+static bool is_same_file(const char *path, const char *other) {
+    struct stat a, b;
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+/* Not even --force may take a scenario that a person wrote, or the file that is being read. */
+static bool check_own_files(const cli_output *output, const char *operand, sky_error *error) {
+    for (size_t i = 0; i < SKY_COUNT(result_files); i++) {
+        const cli_path path = cli_output_path(output, result_files[i]);
+        const bool own = strcmp(result_files[i], "scenario.yaml") == 0
+                             ? is_other_than(path.text, CLI_RESOLVED_MARK)
+                             : operand && is_same_file(path.text, operand);
+        if (own)
+            return sky_refuse(error, "%s would be lost among the results; choose another --out, or rename it", path.text);
+    }
+    return true;
+}
+
+/* A model that cannot be saved should be found out before the run, not after it. */
+static bool check_model_target(const cli_args *args, sky_error *error) {
+    const char *path = cli_text(args, &cli_save_model_flag);
+    if (!path) return true;
+    if (is_result(basename(path)))
+        return sky_refuse(error, "--save-model: %s is the name of a result; choose another", path);
+    if (is_same_file(path, cli_operand(args)))
+        return sky_refuse(error, "--save-model: %s is the file being read; choose another name",
+                          path);
+    if (is_other_than(path, "SKYMODEL"))
+        return sky_refuse(error, "--save-model: %s exists and is no model; choose another name", path);
+    sky_file probe;
+    sky_error cause;
+    if (!sky_file_open(&probe, path, &cause))
+        return sky_refuse(error, "--save-model: %s; name a file in a folder that exists and is writable", cause.message);
+    sky_file_discard(&probe);
+    return true;
 }
 
 static bool clear_results(const cli_output *output, bool force, sky_error *error) {
@@ -96,12 +142,14 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
     output->pdf = cli_has(args, &cli_pdf_flag);
     output->json = cli_has(args, &cli_json_flag);
     const char *named = cli_text(args, &cli_out_flag);
-    if (!named) return make_new_folder(output, args, error);
+    if (!named) return check_model_target(args, error) && make_new_folder(output, args, error);
     if (!cli_make_folder(named, error)) return false;
     size_t length = strlen(named);
     while (length > 1 && named[length - 1] == '/') length--;
     snprintf(output->folder, SKY_MAX_PATH, "%.*s", (int)length, named);
-    return resume || clear_results(output, cli_has(args, &cli_force_flag), error);
+    if (resume) return true;
+    return check_model_target(args, error) && check_own_files(output, cli_operand(args), error) &&
+           clear_results(output, cli_has(args, &cli_force_flag), error);
 }
 
 cli_path cli_output_path(const cli_output *output, const char *name) {
@@ -134,22 +182,4 @@ bool cli_summary_close(cli_summary *summary, const cli_output *output, sky_error
     sky_json_end(&summary->json);
     return sky_file_commit(&summary->file, error) &&
            (!output->json || cli_copy(summary->file.path, stdout, error));
-}
-
-static bool is_same_file(const char *path, const char *other) {
-    struct stat a, b;
-    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
-bool cli_check_model_target(const cli_args *args, sky_error *error) {
-    const char *path = cli_text(args, &cli_save_model_flag);
-    if (!path) return true;
-    if (is_same_file(path, cli_operand(args)))
-        return sky_refuse(error, "--save-model: %s is the file being read; choose another name",
-                          path);
-    sky_file file;
-    const bool opened = sky_file_open(&file, path, error);
-    sky_file_discard(&file);
-    return opened;
 }

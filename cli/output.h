@@ -7,6 +7,9 @@
 #include "sim/io/json.h"
 #include "sim/scenario/scenario.h"
 
+/* How a scenario.yaml that skysim wrote begins. */
+#define CLI_RESOLVED_MARK "# Resolved by skysim"
+
 typedef struct cli_output {
     char folder[SKY_MAX_PATH];
     bool figures; /* not --no-figures */
@@ -19,13 +22,10 @@ typedef struct cli_path {
 } cli_path;
 
 /* Create --out, or a new folder under results/. One that holds earlier results needs --force, which
- * removes those results and nothing else. With `resume` it is taken as it stands. */
+ * removes those results and nothing else. With `resume` it is taken as it stands. It first makes sure that --save-model can be written. */
 bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_error *error);
 
 cli_path cli_output_path(const cli_output *output, const char *name);
-
-/* Find out before the work whether --save-model, if given, can be written. */
-bool cli_check_model_target(const cli_args *args, sky_error *error);
 
 /* Create a folder and its parents, unless they exist. */
 bool cli_make_folder(const char *path, sky_error *error);

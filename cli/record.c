@@ -45,7 +45,7 @@ static bool write_scenario(const cli_output *output, const sky_scenario *scenari
                            const sky_case *cases, size_t count, sky_error *error) {
     sky_file file;
     if (!sky_file_open(&file, cli_output_path(output, "scenario.yaml").text, error)) return false;
-    fprintf(file.stream, "# Resolved by skysim %s. run.json has the seed and the command.\n",
+    fprintf(file.stream, CLI_RESOLVED_MARK " %s. run.json has the seed and the command.\n",
             sky_version());
     copier c = {.relocator = {move_input}, .output = output};
     const bool written =

@@ -2,6 +2,10 @@
 
 #include "cli/console.h"
 
+#include <sys/stat.h>
+
+enum { LONGEST_PREFIX = 160 };
+
 /* Put `next` in the place of *scenario. */
 static bool replace(sky_scenario **scenario, sky_scenario *next) {
     sky_scenario_destroy(*scenario);
@@ -9,21 +13,37 @@ static bool replace(sky_scenario **scenario, sky_scenario *next) {
     return next != NULL;
 }
 
-sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
+static sky_scenario *read_operand(const cli_args *args, sky_error *error) {
+    const char *path = cli_operand(args);
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
+        sky_refuse(error, "%s is a folder; give a scenario file, such as the scenario.yaml among earlier results", path);
+        return NULL;
+    }
     const cli_values settings = cli_all(args, &cli_set_flag);
-    sky_scenario *scenario =
-        sky_scenario_load(cli_operand(args), settings.items, settings.count, error);
-    if (scenario && scenario->score_from > scenario->duration)
-        cli_warn("score_from (%g s) lies past the duration (%g s), so no tick is scored; lower it",
-                 scenario->score_from, scenario->duration);
+    sky_scenario *scenario = sky_scenario_load(path, settings.items, settings.count, error);
     if (scenario && !cli_scenario_with_model(args, &scenario, error)) replace(&scenario, NULL);
     return scenario;
 }
 
+static void warn_if_unscored(const sky_scenario *scenario) {
+    const double end = sky_scenario_end(scenario);
+    if (scenario->score_from > end + 1e-6 * scenario->step)
+        cli_warn("score_from (%g s) lies past the last tick (%g s), so no tick is scored; lower it",
+                 scenario->score_from, end);
+}
+
+sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
+    sky_scenario *scenario = read_operand(args, error);
+    if (scenario) warn_if_unscored(scenario);
+    return scenario;
+}
+
 sky_scenario *cli_scenario_load(const cli_args *args, sky_error *error) {
-    sky_scenario *scenario = cli_scenario_base(args, error);
+    sky_scenario *scenario = read_operand(args, error);
     const char *name = cli_text(args, &cli_case_flag);
     if (scenario && name) replace(&scenario, sky_scenario_vary(scenario, name, NULL, 0, error));
+    if (scenario) warn_if_unscored(scenario);
     return scenario;
 }
 
@@ -51,16 +71,34 @@ bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *
     return replace(scenario, fitted);
 }
 
+static void warn_if_unstable(sky_sim *sim, const char *prefix) {
+    const sky_stability stability = sky_sim_stability(sim, 1);
+    if (stability.checked && !stability.stable)
+        cli_warn("%sthe sampled loop is unstable (spectral radius %.3g at t = %.3g s): %s", prefix,
+                 stability.radius, stability.time, stability.advice);
+}
+
 void cli_warn_stability(sky_sim *sim, const char *name) {
+    char prefix[LONGEST_PREFIX] = "";
+    if (name) snprintf(prefix, sizeof prefix, "%.100s: ", name);
     const sky_scenario *scenario = sky_sim_scenario(sim);
     const sky_predictor running = sky_sim_tuning(sim)->predictor;
     if (running != scenario->learner.type && sky_scenario_origin(scenario, "learner.type").column)
-        cli_warn("%s%sthe model file holds a %s learner, which runs in the place of %s",
-                 name ? name : "", name ? ": " : "", sky_predictor_names[running],
-                 sky_predictor_names[scenario->learner.type]);
-    const sky_stability stability = sky_sim_stability(sim, 1);
-    if (!stability.checked || stability.stable) return;
-    cli_warn("%s%sthe sampled loop is unstable (spectral radius %.3g at t = %.3g s): %s",
-             name ? name : "", name ? ": " : "", stability.radius, stability.time,
-             stability.advice);
+        cli_warn("%sthe model file holds a %s learner, which runs in the place of %s", prefix,
+                 sky_predictor_names[running], sky_predictor_names[scenario->learner.type]);
+    warn_if_unstable(sim, prefix);
+}
+
+void cli_warn_events(sky_sim *sim, const char *name) {
+    const sky_scenario *scenario = sky_sim_scenario(sim);
+    for (size_t i = 0; i < scenario->events.count; i++) {
+        const sky_event *event = &scenario->events.items[i];
+        char prefix[LONGEST_PREFIX];
+        snprintf(prefix, sizeof prefix, "%.100s%sevent at %g s: ", name ? name : "", name ? ": " : "", event->at);
+        if (event->at > sky_scenario_end(scenario) + 1e-6 * scenario->step) {
+            cli_warn("%sthe run ends before it", prefix);
+            return;
+        }
+        if (sky_event_changes_law(event) && sky_sim_apply(sim, event, NULL)) warn_if_unstable(sim, prefix);
+    }
 }

@@ -3,7 +3,6 @@
 #include "cli/main/memory_cap.h"
 #include "sim/scenario/value.h"
 
-#include <errno.h>
 #include <signal.h>
 #include <skysim/learner.h>
 #include <stdlib.h>
@@ -58,14 +57,18 @@ static bool run(cli_values words, sky_error *error) {
     return command != NULL;
 }
 
+/* An earlier flush may have met the failure, and left only its mark on the stream. */
+static bool flush_output(sky_error *error) {
+    return (fflush(stdout) == 0 && !ferror(stdout)) ||
+           sky_fail(error, "cannot write to standard output");
+}
+
 int main(int argc, char **argv) {
     if (argc < 2) return cli_print_overview(stderr), SKY_BAD_INPUT;
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then fails the write, with a message */
     sky_error error = {.status = SKY_FAILED};
     const cli_values words = {(size_t)argc - 1, (const char *const *)argv + 1};
-    if (run(words, &error) &&
-        (fflush(stdout) == 0 || sky_fail(&error, "cannot write the output: %s", strerror(errno))))
-        return SKY_OK;
+    if (run(words, &error) && flush_output(&error)) return SKY_OK;
     if (error.message[0]) fprintf(stderr, "error: %s\n", error.message);
     return error.status == SKY_OK ? SKY_FAILED : (int)error.status;
 }

@@ -44,11 +44,6 @@ static bool locate_refusal(const sky_sim *sim, const sky_event *event, sky_error
     return false;
 }
 
-static bool changes_law(const sky_event *event) {
-    return event->kp.count || event->kd.count || event->epsilon.count || event->epsilon.automatic ||
-           event->hold_compensation;
-}
-
 bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {
     sky_tuning tuning = sim->tuning;
     double push[SKY_MAX_STATES] = {0};
@@ -56,7 +51,7 @@ bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {
         !take_vector(&event->push, sim->layout.controls, push, error) ||
         !sky_learners_provide(&sim->learners, tuning.predictor, error))
         return false;
-    if (changes_law(event) && !sim->process->stages->tune(sim->process, &tuning, error))
+    if (sky_event_changes_law(event) && !sim->process->stages->tune(sim->process, &tuning, error))
         return locate_refusal(sim, event, error);
 
     sim->tuning = tuning;
@@ -65,7 +60,7 @@ bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {
         sky_learner_clear(sim->learner, sim->learner_seed);
         sim->learners.as_loaded = false;
     }
-    if (changes_law(event) || event->learner.text) sim->level = NAN;
+    if (sky_event_changes_law(event) || event->learner.text) sim->level = NAN;
     if (event->push.count) {
         memcpy(sim->push, push, sizeof push);
         sim->push_until =

@@ -87,6 +87,12 @@ static void describe_gain(const char *name, size_t n, const double *gain, double
              single ? gain[0] * scale : scale);
 }
 
+static bool delay_is_at_fault(const study *s) {
+    sky_sampling prompt = s->sampling;
+    prompt.delay = 0;
+    return s->sampling.delay && check(s, &s->loop->controller->design, prompt).stable;
+}
+
 static void describe(const study *s, remedy change, char *advice, size_t size) {
     const sky_design *now = &s->loop->controller->design;
     char kp[48] = "", kd[48] = "", epsilon[64] = "";
@@ -94,14 +100,11 @@ static void describe(const study *s, remedy change, char *advice, size_t size) {
     if (change.kd != 1) describe_gain("kd", now->joints, now->kd, change.kd, kd, sizeof kd);
     if (change.epsilon > 0)
         snprintf(epsilon, sizeof epsilon, " with epsilon = %.9g", change.epsilon);
-    sky_sampling prompt = s->sampling;
-    prompt.delay = 0;
-    const char *gains = kp[0] && kd[0] ? "controller.kp and controller.kd are"
-                        : kp[0]        ? "controller.kp is"
-                                       : "controller.kd is";
-    snprintf(advice, size, "%s too high for %s; %s%s%s%s works", gains,
-             s->sampling.delay && check(s, now, prompt).stable ? "this sensors.delay" : "this step",
-             kp, kp[0] && kd[0] ? ", " : "", kd, epsilon);
+    const bool both = kp[0] && kd[0];
+    const char *one = kp[0] ? "controller.kp is" : "controller.kd is";
+    snprintf(advice, size, "%s too high for this %s; %s%s%s%s works",
+             both ? "controller.kp and controller.kd are" : one,
+             delay_is_at_fault(s) ? "sensors.delay" : "step", kp, both ? ", " : "", kd, epsilon);
 }
 
 static remedy halved(remedy change) {
@@ -136,8 +139,8 @@ static void advise(study *s, char *advice, size_t size) {
                 return;
             }
     }
-    snprintf(advice, size,
-             "lower controller.kp and controller.kd, raise controller.epsilon, or shorten step");
+    snprintf(advice, size, "lower controller.kp and controller.kd, raise controller.epsilon, or shorten %s",
+ delay_is_at_fault(s) ? "sensors.delay" : "step");
 }
 
 sky_stability sky_sim_stability(sky_sim *sim, double margin) {

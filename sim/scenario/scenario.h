@@ -155,6 +155,11 @@ typedef struct sky_event {
     double push_for;     /* seconds */
 } sky_event;
 
+static inline bool sky_event_changes_law(const sky_event *event) {
+    return event->kp.count || event->kd.count || event->epsilon.count || event->epsilon.automatic ||
+           event->hold_compensation;
+}
+
 typedef struct sky_document sky_document;
 
 struct sky_scenario {
@@ -204,6 +209,11 @@ sky_scenario *sky_scenario_parse(const char *text, const char *path, const char 
  * may leave out "learner.". It varies and writes like any other. */
 sky_scenario *sky_scenario_for_table(const char *kernel_path, const char *const *settings,
                                      size_t count, sky_error *error);
+
+/* The time of the last tick, to rounding. */
+static inline double sky_scenario_end(const sky_scenario *scenario) {
+    return (double)(scenario->ticks - 1) * scenario->step;
+}
 
 /* Where a key was written; the file alone if it was not. */
 sky_origin sky_scenario_origin(const sky_scenario *scenario, const char *key);
