@@ -90,7 +90,10 @@ static bool take_operand(cli_args *args, const char *word, sky_error *error) {
         return true;
     }
     if (cli_has(args, &cli_set_flag))
-        return sky_refuse(error, "unexpected argument '%s'; each setting needs its own --set KEY=VALUE, in quotes if it has spaces", word);
+        return sky_refuse(error,
+                          "unexpected argument '%s'; each setting needs its own --set KEY=VALUE, "
+                          "in quotes if it has spaces",
+                          word);
     return sky_refuse(error, "unexpected argument '%s'; see skysim %s --help", word, command->name);
 }
 
@@ -100,7 +103,8 @@ static bool take_words(cli_args *args, sky_error *error) {
         const char *word = args->words.items[at];
         const bool is_flag = flags && word[0] == '-' && word[1];
         if (is_flag && strcmp(word, "--") == 0) flags = false;
-        else if (is_flag ? !take_flag(args, &at, error) : !take_operand(args, word, error)) return false;
+        else if (is_flag ? !take_flag(args, &at, error) : !take_operand(args, word, error))
+            return false;
     }
     const cli_command *command = args->command;
     if (args->operand || !command->operand || command->operand[0] == '[') return true;

@@ -14,8 +14,8 @@ static const char *const result_files[] = {
 };
 
 /* The same for figures, whatever their format. */
-static const char *const result_figures[] = {"state", "prediction", "torque", "errors", "timing",
- "scores", "over_time", "draws", "sweep", "search"};
+static const char *const result_figures[] = {"state",  "prediction", "torque", "errors", "timing",
+                                             "scores", "over_time",  "draws",  "sweep",  "search"};
 
 static bool is_figure(const char *name) {
     const char *dot = strrchr(name, '.');
@@ -59,7 +59,9 @@ static bool check_own_files(const cli_output *output, const char *operand, sky_e
                              ? is_other_than(path.text, CLI_RESOLVED_MARK)
                              : operand && is_same_file(path.text, operand);
         if (own)
-            return sky_refuse(error, "%s would be lost among the results; choose another --out, or rename it", path.text);
+            return sky_refuse(
+                error, "%s would be lost among the results; choose another --out, or rename it",
+                path.text);
     }
     return true;
 }
@@ -74,11 +76,14 @@ static bool check_model_target(const cli_args *args, sky_error *error) {
         return sky_refuse(error, "--save-model: %s is the file being read; choose another name",
                           path);
     if (is_other_than(path, "SKYMODEL"))
-        return sky_refuse(error, "--save-model: %s exists and is no model; choose another name", path);
+        return sky_refuse(error, "--save-model: %s exists and is no model; choose another name",
+                          path);
     sky_file probe;
     sky_error cause;
     if (!sky_file_open(&probe, path, &cause))
-        return sky_refuse(error, "--save-model: %s; name a file in a folder that exists and is writable", cause.message);
+        return sky_refuse(error,
+                          "--save-model: %s; name a file in a folder that exists and is writable",
+                          cause.message);
     sky_file_discard(&probe);
     return true;
 }

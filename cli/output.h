@@ -22,7 +22,8 @@ typedef struct cli_path {
 } cli_path;
 
 /* Create --out, or a new folder under results/. One that holds earlier results needs --force, which
- * removes those results and nothing else. With `resume` it is taken as it stands. It first makes sure that --save-model can be written. */
+ * removes those results and nothing else. With `resume` it is taken as it stands. It first makes
+ * sure that --save-model can be written. */
 bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_error *error);
 
 cli_path cli_output_path(const cli_output *output, const char *name);

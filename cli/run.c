@@ -46,7 +46,7 @@ static bool prepare(run *r, sky_error *error) {
         return sky_refuse(error, "--save-model: `%s` has no model to save; choose a learner",
                           sky_predictor_names[r->scenario->learner.type]);
     cli_warn_stability(r->sim, NULL);
-    if (!cli_output_open(&r->output, args, false, error)  ||
+    if (!cli_output_open(&r->output, args, false, error) ||
         !cli_output_record(&r->output, args, r->scenario, NULL, 0, error))
         return false;
     if (r->output.figures) r->recorder = viz_run_recorder(sky_sim_layout(r->sim));

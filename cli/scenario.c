@@ -17,7 +17,10 @@ static sky_scenario *read_operand(const cli_args *args, sky_error *error) {
     const char *path = cli_operand(args);
     struct stat status;
     if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
-        sky_refuse(error, "%s is a folder; give a scenario file, such as the scenario.yaml among earlier results", path);
+        sky_refuse(
+            error,
+            "%s is a folder; give a scenario file, such as the scenario.yaml among earlier results",
+            path);
         return NULL;
     }
     const cli_values settings = cli_all(args, &cli_set_flag);
@@ -94,11 +97,13 @@ void cli_warn_events(sky_sim *sim, const char *name) {
     for (size_t i = 0; i < scenario->events.count; i++) {
         const sky_event *event = &scenario->events.items[i];
         char prefix[LONGEST_PREFIX];
-        snprintf(prefix, sizeof prefix, "%.100s%sevent at %g s: ", name ? name : "", name ? ": " : "", event->at);
+        snprintf(prefix, sizeof prefix, "%.100s%sevent at %g s: ", name ? name : "",
+                 name ? ": " : "", event->at);
         if (event->at > sky_scenario_end(scenario) + 1e-6 * scenario->step) {
             cli_warn("%sthe run ends before it", prefix);
             return;
         }
-        if (sky_event_changes_law(event) && sky_sim_apply(sim, event, NULL)) warn_if_unstable(sim, prefix);
+        if (sky_event_changes_law(event) && sky_sim_apply(sim, event, NULL))
+            warn_if_unstable(sim, prefix);
     }
 }

@@ -23,7 +23,8 @@ void cli_note_kernels(const cli_args *args, const sky_scenario *fitted);
  * names. `name` is the case, or NULL. */
 void cli_warn_stability(sky_sim *sim, const char *name);
 
-/* Warn of events that make the loop unstable or come too late. It applies them to the simulation. */
+/* Warn of events that make the loop unstable or come too late. It applies them to the simulation.
+ */
 void cli_warn_events(sky_sim *sim, const char *name);
 
 #endif

@@ -96,8 +96,7 @@ static bool run_job(stream_job *job, sky_error *error) {
     const sky_learner_settings *given = &job->scenario->learner;
     const bool fitting = given->kernels.count == 0 && !given->model.text;
     if (!line_up(job, fitting, error) || !cli_output_open(&job->output, job->args, false, error) ||
-         (fitting && !fit_kernels(job, error)) ||
-        !record(job, error))
+        (fitting && !fit_kernels(job, error)) || !record(job, error))
         return false;
     cli_catch_interrupt();
     if (!cli_predict_rows(&job->lineup, job->args, &job->output, error) ||

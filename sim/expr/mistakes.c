@@ -168,9 +168,10 @@ bool sky_mistake_in_name(const sky_parser *parser, const char *at, const char *n
     if (lacks_number || is_close(&nearest))
         return sky_mistake(parser, at, "unknown name \"%s\"; did you mean \"%s\"? Known here: %s",
                            name, lacks_number ? numbered : nearest.best, names);
-    return sky_mistake(parser, at,
-                       "unknown name \"%s\"; define it under `parameters`, or use one of: %s", name,
-                       names);
+    return sky_mistake(
+        parser, at,
+        "unknown name \"%s\"; define it under `parameters` before its use, or use one of: %s", name,
+        names);
 }
 
 bool sky_mistake_in_function(const sky_parser *parser, const char *at, const char *name) {

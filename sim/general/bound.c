@@ -10,21 +10,16 @@ static double lyapunov(const sky_general *self, double t, const double *x) {
     return value;
 }
 
-static double apply(const sky_general *self, sky_general_program function, double argument) {
-    double value = 0;
-    sky_program_run(self->programs[function], &argument, &value);
-    return value;
-}
-
 /* The x in [0, ∞) at which `weight`·x + function(x), a rising function, meets the goal; or NaN. */
 static double solve(const sky_general *self, sky_general_program function, double weight,
                     double goal) {
     if (goal == 0) return 0;
     double low = 1e-100, high = 1e100;
-    if (!(weight * high + apply(self, function, high) >= goal)) return NAN;
+    if (!(weight * high + sky_general_apply(self, function, high) >= goal)) return NAN;
     for (int i = 0; i < 42; i++) {
         const double middle = sqrt(low * high);
-        *(weight * middle + apply(self, function, middle) < goal ? &low : &high) = middle;
+        if (weight * middle + sky_general_apply(self, function, middle) < goal) low = middle;
+        else high = middle;
     }
     return high;
 }
@@ -48,7 +43,7 @@ static bool premise_holds(const sky_general *self) {
     const sky_sim *sim = self->process.sim;
     double rate[SKY_MAX_STATES], unit[SKY_MAX_STATES] = {0};
     sky_general_run(self, SKY_KNOWN, sim->tick.t, self->seen, sim->tick.u, rate);
-    double required = apply(self, SKY_ALPHA, lyapunov(self, sim->tick.t, self->seen));
+    double required = sky_general_apply(self, SKY_ALPHA, lyapunov(self, sim->tick.t, self->seen));
     for (size_t i = 0; i < sim->layout.unknowns; i++) {
         rate[self->rows[i]] += sim->tick.mu[i];
         unit[self->rows[i]] = 1;

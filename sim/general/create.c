@@ -16,12 +16,18 @@ static void propose_domain(const sky_general *self) {
     sky_sim *sim = self->process.sim;
     const size_t states = self->learns_x ? sim->layout.states : 0;
     for (size_t i = 0; i < sim->layout.inputs; i++) {
-        const double control = i < states ? 0 : self->limit[i - states];
-        sim->upper[i] = i < states          ? 2 * fabs(sim->state[i]) + 10
-                        : isfinite(control) ? control
-                                            : 1000;
+        if (i < states) sim->upper[i] = 2 * fabs(sim->state[i]) + 10;
+        else sim->upper[i] = isfinite(self->limit[i - states]) ? self->limit[i - states] : 1000;
         sim->lower[i] = -sim->upper[i];
     }
+}
+
+static bool check_rising(const sky_general *self, sky_general_program function,
+                         const sky_string *formula, sky_error *error) {
+    return !self->programs[function] ||
+           sky_general_apply(self, function, 1) > sky_general_apply(self, function, 0) ||
+           sky_refuse_at(error, &formula->origin,
+                         "must rise with its argument, but is no larger at 1 than at 0");
 }
 
 static bool begin(sky_process *process, sky_error *error) {
@@ -39,7 +45,8 @@ static bool begin(sky_process *process, sky_error *error) {
                           sim->state, error))
         return false;
     propose_domain(self);
-    return true;
+    return check_rising(self, SKY_ALPHA, &sim->scenario->system.alpha, error) &&
+           check_rising(self, SKY_FLOOR, &sim->scenario->system.floor, error);
 }
 
 /* ε enters only the bound; the law is the user's. */

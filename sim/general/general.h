@@ -38,6 +38,9 @@ static inline sky_general *sky_general_of(sky_process *process) { return (sky_ge
 void sky_general_run(const sky_general *self, sky_general_program program, double t,
                      const double *x, const double *more, double *outputs);
 
+/* The value of α or of the floor. */
+double sky_general_apply(const sky_general *self, sky_general_program function, double argument);
+
 /* tick.c */
 bool sky_general_derivative(sky_ode *ode, double t, const double *x, double *dx);
 void sky_general_locate(sky_process *process);

@@ -34,11 +34,16 @@ static bool find_sizes(sky_layout *layout, const sky_scenario *scenario, sky_err
 static void declare_inputs(const sky_general *self, sky_general_program which) {
     const sky_layout *layout = &self->process.sim->layout;
     sky_program *program = self->programs[which];
-    sky_program_input(program, which == SKY_ALPHA ? "V" : which == SKY_FLOOR ? "r" : "t");
-    if (which >= SKY_ALPHA) return;
+    if (which == SKY_ALPHA || which == SKY_FLOOR) {
+        sky_program_input(program, which == SKY_ALPHA ? "V" : "r");
+        return;
+    }
+    sky_program_input(program, "t");
     sky_program_inputs(program, "x", layout->states);
-    if (which <= SKY_KNOWN) sky_program_inputs(program, "u", layout->controls);
-    if (which >= SKY_LAW) sky_program_inputs(program, "z", layout->outputs);
+    if (which == SKY_TRUTH || which == SKY_KNOWN)
+        sky_program_inputs(program, "u", layout->controls);
+    if (which == SKY_LAW || which == SKY_LYAPUNOV)
+        sky_program_inputs(program, "z", layout->outputs);
     for (size_t i = layout->mu; which == SKY_LAW && i < layout->error; i++)
         sky_program_input(program, layout->columns[i].text);
 }
@@ -108,4 +113,10 @@ void sky_general_run(const sky_general *self, sky_general_program program, doubl
         memcpy(inputs + 1 + layout->states, more,
                (program == SKY_LYAPUNOV ? layout->outputs : layout->controls) * sizeof *more);
     sky_program_run(self->programs[program], inputs, outputs);
+}
+
+double sky_general_apply(const sky_general *self, sky_general_program function, double argument) {
+    double value = 0;
+    sky_program_run(self->programs[function], &argument, &value);
+    return value;
 }

@@ -121,9 +121,9 @@ sky_step_result sky_general_advance(sky_process *process, double end, sky_error 
 const char *sky_general_explain(sky_process *process) {
     sky_general *self = sky_general_of(process);
     const sky_sim *sim = process->sim;
-    const char *key = !sky_all_finite(sim->layout.outputs, sim->z)         ? "system.output"
-                      : !sky_all_finite(sim->layout.controls, sim->tick.u) ? "controller.law"
-                                                                           : "system";
+    const char *key = "system";
+    if (!sky_all_finite(sim->layout.outputs, sim->z)) key = "system.output";
+    else if (!sky_all_finite(sim->layout.controls, sim->tick.u)) key = "controller.law";
     const sky_origin origin = sky_scenario_origin(sim->scenario, key);
     sky_refuse_at(&self->cause, &origin,
                   "an expression is not finite; look for sqrt or log of a negative number, or a "

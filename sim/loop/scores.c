@@ -50,7 +50,7 @@ static void score_bounds(sky_scores *scores, size_t unknowns, const sky_tick *ti
     /* The tube starts on the error itself, so allow for rounding. */
     add_to_coverage(&scores->tube, tick->error <= tick->tube * (1 + 1e-12));
     sky_histogram_add(&scores->tube_looseness, tick->tube / tick->error);
-    raise_to(&scores->ultimate, tick->ultimate);
+    raise_to(&scores->ultimate, isnan(tick->ultimate) ? INFINITY : tick->ultimate);
 }
 
 void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick *tick,
@@ -100,7 +100,8 @@ static void read_scored(const sky_scores *scores, double *metrics) {
     metrics[SKY_SIGMA_COVERAGE] = share(scores->sigma.held, scores->sigma.tried);
     metrics[SKY_PREDICTION_LOOSENESS] = sky_histogram_quantile(&scores->eta_looseness, 0.5);
     metrics[SKY_TUBE_LOOSENESS] = sky_histogram_quantile(&scores->tube_looseness, 0.5);
-    if (scores->tube.tried) metrics[SKY_ULTIMATE_BOUND] = scores->ultimate;
+    if (scores->tube.tried && isfinite(scores->ultimate))
+        metrics[SKY_ULTIMATE_BOUND] = scores->ultimate;
 }
 
 void sky_scores_read(const sky_scores *scores, bool failed, double *metrics) {

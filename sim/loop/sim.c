@@ -72,19 +72,31 @@ static void point_into_row(sky_sim *sim) {
                            .row = sim->row};
 }
 
+static bool draw_parameters(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error) {
+    return sky_draws_begin(&sim->draws, sim->scenario, seed, trial, error);
+}
+
+/* Setting up needs the values of some trial. One unlucky draw must not stop all the others. */
+typedef bool trial_start(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error);
+static bool start_any_trial(sky_sim *sim, trial_start *start, sky_error *error) {
+    for (uint64_t trial = 0; trial < SKY_PROBED_TRIALS; trial++)
+        if (start(sim, 1, trial, trial == 0 ? error : NULL)) return true;
+    return false;
+}
+
 /* Try every event now, so that none is refused, or allocates, during a run. */
 static bool rehearse(sky_sim *sim, sky_error *error) {
-    if (!sky_sim_begin(sim, 1, 0, error)) return false;
+    if (!start_any_trial(sim, sky_sim_begin, error)) return false;
     const size_t count = sim->scenario->events.count;
     for (size_t i = 0; i < count; i++)
         if (!sky_sim_apply(sim, &sim->scenario->events.items[i], error)) return false;
-    return count == 0 || sky_sim_begin(sim, 1, 0, error);
+    return count == 0 || start_any_trial(sim, sky_sim_begin, error);
 }
 
 static bool assemble(sky_sim *sim, sky_error *error) {
     const sky_scenario *scenario = sim->scenario;
     if (!sky_draws_init(&sim->draws, scenario, error) ||
-        !sky_draws_begin(&sim->draws, scenario, 1, 0, error) ||
+        !start_any_trial(sim, draw_parameters, error) ||
         !(scenario->system.known.count ? sky_general_create : sky_mechanical_create)(sim, error))
         return false;
     point_into_row(sim);
@@ -123,6 +135,7 @@ void sky_sim_domain(const sky_sim *sim, size_t input, double *range) {
     range[0] = sim->lower[input];
     range[1] = sim->upper[input];
 }
+
 sky_trial_status sky_sim_status(const sky_sim *sim) { return sim->status; }
 
 void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias) {

@@ -8,6 +8,10 @@
 #include "sim/loop/sensors.h"
 #include "sim/solver/integrator.h"
 
+enum {
+    SKY_PROBED_TRIALS = 8
+}; /* what fails at the start of all these is a mistake, not bad luck */
+
 typedef struct sky_sample {
     double x[SKY_MAX_INPUTS], y[SKY_MAX_OUTPUTS];
 } sky_sample;

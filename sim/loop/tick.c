@@ -35,6 +35,13 @@ static void apply_due_events(sky_sim *sim) {
     sim->push_until = INFINITY;
 }
 
+static const char *explain_divergence(const sky_sim *sim) {
+    if (sim->tick.index == 0) return "‖z‖ starts above diverged_at; raise that, or check `initial`";
+    if (!sim->process->controller)
+        return "‖z‖ passed diverged_at; check the law's signs and gains, or shorten `step`";
+    return "‖z‖ passed diverged_at; `skysim check` tells whether the gains suit the step";
+}
+
 static bool locate(sky_sim *sim) {
     const sky_layout *layout = &sim->layout;
     sim->row[0] = sim->tick.t;
@@ -45,10 +52,9 @@ static bool locate(sky_sim *sim) {
     if (!sky_all_finite(layout->states, sim->state))
         return stop(sim, SKY_TRIAL_DIVERGED,
                     "the state is not finite; check the gains and the plant");
-    if (isnan(error)) return stop_on_fault(sim);
+    if (!sky_all_finite(layout->outputs, sim->z)) return stop_on_fault(sim);
     return error <= sim->scenario->diverged_at ||
-           stop(sim, SKY_TRIAL_DIVERGED,
-                "‖z‖ passed diverged_at; `skysim check` tells whether the gains suit the step");
+           stop(sim, SKY_TRIAL_DIVERGED, explain_divergence(sim));
 }
 
 static void add_observation_noise(sky_sim *sim, sky_sample *sample) {

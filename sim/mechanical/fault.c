@@ -18,11 +18,14 @@ static fault check_terms(size_t n, sky_terms *terms, const char *mass_key, const
     return (fault){0};
 }
 
+static const char *key_of_mass(const sky_plant_settings *settings) {
+    if (settings->urdf.text) return "plant.urdf";
+    return settings->mass.count ? "plant.mass" : "plant.extension";
+}
+
 static fault check_plant(const sky_mechanical *self, double t, const double *state) {
     const sky_plant_settings *settings = &self->process.sim->scenario->plant;
-    const char *mass_key = settings->urdf.text    ? "plant.urdf"
-                           : settings->mass.count ? "plant.mass"
-                                                  : "plant.extension";
+    const char *mass_key = key_of_mass(settings);
     sky_plant *plant = &self->process.mechanism->plant;
     const size_t n = self->joints;
     sky_terms terms;
@@ -64,7 +67,8 @@ const char *sky_mechanical_explain(sky_process *process) {
     sky_mechanical *self = sky_mechanical_of(process);
     const double *state = self->plant_fault ? self->fault_state : process->sim->state;
     fault found = {0};
-    if (sky_all_finite(2 * self->joints, state))
+    /* At a state that has run away, any expression may overflow: it is not to blame. */
+    if (sky_norm(2 * self->joints, state) < 1e100)
         found = check_plant(self, self->plant_fault ? self->fault_t : process->sim->tick.t, state);
     report(self, found.key ? found : check_control(self), state, &self->cause);
     return self->cause.message;
@@ -73,7 +77,7 @@ const char *sky_mechanical_explain(sky_process *process) {
 /* A plant that is broken at the start of several trials is a mistake, not an unlucky draw. */
 bool sky_mechanical_check_start(sky_mechanical *self, sky_error *error) {
     sky_sim *sim = self->process.sim;
-    for (uint64_t trial = 8; trial-- > 0;) {
+    for (uint64_t trial = SKY_PROBED_TRIALS; trial-- > 0;) {
         if (!sky_draws_begin(&sim->draws, sim->scenario, 1, trial, error) ||
             !sky_mechanical_begin(&self->process, error))
             continue;

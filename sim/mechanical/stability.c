@@ -139,8 +139,9 @@ static void advise(study *s, char *advice, size_t size) {
                 return;
             }
     }
-    snprintf(advice, size, "lower controller.kp and controller.kd, raise controller.epsilon, or shorten %s",
- delay_is_at_fault(s) ? "sensors.delay" : "step");
+    snprintf(advice, size,
+             "lower controller.kp and controller.kd, raise controller.epsilon, or shorten %s",
+             delay_is_at_fault(s) ? "sensors.delay" : "step");
 }
 
 sky_stability sky_sim_stability(sky_sim *sim, double margin) {

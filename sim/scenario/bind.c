@@ -67,6 +67,8 @@ static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *
 static bool bind_records(const binder *b, const sky_key *key, sky_node *node, char *field) {
     if (key->automatic && strcmp(node->text, "auto") == 0) return true;
     const bool list = node->kind == SKY_SEQUENCE;
+    if (key->automatic && (node->kind == SKY_NULL || (list && !node->first)))
+        return sky_refuse_at(b->error, &node->origin, "is empty; give %s", key->help);
     SKY_LIST(char) records = {.count = list ? node->count : 1};
     char *record = sky_document_allocate(b->document, records.count * key->record_size, b->error);
     if (!record) return false;
@@ -98,8 +100,14 @@ static bool bind_parameters(const binder *b, sky_node *map, sky_parameters *para
 static bool bind_requirement(const binder *b, sky_node *entry, sky_requirement *requirement) {
     static const sky_key metric = {.kind = SKY_KEY_STRING, .choices = sky_metric_names};
     static const sky_key limits[] = {
-        {"max", SKY_KEY_NUMBER, offsetof(sky_requirement, max), .help = "a number or {min, max}"},
-        {"min", SKY_KEY_NUMBER, offsetof(sky_requirement, min), .help = "a number"},
+        {.name = "max",
+         .kind = SKY_KEY_NUMBER,
+         .offset = offsetof(sky_requirement, max),
+         .help = "a number or {min, max}"},
+        {.name = "min",
+         .kind = SKY_KEY_NUMBER,
+         .offset = offsetof(sky_requirement, min),
+         .help = "a number"},
         {0},
     };
     sky_node name = {.kind = SKY_SCALAR, .text = entry->key, .origin = entry->origin};
@@ -199,8 +207,10 @@ static bool bind_absent(const binder *b, const sky_key *key, sky_node *map, cons
     /* Records keep their defaults to themselves, so that a list of events stays short. */
     if (owner != (char *)b->scenario || (!key->fallback && !node.first)) return true;
     sky_node *kept = sky_document_allocate(b->document, sizeof *kept, b->error);
-    if (kept) *kept = node, sky_node_append(map, kept);
-    return kept != NULL;
+    if (!kept) return false;
+    *kept = node;
+    sky_node_append(map, kept);
+    return true;
 }
 
 static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *owner) {

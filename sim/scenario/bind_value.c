@@ -1,5 +1,4 @@
 /* Numbers, words, paths and lists of them: from a node to its field, or to a message. */
-#include "core/file.h"
 #include "sim/io/number.h"
 #include "sim/scenario/keys.h"
 
@@ -33,8 +32,9 @@ static bool read_number(const sky_key *key, const sky_node *node, double *value,
     const char *rule = NULL;
     if (key->sign == SKY_POSITIVE && *value <= 0) rule = "must be above 0";
     else if (key->sign == SKY_NOT_NEGATIVE && *value < 0) rule = "must not be negative";
-    else if (key->kind == SKY_KEY_COUNT && (*value < 0 || *value != floor(*value) || *value > 1e15))
-        rule = "must be a whole number from 0 to 1e15";
+    else if (key->kind == SKY_KEY_COUNT && (*value < 0 || *value != floor(*value)))
+        rule = "must be a whole number, 0 or more";
+    else if (key->kind == SKY_KEY_COUNT && *value > 1e15) rule = "is far too large";
     if (rule)
         return sky_refuse_at(error, &node->origin, "is %.80s, but %s; give %s", node->text, rule,
                              key->help);
@@ -47,12 +47,15 @@ static bool read_bool(const sky_key *key, const sky_node *node, bool *value, sky
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
     if (!expect_scalar(key, node, error)) return false;
     for (size_t i = 0; i < SKY_COUNT(words); i++)
-        if (strcasecmp(node->text, words[i]) == 0) return *value = i % 2, true;
+        if (strcasecmp(node->text, words[i]) == 0) {
+            *value = i % 2;
+            return true;
+        }
     return sky_refuse_at(error, &node->origin, "is '%.80s'; give true or false", node->text);
 }
 
 static bool read_choice(const sky_key *key, const sky_node *node, int *index, sky_error *error) {
-    if (!expect_scalar(key, node, error)) return false;
+    if (node->kind != SKY_NULL && !expect_scalar(key, node, error)) return false;
     sky_nearest nearest = {.typed = node->text};
     char all[512] = "";
     for (*index = 0; key->choices[*index]; ++*index) {
@@ -62,6 +65,8 @@ static bool read_choice(const sky_key *key, const sky_node *node, int *index, sk
         const size_t length = strlen(all);
         snprintf(all + length, sizeof all - length, "%s%s", length ? ", " : "", choice);
     }
+    if (node->kind == SKY_NULL)
+        return sky_refuse_at(error, &node->origin, "has no value; the choices are %s", all);
     return sky_refuse_at(error, &node->origin, "is '%.80s'; did you mean %s? The choices are %s",
                          node->text, nearest.best, all);
 }
@@ -139,8 +144,9 @@ static bool read_strings(sky_document *document, const sky_key *key, sky_node *n
 
 static bool read_numbers(sky_document *document, const sky_key *key, sky_node *node,
                          sky_numbers *numbers, sky_error *error) {
-    *numbers = (sky_numbers){.origin = node->origin};
-    if (key->automatic && strcmp(node->text, "auto") == 0) return numbers->automatic = true;
+    *numbers = (sky_numbers){.automatic = key->automatic && strcmp(node->text, "auto") == 0,
+                             .origin = node->origin};
+    if (numbers->automatic) return true;
     cells all;
     if (!gather(document, key, node, &all, error)) return false;
     double *items = sky_document_allocate(document, all.count * sizeof *items, error);

@@ -53,8 +53,8 @@ sky_node *sky_node_create(sky_document *document, sky_node_kind kind, sky_error 
 
 /* Make *text the document's own. */
 static bool adopt(sky_document *document, const char **text, sky_error *error) {
-    if (*text) *text = sky_document_text(document, error, "%s", *text);
-    else return true;
+    if (!*text) return true;
+    *text = sky_document_text(document, error, "%s", *text);
     return *text != NULL;
 }
 
@@ -63,6 +63,7 @@ static sky_node *copy_tree(sky_document *document, const sky_node *node, const c
                            const char *after, sky_error *error) {
     sky_node *copy = sky_node_create(document, node->kind, error);
     if (!copy) return NULL;
+    copy->added = node->added;
     copy->key = node->key;
     copy->key_line = node->key_line;
     copy->text = node->text;
@@ -87,7 +88,8 @@ sky_node *sky_node_copy(sky_document *document, const sky_node *node, sky_error 
 }
 
 void sky_node_append(sky_node *parent, sky_node *child) {
-    *(parent->last ? &parent->last->next : &parent->first) = child;
+    if (parent->last) parent->last->next = child;
+    else parent->first = child;
     parent->last = child;
     parent->count++;
     child->next = NULL;
@@ -146,8 +148,10 @@ static sky_node *reach(sky_document *document, sky_node *map, const char *name, 
     child = sky_node_create(document, SKY_NULL, error);
     if (!child) return NULL;
     child->key = sky_document_text(document, error, "%.*s", (int)length, name);
-    if (child->key) sky_node_append(map, child);
-    return child->key ? child : NULL;
+    if (!child->key) return NULL;
+    child->added = true;
+    sky_node_append(map, child);
+    return child;
 }
 
 static bool change_one(sky_document *document, sky_node *root, const sky_node *change,
@@ -165,6 +169,7 @@ static bool change_one(sky_document *document, sky_node *root, const sky_node *c
         if (!name[length]) break;
         name += length + 1;
     }
+    value->added = place->added;
     value->key = place->key;
     value->next = place->next;
     *place = *value;

@@ -18,6 +18,7 @@ typedef enum sky_node_kind { SKY_NULL, SKY_SCALAR, SKY_SEQUENCE, SKY_MAP } sky_n
 typedef struct sky_node sky_node;
 struct sky_node {
     sky_node_kind kind;
+    bool added;       /* by a dotted key, where the file has nothing */
     const char *key;  /* in a map */
     size_t key_line;  /* where the key stands */
     const char *text; /* of a scalar; of a null, empty unless it was spelled out */

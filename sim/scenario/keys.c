@@ -151,7 +151,7 @@ static const sky_key sensor_keys[] = {
     KEY("dq_noise", NUMBERS, sensors.dq_noise, "a standard deviation", NOT_NEGATIVE),
     KEY("x_noise", NUMBERS, sensors.x_noise, "a standard deviation", NOT_NEGATIVE),
     KEY("resolution", NUMBERS, sensors.resolution, "the size of an encoder's step", NOT_NEGATIVE),
-    KEY("delay", COUNT, sensors.delay, "a whole number of ticks", .max = SKY_MAX_DELAY),
+    KEY("delay", COUNT, sensors.delay, "the delay in ticks, not seconds", .max = SKY_MAX_DELAY),
     {0},
 };
 
@@ -213,7 +213,8 @@ static const sky_key bounds_keys[] = {
     KEY("delta", NUMBER, bounds.delta, "a probability of failure", POSITIVE, .max = 0.999,
         .fallback = "0.01"),
     KEY("tau", NUMBER, bounds.tau, "the grid constant", POSITIVE, .fallback = "1e-6"),
-    KEY("gamma", NUMBER, bounds.gamma, "the largest norm of d", NOT_NEGATIVE, .fallback = "10"),
+    KEY("gamma", NUMBER, bounds.gamma, "the largest norm of d", NOT_NEGATIVE, .max = 1e50,
+        .fallback = "10"),
     KEY("domain", NUMBERS, bounds.domain, "[lowest, highest] for each input of the learner"),
     {0},
 };

@@ -47,6 +47,9 @@ extern const sky_key sky_scenario_keys[], sky_learner_keys[], sky_table_keys[];
 /* Fill the scenario's fields from its document's root, and write the defaults into that tree. */
 bool sky_scenario_bind(sky_scenario *scenario, sky_error *error);
 
+/* Count the ticks of a bound scenario, and check what depends on several keys. */
+bool sky_scenario_validate(sky_scenario *scenario, sky_error *error);
+
 /* One value that is no map: fill `field` as the key says. */
 bool sky_bind_value(sky_scenario *scenario, const sky_key *key, sky_node *node, char *field,
                     sky_error *error);

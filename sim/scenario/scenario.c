@@ -2,7 +2,6 @@
 #include "sim/io/text.h"
 #include "sim/scenario/keys.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,33 +37,6 @@ static bool add_setting(sky_document *document, const char *setting, sky_error *
     return true;
 }
 
-static bool count_ticks(sky_scenario *scenario, sky_error *error) {
-    /* The margin makes 0.3 / 0.1 three steps. */
-    const double steps = floor(scenario->duration / scenario->step * (1 + 1e-12));
-    const sky_origin origin = sky_scenario_origin(scenario, "duration");
-    if (steps < 1)
-        return sky_refuse_at(error, &origin, "is shorter than `step`; give at least one tick");
-    if (steps > SKY_MAX_TICKS)
-        return sky_refuse_at(
-            error, &origin, "makes %.3g ticks, and the limit is 1e9; shorten it or lengthen `step`",
-            steps);
-    scenario->ticks = (uint64_t)steps + 1;
-    return true;
-}
-
-static bool check_event_order(const sky_scenario *scenario, sky_error *error) {
-    const sky_event *events = scenario->events.items;
-    const sky_node *list = sky_node_child(scenario->document->root, "events");
-    const sky_node *node = list ? list->first : NULL;
-    for (size_t i = 1; node && i < scenario->events.count; i++) {
-        node = node->next;
-        if (events[i].at < events[i - 1].at)
-            return sky_refuse_at(error, &node->origin,
-                                 "comes before the event above it; list events in order of time");
-    }
-    return true;
-}
-
 /* Apply the settings to what is written, and fill the fields. It destroys a scenario that fails. */
 static sky_scenario *resolve(sky_scenario *scenario, bool ready, const char *const *settings,
                              size_t count, sky_error *error) {
@@ -74,8 +46,7 @@ static sky_scenario *resolve(sky_scenario *scenario, bool ready, const char *con
     ready = document->root && sky_node_change(document, document->root, document->settings, error);
     if (ready && document->case_applied) sky_node_remove(document->root, "cases");
     ready = ready && sky_scenario_bind(scenario, error) &&
-            (document->for_table ||
-             (count_ticks(scenario, error) && check_event_order(scenario, error)));
+            (document->for_table || sky_scenario_validate(scenario, error));
     if (ready) return scenario;
     sky_scenario_destroy(scenario);
     return NULL;

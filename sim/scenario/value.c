@@ -5,8 +5,7 @@
 
 void sky_error_locate(sky_error *error, const sky_origin *origin) {
     if (error && origin->tight_comma)
-        sky_refuse(error, "%s (a decimal comma splits a number in two: write a point)",
-                   error->message);
+        sky_refuse(error, "%s (if the list has a decimal comma, write a point)", error->message);
     if (origin->key && origin->key[0]) sky_error_prefix(error, "%s: ", origin->key);
     if (origin->file && origin->line)
         sky_error_prefix(error, "%s:%zu: ", origin->file, origin->line);

@@ -36,9 +36,9 @@ static bool refuse_here(const reader *r, const char *problem) {
     return sky_refuse_at(r->error, &origin, "%s", problem);
 }
 
-static bool indented_with_tab(const char *text, size_t line) {
+static const char *start_of_line(const char *text, size_t line) {
     for (; line > 0 && *text; text++) line -= *text == '\n';
-    return text[strspn(text, " ")] == '\t';
+    return text;
 }
 
 static bool refuse_syntax(const reader *r) {
@@ -48,7 +48,8 @@ static bool refuse_syntax(const reader *r) {
     for (size_t i = 0; parser->error == YAML_READER_ERROR && i < parser->problem_offset; i++)
         mark.line += r->text[i] == '\n';
     const sky_origin origin = origin_of(r, mark);
-    if (indented_with_tab(r->text, mark.line))
+    const char *line = start_of_line(r->text, mark.line);
+    if (line[strspn(line, " ")] == '\t')
         return sky_refuse_at(r->error, &origin, "the line is indented with a tab; use spaces");
     if (!parser->context || !r->lines)
         return sky_refuse_at(r->error, &origin,
@@ -117,6 +118,7 @@ static bool at_tight_comma(const reader *r, const sky_node *node) {
 static sky_node *read_node(reader *r, size_t depth);
 
 static bool read_sequence(reader *r, sky_node *list, size_t depth) {
+    list->kind = SKY_SEQUENCE;
     const bool flow = r->event.data.sequence_start.style == YAML_FLOW_SEQUENCE_STYLE;
     if (!advance(r)) return false;
     while (r->event.type != YAML_SEQUENCE_END_EVENT) {
@@ -141,6 +143,7 @@ static bool check_key(const reader *r, const sky_node *map) {
 }
 
 static bool read_map(reader *r, sky_node *map, size_t depth) {
+    map->kind = SKY_MAP;
     const bool flow = r->event.data.mapping_start.style == YAML_FLOW_MAPPING_STYLE;
     if (!advance(r)) return false;
     while (r->event.type != YAML_MAPPING_END_EVENT) {
@@ -158,9 +161,17 @@ static bool read_map(reader *r, sky_node *map, size_t depth) {
     return true;
 }
 
+/* Text pasted from a web page has them where YAML needs a space: in the indentation or after a
+ * colon. */
+static bool has_stray_no_break_space(const char *text) {
+    return strncmp(text, "\u00a0", 2) == 0 || strstr(text, ":\u00a0");
+}
+
 static bool read_scalar(reader *r, sky_node *node) {
     const char *text = scalar_text(r);
     if (strlen(text) != r->event.data.scalar.length) return refuse_here(r, "holds a NUL character");
+    if (at_plain_scalar(r) && has_stray_no_break_space(text))
+        return refuse_here(r, "holds a no-break space (U+00A0); use a plain space");
     if (!at_plain_scalar(r)) node->origin.column++; /* past the quote */
     else if (!text[0] || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0)
         node->kind = SKY_NULL;
@@ -180,15 +191,13 @@ static sky_node *read_alias(reader *r, size_t depth) {
 }
 
 static sky_node *read_content(reader *r, size_t depth) {
-    const sky_node_kind kind = r->event.type == YAML_SCALAR_EVENT           ? SKY_SCALAR
-                               : r->event.type == YAML_SEQUENCE_START_EVENT ? SKY_SEQUENCE
-                                                                            : SKY_MAP;
-    sky_node *node = sky_node_create(r->document, kind, r->error);
+    sky_node *node = sky_node_create(r->document, SKY_SCALAR, r->error);
     if (!node || !count_toward_limits(r, 1, 0, depth)) return NULL;
     node->origin = origin_of(r, r->event.start_mark);
-    const bool read = kind == SKY_SCALAR     ? read_scalar(r, node)
-                      : kind == SKY_SEQUENCE ? read_sequence(r, node, depth)
-                                             : read_map(r, node, depth);
+    bool read = false;
+    if (r->event.type == YAML_SCALAR_EVENT) read = read_scalar(r, node);
+    else if (r->event.type == YAML_SEQUENCE_START_EVENT) read = read_sequence(r, node, depth);
+    else read = read_map(r, node, depth);
     return read && advance(r) ? node : NULL;
 }
 
@@ -209,8 +218,12 @@ static sky_node *read_node(reader *r, size_t depth) {
     const size_t values = r->values, bytes = r->bytes;
     sky_node *node = made && name ? read_content(r, depth) : NULL;
     if (!node) return NULL;
-    *made =
-        (anchor){name, node, r->values - values, r->bytes - bytes, r->deepest - depth, r->anchors};
+    *made = (anchor){.name = name,
+                     .node = node,
+                     .values = r->values - values,
+                     .bytes = r->bytes - bytes,
+                     .depth = r->deepest - depth,
+                     .earlier = r->anchors};
     r->anchors = made;
     return node;
 }

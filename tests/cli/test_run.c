@@ -153,9 +153,9 @@ TEST(usage_mistakes_are_named) {
         {"run x --seed 1 --seed=2", "given twice"},
         {"run x y", "unexpected argument 'y'"},
         {"run missing.yaml", "missing.yaml"},
-{"run .", "is a folder"},
-{"check x --out y", "see skysim check --help"},
-{"run x --set step=1 duration=2", "its own --set"},
+        {"run .", "is a folder"},
+        {"check x --out y", "see skysim check --help"},
+        {"run x --set step=1 duration=2", "its own --set"},
         {"run " PAPER " --case dense", "no case 'dense'"},
         {"run " PAPER " --case none --save-model m", "no model to save"}};
     for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
@@ -173,7 +173,8 @@ TEST(force_spares_the_files_that_a_person_made) {
     assert_status(own, 2);
     assert_contains(own.err, "own/scenario.yaml would be lost");
     assert_status(test_skysim("run " SHORT " --save-model own/scenario.yaml --force"), 2);
-    assert_status(test_shell("cmp " PAPER " own/scenario.yaml && mv own/scenario.yaml own/tuned.yaml"), 0);
+    assert_status(
+        test_shell("cmp " PAPER " own/scenario.yaml && mv own/scenario.yaml own/tuned.yaml"), 0);
     assert_status(test_skysim("run own/tuned.yaml --out own --force"), 2);
     assert_true(test_exists(test_path("own/tuned.yaml")));
 }
@@ -193,13 +194,18 @@ TEST(a_summary_that_cannot_be_printed_is_a_failure) {
 }
 
 TEST(settings_that_cannot_work_out_are_warned_of) {
-    const test_outcome events = test_skysim("check " PAPER " --case none --set 'events=[{at: 1, kd: 20}, {at: 2, kd: 500}, {at: 61, kd: 10}]'");
+    const test_outcome events = test_skysim(
+        "check " PAPER
+        " --case none --set 'events=[{at: 1, kd: 20}, {at: 2, kd: 500}, {at: 61, kd: 10}]'");
     assert_status(events, 0);
     assert_null(strstr(events.err, "event at 1 s"));
     assert_contains(events.err, "event at 2 s: the sampled loop is unstable");
     assert_contains(events.err, "event at 61 s: the run ends before it");
-    assert_contains(test_skysim("check " PAPER " --set 'cases.brief={duration: 5}' --case brief").err, "no tick is scored");
-    assert_contains(test_skysim("check " PAPER " --case none --set sensors.delay=100").err, "sensors.delay");
+    assert_contains(
+        test_skysim("check " PAPER " --set 'cases.brief={duration: 5}' --case brief").err,
+        "no tick is scored");
+    assert_contains(test_skysim("check " PAPER " --case none --set sensors.delay=100").err,
+                    "sensors.delay");
 }
 
 int main(void) {

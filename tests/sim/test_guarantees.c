@@ -133,6 +133,21 @@ TEST(a_general_system_is_checked) {
     assert_contains(test_refusal("tanks.yaml", SETTINGS("sensors.q_noise=1")), "use x_noise");
 }
 
+TEST(a_general_system_shows_no_bound_that_it_lacks) {
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.alpha=-V")),
+                    "system.alpha: must rise");
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.floor=1")),
+                    "system.floor: must rise");
+    assert_contains(test_refusal("tanks.yaml", SETTINGS("controller.kp=9")), "no such gain");
+    /* This α never reaches ε η², so V has no limit. */
+    test_trial trial = test_trial_run(
+        "tanks.yaml", SETTINGS("system.alpha=1e-12*tanh(V)", "duration=2", "score_from=0",
+                               "learner={kernel: {signal: 1, noise: 0.1, lengths: 1}}"));
+    assert_true(sky_sim_metric(trial.sim, "tube_coverage") > 0);
+    assert_true(isnan(sky_sim_metric(trial.sim, "ultimate_bound")));
+    test_trial_free(&trial);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_paper_as_a_general_system_gives_the_built_in_trace),
@@ -142,6 +157,7 @@ int main(void) {
         cmocka_unit_test(broken_assumptions_are_warned_of),
         cmocka_unit_test(a_learner_without_a_bound_shows_no_number),
         cmocka_unit_test(a_general_system_is_checked),
+        cmocka_unit_test(a_general_system_shows_no_bound_that_it_lacks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -257,6 +257,34 @@ TEST(an_unstable_sampled_loop_gets_advice_that_works) {
     }
 }
 
+TEST(a_failure_names_its_true_cause) {
+    static const char *const failures[][2] = {
+        {"controller.law=1e200", "the torque is far too large"},
+        {"initial.q=5000", "starts above diverged_at"},
+        {"reference=sqrt(1 - t)", "reference: the reference, or its rate"},
+        {"controller.law=50*e1", "the law's signs"},
+    };
+    for (size_t i = 0; i < SKY_COUNT(failures); i++) {
+        test_trial trial =
+            test_trial_run("paper.yaml", SETTINGS("learner.type=none", failures[i][0]));
+        assert_contains(sky_sim_failure(trial.sim), failures[i][1]);
+        test_trial_free(&trial);
+    }
+}
+
+TEST(an_unlucky_first_draw_fails_its_own_trial_only) {
+    sky_error error;
+    sky_scenario *scenario =
+        test_scenario("paper.yaml", SETTINGS("parameters.m=sqrt(normal(1, 1))"), &error);
+    sky_sim *sim = sky_sim_create(scenario, &error);
+    assert_non_null(sim);
+    assert_false(sky_sim_begin(sim, 1, 0, &error));
+    assert_contains(error.message, "no finite value in trial 0");
+    assert_true(sky_sim_begin(sim, 1, 1, &error));
+    sky_sim_destroy(sim);
+    sky_scenario_destroy(scenario);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_code_path_gives_the_independent_models_trace),
@@ -274,6 +302,8 @@ int main(void) {
         cmocka_unit_test(the_robots_step_gives_the_simulators_torque),
         cmocka_unit_test(learning_and_hold_compensation_cut_the_error),
         cmocka_unit_test(an_unstable_sampled_loop_gets_advice_that_works),
+        cmocka_unit_test(a_failure_names_its_true_cause),
+        cmocka_unit_test(an_unlucky_first_draw_fails_its_own_trial_only),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

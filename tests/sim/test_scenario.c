@@ -34,6 +34,14 @@ TEST(mistakes_get_their_line_and_the_cure) {
         {PLANT "events: [{at: 2, kp: -1}]", "s.yaml:3: events.kp: the gains are not Hurwitz"},
         {PLANT "events: [{at: 2}, {at: 1}]", "in order of time"},
         {PLANT "events: [{kp: 2}]", "lacks 'at'"},
+        {PLANT "events: [{at: 1, kp: 2, for: 3}]",
+         "s.yaml:3: events: `for` is the length of a push"},
+        {PLANT "events: {at: 1, kp: 2, for: 3}", "`for` is the length of a push"},
+        {PLANT "sensors: {delay: 0.02}", "in ticks, not seconds"},
+        {PLANT "observation:\n  source:", "has no value; the choices are measured, exact"},
+        {"duration:\u00a05\n" PLANT, "s.yaml:1: holds a no-break space"},
+        {PLANT "controller:\n\u00a0\u00a0kp: 1", "s.yaml:4: holds a no-break space"},
+        {"plant: {mass: 1}\nlearner: {kernel: []}", "learner.kernel: is empty"},
         {PLANT "requirements: {tracking_rsm: 1}", "did you mean tracking_rms?"},
         {PLANT "parameters: {mass: 1}\nmodel: {parameters: {mas: 2}}",
          "s.yaml:4: model.parameters.mas: is not among the `parameters`; did you mean mass?"},
@@ -188,6 +196,26 @@ TEST(files_as_people_save_them_read_alike) {
     }
 }
 
+TEST(a_change_to_a_parameter_that_nothing_uses_is_refused) {
+    const char *text =
+        "parameters: {mass: 1, spare: 2}\nplant: {mass: mass}\nlearner: {type: none}\n"
+        "cases: {typo: {parameters.mas: 2}, windy: {parameters.wind: 1, plant.disturbance: "
+        "2*wind}}";
+    assert_contains(test_refusal(text, SETTINGS("parameters.mas=2")),
+                    "parameters.mas: no expression uses this name; did you mean mass?");
+    sky_error error;
+    sky_scenario *base =
+        test_scenario(text, SETTINGS("parameters.spare=3", "parameters.wind=3"), &error);
+    assert_non_null(base);
+    assert_null(sky_scenario_vary(base, "typo", NULL, 0, &error));
+    assert_contains(error.message, "s.yaml:4: parameters.mas");
+    sky_scenario *calm =
+        sky_scenario_vary(base, "windy", SETTINGS("plant.disturbance=0"), 1, &error);
+    assert_non_null(calm);
+    sky_scenario_destroy(calm);
+    sky_scenario_destroy(base);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mistakes_get_their_line_and_the_cure),
@@ -197,6 +225,7 @@ int main(void) {
         cmocka_unit_test(the_resolved_copy_loads_to_the_same_scenario_and_cases),
         cmocka_unit_test(written_events_read_back),
         cmocka_unit_test(files_as_people_save_them_read_alike),
+        cmocka_unit_test(a_change_to_a_parameter_that_nothing_uses_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,87 @@
+/* What no single key shows: values that do not fit together, or that would have no effect. */
+#include "sim/scenario/keys.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <string.h>
+
+static bool count_ticks(sky_scenario *scenario, sky_error *error) {
+    /* The margin makes 0.3 / 0.1 three steps. */
+    const double steps = floor(scenario->duration / scenario->step * (1 + 1e-12));
+    const sky_origin origin = sky_scenario_origin(scenario, "duration");
+    if (steps < 1)
+        return sky_refuse_at(error, &origin, "is shorter than `step`; give at least one tick");
+    if (steps > SKY_MAX_TICKS)
+        return sky_refuse_at(
+            error, &origin, "makes %.3g ticks, and the limit is 1e9; shorten it or lengthen `step`",
+            steps);
+    scenario->ticks = (uint64_t)steps + 1;
+    return true;
+}
+
+static bool check_events(const sky_scenario *scenario, sky_error *error) {
+    const sky_event *events = scenario->events.items;
+    const sky_node *node = sky_node_child(scenario->document->root, "events");
+    if (node && node->kind == SKY_SEQUENCE) node = node->first;
+    for (size_t i = 0; node && i < scenario->events.count; i++, node = node->next) {
+        if (i > 0 && events[i].at < events[i - 1].at)
+            return sky_refuse_at(error, &node->origin,
+                                 "comes before the event above it; list events in order of time");
+        if (sky_node_child(node, "for") && !events[i].push.count)
+            return sky_refuse_at(
+                error, &node->origin,
+                "`for` is the length of a push; to undo another change, add a later event");
+    }
+    return true;
+}
+
+static bool is_in_name(char letter) { return isalnum((unsigned char)letter) || letter == '_'; }
+
+/* An extension may ask for any parameter. */
+static bool may_use(const sky_node *node, const char *name) {
+    if (node->key && strstr(node->key, "extension")) return true;
+    for (const char *at = strstr(node->text, name); at; at = strstr(at + 1, name))
+        if ((at == node->text || !is_in_name(at[-1])) && !is_in_name(at[strlen(name)])) return true;
+    for (const sky_node *child = node->first; child; child = child->next)
+        if (may_use(child, name)) return true;
+    return false;
+}
+
+/* A mistyped `parameters.NAME` in a case or a setting would add a name, and change nothing. */
+static bool check_added_parameters(const sky_document *document, sky_error *error) {
+    const sky_node *map = sky_node_child(document->root, "parameters");
+    for (const sky_node *entry = map ? map->first : NULL; entry; entry = entry->next) {
+        if (!entry->added || may_use(document->root, entry->key) ||
+            may_use(document->written, entry->key))
+            continue;
+        sky_nearest nearest = {.typed = entry->key};
+        for (const sky_node *other = map->first; other; other = other->next)
+            if (!other->added) sky_nearest_offer(&nearest, other->key);
+        if (!nearest.best)
+            return sky_refuse_at(error, &entry->origin,
+                                 "no expression uses this name; leave it out");
+        return sky_refuse_at(error, &entry->origin,
+                             "no expression uses this name; did you mean %s?", nearest.best);
+    }
+    return true;
+}
+
+/* A general system has no such gains, so their defaults stay out of its resolved copy. */
+static bool drop_unused_gains(const sky_scenario *scenario, sky_error *error) {
+    static const char *const gains[] = {"kp", "kd", "lyapunov_q"};
+    sky_node *controller = sky_node_child(scenario->document->root, "controller");
+    for (size_t i = 0; scenario->system.known.count && i < SKY_COUNT(gains); i++) {
+        const sky_origin *origin = &sky_node_child(controller, gains[i])->origin;
+        if (origin->column)
+            return sky_refuse_at(
+                error, origin,
+                "a general system has no such gain; put its law's gains under `parameters`");
+        sky_node_remove(controller, gains[i]);
+    }
+    return true;
+}
+
+bool sky_scenario_validate(sky_scenario *scenario, sky_error *error) {
+    return count_ticks(scenario, error) && check_events(scenario, error) &&
+           check_added_parameters(scenario->document, error) && drop_unused_gains(scenario, error);
+}
