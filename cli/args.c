@@ -114,7 +114,10 @@ static bool take_words(cli_args *args, sky_error *error) {
 
 cli_args *cli_args_parse(const cli_command *command, cli_values words, sky_error *error) {
     cli_args *args = calloc(1, sizeof *args + MOST_FLAGS * words.count * sizeof *args->values);
-    if (!args) return sky_out_of_memory(error), NULL;
+    if (!args) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     args->command = command;
     args->words = words;
     if (take_words(args, error)) return args;

@@ -8,16 +8,23 @@
 /* The setting that loads a model, with its path absolute and quoted for YAML. */
 static char *model_setting(const char *path, sky_error *error) {
     char *absolute = realpath(path, NULL);
-    if (!absolute) return sky_refuse(error, "%s: cannot read: %s", path, strerror(errno)), NULL;
+    if (!absolute) {
+        sky_refuse(error, "%s: cannot read: %s", path, strerror(errno));
+        return NULL;
+    }
     char *setting = malloc(2 * strlen(absolute) + 32);
     if (setting) {
         char *end = stpcpy(setting, "learner.model='");
-        for (const char *letter = absolute; *letter; *end++ = *letter++)
+        for (const char *letter = absolute; *letter; letter++) {
             if (*letter == '\'') *end++ = '\'';
+            *end++ = *letter;
+        }
         stpcpy(end, "'");
+    } else {
+        sky_out_of_memory(error);
     }
     free(absolute);
-    return setting ? setting : (sky_out_of_memory(error), NULL);
+    return setting;
 }
 
 bool cli_scenario_with_model(const cli_args *args, sky_scenario **scenario, sky_error *error) {

@@ -36,7 +36,10 @@ static const char *move_input(sky_relocator *self, const char *source, sky_error
     if (index < c->count) return c->name;
     if (!copy_input(c, source, error)) return NULL;
     c->sources[index] = strdup(source);
-    if (!c->sources[index]) return sky_out_of_memory(error), NULL;
+    if (!c->sources[index]) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     c->count++;
     return c->name;
 }

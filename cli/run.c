@@ -107,9 +107,10 @@ static bool save_figures(const run *r, sky_error *error) {
 static bool save_model(const run *r, sky_error *error) {
     const char *path = cli_text(r->args, &cli_save_model_flag);
     if (!path) return true;
-    if (sky_sim_failure(r->sim)[0] || !sky_sim_learner(r->sim))
-        return cli_warn("%s was not written: the trial left no model worth keeping", path), true;
-    return sky_learner_save(sky_sim_learner(r->sim), path, error);
+    const sky_learner *learner = sky_sim_learner(r->sim);
+    if (learner && !sky_sim_failure(r->sim)[0]) return sky_learner_save(learner, path, error);
+    cli_warn("%s was not written: the trial left no model worth keeping", path);
+    return true;
 }
 
 static bool finish(const run *r, sky_error *error) {

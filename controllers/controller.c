@@ -49,7 +49,10 @@ sky_controller *sky_controller_create(const sky_controller_options *options, sky
     sky_controller_options own;
     if (!adopt_options(options, &own, error) || !check_options(&own, error)) return NULL;
     sky_controller *controller = calloc(1, sizeof *controller);
-    if (!controller) return sky_out_of_memory(error), NULL;
+    if (!controller) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     controller->joints = own.joints;
     controller->delay = own.delay;
     controller->step = own.step;

@@ -60,8 +60,12 @@ static void fill_tick_map(size_t n, sky_sampling sampling, const double *gain, d
         }
         for (size_t j = 0; j < 2 * n; j++) {
             const double asked = -gain[i * 2 * n + j];
-            if (sampling.delay) map[(2 * n + i) * order + j] = asked;
-            else position[j] += asked * step * step / 2, velocity[j] += asked * step;
+            if (sampling.delay) {
+                map[(2 * n + i) * order + j] = asked;
+            } else {
+                position[j] += asked * step * step / 2;
+                velocity[j] += asked * step;
+            }
         }
     }
     for (size_t i = 3 * n; i < order; i++) map[i * order + i - n] = 1;

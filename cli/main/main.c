@@ -19,16 +19,22 @@ static const cli_command *find_command(const char *name, sky_error *error) {
         if (strcmp((*command)->name, name) == 0) return *command;
         sky_nearest_offer(&nearest, (*command)->name);
     }
-    if (nearest.distance <= 2)
-        return sky_refuse(error, "no command '%s'; did you mean %s?", name, nearest.best), NULL;
-    return sky_refuse(error, "no command '%s'; skysim --help lists them", name), NULL;
+    if (nearest.distance <= 2) {
+        sky_refuse(error, "no command '%s'; did you mean %s?", name, nearest.best);
+        return NULL;
+    }
+    sky_refuse(error, "no command '%s'; skysim --help lists them", name);
+    return NULL;
 }
 
 static bool run_command(cli_values words, sky_error *error) {
     const cli_command *command = find_command(words.items[0], error);
     if (!command) return false;
     for (size_t i = 1; i < words.count; i++)
-        if (is_help(words.items[i])) return cli_print_help(command, stdout), true;
+        if (is_help(words.items[i])) {
+            cli_print_help(command, stdout);
+            return true;
+        }
     cli_args *args = cli_args_parse(command, words, error);
     const bool done = args && cli_fit_under_cap(error) && command->run(args, error);
     cli_args_destroy(args);
@@ -51,7 +57,10 @@ static bool run(cli_values words, sky_error *error) {
         return true;
     }
     if (!is_help(first) && strcmp(first, "help") != 0) return run_command(words, error);
-    if (words.count == 1) return cli_print_overview(stdout), true;
+    if (words.count == 1) {
+        cli_print_overview(stdout);
+        return true;
+    }
     const cli_command *command = find_command(words.items[1], error);
     if (command) cli_print_help(command, stdout);
     return command != NULL;
@@ -64,7 +73,10 @@ static bool flush_output(sky_error *error) {
 }
 
 int main(int argc, char **argv) {
-    if (argc < 2) return cli_print_overview(stderr), SKY_BAD_INPUT;
+    if (argc < 2) {
+        cli_print_overview(stderr);
+        return SKY_BAD_INPUT;
+    }
     signal(SIGXFSZ, SIG_IGN); /* a limit on file size then fails the write, with a message */
     sky_error error = {.status = SKY_FAILED};
     const cli_values words = {(size_t)argc - 1, (const char *const *)argv + 1};

@@ -106,7 +106,9 @@ static sky_term derive_node(sky_graph *graph, sky_term f, sky_term da, sky_term 
     const sky_term a = node.a, b = node.b;
     if (da == SKY_ZERO && db == SKY_ZERO) return SKY_ZERO;
     switch (node.operation) {
-    case SKY_OP_GUST: node.index++; return chain(graph, sky_graph_intern(graph, node), da);
+    case SKY_OP_GUST:
+        node.index++; /* its order of derivative */
+        return chain(graph, sky_graph_intern(graph, node), da);
     case SKY_OP_ADD: return add(graph, da, db);
     case SKY_OP_SUBTRACT: return subtract(graph, da, db);
     case SKY_OP_MULTIPLY:

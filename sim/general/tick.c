@@ -88,8 +88,9 @@ bool sky_general_control(sky_process *process, const double *seen) {
     sky_general *self = sky_general_of(process);
     sky_sim *sim = process->sim;
     const sky_layout *layout = &sim->layout;
-    double *u = sim->row + layout->u, *mu = sim->row + layout->mu,
-           *sigma = sim->row + layout->sigma;
+    double *u = sim->row + layout->u;
+    double *mu = sim->row + layout->mu;
+    double *sigma = sim->row + layout->sigma;
     self->seen = seen;
     memcpy(u, control_before(self, 1), layout->controls * sizeof *u);
     fill_input(self, seen, u, sim->input);

@@ -7,8 +7,10 @@
 static bool note_belief(sky_draws *draws, const sky_parameter *belief, sky_error *error) {
     sky_nearest nearest = {.typed = belief->name};
     for (size_t i = 0; i < draws->draw.count; i++) {
-        if (strcmp(draws->names[i], belief->name) == 0)
-            return draws->beliefs[i] = &belief->value, true;
+        if (strcmp(draws->names[i], belief->name) == 0) {
+            draws->beliefs[i] = &belief->value;
+            return true;
+        }
         sky_nearest_offer(&nearest, draws->names[i]);
     }
     if (!nearest.best)

@@ -26,8 +26,10 @@ static sky_predictor keep(sky_learners *learners, sky_learner *learner) {
 
 static bool load(sky_learners *learners, sky_error *error) {
     sky_learner *learner = sky_scenario_create_learner(learners->scenario, &learners->shape, error);
-    if (learner) learners->first = keep(learners, learner);
-    return learner != NULL;
+    if (!learner) return false;
+    learners->first = keep(learners, learner);
+    learners->as_loaded = true;
+    return true;
 }
 
 static bool loads_model(const sky_learners *learners) {
@@ -87,15 +89,14 @@ bool sky_learners_init(sky_learners *learners, const sky_scenario *scenario,
         .expected_samples = options->endless || options->full_reserve ? 0 : scenario->ticks,
     };
     if (learners->disabled) return true;
-    if (loads_model(learners)) return learners->as_loaded = load(learners, error);
+    if (loads_model(learners)) return load(learners, error);
     return sky_learners_provide(learners, learners->first, error) &&
            (options->endless || check_exact_size(learners, error));
 }
 
 bool sky_learners_begin(sky_learners *learners, uint64_t seed, sky_error *error) {
     if (!learners->made[learners->first]) return true;
-    if (loads_model(learners))
-        return learners->as_loaded = learners->as_loaded || load(learners, error);
+    if (loads_model(learners)) return learners->as_loaded || load(learners, error);
     sky_learner_clear(learners->made[learners->first], seed);
     return true;
 }

@@ -109,7 +109,10 @@ static bool assemble(sky_sim *sim, sky_error *error) {
 sky_sim *sky_sim_create_with(const sky_scenario *scenario, const sky_sim_options *options,
                              sky_error *error) {
     sky_sim *sim = calloc(1, sizeof *sim);
-    if (!sim) return sky_out_of_memory(error), NULL;
+    if (!sim) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     sim->scenario = scenario;
     sim->options = *options;
     /* Dividing by a whole rate makes the third tick of 0.1 s read 0.3, not 0.30000000000000004. */

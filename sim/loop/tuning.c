@@ -34,12 +34,10 @@ static bool take_settings(const sky_layout *layout, const sky_event *event, sky_
 /* Point a refusal of the gains at the line that gave them. */
 static bool locate_refusal(const sky_sim *sim, const sky_event *event, sky_error *error) {
     if (!error) return false;
-    const bool damping = strcmp(error->setting, "kd") == 0 && event->kd.count;
-    const sky_numbers *given = strcmp(error->setting, "lyapunov_q") == 0
-                                   ? &sim->scenario->controller.lyapunov_q
-                               : strcmp(error->setting, "epsilon") == 0 ? &event->epsilon
-                               : damping || !event->kp.count            ? &event->kd
-                                                                        : &event->kp;
+    const sky_numbers *given = event->kp.count ? &event->kp : &event->kd;
+    if (strcmp(error->setting, "kd") == 0 && event->kd.count) given = &event->kd;
+    if (strcmp(error->setting, "epsilon") == 0) given = &event->epsilon;
+    if (strcmp(error->setting, "lyapunov_q") == 0) given = &sim->scenario->controller.lyapunov_q;
     if (error->setting[0]) sky_error_locate(error, &given->origin);
     return false;
 }
@@ -76,7 +74,10 @@ bool sky_sim_reset_tuning(sky_sim *sim, sky_error *error) {
                        .noise = scenario->observation.noise,
                        .hold_compensation = controller->hold_compensation ? SKY_ON : SKY_OFF,
                        .learning = SKY_ON};
-    if (sim->layout.joints) start.kp = controller->kp, start.kd = controller->kd;
+    if (sim->layout.joints) {
+        start.kp = controller->kp;
+        start.kd = controller->kd;
+    }
     for (size_t i = 0; i < SKY_MAX_STATES; i++) sim->tuning.epsilon[i] = 1;
     sim->tuning.automatic_epsilon = scenario->plant.urdf.text != NULL;
     sim->tuning.predictor = sim->learners.first;

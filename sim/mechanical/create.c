@@ -33,15 +33,18 @@ static sky_mechanism *create_plant(const sky_scenario *scenario, const sky_draw 
     const sky_origin origin = sky_scenario_origin(scenario, "plant");
     const int kinds =
         (plant->mass.count > 0) + (plant->urdf.text != NULL) + (plant->extension.text != NULL);
-    if (kinds == 0)
-        return sky_refuse_at(error, &origin, "give plant.mass, plant.urdf, or a general `system`"),
-               NULL;
-    if (kinds > 1)
-        return sky_refuse_at(error, &origin, "give only one of mass, urdf and extension"), NULL;
-    if (scenario->initial.x.count)
-        return sky_refuse_at(error, &scenario->initial.x.origin,
-                             "is for a general system; give q and dq"),
-               NULL;
+    if (kinds == 0) {
+        sky_refuse_at(error, &origin, "give plant.mass, plant.urdf, or a general `system`");
+        return NULL;
+    }
+    if (kinds > 1) {
+        sky_refuse_at(error, &origin, "give only one of mass, urdf and extension");
+        return NULL;
+    }
+    if (scenario->initial.x.count) {
+        sky_refuse_at(error, &scenario->initial.x.origin, "is for a general system; give q and dq");
+        return NULL;
+    }
     if (plant->urdf.text) return sky_urdf_plant_create(scenario, draw, error);
     if (plant->extension.text) return sky_extension_plant_create(scenario, draw, error);
     return sky_formula_plant_create(scenario, draw, error);
@@ -54,9 +57,9 @@ static bool choose_inputs(sky_sim *sim, unsigned *inputs, sky_error *error) {
     size_t taken = 0;
     *inputs = 0;
     for (size_t i = 0; i < SKY_COUNT(stems); i++) {
-        if (given->count ? taken == given->count || strcmp(given->items[taken].text, stems[i]) != 0
-                         : i == 2)
-            continue;
+        const bool listed = taken < given->count && strcmp(given->items[taken].text, stems[i]) == 0;
+        const bool by_default = given->count == 0 && 1U << i != SKY_INPUT_DDQ;
+        if (!listed && !by_default) continue;
         taken++;
         *inputs |= 1U << i;
         sky_layout_add_inputs(&sim->layout, stems[i], sim->layout.joints);

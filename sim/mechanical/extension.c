@@ -14,11 +14,10 @@ static const sky_extension *find(const sky_scenario *scenario, const sky_string 
             (plant ? extension->create_plant != NULL : extension->create_law != NULL))
             return extension;
     }
-    return sky_refuse_at(
-               error, &name->origin,
-               "this program has no %s '%s'; a C program offers one with sky_scenario_extend",
-               plant ? "plant" : "law", name->text),
-           NULL;
+    sky_refuse_at(error, &name->origin,
+                  "this program has no %s '%s'; a C program offers one with sky_scenario_extend",
+                  plant ? "plant" : "law", name->text);
+    return NULL;
 }
 
 sky_law *sky_extension_law_create(const sky_scenario *scenario, size_t joints, sky_error *error) {
@@ -91,7 +90,10 @@ sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, const sk
     const sky_extension *extension = find(scenario, &scenario->plant.extension, true, error);
     if (!extension) return NULL;
     wrapper *self = calloc(1, sizeof *self);
-    if (!self) return sky_out_of_memory(error), NULL;
+    if (!self) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     self->mechanism.plant =
         (sky_plant){.model = {evaluate}, .truth = truth, .begin = begin, .destroy = destroy};
     sky_fail(error, "the extension '%s' could not create its plant", extension->name);

@@ -66,8 +66,11 @@ static bool compile(sky_program *program, const sky_strings *formulas, size_t n,
 sky_law *sky_formula_law_create(const sky_strings *formulas, size_t joints, const sky_draw *draw,
                                 const sky_tuning *tuning, sky_error *error) {
     formula_law *self = calloc(1, sizeof *self);
-    if (!self) return sky_out_of_memory(error), NULL;
-    self->law = (sky_law){torque, begin, destroy};
+    if (!self) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
+    self->law = (sky_law){.torque = torque, .begin = begin, .destroy = destroy};
     self->tuning = tuning;
     self->program = sky_program_create(draw, error);
     if (self->program && compile(self->program, formulas, joints, error)) return &self->law;

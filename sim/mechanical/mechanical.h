@@ -11,10 +11,9 @@ typedef struct sky_mechanical {
     sky_process process;
     size_t joints;
     sky_reference *reference;
-    sky_controller
-        *controller;    /* under an own law too: it takes the samples and limits the torque */
-    sky_law *law;       /* NULL for the built-in one */
-    bool limited_range; /* some joint has one */
+    sky_controller *controller; /* under an own law it still samples and limits */
+    sky_law *law;               /* NULL for the built-in one */
+    bool limited_range;         /* some joint has one */
 
     double target[3 * SKY_MAX_JOINTS];           /* q, q̇ and q̈ of the reference at this tick */
     double torque[SKY_MAX_JOINTS];               /* on the plant: u and the push */

@@ -6,6 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* It keeps the ε that a pose needs clear of its floor of 1, so that it ranks the poses. */
+static const double huge_step = 1e30;
+
 typedef struct study {
     const sky_mechanical *loop;
     sky_sampling sampling;
@@ -28,8 +31,7 @@ static void gather_poses(study *s) {
         sky_terms terms;
         const double t = sky_mechanical_pose(s->loop, pose, &terms);
         if (!is_new_pose(s, &terms)) continue;
-        /* A huge step keeps the result clear of its floor of 1, so that it ranks the poses. */
-        const double need = sky_design_safe_epsilon(design, 1e30, terms.mass);
+        const double need = sky_design_safe_epsilon(design, huge_step, terms.mass);
         size_t place = s->poses++;
         for (; place > 0 && s->needs[place - 1] < need; place--) {
             s->times[place] = s->times[place - 1];
@@ -50,7 +52,9 @@ static sky_stability check(const study *s, const sky_design *design, sky_samplin
         double radius = 0;
         if (!sky_design_sampled_radius(design, sampling, s->terms[k].mass, &radius, NULL)) continue;
         result.checked = true;
-        if (radius > result.radius) result.radius = radius, result.time = s->times[k];
+        if (radius <= result.radius) continue;
+        result.radius = radius;
+        result.time = s->times[k];
     }
     result.stable = result.radius < 1;
     return result;
@@ -65,10 +69,13 @@ static bool works(study *s, remedy change) {
     const sky_design *now = &s->loop->controller->design;
     const size_t n = now->joints;
     double kp[SKY_MAX_SQUARE], kd[SKY_MAX_SQUARE], epsilon[SKY_MAX_JOINTS];
-    for (size_t i = 0; i < n * n; i++)
-        kp[i] = change.kp * now->kp[i], kd[i] = change.kd * now->kd[i];
+    for (size_t i = 0; i < n * n; i++) {
+        kp[i] = change.kp * now->kp[i];
+        kd[i] = change.kd * now->kd[i];
+    }
     for (size_t i = 0; i < n; i++) epsilon[i] = fmax(change.epsilon, now->epsilon[i]);
-    const sky_gains gains = {kp, kd, s->loop->lyapunov_q, epsilon};
+    const sky_gains gains = {
+        .kp = kp, .kd = kd, .lyapunov_q = s->loop->lyapunov_q, .epsilon = epsilon};
     return sky_design_solve(&s->design, n, &gains, NULL) &&
            check(s, &s->design, s->sampling).stable;
 }
@@ -116,7 +123,7 @@ static remedy halved(remedy change) {
 
 static void advise(study *s, char *advice, size_t size) {
     const double epsilon = round_up_to_two_digits(
-        fmax(1, s->needs[0] * 1e-30 * s->sampling.step * s->sampling.margin));
+        fmax(1, s->needs[0] / huge_step * s->sampling.step * s->sampling.margin));
     for (int decades = 0; decades < 3; decades++) {
         const double raised = epsilon * pow(10, decades);
         if (!works(s, (remedy){1, 1, raised})) continue;

@@ -81,8 +81,8 @@ bool sky_mechanical_begin(sky_process *process, sky_error *error) {
 }
 
 double sky_mechanical_pose(const sky_mechanical *self, size_t pose, sky_terms *terms) {
-    const double t = pose ? spread_time(self->process.sim, pose - 1) : 0,
-                 rest[SKY_MAX_JOINTS] = {0};
+    const double t = pose ? spread_time(self->process.sim, pose - 1) : 0;
+    const double rest[SKY_MAX_JOINTS] = {0};
     double target[3 * SKY_MAX_JOINTS];
     self->reference->at(self->reference, t, target);
     sky_dynamics *model = self->controller->dynamics;
@@ -103,7 +103,10 @@ static double automatic_epsilon(const sky_mechanical *self) {
 
 bool sky_mechanical_tune(sky_process *process, sky_tuning *tuning, sky_error *error) {
     sky_mechanical *self = sky_mechanical_of(process);
-    const sky_gains gains = {tuning->kp, tuning->kd, self->lyapunov_q, tuning->epsilon};
+    const sky_gains gains = {.kp = tuning->kp,
+                             .kd = tuning->kd,
+                             .lyapunov_q = self->lyapunov_q,
+                             .epsilon = tuning->epsilon};
     if (!sky_controller_set_gains(self->controller, &gains, error)) return false;
     self->controller->hold_compensation = tuning->hold_compensation;
     if (!tuning->automatic_epsilon) return true;

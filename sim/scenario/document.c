@@ -24,7 +24,10 @@ void *sky_document_allocate(sky_document *document, size_t bytes, sky_error *err
     if (!block || block->used + units > block->size) {
         const size_t size = units > usual ? units : usual;
         block = calloc(1, sizeof *block + size * sizeof(max_align_t));
-        if (!block) return sky_out_of_memory(error), NULL;
+        if (!block) {
+            sky_out_of_memory(error);
+            return NULL;
+        }
         block->next = document->blocks;
         block->size = size;
         document->blocks = block;
@@ -132,10 +135,11 @@ bool sky_node_equal(const sky_node *a, const sky_node *b) {
 /* The child of that name, made if there is none. It takes the origin of `change`, if it is new. */
 static sky_node *reach(sky_document *document, sky_node *map, const char *name, size_t length,
                        const sky_node *change, sky_error *error) {
-    if (map->kind == SKY_SEQUENCE && map->first && map->first->kind == SKY_MAP)
-        return sky_refuse_at(error, &change->origin, "%s: %s is a list; give the whole list",
-                             change->key, map->key),
-               NULL;
+    if (map->kind == SKY_SEQUENCE && map->first && map->first->kind == SKY_MAP) {
+        sky_refuse_at(error, &change->origin, "%s: %s is a list; give the whole list", change->key,
+                      map->key);
+        return NULL;
+    }
     if (map->kind != SKY_MAP)
         *map = (sky_node){.kind = SKY_MAP,
                           .key = map->key,

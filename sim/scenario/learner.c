@@ -36,7 +36,10 @@ sky_scenario *sky_scenario_with_kernels(const sky_scenario *scenario, const sky_
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
-    if (!stream) return sky_out_of_memory(error), NULL;
+    if (!stream) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     fputs(count > 1 ? "learner.kernel=[" : "learner.kernel=", stream);
     for (size_t i = 0; i < count; i++) {
         write_kernel(&kernels[i], inputs, stream);
@@ -99,7 +102,10 @@ static sky_learner *create_new(const sky_scenario *scenario, const sky_learner_o
     options.expected_samples = shape->expected_samples;
     copy_given_options(scenario, &options);
     sky_kernel *kernels = calloc(shape->outputs + 1, sizeof *kernels);
-    if (!kernels) return sky_out_of_memory(error), NULL;
+    if (!kernels) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     options.kernels = kernels;
     options.kernel_count = scenario->learner.kernels.count;
     sky_learner *learner = NULL;

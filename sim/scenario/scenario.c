@@ -12,11 +12,17 @@ void sky_scenario_destroy(sky_scenario *scenario) {
 /* The scenario lives in its own document. */
 static sky_scenario *create(const char *path, sky_error *error) {
     sky_document *document = calloc(1, sizeof *document);
-    if (!document) return sky_out_of_memory(error), NULL;
+    if (!document) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     sky_scenario *scenario = sky_document_allocate(document, sizeof *scenario, error);
     document->settings = sky_node_create(document, SKY_MAP, error);
     path = sky_document_text(document, error, "%s", path);
-    if (!scenario || !document->settings || !path) return sky_document_destroy(document), NULL;
+    if (!scenario || !document->settings || !path) {
+        sky_document_destroy(document);
+        return NULL;
+    }
     scenario->document = document;
     scenario->path = path;
     return scenario;
@@ -31,7 +37,8 @@ static bool add_setting(sky_document *document, const char *setting, sky_error *
     const char *key =
         sky_document_text(document, error, "%s%.*s", bare ? "learner." : "", length, setting);
     sky_node *value = key ? sky_yaml_parse(document, equals + 1, "--set", false, error) : NULL;
-    if (!value) return key && (sky_error_prefix(error, "%.100s: ", key), false);
+    if (key && !value) sky_error_prefix(error, "%.100s: ", key);
+    if (!value) return false;
     value->key = key;
     sky_node_append(document->settings, value);
     return true;

@@ -126,15 +126,13 @@ static void write_numbers(const char *key, const sky_numbers *numbers, FILE *str
     if (numbers->automatic) fprintf(stream, ", %s: auto", key);
     if (!numbers->count) return;
     const size_t width = numbers->rows ? numbers->count / numbers->rows : numbers->count;
-    const int brackets = numbers->rows ? 2 : numbers->count > 1;
-    fprintf(stream, ", %s: %.*s", key, brackets, "[[");
-    for (size_t i = 0; i < numbers->count; i++)
-        fprintf(stream, "%s%s",
-                i == 0      ? ""
-                : i % width ? ", "
-                            : "], [",
-                sky_number_format(numbers->items[i]).text);
-    fprintf(stream, "%.*s", brackets, "]]");
+    const bool matrix = numbers->rows > 0, list = matrix || numbers->count > 1;
+    fprintf(stream, ", %s: %s%s", key, list ? "[" : "", matrix ? "[" : "");
+    for (size_t i = 0; i < numbers->count; i++) {
+        if (i > 0) fputs(i % width ? ", " : "], [", stream);
+        fputs(sky_number_format(numbers->items[i]).text, stream);
+    }
+    fprintf(stream, "%s%s", matrix ? "]" : "", list ? "]" : "");
 }
 
 static void write_switch(const char *key, sky_switch value, FILE *stream) {

@@ -184,7 +184,10 @@ static sky_node *read_alias(reader *r, size_t depth) {
     const char *name = (const char *)r->event.data.alias.anchor;
     const anchor *found = r->anchors;
     while (found && strcmp(found->name, name) != 0) found = found->earlier;
-    if (!found) return refuse_here(r, "the alias names no complete, earlier anchor"), NULL;
+    if (!found) {
+        refuse_here(r, "the alias names no complete, earlier anchor");
+        return NULL;
+    }
     if (!count_toward_limits(r, found->values, found->bytes, depth + found->depth)) return NULL;
     sky_node *copy = sky_node_copy(r->document, found->node, r->error);
     return copy && advance(r) ? copy : NULL;
@@ -212,7 +215,10 @@ static sky_node *read_node(reader *r, size_t depth) {
     if (r->event.type == YAML_ALIAS_EVENT) return read_alias(r, depth);
     const char *name = (const char *)anchor_name(&r->event);
     if (!name) return read_content(r, depth);
-    if (++r->anchor_count > SKY_MAX_MAP_KEYS) return refuse_here(r, "over 1,024 anchors"), NULL;
+    if (++r->anchor_count > SKY_MAX_MAP_KEYS) {
+        refuse_here(r, "over 1,024 anchors");
+        return NULL;
+    }
     anchor *made = sky_document_allocate(r->document, sizeof *made, r->error);
     name = sky_document_text(r->document, r->error, "%s", name);
     const size_t values = r->values, bytes = r->bytes;
@@ -239,14 +245,18 @@ static sky_node *read_document(reader *r) {
     sky_node *root = advance(r) ? read_node(r, 0) : NULL;
     if (!root || !advance(r)) return NULL;
     if (r->event.type == YAML_STREAM_END_EVENT) return root;
-    return refuse_here(r, "a second YAML document starts here; keep one in a file"), NULL;
+    refuse_here(r, "a second YAML document starts here; keep one in a file");
+    return NULL;
 }
 
 sky_node *sky_yaml_parse(sky_document *document, const char *text, const char *source, bool lines,
                          sky_error *error) {
     reader r = {.document = document, .text = text, .lines = lines, .error = error};
     r.source = sky_document_text(document, error, "%s", source);
-    if (!r.source || !yaml_parser_initialize(&r.parser)) return sky_out_of_memory(error), NULL;
+    if (!r.source || !yaml_parser_initialize(&r.parser)) {
+        sky_out_of_memory(error);
+        return NULL;
+    }
     yaml_parser_set_input_string(&r.parser, (const unsigned char *)text, strlen(text));
     sky_node *root = read_document(&r);
     yaml_event_delete(&r.event);

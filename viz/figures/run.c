@@ -17,8 +17,8 @@ viz_recorder *viz_run_recorder(const sky_layout *layout) {
 }
 
 void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_tick *tick) {
-    double row[SKY_MAX_TRACE_COLUMNS + BANDS + PER_UNKNOWN * SKY_MAX_STATES],
-        *extra = row + layout->width;
+    double row[SKY_MAX_TRACE_COLUMNS + BANDS + PER_UNKNOWN * SKY_MAX_STATES];
+    double *extra = row + layout->width;
     memcpy(row, tick->row, layout->width * sizeof *row);
     extra[MISS] = tick->prediction_error;
     extra[ETA_NORM] = sky_norm(layout->unknowns, tick->eta);
@@ -98,13 +98,23 @@ static void add_band(sheet *s, size_t lower_column, const char *label) {
     band->unscaled = true; /* the prior's band would dwarf all else */
 }
 
+static double largest_scored(const sheet *s, size_t column) {
+    const double from = sky_sim_scenario(s->sim)->score_from;
+    double largest = 0;
+    for (size_t i = 0; i < s->rows.count; i++) {
+        const double *row = s->rows.values + i * s->rows.width;
+        if (row[0] >= from) largest = fmax(largest, fabs(row[column]));
+    }
+    return largest;
+}
+
 /* At the scale of d a good learner's band is thinner than a line, so show the miss by itself. */
 static void draw_miss(sheet *s, size_t unknown) {
     const size_t own = s->layout->width + BANDS + PER_UNKNOWN * unknown;
     char *label = s->notes[s->figure.count];
     snprintf(label, LABEL, "%s − μ", s->layout->columns[s->layout->d + unknown].text);
     viz_panel *panel = add_panel(s, label);
-    panel->y.max = 1.5 * s->result.metrics[SKY_PREDICTION_MAX];
+    panel->y.max = 1.5 * largest_scored(s, own + SIGNED_MISS);
     panel->y.min = -panel->y.max;
     add_line(s, own + SIGNED_MISS, NULL, VIZ_BLUE)->size = 0.6;
     add_band(s, own + MISS_LOW, unknown ? NULL : s->band_label);
@@ -164,6 +174,11 @@ static void draw_errors(sheet *s) {
     if (!sky_sim_why_no_bounds(s->sim)) add_line(s, layout->width + ETA_NORM, "bound ‖η‖", VIZ_RED);
 }
 
+static size_t columns_for(size_t panels) {
+    if (panels > 16) return 4;
+    return panels > 3 ? 2 : 1;
+}
+
 static bool save(const viz_figure *figure, const char *name, const viz_run_target *target,
                  sky_error *error) {
     char stem[SKY_MAX_PATH + 16];
@@ -190,8 +205,7 @@ bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_ru
     for (size_t i = 0; saved && i < SKY_COUNT(figures); i++) {
         s->figure = (viz_figure){.subtitle = target->subject, .panels = s->panels};
         figures[i].draw(s);
-        if (!s->figure.columns)
-            s->figure.columns = s->figure.count > 16 ? 4 : s->figure.count > 3 ? 2 : 1;
+        if (!s->figure.columns) s->figure.columns = columns_for(s->figure.count);
         saved = save(&s->figure, figures[i].name, target, error);
     }
     free(s);
