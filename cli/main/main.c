@@ -1,6 +1,7 @@
 /* Picks the command and turns its outcome into a message and an exit status. */
 #include "cli/args.h"
 #include "cli/main/memory_cap.h"
+#include "core/fit/threads.h"
 #include "sim/scenario/value.h"
 
 #include <signal.h>
@@ -35,6 +36,7 @@ static bool run_command(cli_values words, sky_error *error) {
             cli_print_help(command, stdout);
             return true;
         }
+    sky_blas_hold(); /* for good, so that every command rounds as a campaign's workers do */
     cli_args *args = cli_args_parse(command, words, error);
     const bool done = args && cli_fit_under_cap(error) && command->run(args, error);
     cli_args_destroy(args);

@@ -208,6 +208,19 @@ TEST(settings_that_cannot_work_out_are_warned_of) {
                     "sensors.delay");
 }
 
+TEST(a_run_does_not_depend_on_the_threads_of_the_blas) {
+    test_write("coupled.yaml",
+               "duration: 0.2\nplant: {mass: [1, 2, 3], disturbance: sin(q1)}\nreference: sin(t)\n"
+               "controller: {kp: [[30, 2, 0], [1, 25, 3], [0, 1, 40]], kd: [[10, 1, 0], [0, 9, 0], "
+               "[0.5, 0, 12]], "
+               "lyapunov_q: [1, 2, 3, 1, 1, 2]}\nlearner: {kernel: {signal: 1, noise: 0.1, "
+               "lengths: 1}}\n");
+    assert_status(test_shell("for n in 1 2; do OPENBLAS_NUM_THREADS=$n " SKYSIM
+                             " run coupled.yaml --no-figures --out blas$n; done; cmp "
+                             "blas1/trace.csv blas2/trace.csv"),
+                  0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_run_writes_its_trace_summary_and_figures),
@@ -225,6 +238,7 @@ int main(void) {
         cmocka_unit_test(a_model_that_cannot_be_saved_costs_no_earlier_results),
         cmocka_unit_test(a_summary_that_cannot_be_printed_is_a_failure),
         cmocka_unit_test(settings_that_cannot_work_out_are_warned_of),
+        cmocka_unit_test(a_run_does_not_depend_on_the_threads_of_the_blas),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
