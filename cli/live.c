@@ -36,11 +36,11 @@ typedef struct host {
 } host;
 
 static sky_scenario *load(viz_host *self, sky_error *error) {
-    const cli_args *args = ((host *)self)->args;
-    sky_scenario *scenario = cli_scenario_load(args, error);
-    if (scenario && cli_scenario_fit(args, &scenario, error)) return scenario;
-    sky_scenario_destroy(scenario);
-    return NULL;
+    return cli_scenario_load(((host *)self)->args, error);
+}
+
+static void fitted(viz_host *self, const sky_scenario *scenario) {
+    cli_note_kernels(((host *)self)->args, scenario);
 }
 
 static bool open_output(host *live, sky_error *error) {
@@ -93,8 +93,11 @@ static bool show(viz_app *app, host *live, viz_size size, sky_error *error) {
 }
 
 static bool run_live(const cli_args *args, sky_error *error) {
-    host live = {.base = {cli_count(args, &cli_seed_flag, 1), cli_count(args, &cli_trial_flag, 0),
-                          load, folder},
+    host live = {.base = {.seed = cli_count(args, &cli_seed_flag, 1),
+                          .trial = cli_count(args, &cli_trial_flag, 0),
+                          .load = load,
+                          .fitted = fitted,
+                          .folder = folder},
                  .args = args};
     const double scale = cli_number(args, &scale_flag, 1);
     const viz_size size = {(int)lround(VIZ_USUAL_WIDTH * scale),

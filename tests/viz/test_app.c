@@ -192,21 +192,6 @@ TEST(past_the_limit_on_changes_the_export_says_how_far_it_replays) {
     viz_app_destroy(user.app);
 }
 
-TEST(choosing_a_learner_fits_a_kernel_if_there_is_none) {
-    test_user user;
-    test_user_open(&user, "bare",
-                   "{duration: 4, step: 0.02, plant: {mass: [[1]], disturbance: 3*sin(q1)}, "
-                   "reference: sin(t), controller: {kp: 25, kd: 10}, learner: {type: none}}",
-                   1);
-    viz_session_advance(user.session, 200);
-    test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
-    test_click(&user, VIZ_MENU_ITEM, SKY_DENSE);
-    viz_session_advance(user.session, 200);
-    assert_true(viz_rms_error(user.session->run.history, 2, 3.9) <
-                viz_rms_error(user.session->previous, 2, 3.9) / 5);
-    viz_app_destroy(user.app);
-}
-
 TEST(the_map_holds_the_learners_points_and_a_bounded_sample_of_many) {
     static viz_map map = {.inputs = {1, 0}};
     const sky_kernel kernel = {1, 0.1, {1, 1}};
@@ -282,7 +267,6 @@ int main(void) {
         cmocka_unit_test(the_overshoot_after_a_push_is_that_of_the_second_order_loop),
         cmocka_unit_test(a_reload_with_an_error_shows_it_and_leaves_the_run_alive),
         cmocka_unit_test(past_the_limit_on_changes_the_export_says_how_far_it_replays),
-        cmocka_unit_test(choosing_a_learner_fits_a_kernel_if_there_is_none),
         cmocka_unit_test(the_map_holds_the_learners_points_and_a_bounded_sample_of_many),
         cmocka_unit_test(a_paused_window_needs_no_drawing),
         cmocka_unit_test(random_use_at_any_size_still_replays),

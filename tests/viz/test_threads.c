@@ -72,6 +72,47 @@ TEST(restarts_and_reloads_are_safe_at_full_speed) {
     viz_app_destroy(user.app);
 }
 
+static const char *without_kernel(const char *learner) {
+    return test_format("{duration: 4, step: 0.02, plant: {mass: [[1]], disturbance: 3*sin(q1)}, "
+                       "reference: sin(t), controller: {kp: 25, kd: 10}, learner: {type: %s}}",
+                       learner);
+}
+
+TEST(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner) {
+    test_user user;
+    test_user_open(&user, "bare", without_kernel("none"), 1);
+    test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
+    test_click(&user, VIZ_MENU_ITEM, SKY_DENSE);
+    assert_non_null(user.session->pending.fit);
+    viz_session_advance(user.session, 200);
+    const sky_event stiffer = {.kp = {.count = 1, .items = &(double){30}}};
+    assert_true(viz_session_apply(user.session, stiffer, "kp", NULL));
+    sky_error error;
+    assert_false(viz_session_reload(user.session, &error));
+    assert_contains(error.message, "still being fitted");
+
+    test_wait_for_kernel(&user);
+    assert_near(user.session->status.tuning.kp[0], 30, 0);
+    viz_session_advance(user.session, 200);
+    assert_true(viz_rms_error(user.session->run.history, 2, 3.9) <
+                viz_rms_error(user.session->previous, 2, 3.9) / 5);
+    viz_app_destroy(user.app);
+}
+
+TEST(a_reload_waits_for_its_kernel_and_so_does_closing) {
+    test_user user;
+    test_user_open(&user, "refit", test_two_joints, 1);
+    test_press(&user, ' ');
+    test_write("refit.yaml", without_kernel("skygp-fast"));
+    test_press(&user, VIZ_KEY_CONTROL + 'l');
+    assert_int_equal(user.session->status.tuning.predictor, SKY_DENSE);
+    test_wait_for_kernel(&user);
+    assert_int_equal(user.session->status.tuning.predictor, SKY_FAST);
+    assert_contains(viz_app_message(user.app), "Reloaded");
+    test_press(&user, VIZ_KEY_CONTROL + 'l');
+    viz_app_destroy(user.app);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_untouched_run_gives_the_trace_of_skysim_run),
@@ -79,6 +120,8 @@ int main(void) {
         cmocka_unit_test(
             the_simulation_goes_on_while_the_window_does_nothing_and_keeps_to_its_pace),
         cmocka_unit_test(restarts_and_reloads_are_safe_at_full_speed),
+        cmocka_unit_test(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner),
+        cmocka_unit_test(a_reload_waits_for_its_kernel_and_so_does_closing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

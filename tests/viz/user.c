@@ -32,7 +32,8 @@ static const char *folder(viz_host *self, const sky_scenario *scenario, sky_erro
 
 void test_user_open(test_user *user, const char *name, const char *scenario, double scale) {
     test_write(test_format("%s.yaml", name), scenario);
-    *user = (test_user){{7, 3, load, folder}, name, NULL, NULL};
+    *user =
+        (test_user){.host = {.seed = 7, .trial = 3, .load = load, .folder = folder}, .name = name};
     const viz_size size = {(int)(VIZ_USUAL_WIDTH * scale), (int)(VIZ_USUAL_HEIGHT * scale), scale};
     sky_error error;
     user->app = viz_app_create(&user->host, size, &error);
@@ -67,14 +68,22 @@ void test_type(test_user *user, viz_dial dial, const char *text) {
     test_press(user, VIZ_KEY_ENTER);
 }
 
+static void wait_a_moment(test_user *user, int64_t since_ns) {
+    assert_true(sky_clock_ns() - since_ns < INT64_C(120000000000));
+    sky_clock_sleep_until(sky_clock_ns() + 1000000);
+    viz_app_update(user->app);
+}
+
 void test_wait_for_ticks(test_user *user, uint64_t ticks) {
-    const int64_t give_up_ns = sky_clock_ns() + INT64_C(120000000000);
+    const int64_t since_ns = sky_clock_ns();
     while (viz_history_ticks(user->session->run.history) < ticks &&
-           !viz_session_failed(user->session)) {
-        assert_true(sky_clock_ns() < give_up_ns);
-        sky_clock_sleep_until(sky_clock_ns() + 1000000);
-        viz_app_update(user->app);
-    }
+           !viz_session_failed(user->session))
+        wait_a_moment(user, since_ns);
+}
+
+void test_wait_for_kernel(test_user *user) {
+    const int64_t since_ns = sky_clock_ns();
+    while (user->session->pending.fit) wait_a_moment(user, since_ns);
 }
 
 void test_run_repeats_export(test_user *user, const char *scenario) {

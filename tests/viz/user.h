@@ -27,6 +27,9 @@ void test_type(test_user *user, viz_dial dial, const char *text);
 /* Wait until the simulation's own thread has reached this many ticks, or has failed. */
 void test_wait_for_ticks(test_user *user, uint64_t ticks);
 
+/* Wait until the run for which a kernel is being fitted has started, or was refused. */
+void test_wait_for_kernel(test_user *user);
+
 /* Export, and check that `skysim run` on this scenario repeats the trace byte for byte. NULL stands
  * for the exported scenario. */
 void test_run_repeats_export(test_user *user, const char *scenario);

@@ -163,17 +163,47 @@ static bool replace_run(viz_session *session, sky_scenario *scenario, sky_error 
     return true;
 }
 
+/* It takes the scenario, which may be NULL after an error. */
+static bool start_or_fit(viz_session *session, sky_scenario *scenario, viz_pending pending,
+                         sky_error *error) {
+    if (!scenario || !sky_scenario_needs_kernel(scenario))
+        return replace_run(session, scenario, error);
+    pending.fit = viz_fit_start(scenario, session->host->seed, error);
+    session->pending = pending;
+    return pending.fit != NULL;
+}
+
+static bool check_nothing_pending(const viz_session *session, sky_error *error) {
+    return !session->pending.fit ||
+           sky_refuse(error, "a kernel is still being fitted; try again when that is done");
+}
+
 bool viz_session_restart(viz_session *session, const char *extra, sky_error *error) {
+    if (!check_nothing_pending(session, error)) return false;
     const viz_run *run = &session->run;
-    sky_scenario *settled = viz_changes_settle(&run->changes, run->scenario, extra, error);
-    if (!settled) return false;
-    sky_scenario *fitted = sky_scenario_fit_kernel(settled, session->host->seed, error);
-    sky_scenario_destroy(settled);
-    return replace_run(session, fitted, error);
+    return start_or_fit(session, viz_changes_settle(&run->changes, run->scenario, extra, error),
+                        (viz_pending){.extra = viz_format("%s", extra ? extra : "")}, error);
 }
 
 bool viz_session_reload(viz_session *session, sky_error *error) {
-    return replace_run(session, session->host->load(session->host, error), error);
+    if (!check_nothing_pending(session, error)) return false;
+    return start_or_fit(session, session->host->load(session->host, error),
+                        (viz_pending){.reload = true}, error);
+}
+
+bool viz_session_start_pending(viz_session *session, sky_error *error) {
+    const viz_pending pending = session->pending;
+    session->pending = (viz_pending){0};
+    sky_scenario *fitted = viz_fit_finish(pending.fit, error);
+    if (!fitted) return false;
+    if (session->host->fitted) session->host->fitted(session->host, fitted);
+    if (pending.reload) return replace_run(session, fitted, error);
+
+    /* The user may have changed more in the meantime. */
+    const char *extra = pending.extra.text[0] ? pending.extra.text : NULL;
+    sky_scenario *settled = viz_changes_settle(&session->run.changes, fitted, extra, error);
+    sky_scenario_destroy(fitted);
+    return replace_run(session, settled, error);
 }
 
 viz_session *viz_session_create(viz_host *host, sky_error *error) {
@@ -182,13 +212,16 @@ viz_session *viz_session_create(viz_host *host, sky_error *error) {
     session->host = host;
     session->paused = true;
     session->speed = 1;
-    if (viz_session_reload(session, error)) return session;
+    if (viz_session_reload(session, error) &&
+        (!session->pending.fit || viz_session_start_pending(session, error)))
+        return session;
     free(session);
     return NULL;
 }
 
 void viz_session_destroy(viz_session *session) {
     if (!session) return;
+    if (session->pending.fit) sky_scenario_destroy(viz_fit_finish(session->pending.fit, NULL));
     close_run(&session->run);
     viz_history_destroy(session->previous);
     free(session);

@@ -5,6 +5,7 @@
 
 #include "viz/chart/text.h"
 #include "viz/live/engine/changes.h"
+#include "viz/live/engine/fit.h"
 #include "viz/live/engine/runner.h"
 #include "viz/live/host.h"
 
@@ -36,10 +37,18 @@ typedef struct viz_analysis {
     double real[SKY_MAX_STATES], imaginary[SKY_MAX_STATES];
 } viz_analysis;
 
+/* A restart or reload that waits for its kernel, while the current run goes on. */
+typedef struct viz_pending {
+    viz_fit *fit; /* NULL if nothing waits */
+    bool reload;
+    viz_label extra; /* a restart's; may be empty */
+} viz_pending;
+
 typedef struct viz_session {
     viz_host *host;
     viz_run run;
     viz_history *previous; /* of the run before the last restart or reload, or NULL */
+    viz_pending pending;
     viz_status status;
     viz_analysis analysis;
     bool paused;
@@ -72,11 +81,14 @@ void viz_session_advance(viz_session *session, uint64_t ticks);
 /* Make a change, remember it and mark it with the label. A refused one changes nothing. */
 bool viz_session_apply(viz_session *session, sky_event event, const char *label, sky_error *error);
 
-/* Start the same draw again with the current settings, and `extra` ("key=value", or NULL). */
+/* Start the same draw again with the current settings and `extra` ("key=value", or NULL), or start
+ * again from the file. If that fails, the current run goes on. So it does for now if a kernel must
+ * be fitted first: the new run is then pending. */
 bool viz_session_restart(viz_session *session, const char *extra, sky_error *error);
-
-/* Start again from the file. If that fails, as for a restart, the current run goes on. */
 bool viz_session_reload(viz_session *session, sky_error *error);
+
+/* Start the pending run, after waiting for its kernel if that is not ready. */
+bool viz_session_start_pending(viz_session *session, sky_error *error);
 
 /* The RMS of ‖z‖ over a span of time; NaN unless both of its ends are kept exactly. */
 double viz_rms_error(const viz_history *history, double from, double to);

@@ -80,6 +80,11 @@ const char *viz_app_message(const viz_app *app) { return app->message.text; }
 void viz_app_show_whole_run(viz_app *app) { app->view.whole = true; }
 
 bool viz_app_update(viz_app *app) {
+    const viz_fit *fit = app->session->pending.fit;
+    if (fit && viz_fit_is_done(fit)) {
+        viz_start_pending(app);
+        app->stale = true;
+    }
     if (viz_session_update(app->session)) app->stale = true;
     if (app->message.until_ns && sky_clock_ns() > app->message.until_ns) {
         app->message = (viz_message){0};

@@ -26,24 +26,40 @@ static void step(viz_app *app) {
     viz_session_advance(app->session, 1);
 }
 
-static void restart(viz_app *app) {
-    sky_error error;
-    app->message = (viz_message){0};
-    if (viz_session_failed(app->session)) viz_scene_refit(&app->scene); /* it may have flown far */
-    if (viz_session_restart(app->session, NULL, &error)) viz_fit_to_run(app);
-    else viz_complain(app, "Not restarted; the run goes on.", &error);
-}
-
-static void reload(viz_app *app) {
-    sky_error error;
-    if (!viz_session_reload(app->session, &error)) {
-        viz_complain(app, "Not reloaded; the run goes on.", &error);
-        return;
-    }
+static void after_reload(viz_app *app) {
     viz_fit_to_run(app);
     viz_dials_reset(app);
     viz_scene_refit(&app->scene);
     viz_say(app, "Reloaded %s", app->session->run.scenario->path);
+}
+
+void viz_restart(viz_app *app, const char *extra) {
+    sky_error error;
+    app->message = (viz_message){0};
+    if (viz_session_failed(app->session)) viz_scene_refit(&app->scene); /* it may have flown far */
+    if (!viz_session_restart(app->session, extra, &error))
+        viz_complain(app, "Not restarted; the run goes on.", &error);
+    else if (!app->session->pending.fit) viz_fit_to_run(app);
+}
+
+static void reload(viz_app *app) {
+    sky_error error;
+    app->message = (viz_message){0};
+    if (!viz_session_reload(app->session, &error))
+        viz_complain(app, "Not reloaded; the run goes on.", &error);
+    else if (!app->session->pending.fit) after_reload(app);
+}
+
+void viz_start_pending(viz_app *app) {
+    const bool reloading = app->session->pending.reload;
+    sky_error error;
+    if (!viz_session_start_pending(app->session, &error))
+        viz_complain(app, "Not restarted; the run goes on.", &error);
+    else if (reloading) after_reload(app);
+    else {
+        viz_fit_to_run(app);
+        viz_say(app, "Fitted a kernel, and restarted");
+    }
 }
 
 static void save(viz_app *app) {
@@ -54,12 +70,14 @@ static void save(viz_app *app) {
 }
 
 static void export_run(viz_app *app) {
-    /* The picture is of the run, without messages or the pointer's tips. */
+    /* The picture is of the run, without messages, lists or the pointer's tips. */
     const viz_point pointer = app->pointer;
     app->pointer = (viz_point){-1, -1};
     app->hovered = (viz_region){0};
     app->message = (viz_message){0};
-    viz_app_update(app);
+    app->help = false;
+    app->menu = VIZ_NO_MENU;
+    viz_session_update(app->session);
     sky_error error;
     viz_saved saved;
     if (!viz_export(app->session, viz_app_draw(app), &saved, &error))
@@ -118,7 +136,7 @@ void viz_perform(viz_app *app, viz_control control, size_t index) {
     case VIZ_STEP: step(app); break;
     case VIZ_FASTER:
     case VIZ_SLOWER: change_speed(session, control == VIZ_FASTER); break;
-    case VIZ_RESTART: restart(app); break;
+    case VIZ_RESTART: viz_restart(app, NULL); break;
     case VIZ_RELOAD: reload(app); break;
     case VIZ_SAVE: save(app); break;
     case VIZ_EXPORT: export_run(app); break;

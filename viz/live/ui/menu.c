@@ -34,17 +34,9 @@ static size_t chosen_item(const viz_app *app) {
 static void switch_learner(viz_app *app, size_t predictor) {
     const char *name = sky_predictor_names[predictor];
     const sky_learner_settings *learner = &app->session->run.scenario->learner;
-    if (predictor >= SKY_PREDICTOR_NONE || learner->kernels.count || learner->model.text) {
+    if (predictor >= SKY_PREDICTOR_NONE || learner->kernels.count || learner->model.text)
         viz_change(app, (sky_event){.learner.text = name}, name);
-        return;
-    }
-    sky_error error;
-    if (!viz_session_restart(app->session, viz_format("learner.type=%s", name).text, &error)) {
-        viz_complain(app, "The learner is not changed", &error);
-        return;
-    }
-    viz_fit_to_run(app);
-    viz_say(app, "Fitted a kernel for %s, and restarted", name);
+    else viz_restart(app, viz_format("learner.type=%s", name).text);
 }
 
 void viz_menu_choose(viz_app *app, size_t item) {

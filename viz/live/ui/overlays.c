@@ -29,6 +29,9 @@ void viz_draw_messages(viz_app *app, viz_rect over) {
                  stability->advice);
         draw_notice(app, &rest, VIZ_ORANGE, text);
     }
+    if (session->pending.fit)
+        draw_notice(app, &rest, VIZ_BLUE,
+                    "Fitting a kernel on a pilot run. The new run starts when that is done.");
     if (app->message.text[0])
         viz_region_add(
             app, VIZ_DISMISS, 0,

@@ -91,6 +91,8 @@ void viz_fit_to_run(viz_app *app); /* after a run has begun, whose plant may be 
 /* commands.c */
 void viz_perform(viz_app *app, viz_control control, size_t index);
 void viz_change(viz_app *app, sky_event event, const char *label);
+void viz_restart(viz_app *app, const char *extra); /* with one more "key=value", or NULL */
+void viz_start_pending(viz_app *app);
 
 /* dials.c: a slider's place is in [0, 1], on a log scale. */
 extern const char *const viz_dial_names[VIZ_DIAL_COUNT];
