@@ -3,6 +3,7 @@
 #include "tests/viz/pixels.h"
 #include "tests/viz/user.h"
 #include "viz/live/engine/record.h"
+#include "viz/live/ui/strips.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -256,6 +257,28 @@ TEST(random_use_at_any_size_still_replays) {
     viz_app_destroy(user.app);
 }
 
+/* The tube of a loop with this Γ, as the plot of the tracking error holds it. */
+static viz_series tube_with(double gamma, viz_strip_contents *strip) {
+    test_user user;
+    test_user_open(&user, "loose", test_format("%sbounds: {gamma: %g}\n", test_two_joints, gamma),
+                   1);
+    viz_session_advance(user.session, 200);
+    viz_strip_fill(user.app, VIZ_ERROR_STRIP, (viz_span){0, 2, 500}, strip);
+    viz_app_destroy(user.app);
+    assert_int_equal(strip->panel.count, 2);
+    return strip->series[1];
+}
+
+TEST(a_very_loose_tube_leaves_the_axis_to_the_error) {
+    viz_strip_contents strip;
+    const viz_series near = tube_with(10, &strip);
+    assert_false(near.unscaled);
+    assert_string_equal(near.label, "tube");
+    const viz_series far = tube_with(1e5, &strip);
+    assert_true(far.unscaled);
+    assert_contains(far.label, "tube ↑ ");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale),
@@ -270,6 +293,7 @@ int main(void) {
         cmocka_unit_test(the_map_holds_the_learners_points_and_a_bounded_sample_of_many),
         cmocka_unit_test(a_paused_window_needs_no_drawing),
         cmocka_unit_test(random_use_at_any_size_still_replays),
+        cmocka_unit_test(a_very_loose_tube_leaves_the_axis_to_the_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,8 @@
 
 #include <math.h>
 
-enum { MOST_TOGETHER = 6 }; /* states or inputs of a general system in one plot */
+enum { MOST_TOGETHER = 6 };           /* states or inputs of a general system in one plot */
+static const double NEAR_BOUND = 300; /* times the greatest error in view */
 
 static viz_series *add(viz_strip_contents *strip, viz_series series) {
     strip->series[strip->panel.count] = series;
@@ -37,15 +38,38 @@ static viz_series *add_line(viz_strip_contents *strip, size_t column, const char
     return add_from(strip, strip->app->session->run.history, column, name, colour);
 }
 
-/* A bound is loose: on a linear axis it would flatten the error. */
+/* The series' greatest and its latest finite value; NaN if it has none. */
+static double peak_of(const viz_series *series) {
+    double peak = NAN;
+    for (size_t i = 0; i < series->count; i++)
+        if (isfinite(series->y[i])) peak = fmax(peak, series->y[i]);
+    return peak;
+}
+
+static double latest_of(const viz_series *series) {
+    for (size_t i = series->count; i-- > 0;)
+        if (isfinite(series->y[i])) return series->y[i];
+    return NAN;
+}
+
+/* A bound is loose, and would flatten the errors that the strip already shows. The axis makes room
+ * only if it is a log one and the bound is near. Of one that is too high, the legend gives the
+ * value. */
 static void add_bound(viz_strip_contents *strip, size_t column, const char *name) {
     if (!strip->app->view.bounds) return;
+    double peak = 0;
+    for (size_t i = 0; i < strip->panel.count; i++) peak = fmax(peak, peak_of(&strip->series[i]));
     viz_series *bound = add_line(strip, VIZ_TRACE + column, name, VIZ_GREEN);
+    const bool log = strip->panel.y.log;
+    const double latest = latest_of(bound);
+    const bool above = latest > (log ? NEAR_BOUND : 1) * peak;
     bound->size = 1.2;
-    bound->unscaled = !strip->app->view.log;
-    for (size_t i = 0; i < bound->count; i++)
-        if (isfinite(bound->y[i])) return;
-    strip->panel.count--;
+    bound->unscaled = above || !log;
+    if (isnan(latest)) strip->panel.count--;
+    else if (above) {
+        strip->bound_label = viz_format("%s ↑ %s", name, viz_number(latest, 2).text);
+        bound->label = strip->bound_label.text;
+    }
 }
 
 static void note_share(viz_strip_contents *strip, const char *what, sky_metric metric) {
@@ -96,8 +120,8 @@ static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
     strip->panel.y.from_zero = true;
     if (app->session->previous)
         add_from(strip, app->session->previous, VIZ_ERROR, "previous", VIZ_INK)->faint = true;
-    add_bound(strip, layout->tube, "tube");
     add_line(strip, VIZ_ERROR, "‖z‖", VIZ_BLUE);
+    add_bound(strip, layout->tube, "tube");
     note_rms(strip);
 }
 
@@ -130,9 +154,11 @@ static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
     name_axes(strip, "Prediction error", unit(app, true));
     strip->panel.y.log = app->view.log;
     strip->panel.y.from_zero = true;
+    const size_t column = viz_derived_column(layout, app->joint, VIZ_MISS);
+    viz_series *miss = add_line(strip, column, "|d − μ|", VIZ_BLUE);
+    miss->size = 1.1;
+    if (peak_of(miss) == 0) strip->note = viz_format("exactly 0"); /* a log axis stays empty */
     add_bound(strip, layout->eta + app->joint, "bound η");
-    add_line(strip, viz_derived_column(layout, app->joint, VIZ_MISS), "|d − μ|", VIZ_BLUE)->size =
-        1.1;
     if (app->view.bounds) note_share(strip, "within η", SKY_PREDICTION_COVERAGE);
 }
 

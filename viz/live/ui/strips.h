@@ -18,7 +18,7 @@ typedef struct viz_strip_contents {
     viz_panel panel;
     viz_series series[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
     viz_source sources[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
-    viz_label note, axis;
+    viz_label note, axis, bound_label;
     viz_app *app;
     viz_span span;
     size_t curves_used;
