@@ -252,6 +252,13 @@ TEST(the_recorder_keeps_few_rows_exactly_and_the_extremes_of_many) {
     viz_recorder_destroy(recorder);
 }
 
+TEST(numbers_carry_no_idle_zeros) {
+    assert_string_equal(viz_number(1e-4, 3).text, "1e−4");
+    assert_string_equal(viz_number(-1.5e20, 4).text, "−1.5e20");
+    assert_string_equal(viz_number(1.004e6, 4).text, "1.004e6");
+    assert_string_equal(viz_number(1200, 2).text, "1200");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ticks_are_round_numbers),
@@ -265,6 +272,7 @@ int main(void) {
         cmocka_unit_test(any_bytes_stay_text_in_well_formed_files),
         cmocka_unit_test(extreme_values_draw_in_every_kind_of_series),
         cmocka_unit_test(the_recorder_keeps_few_rows_exactly_and_the_extremes_of_many),
+        cmocka_unit_test(numbers_carry_no_idle_zeros),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -181,6 +181,7 @@ viz_label viz_number(double value, int digits) {
     const int power = (int)strtol(mark + 1, NULL, 10);
     if (power >= -3 && power < 6)
         return viz_format("%s%.*g", sign, power < digits ? digits : power + 1, fabs(value));
+    while (mark[-1] == '0' || mark[-1] == '.') mark--; /* as %g does */
     *mark = '\0';
     return viz_format("%s%se%s%d", sign, scientific.text, power < 0 ? "−" : "", abs(power));
 }

@@ -109,24 +109,27 @@ static void draw_value(viz_app *app, viz_dial dial, viz_rect box) {
     viz_fill_rounded(canvas, viz_inset(box, 1, 1), VIZ_RADIUS - 1, VIZ_BACKGROUND, 1);
 
     viz_font font = viz_plain(12, VIZ_INK, VIZ_RIGHT);
+    const viz_point end = viz_middle_right(viz_inset(box, 6, 0));
+    const viz_label value = viz_format("%s%s", viz_number(viz_dial_value(app, dial), 4).text,
+                                       viz_dial_is_mixed(app, dial) ? "*" : "");
+    /* A number with its middle left out would mislead, so smaller letters come first. */
+    const char *text = typed ? app->typed : value.text;
+    while (font.size > 8 && viz_text_width(canvas, font, text) > box.w - 10) font.size--;
     font.limit = box.w - 10;
     font.keep_end = true;
-    const viz_point end = viz_middle_right(viz_inset(box, 6, 0));
-    const viz_label value = viz_format("%s%s", viz_number(viz_dial_value(app, dial), 3).text,
-                                       viz_dial_is_mixed(app, dial) ? "*" : "");
     if (editing) { /* a caret after what is typed; until then the old value, selected */
         const double width = typed ? 0 : viz_text_width(canvas, font, value.text) + 2;
         viz_fill(canvas, (viz_rect){end.x - width + 1, end.y - 8, width + 1, 16},
                  typed ? viz_dark.ink : VIZ_ACCENT, 1);
     }
-    viz_text(canvas, font, end, typed ? app->typed : value.text);
+    viz_text(canvas, font, end, text);
 }
 
 void viz_slider(viz_app *app, viz_dial dial, viz_rect row) {
     const viz_canvas *canvas = &app->canvas;
     viz_text(canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), viz_middle_left(viz_cut_left(&row, 35, 0)),
              viz_dial_names[dial]);
-    draw_value(app, dial, viz_inset(viz_cut_right(&row, 56, 2), 0, row.h / 2 - 11));
+    draw_value(app, dial, viz_inset(viz_cut_right(&row, 64, 2), 0, row.h / 2 - 11));
 
     const bool active = viz_region_add(app, VIZ_SLIDER, dial, row);
     const viz_rect track = viz_inset(viz_slider_track(row), 0, row.h / 2 - 2);
