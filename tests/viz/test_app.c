@@ -279,6 +279,21 @@ TEST(a_very_loose_tube_leaves_the_axis_to_the_error) {
     assert_contains(far.label, "tube ↑ ");
 }
 
+TEST(the_moment_of_picking_up_a_payload_is_marked_once) {
+    test_user user;
+    test_user_open(&user, "lifting",
+                   "{duration: 1, step: 0.02, learner: {type: none}, plant: {urdf: '" SOURCE_DIR
+                   "/scenarios/arm.urdf', armature: 0.3, payload: {mass: 2, from: 0.1}}}",
+                   1);
+    viz_session_advance(user.session, 5);
+    assert_int_equal(user.session->run.mark_count, 0);
+    for (int i = 0; i < 3; i++) viz_session_advance(user.session, 2);
+    assert_int_equal(user.session->run.mark_count, 1);
+    assert_near(user.session->run.marks[0].at, 0.1, 0);
+    assert_string_equal(user.session->run.marks[0].label.text, "payload 2 kg");
+    viz_app_destroy(user.app);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale),
@@ -294,6 +309,7 @@ int main(void) {
         cmocka_unit_test(a_paused_window_needs_no_drawing),
         cmocka_unit_test(random_use_at_any_size_still_replays),
         cmocka_unit_test(a_very_loose_tube_leaves_the_axis_to_the_error),
+        cmocka_unit_test(the_moment_of_picking_up_a_payload_is_marked_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -95,6 +95,17 @@ static void mark_own_events(viz_run *run) {
     }
 }
 
+static void mark_payload(viz_run *run) {
+    const sky_mechanism *mechanism = sky_sim_mechanism(run->probe);
+    if (!mechanism || run->marked_payload) return;
+    const sky_payload *payload = &mechanism->payload;
+    run->marked_payload =
+        payload->mass > 0 && payload->from > 0 && payload->from <= viz_history_end(run->history);
+    if (run->marked_payload)
+        add_mark(run, payload->from,
+                 viz_format("payload %s kg", viz_number(payload->mass, 3).text).text);
+}
+
 /* From the first tick after a change of pace, over about a second at a time. */
 static void measure_pace(viz_session *session) {
     const double t = viz_history_end(session->run.history);
@@ -115,6 +126,7 @@ bool viz_session_update(viz_session *session) {
     const bool ticked = viz_history_ticks(run->history) != before;
     if (ticked && !session->paused) measure_pace(session);
     mark_own_events(run);
+    mark_payload(run);
     analyse(session);
     return ticked || viz_session_failed(session) != had_failed;
 }

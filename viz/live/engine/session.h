@@ -26,8 +26,9 @@ typedef struct viz_run {
     viz_history *history;
     viz_changes changes;
     size_t mark_count;
-    viz_mark marks[VIZ_MAX_MARKS]; /* the latest, in order of time */
+    viz_mark marks[VIZ_MAX_MARKS]; /* the latest */
     size_t marked_events;          /* of the scenario's own */
+    bool marked_payload;
 } viz_run;
 
 typedef struct viz_analysis {

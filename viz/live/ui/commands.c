@@ -148,6 +148,7 @@ void viz_perform(viz_app *app, viz_control control, size_t index) {
     case VIZ_JOINT: select_joint(app, index); break;
     case VIZ_ALL_JOINTS: app->all_joints = !app->all_joints; break;
     case VIZ_HOLD:
+        if (!sky_sim_controller(session->run.probe)) break; /* an own law has no such switch */
         viz_change(app, (sky_event){.hold_compensation = opposite(holding)},
                    holding ? "compensation off" : "compensation on");
         break;
