@@ -1,10 +1,12 @@
 #include "sim/reference/columns.h"
 
-#include <strings.h>
+#include "sim/reference/heading.h"
+
+#include <string.h>
 
 static bool add_if_named(const sky_table *table, const char *name, sky_columns *columns) {
     for (size_t i = 0; i < table->columns; i++) {
-        if (strcasecmp(table->column[i].name, name) != 0) continue;
+        if (!sky_heading_is(table->column[i].name, name)) continue;
         columns->items[columns->count++] = (uint16_t)i;
         return true;
     }
@@ -36,6 +38,14 @@ static bool add_listed(const sky_table *table, const sky_string *names, size_t c
     return true;
 }
 
+/* Loggers say timestamp, __time or header.stamp, and often put a row counter before it. */
+static uint16_t likely_time(const sky_table *table) {
+    for (size_t i = 0; i < table->columns; i++)
+        if (strcasestr(table->column[i].name, "time") || strcasestr(table->column[i].name, "stamp"))
+            return (uint16_t)i;
+    return 0;
+}
+
 static bool add_time(const sky_string *name, const sky_table *table, sky_columns *columns,
                      sky_error *error) {
     if (name->text) {
@@ -44,7 +54,7 @@ static bool add_time(const sky_string *name, const sky_table *table, sky_columns
                sky_refuse_at(error, &name->origin, "names %zu columns; give one", columns->count);
     }
     if (!add_if_named(table, "time", columns) && !add_if_named(table, "t", columns))
-        columns->items[columns->count++] = 0;
+        columns->items[columns->count++] = likely_time(table);
     return true;
 }
 
