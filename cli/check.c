@@ -84,6 +84,8 @@ static void print_text(const findings *f) {
         for (size_t i = 0; i < f->joints; i++)
             if (f->mechanism->joints[i].name[0])
                 printf("  q%zu is %s\n", i + 1, f->mechanism->joints[i].name);
+        const char *reference = sky_sim_reference_description(f->sim);
+        if (reference) printf("  the reference has %s\n", reference);
         print_matrix("M at the initial state, as the controller believes it", f->joints, f->joints,
                      f->terms.mass);
         print_matrix("b, likewise", 1, f->joints, f->terms.bias);

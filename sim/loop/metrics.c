@@ -62,6 +62,10 @@ static const struct {
     [SKY_WARN_LEARNER_FULL] = {"learner_full",
                                "the exact GP was full and learned nothing more; raise "
                                "learner.max_points or choose another learner"},
+    [SKY_WARN_REFERENCE_HELD] = {"reference_held",
+                                 "the run went outside the times of reference.file, where the "
+                                 "reference stands still; `skysim check` shows those times: match "
+                                 "the duration to them, or set reference.repeat"},
 };
 
 const char *sky_warning_name(sky_warning warning) { return warnings[warning].name; }

@@ -130,6 +130,9 @@ sky_sim *sky_sim_create(const sky_scenario *scenario, sky_error *error) {
 const sky_layout *sky_sim_layout(const sky_sim *sim) { return &sim->layout; }
 const sky_mechanism *sky_sim_mechanism(const sky_sim *sim) { return sim->process->mechanism; }
 const sky_controller *sky_sim_controller(const sky_sim *sim) { return sim->process->controller; }
+const char *sky_sim_reference_description(const sky_sim *sim) {
+    return sim->process->reference_description;
+}
 const sky_learner *sky_sim_learner(const sky_sim *sim) { return sim->learner; }
 const sky_scenario *sky_sim_scenario(const sky_sim *sim) { return sim->scenario; }
 const sky_bound *sky_sim_bound(const sky_sim *sim) { return &sim->bound; }

@@ -36,6 +36,9 @@ void sky_sim_domain(const sky_sim *sim, size_t input, double *range);
 /* The controller's M [joints][joints] and b [joints] where the next tick starts. Joints only. */
 void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias);
 
+/* What was read from the reference's file; NULL if it has none. */
+const char *sky_sim_reference_description(const sky_sim *sim);
+
 /* NULL if the trace has bounds; else why it has none. */
 const char *sky_sim_why_no_bounds(const sky_sim *sim);
 

@@ -45,6 +45,7 @@ struct sky_process {
     sky_sim *sim;
     sky_mechanism *mechanism;   /* NULL for a general system */
     sky_controller *controller; /* NULL unless the built-in law runs */
+    const char *reference_description;
 };
 
 /* These fill sim->layout and set sim->process, which is theirs to destroy even if they fail. */

@@ -127,6 +127,7 @@ bool sky_mechanical_create(sky_sim *sim, sky_error *error) {
     sky_layout_arrange(&sim->layout, NULL);
     self->reference = sky_reference_create(sim->scenario, mechanism, &sim->draws.draw, error);
     unsigned inputs = 0;
+    if (self->reference) self->process.reference_description = self->reference->description;
     return self->reference && choose_inputs(sim, &inputs, error) &&
            create_controller(self, inputs, error) && choose_law(self, error) &&
            sky_mechanical_check_start(self, error);

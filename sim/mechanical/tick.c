@@ -54,6 +54,8 @@ void sky_mechanical_locate(sky_process *process) {
     const size_t n = self->joints;
     self->plant_fault = false;
     self->reference->at(self->reference, sim->tick.t, self->target);
+    if (self->reference->lacks && self->reference->lacks(self->reference, sim->tick.t))
+        sky_sim_warn(sim, SKY_WARN_REFERENCE_HELD);
     if (sim->tuning.hold_compensation) {
         double later[3 * SKY_MAX_JOINTS];
         self->reference->at(self->reference, sim->tick.t + sim->scenario->step / 2, later);

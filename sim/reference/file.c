@@ -1,15 +1,16 @@
 /* A reference through the rows of a table. */
 #include "controllers/matrix.h"
 #include "sim/reference/columns.h"
+#include "sim/reference/heading.h"
 #include "sim/reference/kinds.h"
 #include "sim/reference/path.h"
 #include "sim/reference/spline.h"
 
 #include <stdlib.h>
 
-static const double CLOCK_READING =
-    1000;                               /* s: a first time stamp this late is not time into a run */
-static const double NOT_SECONDS = 1e11; /* a clock that reads this much counts smaller units */
+static const double CLOCK_READING = 1000; /* s: a first stamp this late is not time into a run */
+static const double NOT_SECONDS = 1e11;   /* a clock that reads this much counts smaller units */
+static const double LONG_WAIT = 1;        /* s: for the first row */
 
 /* Logged velocities never quite match logged positions. Between rows closer than this, in seconds,
  * making up the difference would swamp the acceleration. */
@@ -18,16 +19,18 @@ static const double SHORTEST_MOVE = 0.1;
 typedef struct file_reference {
     sky_reference reference;
     sky_path path;
+    char description[1000];
 } file_reference;
 
 /* The table, and in `columns` its time, positions and perhaps velocities. */
 typedef struct source {
     sky_table *table;
     sky_columns columns;
+    double scales[1 + 2 * SKY_MAX_JOINTS]; /* [columns.count] into seconds, radians and metres */
 } source;
 
 static double cell(const source *from, size_t row, size_t column) {
-    return sky_table_at(from->table, row, from->columns.items[column]);
+    return from->scales[column] * sky_table_at(from->table, row, from->columns.items[column]);
 }
 
 static const char *heading(const source *from, size_t column) {
@@ -57,7 +60,10 @@ static bool read_times(const source *from, sky_path *path, sky_error *error) {
         const sky_origin origin = origin_of(from, row, 0);
         const double stamp = cell(from, row, 0);
         if (fabs(stamp) > NOT_SECONDS)
-            return sky_refuse_at(error, &origin, "%g is too large; give times in seconds", stamp);
+            return sky_refuse_at(error, &origin,
+                                 "%g is too large; give times in seconds, or end the heading with "
+                                 "their unit, as in \"time [ns]\"",
+                                 stamp);
         path->time[row] = stamp - start;
         if (row == 0 || path->time[row] > path->time[row - 1]) continue;
         const double before = cell(from, row - 1, 0);
@@ -151,9 +157,11 @@ static bool read_path(source *from, const sky_reference_settings *settings,
                       const sky_mechanism *mechanism, sky_path *path, sky_error *error) {
     if (!sky_reference_columns(settings, mechanism, from->table, &from->columns, error) ||
         !require_numbers(from, error) ||
-        !sky_path_reserve(path, mechanism->plant.joints, from->table->rows, error) ||
-        !read_times(from, path, error))
+        !sky_path_reserve(path, mechanism->plant.joints, from->table->rows, error))
         return false;
+    for (size_t i = 0; i < from->columns.count; i++)
+        from->scales[i] = sky_heading_scale(heading(from, i));
+    if (!read_times(from, path, error)) return false;
     for (size_t j = 0; j < path->joints; j++)
         read_joint(from, j, mechanism->joints[j].continuous, path);
     if (settings->repeat && !sky_path_close(path, mechanism->joints, "row", error)) {
@@ -161,6 +169,28 @@ static bool read_path(source *from, const sky_reference_settings *settings,
         return false;
     }
     return fit_joints(from, path, error);
+}
+
+static void describe(const source *from, file_reference *self) {
+    const sky_path *path = &self->path;
+    FILE *stream = fmemopen(self->description, sizeof self->description - 1, "w");
+    if (!stream) return;
+    fprintf(stream, "%zu rows, from %g to %g s%s", path->knots, path->time[0],
+            path->time[path->knots - 1], path->repeat ? ", repeated" : "");
+    for (size_t i = 0; i < from->columns.count; i++) {
+        const char *role = i == 0                  ? "; t: "
+                           : i == 1                ? "; q: "
+                           : i == 1 + path->joints ? "; dq: "
+                                                   : ", ";
+        fprintf(stream, "%s%s", role, heading(from, i));
+    }
+    fclose(stream);
+    self->reference.description = self->description;
+}
+
+static bool lacks(const sky_reference *reference, double t) {
+    const sky_path *path = &((const file_reference *)reference)->path;
+    return t < path->time[0] - LONG_WAIT || sky_path_has_ended(path, t);
 }
 
 static void at(sky_reference *reference, double t, double *values) {
@@ -181,10 +211,12 @@ sky_reference *sky_file_reference_create(const sky_reference_settings *settings,
                                          const sky_mechanism *mechanism, sky_error *error) {
     file_reference *self = malloc(sizeof *self);
     if (!self) return (void)sky_out_of_memory(error), NULL;
-    *self = (file_reference){.reference = {.at = at, .begin = begin, .destroy = destroy}};
+    *self = (file_reference){
+        .reference = {.at = at, .begin = begin, .destroy = destroy, .lacks = lacks}};
     source from = {.table = sky_table_read(settings->file.text, NULL, error)};
     if (!from.table) sky_error_locate(error, &settings->file.origin);
     const bool ok = from.table && read_path(&from, settings, mechanism, &self->path, error);
+    if (ok) describe(&from, self);
     if (from.table) sky_table_destroy(from.table);
     if (ok) return &self->reference;
     destroy(&self->reference);

@@ -97,6 +97,10 @@ static void interpolate_repeating(const sky_path *path, double t, double *values
     }
 }
 
+bool sky_path_has_ended(const sky_path *path, double t) {
+    return !path->repeat && t > path->time[path->knots - 1] + SAME_TIME;
+}
+
 void sky_path_at(const sky_path *path, double t, double *values) {
     const size_t last = path->knots - 1;
     if (last == 0 || t < path->time[0] - SAME_TIME) rest(path, 0, values);

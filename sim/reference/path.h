@@ -27,6 +27,8 @@ bool sky_path_close(sky_path *path, const sky_joint *joints, const char *knot, s
 /* The distance from this knot to the next that the velocities do not account for. */
 double sky_path_leftover(const sky_path *path, size_t joint, size_t knot);
 
+bool sky_path_has_ended(const sky_path *path, double t);
+
 /* Fill values [3][joints] with q, q̇ and q̈. Before the first knot and after the last, it rests. */
 void sky_path_at(const sky_path *path, double t, double *values);
 

@@ -10,6 +10,10 @@ struct sky_reference {
     void (*at)(sky_reference *self, double t, double *values);
     bool (*begin)(sky_reference *self, const sky_draw *draw, sky_error *error);
     void (*destroy)(sky_reference *self);
+
+    /* Only a file has these. It lacks the times after its last row and well before its first. */
+    bool (*lacks)(const sky_reference *self, double t);
+    const char *description; /* what was read, for the user to check */
 };
 
 sky_reference *sky_reference_create(const sky_scenario *scenario, const sky_mechanism *mechanism,

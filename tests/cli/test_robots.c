@@ -201,6 +201,25 @@ TEST(the_benchmark_needs_no_files) {
     assert_contains(outcome.out, "real_time_factor");
 }
 
+TEST(a_run_outside_its_reference_file_is_warned_of) {
+    const struct {
+        const char *rows, *flags, *warnings;
+    } files[] = {
+        {"0.01,0\n2,1\n", "", ""},
+        {"0,0\n1.99,1\n", "", "reference_held"},
+        {"523,0\n530,1\n", "", "reference_held"},
+        {"0,0\n0.5,1\n1,0\n", "--set reference.repeat=true", ""},
+    };
+    const char *scenario = one_joint("revolute", "", "reference: {file: path.csv}");
+    for (size_t i = 0; i < SKY_COUNT(files); i++) {
+        test_write("path.csv", test_format("t,j\n%s", files[i].rows));
+        assert_string_equal(
+            test_json(summary_of(scenario, files[i].flags), ".warnings | join(\",\")"),
+            files[i].warnings);
+    }
+    assert_contains(test_skysim("check s.yaml").out, "3 rows, from 0 to 1 s; t: t; q: j\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(public_robots_match_newton_euler),
@@ -215,6 +234,7 @@ int main(void) {
         cmocka_unit_test(a_light_wrist_gets_a_warning_with_an_epsilon_that_works),
         cmocka_unit_test(a_double_pendulum_tracks_a_recorded_path),
         cmocka_unit_test(the_benchmark_needs_no_files),
+        cmocka_unit_test(a_run_outside_its_reference_file_is_warned_of),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -218,6 +218,29 @@ TEST(bad_tables_are_refused) {
     assert_refused(load("{file: gone.csv}"), "gone.csv");
 }
 
+TEST(a_heading_may_give_its_unit) {
+    loaded made = load_table("spin_deg,Lift [mm],time (ms)\n0,0,0\n90,500,2000\n", "");
+    assert_near(at(&made, 1).q[0], 0.25, 1e-14);
+    assert_near(at(&made, 1).q[1], M_PI / 4, 1e-14);
+    unload(&made);
+
+    made = load_table("t,q1,q2,dq1 [mm/s],dq2 (rpm)\n0,0,0,500,30\n1,0.5,3.14,500,30\n", "");
+    assert_near(at(&made, 0).dq[0], 0.5, 1e-14);
+    assert_near(at(&made, 0).dq[1], M_PI, 1e-14);
+    unload(&made);
+
+    made = load_table("t,mm,forms\n0,1,2\n1,1,2\n", ""); /* names, not units */
+    assert_near(at(&made, 0).q[0], 1, 0);
+    assert_near(at(&made, 0).q[1], 2, 0);
+    unload(&made);
+}
+
+TEST(a_row_counter_is_not_taken_for_the_time) {
+    loaded made = load_table(",timestamp,lift,spin\n0,0,0,0\n1,0.1,1,0\n", "");
+    assert_near(at(&made, 0.05).q[0], 0.5, 1e-14);
+    unload(&made);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_formula_serves_every_joint_and_takes_each_trials_parameters),
@@ -232,6 +255,8 @@ int main(void) {
         cmocka_unit_test(clock_readings_start_at_zero_and_joints_are_found_by_name),
         cmocka_unit_test(only_continuous_joints_are_unwrapped),
         cmocka_unit_test(bad_tables_are_refused),
+        cmocka_unit_test(a_heading_may_give_its_unit),
+        cmocka_unit_test(a_row_counter_is_not_taken_for_the_time),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
