@@ -73,6 +73,15 @@ static void print_controller(const findings *f) {
     printf("ultimate bound: ‖z‖ ≤ %.4g η̄\n", sky_controller_ultimate_factor(f->controller));
 }
 
+static void print_joint(size_t index, const sky_joint *joint) {
+    if (!joint->name[0]) return;
+    printf("  q%zu is %s", index + 1, joint->name);
+    if (joint->continuous) printf(", continuous");
+    if (isfinite(joint->lower) || isfinite(joint->upper))
+        printf(", from %.4g to %.4g", joint->lower, joint->upper);
+    printf("\n");
+}
+
 static void print_text(const findings *f) {
     const sky_scenario *scenario = sky_sim_scenario(f->sim);
     const sky_layout *layout = sky_sim_layout(f->sim);
@@ -81,9 +90,7 @@ static void print_text(const findings *f) {
            f->joints ? "joint" : "state", size == 1 ? "" : "s", (size_t)scenario->ticks,
            sky_predictor_names[sky_sim_tuning(f->sim)->predictor]);
     if (f->mechanism) {
-        for (size_t i = 0; i < f->joints; i++)
-            if (f->mechanism->joints[i].name[0])
-                printf("  q%zu is %s\n", i + 1, f->mechanism->joints[i].name);
+        for (size_t i = 0; i < f->joints; i++) print_joint(i, &f->mechanism->joints[i]);
         const char *reference = sky_sim_reference_description(f->sim);
         if (reference) printf("  the reference has %s\n", reference);
         print_matrix("M at the initial state, as the controller believes it", f->joints, f->joints,

@@ -220,6 +220,11 @@ TEST(a_run_outside_its_reference_file_is_warned_of) {
     assert_contains(test_skysim("check s.yaml").out, "3 rows, from 0 to 1 s; t: t; q: j\n");
 }
 
+TEST(check_shows_a_joints_range) {
+    test_write("s.yaml", one_joint("revolute", "<limit lower='-3' upper='-0.07'/>", ""));
+    assert_contains(test_skysim("check s.yaml").out, "q1 is j, from -3 to -0.07\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(public_robots_match_newton_euler),
@@ -235,6 +240,7 @@ int main(void) {
         cmocka_unit_test(a_double_pendulum_tracks_a_recorded_path),
         cmocka_unit_test(the_benchmark_needs_no_files),
         cmocka_unit_test(a_run_outside_its_reference_file_is_warned_of),
+        cmocka_unit_test(check_shows_a_joints_range),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
