@@ -58,6 +58,7 @@ TEST(at_scale_two_a_click_on_the_middle_gives_the_middle_value) {
 TEST(without_a_display_it_says_what_to_do) {
     const test_outcome outcome = test_shell(NO_DISPLAY "live " SCENARIO("paper.yaml"));
     assert_status(outcome, 1);
+    assert_contains(outcome.err, HAS_WINDOW ? "no display" : "built without SDL2");
     assert_contains(outcome.err, "skysim run");
     assert_contains(outcome.err, "--screenshot");
     assert_false(test_exists(test_path("results")));
