@@ -216,14 +216,21 @@ static bool run_rounds(search *run) {
                     run->tuned->limit, settings->margin);
 }
 
+static bool check_settings(const sky_scenario *scenario, sky_error *error) {
+    const sky_origin range = sky_scenario_origin(scenario, "tune.range");
+    const sky_origin from = sky_scenario_origin(scenario, "score_from");
+    if (scenario->tune.range <= 1)
+        return sky_refuse_at(error, &range, "leaves nothing to search; give a factor above 1");
+    return scenario->score_from <= scenario->duration ||
+           sky_refuse_at(error, &from, "lies past the duration, so there is no error to lower");
+}
+
 bool sky_tune(const sky_scenario *scenario, sky_scorer *scorer, sky_tuned *tuned,
               sky_error *error) {
     *tuned = (sky_tuned){0};
     search run = {.scenario = scenario, .scorer = scorer, .tuned = tuned, .error = error};
-    const sky_origin range = sky_scenario_origin(scenario, "tune.range");
-    if (scenario->tune.range <= 1)
-        return sky_refuse_at(error, &range, "leaves nothing to search; give a factor above 1");
-    bool ok = sky_gains_read(scenario, &tuned->before, error) && choose_draws(&run);
+    bool ok = check_settings(scenario, error) && sky_gains_read(scenario, &tuned->before, error) &&
+              choose_draws(&run);
     scorer->total = 2 * run.screen.count + scenario->tune.evaluations * run.common.count;
     ok = ok && set_limit(&run) && run_rounds(&run);
     free(run.numbers);

@@ -79,6 +79,7 @@ TEST(what_cannot_be_tuned_is_said) {
     const test_outcome own = test_skysim("tune push.yaml --set 'controller.law=[-10*q1 - 5*dq1]'");
     assert_status(own, 2);
     assert_contains(own.err, "--sweep");
+    assert_status(test_skysim("tune push.yaml --set score_from=5"), 2);
 }
 
 int main(void) {
