@@ -13,6 +13,9 @@
 /* Unrolling a loop of constant length keeps its array of vectors in registers. */
 #define UNROLLED _Pragma("GCC unroll 16")
 
+/* The vectors in a block of SKY_PAD numbers. */
+enum { PARTS = SKY_PAD / LANES };
+
 INLINE size_t fewer(size_t a, size_t b) { return a < b ? a : b; }
 
 /* Where the vector that holds element `index` starts. */

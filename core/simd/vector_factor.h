@@ -9,19 +9,42 @@ INLINE size_t row_length(size_t row) { return (row / SKY_PAD + 1) * SKY_PAD; }
 
 VECTOR size_t row_start(size_t row) { return sky_triangle_size(row); }
 
+/* v = R·k for the SKY_PAD rows from `top` on, which start at `rows`. They are equally long, and
+ * enough independent sums to keep the multipliers busy. */
+INLINE vector solve_block(const double *rows, size_t top, const double *k, double *v,
+                          vector explained) {
+    const size_t length = top + SKY_PAD;
+    vector total[SKY_PAD];
+    UNROLLED for (size_t r = 0; r < SKY_PAD; r++) {
+        const size_t diagonal = top + vector_start(r);
+        total[r] = load(rows + r * length + diagonal) * load(k + diagonal);
+    }
+    for (size_t j = 0; j < top; j += LANES) {
+        UNROLLED for (size_t r = 0; r < SKY_PAD; r++) total[r] =
+            fused(load(rows + r * length + j), load(k + j), total[r]);
+    }
+    UNROLLED for (size_t r = LANES; r < SKY_PAD; r++) total[r] =
+        fused(load(rows + r * length + top), load(k + top), total[r]);
+    UNROLLED for (size_t r = 0; r < SKY_PAD; r += LANES) {
+        const vector part = sum_each(total + r);
+        store(v + top + r, part);
+        explained = fused(part, part, explained);
+    }
+    return explained;
+}
+
 VECTOR double solve(const double *factor, size_t count, const double *k, double *v) {
-    const size_t whole = vector_start(count);
     vector explained = splat(0);
-    for (size_t i = 0; i < whole; i += LANES) {
-        const vector part = row_products(factor, row_length(i), LANES, LANES, k, i + LANES);
+    size_t i = 0;
+    for (; i + SKY_PAD <= count; factor += SKY_PAD * row_length(i), i += SKY_PAD)
+        explained = solve_block(factor, i, k, v, explained);
+    for (; i < count; factor += LANES * row_length(i), i += LANES) {
+        const size_t end = fewer(i + LANES, count);
+        const vector part = last_row_products(factor, row_length(i), end - i, k, end);
         store(v + i, part);
         explained = fused(part, part, explained);
-        factor += LANES * row_length(i);
     }
-    if (whole == count) return sum(explained);
-    const vector part = last_row_products(factor, row_length(whole), count - whole, k, count);
-    store(v + whole, part);
-    return sum(fused(part, part, explained));
+    return sum(explained);
 }
 
 /* w += Σ weights_r·(row top + r) for r < rows ≤ width; `width` must be an even constant. The part
@@ -110,33 +133,64 @@ INLINE void rotate_solved(double *solved, const rotations *turn) {
     }
 }
 
-/* Store new row i, given old row i+1 without column p. Returns the next carry. */
-INLINE vector rotate_row(double *to, vector next_row, vector carry, const rotations *turn,
-                         size_t i) {
-    store(to, fused(splat(turn->mixed[i]), carry, splat(turn->kept[i]) * next_row));
-    return carry + splat(turn->column[i + 1]) * next_row;
+/* SKY_PAD neighbouring numbers of one row. */
+typedef struct block {
+    vector part[PARTS];
+} block;
+
+INLINE block load_block(const double *from) {
+    block row;
+    UNROLLED for (size_t p = 0; p < PARTS; p++) row.part[p] = load(from + p * LANES);
+    return row;
 }
 
-/* One vector of columns, from column j on, in every row that changes. */
+/* The block at `from` as it is once a column is dropped; the first `before` columns stay. */
+INLINE block load_block_closing_gap(const double *from, size_t before) {
+    block row;
+    UNROLLED for (size_t p = 0; p < PARTS; p++) row.part[p] =
+        load_closing_gap(from + p * LANES, lanes_before(before, p * LANES));
+    return row;
+}
+
+INLINE block keep_first(size_t count, block row) {
+    UNROLLED for (size_t p = 0; p < PARTS; p++) row.part[p] =
+        keep(lanes_before(count, p * LANES), row.part[p]);
+    return row;
+}
+
+/* Store new row i, given old row i+1 without column p. Returns the next carry. */
+INLINE block rotate_row(double *to, block next_row, block carry, const rotations *turn, size_t i) {
+    const vector mixed = splat(turn->mixed[i]), kept = splat(turn->kept[i]);
+    const vector weight = splat(turn->column[i + 1]);
+    UNROLLED for (size_t p = 0; p < PARTS; p++) {
+        store(to + p * LANES, fused(mixed, carry.part[p], kept * next_row.part[p]));
+        carry.part[p] += weight * next_row.part[p];
+    }
+    return carry;
+}
+
+/* One block of columns, from column j on, in every row that changes. */
 INLINE void rotate_columns(double *factor, size_t j, const rotations *turn) {
     const size_t index = turn->index, end = turn->count - 1;
-    const mask stay = lanes_before(index, j);
-    size_t i = index > j ? index : j;
+    const size_t before = index > j ? index - j : 0; /* columns from j up to p */
+    size_t i = j + before;
     double *cell = factor + row_start(i) + j;
-    vector carry = keep(stay, splat(turn->column[index]) * load(cell));
+    block carry = keep_first(before, load_block(cell));
+    UNROLLED for (size_t p = 0; p < PARTS; p++) carry.part[p] *= splat(turn->column[index]);
     /* On the diagonal, what is shifted in from the right may belong to the next row. */
-    for (; i < fewer(j + LANES - 1, end); cell += row_length(i++)) {
-        const vector next_row = load_closing_gap(cell + row_length(i), stay);
-        carry = rotate_row(cell, keep(first(i + 1 - j), next_row), carry, turn, i);
+    for (; i < fewer(j + SKY_PAD - 1, end); cell += row_length(i++)) {
+        const block next_row = load_block_closing_gap(cell + row_length(i), before);
+        carry = rotate_row(cell, keep_first(i + 1 - j, next_row), carry, turn, i);
     }
-    if (j < index && index < j + LANES) {
+    if (before > 0 && before < SKY_PAD) {
         for (; i < end; cell += row_length(i++))
-            carry = rotate_row(cell, load_closing_gap(cell + row_length(i), stay), carry, turn, i);
+            carry = rotate_row(cell, load_block_closing_gap(cell + row_length(i), before), carry,
+                               turn, i);
         return;
     }
-    const size_t shift = j >= index;
+    const size_t shift = before == 0;
     for (; i < end; cell += row_length(i++))
-        carry = rotate_row(cell, load(cell + row_length(i) + shift), carry, turn, i);
+        carry = rotate_row(cell, load_block(cell + row_length(i) + shift), carry, turn, i);
 }
 
 VECTOR void remove_point(double *factor, size_t count, size_t index, const sky_rows *solved,
@@ -144,7 +198,7 @@ VECTOR void remove_point(double *factor, size_t count, size_t index, const sky_r
     const size_t stride = sky_padded(count) + SKY_PAD;
     const rotations turn = {index, count, scratch, scratch + stride, scratch + 2 * stride};
     find_rotations(factor, &turn);
-    for (size_t j = 0; j + 1 < count; j += LANES) rotate_columns(factor, j, &turn);
+    for (size_t j = 0; j + 1 < count; j += SKY_PAD) rotate_columns(factor, j, &turn);
     for (const sky_rows *set = solved; set < solved + sets; set++)
         for (size_t i = 0; i < set->rows; i++) rotate_solved(set->values + i * set->stride, &turn);
 }

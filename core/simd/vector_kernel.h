@@ -4,32 +4,51 @@
 
 #include <math.h>
 
-/* exp(−r²/2), to about two units in the last place. Below 1e-100 it gives zero, which keeps slow
- * subnormal numbers out of the products that follow. */
-INLINE vector similarity(vector squared_distance) {
+enum { MOST_VECTORS = 4 }; /* worked on side by side */
+
+/* Replace each x in values [vectors] by exp(x), for |x| ≤ ½ ln 2. Taylor's series is a chain of
+ * steps that each wait for the last, so even and odd terms and all the vectors advance together. */
+INLINE void exp_of_small(vector *values, size_t vectors) {
     static const double inverse_factorial[] = {
         1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040,
         1.0 / 720,       1.0 / 120,      1.0 / 24,      1.0 / 6,      1.0 / 2,     1};
-    const double ln2_high = 0x1.62e42fefa39efp-1, ln2_low = 0x1.abc9e3b39803fp-56;
-    const vector rounder = splat(0x1.8p52), power = squared_distance * splat(-0.5);
-    /* power = n·ln 2 + rest, with n whole and |rest| ≤ ½ ln 2 */
-    const vector rounded = fused(power, splat(M_LOG2E), rounder), n = rounded - rounder;
-    const vector rest = fused(n, splat(-ln2_low), fused(n, splat(-ln2_high), power));
-    /* Taylor's series, with even and odd terms summed side by side. */
-    const vector square = rest * rest;
-    vector even = splat(inverse_factorial[0]), odd = splat(inverse_factorial[1]);
-    UNROLLED for (size_t k = 2; k < 12; k += 2) {
-        even = fused(even, square, splat(inverse_factorial[k]));
-        odd = fused(odd, square, splat(inverse_factorial[k + 1]));
+    vector even[MOST_VECTORS], odd[MOST_VECTORS];
+    UNROLLED for (size_t v = 0; v < vectors; v++) {
+        even[v] = splat(inverse_factorial[0]);
+        odd[v] = splat(inverse_factorial[1]);
     }
-    const vector series = fused(fused(even, rest, odd), rest, splat(1));
-    return keep(below(squared_distance, splat(460)), times_power_of_two(series, rounded));
+    for (size_t k = 2; k < 12; k += 2) {
+        UNROLLED for (size_t v = 0; v < vectors; v++) {
+            const vector square = values[v] * values[v];
+            even[v] = fused(even[v], square, splat(inverse_factorial[k]));
+            odd[v] = fused(odd[v], square, splat(inverse_factorial[k + 1]));
+        }
+    }
+    UNROLLED for (size_t v = 0; v < vectors; v++) values[v] =
+        fused(fused(even[v], values[v], odd[v]), values[v], splat(1));
+}
+
+/* Replace each r² in values [vectors] by exp(−r²/2), to about two units in the last place. Below
+ * 1e-100 it gives zero, which keeps slow subnormal numbers out of the products that follow. */
+INLINE void similarities(vector *values, size_t vectors) {
+    const double ln2_high = 0x1.62e42fefa39efp-1, ln2_low = 0x1.abc9e3b39803fp-56;
+    const vector rounder = splat(0x1.8p52);
+    vector rounded[MOST_VECTORS], rest[MOST_VECTORS];
+    /* −r²/2 = n·ln 2 + rest, with n whole and |rest| ≤ ½ ln 2 */
+    UNROLLED for (size_t v = 0; v < vectors; v++) {
+        rounded[v] = fused(values[v], splat(-0.5 * M_LOG2E), rounder);
+        const vector power = values[v] * splat(-0.5), n = rounded[v] - rounder;
+        rest[v] = fused(n, splat(-ln2_low), fused(n, splat(-ln2_high), power));
+    }
+    exp_of_small(rest, vectors);
+    UNROLLED for (size_t v = 0; v < vectors; v++) values[v] =
+        keep(below(values[v], splat(460)), times_power_of_two(rest[v], rounded[v]));
 }
 
 /* The kernel for a constant number of vectors of points, which share the loads of x and ℓ. */
 INLINE void kernel_vectors(const sky_covariance *covariance, const double *points, size_t stride,
                            size_t vectors, const double *x, double *row) {
-    vector total[4] = {splat(0), splat(0), splat(0), splat(0)};
+    vector total[MOST_VECTORS] = {splat(0), splat(0), splat(0), splat(0)};
     for (size_t j = 0; j < covariance->inputs; j++, points += stride) {
         const vector at = splat(x[j]), scale = splat(covariance->scale[j]);
         UNROLLED for (size_t v = 0; v < vectors; v++) {
@@ -37,14 +56,15 @@ INLINE void kernel_vectors(const sky_covariance *covariance, const double *point
             total[v] = fused(step, step, total[v]);
         }
     }
+    similarities(total, vectors);
     const vector signal_variance = splat(covariance->signal_variance);
     UNROLLED for (size_t v = 0; v < vectors; v++)
-        store(row + v * LANES, signal_variance * similarity(total[v]));
+        store(row + v * LANES, signal_variance * total[v]);
 }
 
 VECTOR void kernel_row(const sky_covariance *covariance, const double *points, size_t stride,
                        size_t count, const double *x, double *row) {
-    for (size_t i = 0; i < count; i += (size_t)4 * LANES) {
+    for (size_t i = 0; i < count; i += (size_t)MOST_VECTORS * LANES) {
         switch ((count - i + LANES - 1) / LANES) {
         case 1: kernel_vectors(covariance, points + i, stride, 1, x, row + i); break;
         case 2: kernel_vectors(covariance, points + i, stride, 2, x, row + i); break;
