@@ -230,7 +230,6 @@ static void extend_basis(compact *self, const double *x) {
     }
     sky_sparse_add(pool, x, nearest);
     sky_territory_recentre(pool, nearest->expert);
-    if (2 * nearest->expert->count > pool->capacity) sky_sparse_warm(pool, self->experts);
 }
 
 static sky_update_result update(sky_regressor *regressor, const double *x, const double *y,

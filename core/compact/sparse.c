@@ -56,14 +56,6 @@ sky_sparse *sky_sparse_clone(sky_sparse_pool *pool, size_t slot, const sky_spars
     return twin;
 }
 
-void sky_sparse_warm(sky_sparse_pool *pool, size_t slot) {
-    const size_t start = slot * pool->slot_size, page = 4096 / sizeof(double);
-    if (pool->warm < start) pool->warm = start;
-    if (slot == pool->slots || pool->warm >= start + pool->slot_size) return;
-    pool->storage[pool->warm] = 0;
-    pool->warm += page;
-}
-
 size_t sky_sparse_bytes(const sky_sparse_pool *pool, const sky_sparse *expert) {
     const sky_setup *setup = pool->setup;
     const size_t rows = setup->inputs + NOTES + setup->outputs + expert->count;

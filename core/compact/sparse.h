@@ -31,7 +31,6 @@ typedef struct sky_sparse_pool {
     double *centres;     /* [slots][padded inputs] */
     double *storage;     /* [slots][slot_size] */
     size_t slot_size;
-    size_t warm;     /* the numbers of the storage that the system has provided */
     double *scratch; /* [SKY_SPARSE_SCRATCH_ROWS][stride + SKY_PAD] */
 } sky_sparse_pool;
 
@@ -53,10 +52,6 @@ sky_sparse *sky_sparse_start(sky_sparse_pool *pool, size_t slot);
 
 /* Make the expert in `slot` a copy of another. */
 sky_sparse *sky_sparse_clone(sky_sparse_pool *pool, size_t slot, const sky_sparse *original);
-
-/* Have the system provide one more page of this unused slot, so that a split need not wait for all
- * of them at once. */
-void sky_sparse_warm(sky_sparse_pool *pool, size_t slot);
 
 size_t sky_sparse_bytes(const sky_sparse_pool *pool, const sky_sparse *expert);
 
