@@ -272,10 +272,10 @@ static viz_series tube_with(double gamma, viz_strip_contents *strip) {
 TEST(a_very_loose_tube_leaves_the_axis_to_the_error) {
     viz_strip_contents strip;
     const viz_series near = tube_with(10, &strip);
-    assert_false(near.unscaled);
+    assert_true(near.count > 0 && !near.unscaled);
     assert_string_equal(near.label, "tube");
     const viz_series far = tube_with(1e5, &strip);
-    assert_true(far.unscaled);
+    assert_int_equal(far.count, 0);
     assert_contains(far.label, "tube ↑ ");
 }
 

@@ -52,23 +52,21 @@ static double latest_of(const viz_series *series) {
     return NAN;
 }
 
-/* A bound is loose, and would flatten the errors that the strip already shows. The axis makes room
- * only if it is a log one and the bound is near. Of one that is too high, the legend gives the
- * value. */
-static void add_bound(viz_strip_contents *strip, size_t column, const char *name) {
+/* A bound is loose, and would flatten the error that it bounds. Only a log axis makes room for it,
+ * and only if it is near. Of one that is too high, the legend gives the value. */
+static void add_bound(viz_strip_contents *strip, const viz_series *error, size_t column,
+                      const char *name) {
     if (!strip->app->view.bounds) return;
-    double peak = 0;
-    for (size_t i = 0; i < strip->panel.count; i++) peak = fmax(peak, peak_of(&strip->series[i]));
     viz_series *bound = add_line(strip, VIZ_TRACE + column, name, VIZ_GREEN);
     const bool log = strip->panel.y.log;
     const double latest = latest_of(bound);
-    const bool above = latest > (log ? NEAR_BOUND : 1) * peak;
     bound->size = 1.2;
-    bound->unscaled = above || !log;
+    bound->unscaled = !log;
     if (isnan(latest)) strip->panel.count--;
-    else if (above) {
+    else if (latest > (log ? NEAR_BOUND : 1) * peak_of(error)) {
         strip->bound_label = viz_format("%s ↑ %s", name, viz_number(latest, 2).text);
         bound->label = strip->bound_label.text;
+        if (log) bound->count = 0;
     }
 }
 
@@ -120,8 +118,8 @@ static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
     strip->panel.y.from_zero = true;
     if (app->session->previous)
         add_from(strip, app->session->previous, VIZ_ERROR, "previous", VIZ_INK)->faint = true;
-    add_line(strip, VIZ_ERROR, "‖z‖", VIZ_BLUE);
-    add_bound(strip, layout->tube, "tube");
+    const viz_series *error = add_line(strip, VIZ_ERROR, "‖z‖", VIZ_BLUE);
+    add_bound(strip, error, layout->tube, "tube");
     note_rms(strip);
 }
 
@@ -158,7 +156,7 @@ static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
     viz_series *miss = add_line(strip, column, "|d − μ|", VIZ_BLUE);
     miss->size = 1.1;
     if (peak_of(miss) == 0) strip->note = viz_format("exactly 0"); /* a log axis stays empty */
-    add_bound(strip, layout->eta + app->joint, "bound η");
+    add_bound(strip, miss, layout->eta + app->joint, "bound η");
     if (app->view.bounds) note_share(strip, "within η", SKY_PREDICTION_COVERAGE);
 }
 
