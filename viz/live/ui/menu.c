@@ -19,7 +19,8 @@ static size_t item_count(const viz_app *app) {
 }
 
 static viz_label item_name(const viz_app *app, size_t item) {
-    if (app->menu == VIZ_JOINT_MENU) return viz_joint_name(app, item);
+    if (app->menu == VIZ_JOINT_MENU)
+        return viz_format("%zu  %s", item + 1, viz_joint_name(app, item).text);
     return viz_format("%s", app->menu == VIZ_LEARNER_MENU
                                 ? sky_predictor_names[item]
                                 : viz_layout(app)->input_names[item].text);
@@ -64,6 +65,7 @@ void viz_draw_menu(viz_app *app) {
 
     viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
     font.limit = width - 12;
+    font.keep_end = true; /* joints' names often differ only there */
     for (size_t item = 0; item < count; item++) {
         const size_t column = item / rows, row = item % rows;
         const viz_rect rect = {list.x + MARGIN + width * (double)column,

@@ -63,6 +63,7 @@ void viz_heading(const viz_app *app, viz_rect row, const char *title, const char
     const double width = viz_text(&app->canvas, font, viz_middle_left(row), title);
     font = viz_plain(11, VIZ_GREY, VIZ_RIGHT);
     font.limit = row.w - width - 8;
+    font.keep_end = true;
     viz_text(&app->canvas, font, viz_middle_right(row), remark);
 }
 
@@ -89,6 +90,7 @@ void viz_menu_button(viz_app *app, viz_menu menu, viz_rect rect, const char *lab
     viz_button(app, VIZ_OPEN_MENU, menu, rect, NULL, false);
     viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
     font.limit = rect.w - 28;
+    font.keep_end = true;
     viz_text(&app->canvas, font, viz_middle_left(viz_inset(rect, 8, 0)), label);
     const viz_point tip = {viz_right(rect) - 12, viz_centre(rect).y + 2};
     cairo_move_to(app->canvas.cr, tip.x - 3.5, tip.y - 3.5);
