@@ -148,6 +148,8 @@ TEST(identical_rows_give_their_value_and_no_score) {
     test_csv csv = test_csv_read(test_path("out/predictions.csv"));
     assert_near(test_csv_at(&csv, 999, "mean"), 3, 1e-3);
     free(csv.values);
+    assert_status(test_skysim("stream same.csv --out drawn" KERNEL), 0);
+    assert_contains(test_read(test_path("drawn/scores.svg")), "column 3 never varies");
 }
 
 TEST(mistakes_are_refused_before_any_work) {

@@ -21,6 +21,10 @@ static viz_series line(const viz_named_stream *named, size_t index, const double
 
 static viz_label describe(const sky_dataset *data) {
     const char *file = basename(data->table->path);
+    for (size_t k = 0; k < data->targets.count; k++)
+        if (data->variance[k] == 0)
+            return viz_format("%s: no scores, since %s never varies", file,
+                              sky_dataset_name(data, &data->targets, k));
     if (data->targets.count > 1)
         return viz_format("%s: the mean over %zu targets", file, data->targets.count);
     return viz_format("%s: %s", file, sky_dataset_name(data, &data->targets, 0));
