@@ -158,7 +158,10 @@ static bool check(const cli_args *args, sky_error *error) {
     sky_scenario *scenario = base ? sky_scenario_vary(base, NULL, NULL, 0, error) : NULL;
     sky_sim *sim = scenario ? create_sim(args, &scenario, error) : NULL;
     const bool valid = sim && check_cases(args, base, error);
-    if (valid) report(args, sim);
+    if (valid) {
+        report(args, sim);
+        cli_warn_unscored_cases(base);
+    }
     sky_sim_destroy(sim);
     sky_scenario_destroy(scenario);
     sky_scenario_destroy(base);

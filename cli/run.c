@@ -93,11 +93,14 @@ static bool write_trace(run *r, sky_error *error) {
 static bool save_figures(const run *r, sky_error *error) {
     if (!r->recorder) return true;
     const char *name = cli_text(r->args, &cli_case_flag);
+    const sky_trial_status status = sky_sim_status(r->sim);
     char subject[512];
-    snprintf(subject, sizeof subject, "%s, %s, seed %" PRIu64 ", trial %" PRIu64,
+    snprintf(subject, sizeof subject, "%s, %s, seed %" PRIu64 ", trial %" PRIu64 "%s%s",
              basename(r->scenario->path),
              name ? name : sky_predictor_names[sky_sim_tuning(r->sim)->predictor],
-             cli_count(r->args, &cli_seed_flag, 1), cli_count(r->args, &cli_trial_flag, 0));
+             cli_count(r->args, &cli_seed_flag, 1), cli_count(r->args, &cli_trial_flag, 0),
+             status == SKY_TRIAL_OK ? "" : ": ",
+             status == SKY_TRIAL_OK ? "" : sky_trial_status_name(status));
     const viz_run_target target = {r->output.folder, subject, r->output.pdf};
     return viz_run_save(r->recorder, r->sim, &target, error) &&
            (!r->paced || viz_timing_save(&r->pacer, &target, error));

@@ -4,7 +4,16 @@
 
 #include <sys/stat.h>
 
-enum { LONGEST_PREFIX = 160 };
+/* What a warning about a case starts with; nothing for NULL. */
+typedef struct label {
+    char text[128];
+} label;
+
+static label case_label(const char *name) {
+    label made = {""};
+    if (name) snprintf(made.text, sizeof made.text, "case %.100s: ", name);
+    return made;
+}
 
 /* Put `next` in the place of *scenario. */
 static bool replace(sky_scenario **scenario, sky_scenario *next) {
@@ -29,16 +38,32 @@ static sky_scenario *read_operand(const cli_args *args, sky_error *error) {
     return scenario;
 }
 
-static void warn_if_unscored(const sky_scenario *scenario) {
-    const double end = sky_scenario_end(scenario);
-    if (scenario->score_from > end + 1e-6 * scenario->step)
-        cli_warn("score_from (%g s) lies past the last tick (%g s), so no tick is scored; lower it",
-                 scenario->score_from, end);
+static bool is_after_end(const sky_scenario *scenario, double time) {
+    return time > sky_scenario_end(scenario) + 1e-6 * scenario->step;
+}
+
+static void warn_if_unscored(const sky_scenario *scenario, const char *name) {
+    if (is_after_end(scenario, scenario->score_from))
+        cli_warn(
+            "%sscore_from (%g s) lies past the last tick (%g s), so no tick is scored; lower it",
+            case_label(name).text, scenario->score_from, sky_scenario_end(scenario));
+}
+
+void cli_warn_unscored_cases(const sky_scenario *base) {
+    if (is_after_end(base, base->score_from)) return; /* one warning is enough */
+    for (size_t i = 0; i < base->cases.count; i++) {
+        const char *name = base->cases.items[i].text;
+        sky_scenario *scenario = sky_scenario_vary(base, name, NULL, 0, NULL);
+        if (scenario) warn_if_unscored(scenario, name);
+        sky_scenario_destroy(scenario);
+    }
 }
 
 sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
     sky_scenario *scenario = read_operand(args, error);
-    if (scenario) warn_if_unscored(scenario);
+    if (!scenario) return NULL;
+    warn_if_unscored(scenario, NULL);
+    cli_warn_unscored_cases(scenario);
     return scenario;
 }
 
@@ -46,7 +71,7 @@ sky_scenario *cli_scenario_load(const cli_args *args, sky_error *error) {
     sky_scenario *scenario = read_operand(args, error);
     const char *name = cli_text(args, &cli_case_flag);
     if (scenario && name) replace(&scenario, sky_scenario_vary(scenario, name, NULL, 0, error));
-    if (scenario) warn_if_unscored(scenario);
+    if (scenario) warn_if_unscored(scenario, NULL);
     return scenario;
 }
 
@@ -82,24 +107,26 @@ static void warn_if_unstable(sky_sim *sim, const char *prefix) {
 }
 
 void cli_warn_stability(sky_sim *sim, const char *name) {
-    char prefix[LONGEST_PREFIX] = "";
-    if (name) snprintf(prefix, sizeof prefix, "%.100s: ", name);
+    const label prefix = case_label(name);
     const sky_scenario *scenario = sky_sim_scenario(sim);
     const sky_predictor running = sky_sim_tuning(sim)->predictor;
     if (running != scenario->learner.type && sky_scenario_origin(scenario, "learner.type").column)
-        cli_warn("%sthe model file holds a %s learner, which runs in the place of %s", prefix,
+        cli_warn("%sthe model file holds a %s learner, which runs in the place of %s", prefix.text,
                  sky_predictor_names[running], sky_predictor_names[scenario->learner.type]);
-    warn_if_unstable(sim, prefix);
+    warn_if_unstable(sim, prefix.text);
 }
 
 void cli_warn_events(sky_sim *sim, const char *name) {
     const sky_scenario *scenario = sky_sim_scenario(sim);
+    const sky_mechanism *mechanism = sky_sim_mechanism(sim);
+    if (mechanism && is_after_end(scenario, mechanism->payload.from))
+        cli_warn("%splant.payload.from is %g s: the run ends before it", case_label(name).text,
+                 mechanism->payload.from);
     for (size_t i = 0; i < scenario->events.count; i++) {
         const sky_event *event = &scenario->events.items[i];
-        char prefix[LONGEST_PREFIX];
-        snprintf(prefix, sizeof prefix, "%.100s%sevent at %g s: ", name ? name : "",
-                 name ? ": " : "", event->at);
-        if (event->at > sky_scenario_end(scenario) + 1e-6 * scenario->step) {
+        char prefix[sizeof(label) + 32];
+        snprintf(prefix, sizeof prefix, "%sevent at %g s: ", case_label(name).text, event->at);
+        if (is_after_end(scenario, event->at)) {
             cli_warn("%sthe run ends before it", prefix);
             return;
         }

@@ -5,6 +5,7 @@
 #include "core/error.h"
 
 #include <lapacke.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { WORK = 8 * SKY_MAX_ORDER };
@@ -79,10 +80,12 @@ static bool check_hurwitz(const sky_design *design, sky_error *error) {
         /* A real pole that does not decay comes from stiffness, unless the damping is negative. */
         bool damping = imaginary > 0;
         for (size_t j = 0; j < n; j++) damping |= design->kd[j * n + j] <= 0;
+        char swing[32] = "";
+        if (imaginary > 0) snprintf(swing, sizeof swing, " ± %.3gi", imaginary);
         return sky_refuse_setting(error, damping ? "kd" : "kp",
-                                  "the gains are not Hurwitz: the error has a pole at %.3g%+.3gi, "
+                                  "the gains are not Hurwitz: the error has a pole at %.3g%s, "
                                   "which does not decay; make kp and kd positive definite",
-                                  real + 0.0, imaginary);
+                                  real + 0.0, swing);
     }
     return true;
 }

@@ -66,6 +66,9 @@ static const struct {
                                  "the run went outside the times of reference.file, where the "
                                  "reference stands still; `skysim check` shows those times: match "
                                  "the duration to them, or set reference.repeat"},
+    [SKY_WARN_BOUND_MISSED] =
+        {"bound_missed", "a bound failed on over 1% of the scored ticks, so do not rely on it; "
+                         "raise the kernel's noise, or give learner.inputs all that d depends on"},
 };
 
 const char *sky_warning_name(sky_warning warning) { return warnings[warning].name; }

@@ -46,6 +46,7 @@ typedef enum sky_warning {
     SKY_WARN_JOINT_RANGE,
     SKY_WARN_LEARNER_FULL,
     SKY_WARN_REFERENCE_HELD,
+    SKY_WARN_BOUND_MISSED,
     SKY_WARNING_COUNT,
 } sky_warning;
 

@@ -174,6 +174,9 @@ void sky_sim_restart_scores(sky_sim *sim) {
 sky_result sky_sim_result(const sky_sim *sim) {
     sky_result result = {.status = sim->status, .warnings = sim->warnings};
     sky_scores_read(&sim->scores, sim->status > SKY_TRIAL_OK, result.metrics);
+    /* A broken assumption may show in nothing but its effect. */
+    if (result.metrics[SKY_PREDICTION_COVERAGE] < 0.99 || result.metrics[SKY_TUBE_COVERAGE] < 0.99)
+        result.warnings |= 1U << SKY_WARN_BOUND_MISSED;
     const sky_learner_usage usage =
         sim->learner ? sky_learner_get_usage(sim->learner) : (sky_learner_usage){0};
     result.metrics[SKY_EXPERTS] = (double)usage.experts;

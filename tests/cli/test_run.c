@@ -68,6 +68,7 @@ TEST(a_diverged_run_fails_with_null_scores) {
     assert_contains(test_json(run.out, ".tracking_rms"), "null");
     assert_contains(run.err, "the sampled loop is unstable");
     assert_false(test_exists(test_path("e/model")));
+    assert_contains(test_read(test_path("e/state.svg")), "trial 0: diverged");
 }
 
 TEST(an_interrupt_keeps_the_ticks_that_ran) {
@@ -204,6 +205,17 @@ TEST(settings_that_cannot_work_out_are_warned_of) {
     assert_contains(
         test_skysim("check " PAPER " --set 'cases.brief={duration: 5}' --case brief").err,
         "no tick is scored");
+    assert_contains(test_skysim("check " PAPER " --set 'cases={brief: {duration: 5}}'").err,
+                    "brief: score_from");
+    assert_contains(
+        test_skysim("trials " PAPER " --trials 1 --no-figures --set 'cases={brief: {duration: 5}}'")
+            .err,
+        "brief: score_from");
+    assert_contains(
+        test_skysim(
+            "check " SCENARIO("arm.yaml") " --case none --set 'plant.payload={mass: 1, from: 1e4}'")
+            .err,
+        "plant.payload.from");
     assert_contains(test_skysim("check " PAPER " --case none --set sensors.delay=100").err,
                     "sensors.delay");
 }

@@ -148,6 +148,17 @@ TEST(a_general_system_shows_no_bound_that_it_lacks) {
     test_trial_free(&trial);
 }
 
+TEST(a_bound_that_fails_is_warned_of_even_if_no_assumption_is_seen_to) {
+    /* A frozen learner sees no data that could contradict it. */
+    test_trial trial =
+        test_trial_run("paper.yaml", SETTINGS("duration=5", "score_from=0", "bounds.gamma=0.01",
+                                              "events=[{at: 0, learning: false}]"));
+    assert_between(sky_sim_metric(trial.sim, "prediction_coverage"), 0, 0.5);
+    assert_false(test_trial_warned(&trial, SKY_WARN_GAMMA));
+    assert_true(test_trial_warned(&trial, SKY_WARN_BOUND_MISSED));
+    test_trial_free(&trial);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_paper_as_a_general_system_gives_the_built_in_trace),
@@ -158,6 +169,7 @@ int main(void) {
         cmocka_unit_test(a_learner_without_a_bound_shows_no_number),
         cmocka_unit_test(a_general_system_is_checked),
         cmocka_unit_test(a_general_system_shows_no_bound_that_it_lacks),
+        cmocka_unit_test(a_bound_that_fails_is_warned_of_even_if_no_assumption_is_seen_to),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

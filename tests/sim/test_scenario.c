@@ -33,6 +33,7 @@ TEST(mistakes_get_their_line_and_the_cure) {
          "s.yaml:5: controller.kd: the gains are not Hurwitz"},
         {PLANT "events: [{at: 2, kp: -1}]", "s.yaml:3: events.kp: the gains are not Hurwitz"},
         {PLANT "events: [{at: 2}, {at: 1}]", "in order of time"},
+        {PLANT "controller: {kp: -2, kd: 1}", "a pole at 1, which does not decay"},
         {PLANT "events: [{kp: 2}]", "lacks 'at'"},
         {PLANT "events: [{at: 1, kp: 2, for: 3}]",
          "s.yaml:3: events: `for` is the length of a push"},
