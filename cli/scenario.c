@@ -111,8 +111,9 @@ void cli_warn_stability(sky_sim *sim, const char *name) {
     const sky_scenario *scenario = sky_sim_scenario(sim);
     const sky_predictor running = sky_sim_tuning(sim)->predictor;
     if (running != scenario->learner.type && sky_scenario_origin(scenario, "learner.type").column)
-        cli_warn("%sthe model file holds a %s learner, which runs in the place of %s", prefix.text,
-                 sky_predictor_names[running], sky_predictor_names[scenario->learner.type]);
+        cli_warn("%sthe model file holds the learner %s, which runs in the place of %s",
+                 prefix.text, sky_predictor_names[running],
+                 sky_predictor_names[scenario->learner.type]);
     warn_if_unstable(sim, prefix.text);
 }
 

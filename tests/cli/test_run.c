@@ -104,7 +104,7 @@ TEST(a_saved_model_starts_ahead_and_one_for_other_inputs_is_refused) {
     const test_outcome loaded = test_skysim(
         "run " SHORT " --load-model \"it's.model\" --case skygp-fast --out k --no-figures");
     assert_status(loaded, 0);
-    assert_contains(loaded.err, "holds a skygp-dense learner");
+    assert_contains(loaded.err, "holds the learner skygp-dense");
     const test_csv trace = test_csv_read(test_path("k/trace.csv"));
     assert_near(test_csv_at(&trace, 0, "mu1"), test_csv_at(&trace, 0, "d1"), 0.1);
     free(trace.values);

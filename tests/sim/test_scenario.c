@@ -64,6 +64,9 @@ TEST(mistakes_get_their_line_and_the_cure) {
     };
     for (size_t i = 0; i < SKY_COUNT(mistakes); i++)
         assert_contains(test_refusal(mistakes[i][0], NULL), mistakes[i][1]);
+}
+
+TEST(mistakes_in_a_setting_are_named) {
     assert_contains(test_refusal(PLANT, SETTINGS("controller.kpp=1")),
                     "--set: controller: unknown key 'kpp'; did you mean kp?");
     assert_contains(test_refusal(PLANT, SETTINGS("step")), "write KEY=VALUE");
@@ -220,6 +223,7 @@ TEST(a_change_to_a_parameter_that_nothing_uses_is_refused) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mistakes_get_their_line_and_the_cure),
+        cmocka_unit_test(mistakes_in_a_setting_are_named),
         cmocka_unit_test(bombs_are_refused),
         cmocka_unit_test(commas_inside_parentheses_do_not_split_a_value),
         cmocka_unit_test(settings_come_after_the_case_and_replace_whole_values),

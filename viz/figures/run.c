@@ -158,19 +158,29 @@ static void add_error_panel(sheet *s, const char *title, const char *quantity,
     panel->note = note;
 }
 
+/* A run that starts on its reference opens with an error of mere rounding, which would stretch the
+ * log axis by ten decades. */
+static void add_log_line(sheet *s, size_t column, const char *label, viz_colour colour) {
+    viz_series *line = add_line(s, column, label, colour);
+    if (line->count < 2 || line->y[0] >= 1e-6 * line->y[line->stride]) return;
+    line->x += line->stride;
+    line->y += line->stride;
+    line->count--;
+}
+
 static void draw_errors(sheet *s) {
     const sky_layout *layout = s->layout;
     s->figure.title = "Errors and their bounds";
     s->figure.columns = 1;
     add_error_panel(s, "Tracking", "‖z‖", SKY_TUBE_COVERAGE);
-    add_line(s, layout->error, "error", VIZ_BLUE);
+    add_log_line(s, layout->error, "error", VIZ_BLUE);
     if (!isnan(s->result.metrics[SKY_TUBE_COVERAGE])) {
         add_line(s, layout->ultimate, "ultimate bound for this η", VIZ_PURPLE)->faint = true;
-        add_line(s, layout->tube, "tube", VIZ_RED);
+        add_log_line(s, layout->tube, "tube", VIZ_RED);
     }
     if (s->result.metrics[SKY_PREDICTION_MAX] == 0) return;
     add_error_panel(s, "Prediction", "‖d − μ‖", SKY_PREDICTION_COVERAGE);
-    add_line(s, layout->width + MISS, "error", VIZ_BLUE);
+    add_log_line(s, layout->width + MISS, "error", VIZ_BLUE);
     if (!sky_sim_why_no_bounds(s->sim)) add_line(s, layout->width + ETA_NORM, "bound ‖η‖", VIZ_RED);
 }
 
