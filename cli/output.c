@@ -51,19 +51,28 @@ static bool is_same_file(const char *path, const char *other) {
            a.st_ino == b.st_ino;
 }
 
-/* Not even --force may take a scenario that a person wrote, or the file that is being read. */
-static bool check_own_files(const cli_output *output, const char *operand, sky_error *error) {
-    for (size_t i = 0; i < SKY_COUNT(result_files); i++) {
-        const cli_path path = cli_output_path(output, result_files[i]);
-        const bool own = strcmp(result_files[i], "scenario.yaml") == 0
-                             ? is_other_than(path.text, CLI_RESOLVED_MARK)
-                             : operand && is_same_file(path.text, operand);
-        if (own)
-            return sky_refuse(
-                error, "%s would be lost among the results; choose another --out, or rename it",
-                path.text);
+static bool refuse_loss(const char *path, sky_error *error) {
+    return sky_refuse(
+        error, "%s would be lost among the results; choose another --out, or rename it", path);
+}
+
+bool cli_output_spares(const cli_args *args, const char *input, sky_error *error) {
+    const char *folder = cli_text(args, &cli_out_flag);
+    for (size_t i = 0; folder && input && i < SKY_COUNT(result_files); i++) {
+        cli_path result;
+        snprintf(result.text, sizeof result.text, "%s/%s", folder, result_files[i]);
+        /* A resolved scenario may be run into its own folder, since it is written again. */
+        if (is_same_file(result.text, input) && is_other_than(input, CLI_RESOLVED_MARK))
+            return refuse_loss(result.text, error);
     }
     return true;
+}
+
+/* Not even --force may take a scenario that a person wrote, or the file that is being read. */
+static bool check_own_files(const cli_output *output, const cli_args *args, sky_error *error) {
+    const cli_path scenario = cli_output_path(output, "scenario.yaml");
+    if (is_other_than(scenario.text, CLI_RESOLVED_MARK)) return refuse_loss(scenario.text, error);
+    return cli_output_spares(args, cli_operand(args), error);
 }
 
 /* A model that cannot be saved should be found out before the run, not after it. */
@@ -153,7 +162,7 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
     while (length > 1 && named[length - 1] == '/') length--;
     snprintf(output->folder, SKY_MAX_PATH, "%.*s", (int)length, named);
     if (resume) return true;
-    return check_model_target(args, error) && check_own_files(output, cli_operand(args), error) &&
+    return check_model_target(args, error) && check_own_files(output, args, error) &&
            clear_results(output, cli_has(args, &cli_force_flag), error);
 }
 

@@ -26,6 +26,9 @@ typedef struct cli_path {
  * sure that --save-model can be written. */
 bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_error *error);
 
+/* Refuse an input, which may be NULL, that --out would overwrite. */
+bool cli_output_spares(const cli_args *args, const char *input, sky_error *error);
+
 cli_path cli_output_path(const cli_output *output, const char *name);
 
 /* Create a folder and its parents, unless they exist. */

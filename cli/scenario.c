@@ -1,6 +1,7 @@
 #include "cli/scenario.h"
 
 #include "cli/console.h"
+#include "cli/output.h"
 
 #include <sys/stat.h>
 
@@ -61,7 +62,10 @@ void cli_warn_unscored_cases(const sky_scenario *base) {
 
 sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
     sky_scenario *scenario = read_operand(args, error);
-    if (!scenario) return NULL;
+    if (!scenario || !cli_output_spares(args, scenario->reference.file.text, error)) {
+        sky_scenario_destroy(scenario);
+        return NULL;
+    }
     warn_if_unscored(scenario, NULL);
     cli_warn_unscored_cases(scenario);
     return scenario;

@@ -178,6 +178,12 @@ TEST(force_spares_the_files_that_a_person_made) {
         test_shell("cmp " PAPER " own/scenario.yaml && mv own/scenario.yaml own/tuned.yaml"), 0);
     assert_status(test_skysim("run own/tuned.yaml --out own --force"), 2);
     assert_true(test_exists(test_path("own/tuned.yaml")));
+
+    const char *replay =
+        "run " SHORT " --no-figures --force --set 'reference={file: lap/trace.csv, columns: q1}'";
+    assert_status(test_skysim("run " SHORT " --no-figures --out lap"), 0);
+    assert_contains(test_skysim("%s --out lap", replay).err, "lap/trace.csv would be lost");
+    assert_status(test_skysim("%s --out next", replay), 0);
 }
 
 TEST(a_model_that_cannot_be_saved_costs_no_earlier_results) {
