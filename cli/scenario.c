@@ -60,23 +60,24 @@ void cli_warn_unscored_cases(const sky_scenario *base) {
     }
 }
 
-sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
+/* The operand with the named case, or none, applied. */
+static sky_scenario *load_case(const cli_args *args, const char *name, sky_error *error) {
     sky_scenario *scenario = read_operand(args, error);
-    if (!scenario || !cli_output_spares(args, scenario->reference.file.text, error)) {
-        sky_scenario_destroy(scenario);
-        return NULL;
-    }
-    warn_if_unscored(scenario, NULL);
-    cli_warn_unscored_cases(scenario);
+    if (scenario && name) replace(&scenario, sky_scenario_vary(scenario, name, NULL, 0, error));
+    if (scenario && !cli_output_spares(args, scenario->reference.file.text, error))
+        replace(&scenario, NULL);
+    if (scenario) warn_if_unscored(scenario, NULL);
+    return scenario;
+}
+
+sky_scenario *cli_scenario_base(const cli_args *args, sky_error *error) {
+    sky_scenario *scenario = load_case(args, NULL, error);
+    if (scenario) cli_warn_unscored_cases(scenario);
     return scenario;
 }
 
 sky_scenario *cli_scenario_load(const cli_args *args, sky_error *error) {
-    sky_scenario *scenario = read_operand(args, error);
-    const char *name = cli_text(args, &cli_case_flag);
-    if (scenario && name) replace(&scenario, sky_scenario_vary(scenario, name, NULL, 0, error));
-    if (scenario) warn_if_unscored(scenario, NULL);
-    return scenario;
+    return load_case(args, cli_text(args, &cli_case_flag), error);
 }
 
 static void report_kernel(const cli_args *args, const sky_kernel_settings *kernel) {
