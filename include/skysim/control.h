@@ -77,7 +77,8 @@ SKY_API bool sky_controller_set_gains(sky_controller *controller, const sky_gain
 
 /* One tick: learn from the last tick's motion, predict, and fill u [joints] with the limited
  * torque, which it assumes that you apply. `learner` may be NULL. It returns false, with u zero, if
- * M is not positive definite, the torque is not finite or the learner has other inputs or outputs. */
+ * M is not positive definite, the torque is not finite or the learner has other inputs or outputs.
+ */
 SKY_API bool sky_controller_step(sky_controller *controller, sky_learner *learner, const double *q,
                                  const double *dq, const sky_target *target, double *u);
 
