@@ -20,12 +20,11 @@ void sky_blas_release(int threads) {
     if (threads > 1) openblas_set_num_threads(threads);
 }
 
-static bool is_limited(int resource) {
-    struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+bool sky_memory_is_capped(void) {
+    struct rlimit space, data;
+    return (getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY) ||
+           (getrlimit(RLIMIT_DATA, &data) == 0 && data.rlim_cur != RLIM_INFINITY);
 }
-
-bool sky_memory_is_capped(void) { return is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA); }
 
 static bool has_room(size_t bytes) {
     void *block = mmap(NULL, bytes, PROT_READ | PROT_WRITE,

@@ -113,7 +113,8 @@ sky_urdf *sky_urdf_parse(const char *text, const char *path, sky_error *error) {
     sky_urdf *urdf = calloc(1, sizeof *urdf);
     if (!urdf) return (void)sky_out_of_memory(error), NULL;
     urdf->path = path;
-    urdf->links[urdf->link_count++] = (sky_urdf_link){.name = {"world"}, .centre = SKY_SAME_FRAME};
+    urdf->links[urdf->link_count++] =
+        (sky_urdf_link){.name = {.text = "world"}, .centre = SKY_SAME_FRAME};
     if (walk(urdf, text, error) && sky_urdf_connect(urdf, error)) return urdf;
     free(urdf);
     return NULL;

@@ -10,8 +10,8 @@
 static void seed(fuzz_corpus *corpus) {
     static const char *const tables[] = {
         "time,q1,d1\n0,1,2\n0.1,-1.5e3,?\n0.2,.5,4\n0.3,NaN,5\n0.4,1,2\n0.5,3,2\n",
-        "\xEF\xBB\xBFRun 3\r\n\r\nZeit;\"Weg; "
-        "m\";Tag\r\n0,0;1,5;2024-01-02\r\n0,1;2,5;2024-01-03\r\n",
+        ("\xEF\xBB\xBFRun 3\r\n\r\nZeit;\"Weg; m\";Tag\r\n"
+         "0,0;1,5;2024-01-02\r\n0,1;2,5;2024-01-03\r\n"),
         "# remark\n  0   +1.e0  3\n  1   2.0E0  4\n\n  2   3  5\n# more\n  3  4  6\n",
         "t\tx\t\"a \"\"b\"\"\"\n0\t1\t\n1\t2\t3\nt\tx\t\"a \"\"b\"\"\"\n2\t3\t4\nTotal\t6\t7\n",
     };
