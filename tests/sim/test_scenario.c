@@ -220,11 +220,33 @@ TEST(a_change_to_a_parameter_that_nothing_uses_is_refused) {
     sky_scenario_destroy(base);
 }
 
+TEST(a_scenario_of_format_1_runs_in_all_its_cases) {
+    sky_error error = {0};
+    sky_scenario *base =
+        sky_scenario_load(SOURCE_DIR "/tests/data/v1/scenario.yaml", NULL, 0, &error);
+    assert_string_equal(error.message, "");
+    assert_int_equal(base->cases.count, 6);
+    for (size_t i = 0; i < base->cases.count; i++) {
+        sky_scenario *scenario =
+            sky_scenario_vary(base, base->cases.items[i].text, NULL, 0, &error);
+        sky_sim *sim = scenario ? sky_sim_create(scenario, &error) : NULL;
+        assert_string_equal(sim ? "" : error.message, "");
+        size_t ticks = 0;
+        while (sky_sim_tick(sim)) ticks++;
+        assert_int_equal(ticks, 21);
+        assert_int_equal(sky_sim_status(sim), SKY_TRIAL_OK);
+        sky_sim_destroy(sim);
+        sky_scenario_destroy(scenario);
+    }
+    sky_scenario_destroy(base);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mistakes_get_their_line_and_the_cure),
         cmocka_unit_test(mistakes_in_a_setting_are_named),
         cmocka_unit_test(bombs_are_refused),
+        cmocka_unit_test(a_scenario_of_format_1_runs_in_all_its_cases),
         cmocka_unit_test(commas_inside_parentheses_do_not_split_a_value),
         cmocka_unit_test(settings_come_after_the_case_and_replace_whole_values),
         cmocka_unit_test(the_resolved_copy_loads_to_the_same_scenario_and_cases),
