@@ -58,11 +58,6 @@ double viz_to_pixel(const viz_scale *scale, double value) {
     return viz_clamp(scale->from + share * (scale->to - scale->from), -3e4, 3e4);
 }
 
-double viz_to_value(const viz_scale *scale, double pixel) {
-    const double low = forward(scale, scale->min), high = forward(scale, scale->max);
-    return backward(scale, low + (high - low) * (pixel - scale->from) / (scale->to - scale->from));
-}
-
 static viz_label power_of_ten(int power) {
     static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
     const int size = abs(power);

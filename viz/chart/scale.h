@@ -21,7 +21,6 @@ void viz_scale_pad(viz_scale *scale, double share);
 
 /* NaN for a value that such an axis cannot show. */
 double viz_to_pixel(const viz_scale *scale, double value);
-double viz_to_value(const viz_scale *scale, double pixel);
 
 enum { VIZ_MAX_TICKS = 40 };
 
