@@ -1,9 +1,9 @@
 /* Timing workloads in turn, so that a change in the machine's speed affects them all alike. */
 #include "cli/bench/bench.h"
+#include "sim/campaign/statistics.h"
 #include "sim/loop/clock.h"
 
 #include <assert.h>
-#include <stdlib.h>
 #include <time.h>
 
 enum { FEWEST_ROUNDS = 3, MOST_ROUNDS = 400 };
@@ -22,13 +22,8 @@ static double time_round(cli_workload *workload) {
     return (double)(read_clock(workload) - start) / (double)workload->operations;
 }
 
-static int ascending(const void *a, const void *b) {
-    const double left = *(const double *)a, right = *(const double *)b;
-    return (left > right) - (left < right);
-}
-
 double cli_bench_quantile(double *values, size_t count, double share) {
-    qsort(values, count, sizeof *values, ascending);
+    sky_sort(values, count);
     return values[(size_t)(share * (double)(count - 1))];
 }
 

@@ -1,4 +1,5 @@
 /* A box plot: the quartiles, whiskers to the last samples within 1.5 IQR, and dots past them. */
+#include "sim/campaign/statistics.h"
 #include "viz/chart/plot.h"
 
 #include <math.h>
@@ -10,17 +11,6 @@ typedef struct box {
     bool sideways;
     double place; /* in pixels */
 } box;
-
-static int compare(const void *a, const void *b) {
-    const double left = *(const double *)a, right = *(const double *)b;
-    return (left > right) - (left < right);
-}
-
-static double quantile(const double *sorted, size_t count, double share) {
-    const double rank = share * (double)(count - 1), part = rank - floor(rank);
-    const size_t below = (size_t)rank;
-    return part > 0 ? sorted[below] * (1 - part) + sorted[below + 1] * part : sorted[below];
-}
 
 /* A zero on a log axis lies past the low end. */
 static viz_point point_at(const box *shape, double value, double aside) {
@@ -39,7 +29,7 @@ static void trace(const box *shape, double from, double from_aside, double to, d
 static void draw_sorted(const box *shape, const double *sorted, size_t count, double half,
                         viz_pen pen) {
     const viz_canvas *canvas = shape->canvas;
-    const double q1 = quantile(sorted, count, 0.25), q3 = quantile(sorted, count, 0.75);
+    const double q1 = sky_quantile(sorted, count, 0.25), q3 = sky_quantile(sorted, count, 0.75);
     size_t low = 0, high = count - 1;
     while (low < high && sorted[low] < q1 - 1.5 * (q3 - q1)) low++;
     while (high > low && sorted[high] > q3 + 1.5 * (q3 - q1)) high--;
@@ -55,7 +45,7 @@ static void draw_sorted(const box *shape, const double *sorted, size_t count, do
     }
     viz_stroke(canvas, 1.2, pen.colour, pen.opacity);
 
-    const double median = quantile(sorted, count, 0.5);
+    const double median = sky_quantile(sorted, count, 0.5);
     trace(shape, median, -half, median, half);
     viz_stroke(canvas, 2.2, pen.colour, pen.opacity);
 
@@ -76,7 +66,7 @@ void viz_box_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_seri
     for (size_t i = 0; i < series->count; i++)
         if (isfinite(viz_value(series, series->y, i)))
             sorted[count++] = viz_value(series, series->y, i);
-    qsort(sorted, count, sizeof *sorted, compare);
+    sky_sort(sorted, count);
 
     const bool sideways = viz_lies_sideways(plot->panel);
     const viz_scale *places = sideways ? &plot->y : &plot->x;
