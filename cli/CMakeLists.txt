@@ -1,5 +1,5 @@
-sky_library(sky_cli . bench campaign tables)
-target_link_libraries(sky_cli PUBLIC sky_viz Sundials)
+sky_library(sky_cli EXCEPT main manual campaign/mpi)
+target_link_libraries(sky_cli PUBLIC sky_viz sky_bench)
 include(campaign/Mpi.cmake OPTIONAL)
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)

@@ -1,7 +1,7 @@
 #include "cli/args.h"
 
-#include "sim/io/number.h"
-#include "sim/scenario/value.h"
+#include "io/number.h"
+#include "io/yaml/value.h"
 
 #include <errno.h>
 #include <stdlib.h>

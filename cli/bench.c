@@ -1,7 +1,7 @@
 /* skysim bench: time the tuned code against plain code, and report the ratios. */
-#include "cli/bench/bench.h"
+#include "bench/bench.h"
 #include "cli/console.h"
-#include "sim/io/json.h"
+#include "io/json.h"
 
 #include <math.h>
 #include <skysim/learner.h>

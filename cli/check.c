@@ -2,7 +2,7 @@
 #include "cli/console.h"
 #include "cli/scenario.h"
 #include "controllers/controller.h"
-#include "sim/io/json.h"
+#include "io/json.h"
 
 #include <math.h>
 

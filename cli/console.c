@@ -1,6 +1,6 @@
 #include "cli/console.h"
 
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -4,7 +4,7 @@
 #include "cli/examples.h"
 #include "cli/output.h"
 #include "cli/robot_starter.h"
-#include "sim/io/text.h"
+#include "io/text.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 
 #include "cli/command.h"
 #include "core/file.h"
-#include "sim/io/json.h"
+#include "io/json.h"
 #include "sim/scenario/scenario.h"
 
 /* How a scenario.yaml that skysim wrote begins. */

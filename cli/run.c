@@ -3,7 +3,7 @@
 #include "cli/console.h"
 #include "cli/run_report.h"
 #include "cli/scenario.h"
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -5,8 +5,8 @@
 #include "cli/campaign/report.h"
 #include "cli/console.h"
 #include "cli/scenario.h"
-#include "sim/campaign/analysis.h"
-#include "sim/campaign/summary.h"
+#include "experiments/campaign/analysis.h"
+#include "experiments/campaign/summary.h"
 
 #include <inttypes.h>
 

@@ -4,7 +4,7 @@
 #include "cli/campaign/report.h"
 #include "cli/console.h"
 #include "cli/scenario.h"
-#include "sim/campaign/summary.h"
+#include "experiments/campaign/summary.h"
 #include "viz/figures/campaign.h"
 
 typedef struct progress_watcher {

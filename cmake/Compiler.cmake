@@ -23,10 +23,14 @@ if(SKYSIM_SANITIZE)
   add_link_options(-fsanitize=${SKYSIM_SANITIZE})
 endif()
 
-# sky_library(NAME FOLDER...): a static library of the C files in these folders, with strict checks.
+# sky_library(NAME [EXCEPT FOLDER...]): a static library of the C files in this folder and below,
+# with strict checks.
 function(sky_library name)
-  list(TRANSFORM ARGN APPEND "/*.c" OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  cmake_parse_arguments(PARSE_ARGV 1 its "" "" "EXCEPT")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
+  foreach(folder ${its_EXCEPT})
+    list(FILTER sources EXCLUDE REGEX "^${folder}/")
+  endforeach()
   add_library(${name} STATIC ${sources})
   sky_strict(${name})
 endfunction()

@@ -79,7 +79,7 @@ if(SKYSIM_SIMULATOR)
     ${ZLIB_LDFLAGS} ${EXPAT_LDFLAGS} ${NLOPT_LDFLAGS} -pthread)
   sky_public_library(skysim-sim "skysim with its simulator and Monte Carlo campaigns"
     HEADERS sim.h campaign.h
-    PARTS sky_core sky_controllers sky_fit sky_sim
+    PARTS sky_core sky_controllers sky_fit sky_io sky_sim sky_experiments
     NEEDS ${simulation} ${algebra}
     STATIC_NEEDS ${simulation} ${static_algebra})
 endif()

@@ -1,5 +1,4 @@
-sky_library(sky_sim campaign expr general io loop mechanical pilot plant reference robot scenario solver stream table tune)
+sky_library(sky_sim)
 target_link_libraries(sky_sim
-  PUBLIC sky_controllers sky_fit Threads::Threads
-  PRIVATE Sundials MuJoCo PkgConfig::YAML PkgConfig::MATIO PkgConfig::EXPAT
-          PkgConfig::NLOPT PkgConfig::ZLIB)
+  PUBLIC sky_controllers sky_fit sky_io
+  PRIVATE Sundials MuJoCo PkgConfig::EXPAT)

@@ -2,7 +2,7 @@
 
 #include "cli/campaign/options.h"
 #include "cli/console.h"
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 enum { SERVING_INTERVAL_MS = 2 };
 

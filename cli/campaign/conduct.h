@@ -4,7 +4,7 @@
 
 #include "cli/campaign/ranks.h"
 #include "cli/command.h"
-#include "sim/campaign/journal.h"
+#include "experiments/campaign/journal.h"
 
 /* Ctrl-C is no failure: it leaves the campaign unfinished. */
 bool cli_conduct(const cli_args *args, sky_campaign *campaign, sky_journal *journal,

@@ -3,7 +3,7 @@
 #define CLI_CAMPAIGN_FOLDER_H
 
 #include "cli/output.h"
-#include "sim/campaign/journal.h"
+#include "experiments/campaign/journal.h"
 
 typedef struct cli_campaign_folder {
     cli_output output;

@@ -1,6 +1,6 @@
 #include "cli/campaign/ranks.h"
 #include "cli/console.h"
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "cli/campaign/gains_report.h"
 
 #include "cli/console.h"
-#include "sim/campaign/analysis.h"
+#include "experiments/campaign/analysis.h"
 
 #include <math.h>
 #include <stdlib.h>

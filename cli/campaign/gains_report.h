@@ -2,9 +2,9 @@
 #ifndef CLI_CAMPAIGN_GAINS_REPORT_H
 #define CLI_CAMPAIGN_GAINS_REPORT_H
 
-#include "sim/campaign/campaign.h"
-#include "sim/io/json.h"
-#include "sim/tune/tune.h"
+#include "experiments/campaign/campaign.h"
+#include "experiments/tune/tune.h"
+#include "io/json.h"
 
 void cli_print_tuning(const sky_tuned *tuned, const sky_campaign *check);
 void cli_write_tuning(const sky_tuned *tuned, const sky_campaign *check, sky_json *json);

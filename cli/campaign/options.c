@@ -1,6 +1,6 @@
 #include "cli/campaign/options.h"
 
-#include "sim/campaign/campaign.h"
+#include "experiments/campaign/campaign.h"
 
 #include <inttypes.h>
 #include <unistd.h>

@@ -11,7 +11,7 @@
 #define CLI_CAMPAIGN_RANKS_H
 
 #include "cli/campaign/link.h"
-#include "sim/campaign/campaign.h"
+#include "experiments/campaign/campaign.h"
 
 enum { CLI_PLAN, CLI_ASK, CLI_JOBS, CLI_RECORD, CLI_BYE };
 

@@ -3,7 +3,7 @@
 #define CLI_CAMPAIGN_REPORT_H
 
 #include "cli/output.h"
-#include "sim/campaign/campaign.h"
+#include "experiments/campaign/campaign.h"
 
 /* Before the work: the cases whose sampled loop is unstable. */
 void cli_warn_unstable_cases(const sky_plan *plan);

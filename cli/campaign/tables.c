@@ -1,7 +1,7 @@
 /* The tables that `trials` prints. */
 #include "cli/campaign/report.h"
 #include "cli/console.h"
-#include "sim/campaign/analysis.h"
+#include "experiments/campaign/analysis.h"
 
 #include <math.h>
 

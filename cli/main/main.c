@@ -2,7 +2,7 @@
 #include "cli/args.h"
 #include "cli/main/memory_cap.h"
 #include "core/fit/threads.h"
-#include "sim/scenario/value.h"
+#include "io/yaml/value.h"
 
 #include <signal.h>
 #include <skysim/learner.h>

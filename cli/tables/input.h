@@ -3,7 +3,7 @@
 #define CLI_TABLES_INPUT_H
 
 #include "cli/command.h"
-#include "sim/stream/kernels.h"
+#include "experiments/stream/kernels.h"
 
 extern const cli_flag cli_target_flag, cli_inputs_flag, cli_variable_flag, cli_rows_flag,
     cli_no_centre_flag;

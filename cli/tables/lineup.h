@@ -3,8 +3,8 @@
 #define CLI_TABLES_LINEUP_H
 
 #include "cli/command.h"
+#include "experiments/stream/stream.h"
 #include "sim/scenario/scenario.h"
-#include "sim/stream/stream.h"
 
 enum { CLI_MAX_LEARNERS = 64 };
 

@@ -1,7 +1,7 @@
 #include "cli/tables/predictions.h"
 
 #include "cli/console.h"
-#include "sim/io/csv.h"
+#include "io/csv.h"
 
 typedef struct predictions {
     sky_csv csv;

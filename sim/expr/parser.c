@@ -4,7 +4,7 @@
  * value   = number | name | name "(" sum {"," sum} ")" | "(" sum ")" */
 #include "sim/expr/parser.h"
 
-#include "sim/io/number.h"
+#include "io/number.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #ifndef SKY_SIM_PROGRAM_H
 #define SKY_SIM_PROGRAM_H
 
-#include "sim/scenario/value.h"
+#include "io/yaml/value.h"
 
 #include <skysim/sim.h>
 

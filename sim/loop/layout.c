@@ -1,6 +1,6 @@
 #include "sim/loop/layout.h"
 
-#include "sim/io/csv.h"
+#include "io/csv.h"
 
 static void name_numbered(sky_name *name, const char *stem, size_t index) {
     snprintf(name->text, sizeof name->text, "%.8s%u", stem, (unsigned)index + 1);

@@ -1,7 +1,7 @@
 #include "sim/loop/pacer.h"
 
 #include "core/error.h"
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 #include <errno.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* One tick: measure, predict, act, learn, integrate. Every command runs this and nothing else. */
 #include "controllers/matrix.h"
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 #include "sim/loop/state.h"
 
 #include <string.h>

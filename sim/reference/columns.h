@@ -2,8 +2,8 @@
 #ifndef SKY_SIM_REFERENCE_COLUMNS_H
 #define SKY_SIM_REFERENCE_COLUMNS_H
 
+#include "io/table/table.h"
 #include "sim/plant/plant.h"
-#include "sim/table/table.h"
 
 /* Fill `columns` with the time, a position for each joint, and then a velocity for each or none:
  * those that the settings name, or else the obvious ones. */

@@ -1,5 +1,5 @@
 /* What each URDF element means. */
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "sim/robot/xml.h"
 
 #include <math.h>

@@ -3,8 +3,8 @@
 #ifndef SKY_SIM_URDF_H
 #define SKY_SIM_URDF_H
 
+#include "io/yaml/value.h"
 #include "sim/robot/frame.h"
-#include "sim/scenario/value.h"
 
 enum {
     SKY_MAX_URDF_BYTES = 16 << 20,

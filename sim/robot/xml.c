@@ -1,7 +1,7 @@
 /* Walks a URDF's XML with expat, within limits, and hands each element to its rule. */
 #include "sim/robot/xml.h"
 
-#include "sim/io/text.h"
+#include "io/text.h"
 
 #include <expat.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Numbers, words, paths and lists of them: from a node to its field, or to a message. */
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "sim/scenario/keys.h"
 
 #include <math.h>

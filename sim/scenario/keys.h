@@ -2,7 +2,7 @@
 #ifndef SKY_SIM_KEYS_H
 #define SKY_SIM_KEYS_H
 
-#include "sim/scenario/document.h"
+#include "io/yaml/document.h"
 #include "sim/scenario/scenario.h"
 
 /* How a value is written, and after the colon, the type of the field that it fills. */

@@ -1,5 +1,5 @@
 /* From a scenario's `learner` keys to a learner. */
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "sim/scenario/keys.h"
 
 #include <skysim/fit.h>

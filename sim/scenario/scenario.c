@@ -1,5 +1,5 @@
 /* Making scenarios: from a file, or from another one with a case and settings. */
-#include "sim/io/text.h"
+#include "io/text.h"
 #include "sim/scenario/keys.h"
 
 #include <stdlib.h>

@@ -3,8 +3,8 @@
 #ifndef SKY_SIM_SCENARIO_H
 #define SKY_SIM_SCENARIO_H
 
+#include "io/yaml/value.h"
 #include "sim/loop/metrics.h"
-#include "sim/scenario/value.h"
 
 #include <skysim/sim.h>
 #include <stdio.h>

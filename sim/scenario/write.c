@@ -1,5 +1,5 @@
 /* The resolved copy of a scenario. */
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "sim/scenario/keys.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 /* A campaign's journal: resume from it. Each line's checksum is repaired, so that the damage
  * reaches its fields. */
-#include "sim/campaign/journal.h"
+#include "experiments/campaign/journal.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/test.h"
 

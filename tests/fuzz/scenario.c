@@ -1,7 +1,7 @@
 /* A scenario: read it, write it, read that, and run the first ticks of it and of a case. */
 #include "sim/scenario/scenario.h"
-#include "sim/io/text.h"
-#include "sim/scenario/document.h"
+#include "io/text.h"
+#include "io/yaml/document.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* A table as text: read it, pick its columns, and follow it as a reference. MATLAB files are left
  * out, because matio parses those. */
-#include "sim/table/table.h"
+#include "io/table/table.h"
+#include "io/table/matlab_file.h"
 #include "sim/scenario/scenario.h"
-#include "sim/table/matlab_file.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The hand-over between the simulation's thread and the window's. Also run under ThreadSanitizer.
  */
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 #include "tests/viz/user.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "tests/viz/user.h"
 
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 #include <string.h>
 #include <sys/stat.h>

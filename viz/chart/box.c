@@ -1,5 +1,5 @@
 /* A box plot: the quartiles, whiskers to the last samples within 1.5 IQR, and dots past them. */
-#include "sim/campaign/statistics.h"
+#include "experiments/campaign/statistics.h"
 #include "viz/chart/plot.h"
 
 #include <math.h>

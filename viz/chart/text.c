@@ -1,6 +1,6 @@
 #include "viz/chart/text.h"
 
-#include "sim/io/utf8.h"
+#include "io/utf8.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -3,8 +3,8 @@
 #ifndef VIZ_FIGURES_CAMPAIGN_H
 #define VIZ_FIGURES_CAMPAIGN_H
 
-#include "sim/campaign/analysis.h"
-#include "sim/tune/tune.h"
+#include "experiments/campaign/analysis.h"
+#include "experiments/tune/tune.h"
 #include "viz/chart/chart.h"
 
 #define VIZ_TRACKING_LABEL "RMS tracking error ‖z‖"

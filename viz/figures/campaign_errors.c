@@ -1,4 +1,4 @@
-#include "sim/campaign/statistics.h"
+#include "experiments/campaign/statistics.h"
 #include "viz/figures/campaign.h"
 
 #include <inttypes.h>

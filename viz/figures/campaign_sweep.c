@@ -1,4 +1,4 @@
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "viz/figures/campaign.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef VIZ_FIGURES_STREAM_H
 #define VIZ_FIGURES_STREAM_H
 
-#include "sim/stream/stream.h"
+#include "experiments/stream/stream.h"
 
 typedef struct viz_named_stream {
     const char *name;

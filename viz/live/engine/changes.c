@@ -1,6 +1,6 @@
 #include "viz/live/engine/changes.h"
 
-#include "sim/io/number.h"
+#include "io/number.h"
 
 #include <stdlib.h>
 #include <string.h>

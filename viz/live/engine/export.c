@@ -1,6 +1,6 @@
 #include "viz/live/engine/export.h"
 
-#include "sim/io/json.h"
+#include "io/json.h"
 #include "viz/chart/figure.h"
 #include "viz/live/engine/record.h"
 #include "viz/live/engine/replay.h"

@@ -1,6 +1,6 @@
 #include "viz/live/engine/runner.h"
 
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 #include "viz/live/engine/record.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* The window itself: SDL's events go to the app, and the app's picture to the screen. */
 #include "viz/live/window.h"
 
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 
 #include <SDL.h>
 #include <string.h>

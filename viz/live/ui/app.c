@@ -1,4 +1,4 @@
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 #include "viz/live/ui/state.h"
 #include "viz/live/ui/widgets.h"
 

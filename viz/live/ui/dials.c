@@ -1,6 +1,6 @@
 /* The numbers behind the sliders, for all joints or the selected one. Of a gain that is a full
  * matrix they set the diagonal. */
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "viz/live/ui/state.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* From the pointer and the keys to what they mean. */
-#include "sim/io/number.h"
+#include "io/number.h"
 #include "viz/live/ui/state.h"
 #include "viz/live/ui/widgets.h"
 

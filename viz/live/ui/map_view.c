@@ -1,5 +1,5 @@
 /* The map of what is learned: each expert's points and centre, the chosen experts in colour. */
-#include "sim/loop/clock.h"
+#include "io/clock.h"
 #include "viz/chart/raster.h"
 #include "viz/live/ui/widgets.h"
 

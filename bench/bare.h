@@ -1,0 +1,17 @@
+/* The fixed baseline for a tick: CVODE as its manual sets it up, with the paper's plant compiled
+ * in. Adams, fixed-point iteration, the stock serial vector, rtol 1e-8 and atol 1e-10. Do not tune
+ * it. */
+#ifndef SKY_BENCH_BARE_H
+#define SKY_BENCH_BARE_H
+
+#include <skysim/base.h>
+
+typedef struct cli_bare cli_bare;
+
+cli_bare *cli_bare_create(sky_error *error);
+void cli_bare_destroy(cli_bare *bare);
+
+/* Restart, and move x = [q, q̇] from t to `end` with the torque held. */
+bool cli_bare_advance(cli_bare *bare, double t, double end, double torque, double *x);
+
+#endif

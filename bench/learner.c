@@ -1,0 +1,133 @@
+/* The cost of predict + update with four experts of 50 points. */
+#include "bench/bench.h"
+#include "core/random.h"
+
+#include <math.h>
+#include <skysim/learner.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { EXPERTS = 4, CAPACITY = 50, FILL = EXPERTS * CAPACITY, TICKS = 400, SAMPLES = FILL + TICKS };
+enum { MANY_INPUTS = 21, MANY_OUTPUTS = 7 };
+
+typedef struct variant {
+    sky_learner_type type;
+    sky_isa isa;
+    size_t inputs, outputs;
+} variant;
+
+typedef struct ticking {
+    cli_workload base;
+    sky_learner *learner;
+    double x[SAMPLES][MANY_INPUTS];
+    double y[SAMPLES][MANY_OUTPUTS];
+} ticking;
+
+/* Four drifting clouds, far enough apart that Dense gives each an expert. They are filled one by
+ * one and then visited in turn. Each starts with a straggler; once Dense has dropped that, it
+ * replaces a point on every tick. Fast learns only where there is room, so one of its four experts
+ * is always filling anew. */
+static void draw_samples(ticking *work, size_t inputs) {
+    static const double corners[EXPERTS][2] = {{0, 0}, {7, 0}, {0, 7}, {7, 7}};
+    sky_random random = sky_random_for(1, 0, "bench");
+    for (size_t i = 0; i < SAMPLES; i++) {
+        const double *corner = corners[i < FILL ? i / CAPACITY : i % EXPERTS];
+        const size_t visit = i < FILL ? i % CAPACITY : i / EXPERTS;
+        const double drift = visit ? 0.008 * (double)visit : -1;
+        double sum = 0;
+        for (size_t j = 0; j < inputs; j++) {
+            const double offset = drift + 0.04 * sky_random_normal(&random);
+            work->x[i][j] = (j < 2 ? corner[j] : 0) + offset / sqrt((double)inputs);
+            sum += work->x[i][j];
+        }
+        for (size_t o = 0; o < MANY_OUTPUTS; o++) work->y[i][o] = sin(sum + (double)o);
+    }
+}
+
+static void tick_through(ticking *work, size_t from, size_t to) {
+    double mean[MANY_OUTPUTS], variance[MANY_OUTPUTS];
+    for (size_t i = from; i < to; i++) {
+        sky_learner_predict(work->learner, work->x[i], mean, variance);
+        sky_learner_update(work->learner, work->x[i], work->y[i]);
+    }
+}
+
+static void fill(cli_workload *self) {
+    ticking *work = (ticking *)self;
+    sky_learner_clear(work->learner, 1);
+    tick_through(work, 0, FILL);
+}
+
+static void run_ticks(cli_workload *self) { tick_through((ticking *)self, FILL, SAMPLES); }
+
+static bool start(ticking *work, const variant *of, sky_error *error) {
+    sky_kernel kernel = {.signal = 1, .noise = 0.01};
+    for (size_t j = 0; j < of->inputs; j++) kernel.lengths[j] = 1;
+    sky_learner_options options = sky_learner_defaults(of->type, of->inputs, of->outputs);
+    options.kernels = &kernel;
+    options.isa = of->isa;
+    options.capacity = CAPACITY;
+    options.active = options.max_experts = EXPERTS;
+    work->base = (cli_workload){.prepare = fill, .run = run_ticks, .operations = TICKS};
+    work->learner = sky_learner_create(&options, error);
+    draw_samples(work, of->inputs);
+    return work->learner;
+}
+
+/* Time one variant against another, and report it under their type and inputs. */
+static bool compare(cli_bench *bench, const variant *timed, const variant *against,
+                    cli_bench_result result, sky_error *error) {
+    ticking *work = calloc(2, sizeof *work);
+    if (!work) return sky_out_of_memory(error);
+    const bool started = start(&work[0], timed, error) && start(&work[1], against, error);
+    if (started) {
+        cli_bench_time(bench, (cli_workload *[]){&work[0].base, &work[1].base}, 2);
+        const bool fast = timed->type == SKY_FAST;
+        char key[40], label[80];
+        snprintf(key, sizeof key, "%s_%zu_inputs", fast ? "fast" : "dense", timed->inputs);
+        snprintf(label, sizeof label, "%s, %zu inputs: %s", fast ? "Fast" : "Dense", timed->inputs,
+                 result.label);
+        result.key = key, result.label = label;
+        result.ns = work[0].base.ns, result.against_ns = work[1].base.ns;
+        cli_bench_report(bench, &result);
+    }
+    sky_learner_destroy(work[0].learner);
+    sky_learner_destroy(work[1].learner);
+    free(work);
+    return started;
+}
+
+static const variant tuned[] = {
+    {SKY_FAST, SKY_ISA_AVX512, 2, 1},
+    {SKY_DENSE, SKY_ISA_AVX512, 2, 1},
+    {SKY_FAST, SKY_ISA_AVX512, MANY_INPUTS, 1},
+    {SKY_DENSE, SKY_ISA_AVX512, MANY_INPUTS, 1},
+};
+
+static bool compare_paths(cli_bench *bench, sky_error *error) {
+    const cli_bench_result result = {.label = "plain / tuned", .at_least = 4};
+    for (size_t i = 0; i < SKY_COUNT(tuned); i++) {
+        variant plain = tuned[i];
+        plain.isa = SKY_ISA_PLAIN;
+        if (!compare(bench, &plain, &tuned[i], result, error)) return false;
+    }
+    return true;
+}
+
+static bool compare_outputs(cli_bench *bench, sky_error *error) {
+    const cli_bench_result result = {.label = "7 outputs / 1", .at_most = 1.5};
+    for (size_t i = 0; i < SKY_COUNT(tuned); i++) {
+        variant many = tuned[i];
+        many.outputs = MANY_OUTPUTS;
+        if (!compare(bench, &many, &tuned[i], result, error)) return false;
+    }
+    return true;
+}
+
+const cli_bench_section cli_bench_learner = {
+    "learner", "predict + update with 4 experts of 50 points, on the plain and the tuned path",
+    compare_paths};
+
+const cli_bench_section cli_bench_outputs = {
+    "outputs", "predict + update with seven outputs on one kernel, against one output",
+    compare_outputs};

@@ -1,0 +1,154 @@
+/* Whole ticks of the paper's experiment against a bare CVODE loop. */
+#include "bench/bare.h"
+#include "bench/bench.h"
+#include "sim/scenario/scenario.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+const char cli_bench_paper[] =
+    "duration: 60\n"
+    "step: 0.02\n"
+    "score_from: 15\n"
+    "parameters: {m: 1}\n"
+    "plant:\n"
+    "  mass: [[m]]\n"
+    "  potential: 9.8*q1\n"
+    "  disturbance: 1 + q1*dq1/10 + cos(dq1)/2 - 10*sin(5*q1) + 0.5/(1 + exp(-dq1/10))\n"
+    "initial: {q: 'uniform(0, 1)', dq: 'uniform(0, 1)'}\n"
+    "reference: [sin(0.1*t)]\n"
+    "controller: {kp: 5, kd: 10, epsilon: 1}\n"
+    "observation: {source: exact, noise: 0.01}\n"
+    "learner:\n"
+    "  type: skygp-dense\n"
+    "  kernel: {signal: 10, noise: 0.01, lengths: [0.5, 3]}\n"
+    "  window: 10\n";
+
+/* A faster tick counts only if it gives the same motion. */
+static const double agreement = 1e-6;
+
+typedef struct sample {
+    double t, torque, state[2];
+} sample;
+
+/* ---- The simulator: one round is one whole trial ---- */
+
+typedef struct simulation {
+    cli_workload workload;
+    sky_scenario *scenario;
+    sky_sim *sim;
+    sample *samples; /* [workload.operations] of a run before the timed ones */
+} simulation;
+
+static void restart(cli_workload *self) { sky_sim_begin(((simulation *)self)->sim, 1, 0, NULL); }
+
+static void simulate(cli_workload *self) {
+    sky_sim *sim = ((simulation *)self)->sim;
+    while (sky_sim_tick(sim)) continue;
+}
+
+static bool record(simulation *run, sky_error *error) {
+    run->samples = calloc(run->workload.operations, sizeof *run->samples);
+    if (!run->samples) return sky_out_of_memory(error);
+    for (const sky_tick *tick; (tick = sky_sim_tick(run->sim));)
+        run->samples[tick->index] = (sample){tick->t, tick->u[0], {tick->state[0], tick->state[1]}};
+    return sky_sim_status(run->sim) == SKY_TRIAL_OK ||
+           sky_fail(error, "%s", sky_sim_failure(run->sim));
+}
+
+static bool open_simulation(simulation *run, const char *setting, sky_error *error) {
+    run->scenario = sky_scenario_parse(cli_bench_paper, "the paper's scenario", &setting, 1, error);
+    if (!run->scenario) return false;
+    run->workload =
+        (cli_workload){.prepare = restart, .run = simulate, .operations = run->scenario->ticks};
+    run->sim = sky_sim_create(run->scenario, error);
+    return run->sim && record(run, error);
+}
+
+static void close_simulation(simulation *run) {
+    sky_sim_destroy(run->sim);
+    sky_scenario_destroy(run->scenario);
+    free(run->samples);
+}
+
+static bool agrees(const double *state, const sample *recorded) {
+    return fabs(state[0] - recorded->state[0]) <= agreement &&
+           fabs(state[1] - recorded->state[1]) <= agreement;
+}
+
+static bool check_same_motion(const simulation *a, const simulation *b, sky_error *error) {
+    for (size_t k = 0; k < a->workload.operations; k++)
+        if (!agrees(a->samples[k].state, &b->samples[k]))
+            return sky_fail(error, "two runs differ by more than %g at t = %g", agreement,
+                            a->samples[k].t);
+    return true;
+}
+
+/* ---- The bare loop: each tick of that trial again, from its state and with its torque ---- */
+
+typedef struct replay {
+    cli_workload workload;
+    cli_bare *bare;
+    const sample *samples; /* [workload.operations + 1] */
+    bool faithful;
+} replay;
+
+static void replay_ticks(cli_workload *self) {
+    replay *loop = (replay *)self;
+    for (size_t k = 0; k < self->operations; k++) {
+        const sample *now = &loop->samples[k], *next = now + 1;
+        double state[] = {now->state[0], now->state[1]};
+        loop->faithful &= cli_bare_advance(loop->bare, now->t, next->t, now->torque, state) &&
+                          agrees(state, next);
+    }
+}
+
+/* ---- The section ---- */
+
+enum { CVODE, ERK, BDF, UNBOUNDED, VARIANTS };
+
+static const char *const settings[VARIANTS] = {
+    [CVODE] = "integrator.type=cvode",
+    [ERK] = "integrator.type=erk",
+    [BDF] = "integrator.method=bdf",
+    [UNBOUNDED] = "bounds.enabled=false",
+};
+
+static void report(cli_bench *bench, const simulation *runs, double bare_ns) {
+    const cli_bench_result results[] = {
+        {"cvode", "whole tick / bare CVODE", runs[CVODE].workload.ns, bare_ns, .at_most = 1},
+        {"erk", "whole tick with erk / bare CVODE", runs[ERK].workload.ns, bare_ns, .at_most = 0.4},
+        {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].workload.ns, bare_ns, .at_most = 0},
+        {"bounds", "whole tick: with bounds / without", runs[CVODE].workload.ns,
+         runs[UNBOUNDED].workload.ns, .at_most = 1.15},
+    };
+    for (size_t i = 0; i < SKY_COUNT(results); i++) cli_bench_report(bench, &results[i]);
+}
+
+static bool compare(cli_bench *bench, simulation *runs, sky_error *error) {
+    replay loop = {.workload = {.run = replay_ticks, .operations = runs->workload.operations - 1},
+                   .bare = cli_bare_create(error),
+                   .samples = runs[CVODE].samples,
+                   .faithful = true};
+    if (!loop.bare) return false;
+    cli_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
+    for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].workload;
+    cli_bench_time(bench, workloads, SKY_COUNT(workloads));
+    cli_bare_destroy(loop.bare);
+    if (!loop.faithful) return sky_fail(error, "the bare loop and the simulator disagree");
+    report(bench, runs, loop.workload.ns);
+    return true;
+}
+
+static bool run_section(cli_bench *bench, sky_error *error) {
+    simulation runs[VARIANTS] = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < VARIANTS; i++) ok = open_simulation(&runs[i], settings[i], error);
+    ok = ok && check_same_motion(&runs[CVODE], &runs[ERK], error) && compare(bench, runs, error);
+    for (size_t i = 0; i < VARIANTS; i++) close_simulation(&runs[i]);
+    return ok;
+}
+
+const cli_bench_section cli_bench_tick = {
+    "tick", "a whole tick of the paper's experiment, with learning, against bare CVODE",
+    run_section};

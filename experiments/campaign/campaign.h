@@ -1,0 +1,54 @@
+/* A plan with the results so far, and the order in which the rest is handed out. */
+#ifndef SKY_EXPERIMENTS_CAMPAIGN_CAMPAIGN_H
+#define SKY_EXPERIMENTS_CAMPAIGN_CAMPAIGN_H
+
+#include "experiments/campaign/crew.h"
+
+#include <skysim/campaign.h>
+
+enum { SKY_MAX_RUNS = 50000000 }; /* trials × variants; their results take about 10 GB */
+
+typedef struct sky_outcome {
+    uint8_t status; /* a sky_trial_status: SKY_TRIAL_RUNNING until there is a result */
+    uint16_t warnings;
+} sky_outcome;
+
+/* The results of one variant. */
+typedef struct sky_tally {
+    sky_outcome *outcomes; /* [trials] */
+    double *values;        /* [trials][the plan's width] */
+    sky_curves *curves;    /* [sky_curve_trials] */
+    size_t finished, failed;
+    size_t warned[SKY_WARNING_COUNT];
+    size_t first_failed; /* the failed trial of lowest number, and why it failed */
+    char failure[sizeof((sky_trial_record){0}).failure];
+} sky_tally;
+
+struct sky_campaign {
+    sky_plan plan;
+    sky_tally *tallies; /* [plan.count] */
+    uint64_t finished, failed;
+    uint64_t offered; /* how far sky_campaign_next has come */
+    double *scratch;  /* [trials] for statistics, so a campaign serves one thread at a time */
+};
+
+/* It takes over the plan and empties it, whether or not it succeeds. */
+sky_campaign *sky_campaign_create(sky_plan *plan, sky_error *error);
+
+/* The next trial that has no result and has not been handed out. Variants advance side by side, so
+ * that an interrupted campaign can still compare them. */
+bool sky_campaign_next(sky_campaign *campaign, sky_job *job);
+
+/* A second record of the same trial is ignored. */
+void sky_campaign_store(sky_campaign *campaign, const sky_trial_record *record);
+
+/* Run what is left on this machine. `watcher` may be NULL. */
+bool sky_campaign_complete(sky_campaign *campaign, size_t jobs, sky_watcher *watcher,
+                           sky_error *error);
+
+const double *sky_campaign_row(const sky_campaign *campaign, size_t variant, size_t trial);
+
+/* One of a trial's values; NaN unless the trial ended well. */
+double sky_campaign_score(const sky_campaign *campaign, size_t variant, size_t trial, size_t value);
+
+#endif

@@ -1,0 +1,58 @@
+/* What a campaign will run: checked variants of a scenario, each on the same draws. */
+#ifndef SKY_EXPERIMENTS_CAMPAIGN_PLAN_H
+#define SKY_EXPERIMENTS_CAMPAIGN_PLAN_H
+
+#include "experiments/campaign/sweep.h"
+#include "sim/loop/sim.h"
+#include "sim/scenario/scenario.h"
+
+enum { SKY_MAX_PLAN_DRAWN = 400, SKY_MAX_VALUES = SKY_METRIC_COUNT + SKY_MAX_PLAN_DRAWN };
+
+/* One case at one point of the sweep. */
+typedef struct sky_variant {
+    char *name;      /* the case's name, then the point's settings */
+    char *case_name; /* the case's name alone */
+    size_t point;
+    sky_scenario *scenario;
+    sky_stability stability;
+    bool fitted; /* its kernel was fitted for it, neither given nor taken from an earlier variant */
+} sky_variant;
+
+/* Start as {.seed = …, .trials = …}. A trial's values are its metrics, then what was drawn. */
+typedef struct sky_plan {
+    uint64_t seed;
+    size_t trials; /* for each variant */
+    sky_sweep sweep;
+    size_t count;
+    sky_variant *variants; /* [count]: [points][cases] */
+    size_t drawn_count;
+    char *drawn_names[SKY_MAX_PLAN_DRAWN]; /* [drawn_count] of all variants together */
+} sky_plan;
+
+/* Check a scenario and add it as a variant. The plan takes the scenario, even if it refuses it. A
+ * NULL scenario, from a call that failed and filled the error, gives false. */
+bool sky_plan_add(sky_plan *plan, const char *name, sky_scenario *scenario, sky_error *error);
+
+/* Add the named cases [count] at each point of the plan's sweep. With no names: all cases. */
+bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *const *names,
+                        size_t count, sky_error *error);
+
+/* Fit the kernels that are `auto`, once for all variants whose pilot runs would be the same. */
+bool sky_plan_needs_kernels(const sky_plan *plan);
+bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error);
+
+void sky_plan_free(sky_plan *plan);
+
+size_t sky_plan_cases(const sky_plan *plan);
+uint64_t sky_plan_runs(const sky_plan *plan); /* trials × variants */
+size_t sky_plan_width(const sky_plan *plan);  /* values per trial */
+const char *sky_plan_value_name(const sky_plan *plan, size_t index);
+
+/* The index of a value, or of a drawn one only; the width if there is none. */
+size_t sky_plan_find(const sky_plan *plan, const char *name);
+size_t sky_plan_find_drawn(const sky_plan *plan, const char *name);
+
+/* The scenario as YAML without its cases, for the caller to free. */
+char *sky_variant_text(const sky_scenario *scenario, sky_error *error);
+
+#endif

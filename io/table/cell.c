@@ -1,0 +1,117 @@
+#include "io/table/cell.h"
+
+#include "io/number.h"
+#include "io/utf8.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+#define NO_BREAK_SPACE "\xC2\xA0"
+#define MINUS_SIGN "\xE2\x88\x92"
+
+static bool is_space(char c) { return c == ' ' || c == '\t'; }
+
+static bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+static void trim(const char **start, const char **end) {
+    for (;;) {
+        const bool room = *end - *start >= 2;
+        if (*start < *end && is_space(**start)) *start += 1;
+        else if (*start < *end && is_space((*end)[-1])) *end -= 1;
+        else if (room && memcmp(*start, NO_BREAK_SPACE, 2) == 0) *start += 2;
+        else if (room && memcmp(*end - 2, NO_BREAK_SPACE, 2) == 0) *end -= 2;
+        else return;
+    }
+}
+
+bool sky_cell_is_one_of(const sky_cell *cell, const char *const *words) {
+    for (; *words; words++)
+        if (strlen(*words) == cell->length && strncasecmp(*words, cell->text, cell->length) == 0)
+            return true;
+    return false;
+}
+
+static bool means_missing(const sky_cell *cell) {
+    static const char *const marks[] = {
+        "?",         "-",       "--",      "NA",        "N/A",   "<NA>",  "null",
+        "None",      "NaN",     "-NaN",    "inf",       "+inf",  "-inf",  "Infinity",
+        "-Infinity", "#N/A",    "#DIV/0!", "#VALUE!",   "#NUM!", "#REF!", "1.#INF",
+        "-1.#INF",   "1.#QNAN", "-1.#IND", "-nan(ind)", NULL};
+    return sky_cell_is_one_of(cell, marks);
+}
+
+/* Copy the cell into text [length + 1] with a plain minus and a decimal point, noting its mark. */
+static void respell(sky_cell *cell, char *text) {
+    const bool typeset = strncmp(cell->text, MINUS_SIGN, 3) == 0;
+    const size_t skipped = typeset ? 2 : 0, length = cell->length - skipped;
+    memcpy(text, cell->text + skipped, length);
+    text[length] = '\0';
+    if (typeset) text[0] = '-';
+    char *digits = text + (*text == '-' || *text == '+'), *mark = digits;
+    while (is_digit(*mark)) mark++;
+    if (*mark != '.' && (*mark != ',' || !is_digit(mark[1]))) return;
+    cell->mark = *mark == '.' ? SKY_POINT : SKY_COMMA;
+    cell->groupable = mark > digits && mark - digits <= 3 && *digits != '0' &&
+                      text + length - mark == 4 && is_digit(mark[1]) && is_digit(mark[2]);
+    *mark = '.';
+    char *fortran = strchr(mark, 'D'); /* as in 1.5D+02 */
+    if (fortran && (fortran[1] == '+' || fortran[1] == '-')) *fortran = 'E';
+}
+
+static sky_cell classify(const char *start, const char *end) {
+    trim(&start, &end);
+    sky_cell cell = {.text = start, .length = (size_t)(end - start), .value = NAN};
+    if (cell.length == 0) return cell;
+    char text[400]; /* room for the largest double written in full */
+    if (cell.length < sizeof text) {
+        respell(&cell, text);
+        cell.kind = SKY_CELL_NUMBER;
+        if (sky_number_parse(text, &cell.value)) return cell;
+    }
+    const sky_cell_kind kind = means_missing(&cell) ? SKY_CELL_MISSING : SKY_CELL_TEXT;
+    return (sky_cell){.text = start, .length = cell.length, .kind = kind, .value = NAN};
+}
+
+/* The quote that closes the one at `open`, or NULL. A doubled quote stands for itself. */
+static const char *closing_quote(const char *open) {
+    const char *at = strchr(open + 1, '"');
+    while (at && at[1] == '"') at = strchr(at + 2, '"');
+    return at;
+}
+
+bool sky_cells_next(sky_cells *cells, sky_cell *cell) {
+    if (!cells->rest) return false;
+    const bool by_spaces = cells->separator == SKY_BY_SPACES;
+    const char *start = cells->rest;
+    while (is_space(*start) && (by_spaces || *start != cells->separator)) start++;
+    if (by_spaces && !*start) return false;
+
+    const char *quote = *start == '"' ? closing_quote(start) : NULL;
+    const char *end = quote ? quote : start;
+    end = by_spaces ? end + strcspn(end, " \t") : strchrnul(end, cells->separator);
+    cells->rest = *end ? end + 1 : NULL;
+    trim(&start, &end);
+    *cell = quote && quote + 1 == end ? classify(start + 1, quote) : classify(start, end);
+    return true;
+}
+
+/* Unicode's line and paragraph separators count too. */
+static bool is_control(const unsigned char *bytes) {
+    if (bytes[0] == 0xE2) return bytes[1] == 0x80 && (bytes[2] == 0xA8 || bytes[2] == 0xA9);
+    return bytes[0] < ' ' || bytes[0] == 0x7F || (bytes[0] == 0xC2 && bytes[1] < 0xA0);
+}
+
+void sky_cell_copy(const sky_cell *cell, char *text, size_t size) {
+    size_t length = 0;
+    for (size_t at = 0; at < cell->length;) {
+        const char *character = cell->text + at;
+        const size_t bytes = sky_utf8_length(character);
+        if (bytes == 0 || length + bytes >= size) break;
+        const bool shown = !is_control((const unsigned char *)character);
+        memcpy(text + length, shown ? character : " ", shown ? bytes : 1);
+        length += shown ? bytes : 1;
+        at += character[0] == '"' && character[1] == '"' ? 2 : bytes;
+    }
+    text[length] = '\0';
+}
