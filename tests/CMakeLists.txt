@@ -30,7 +30,9 @@ function(sky_test_folder folder library)
       add_dependencies(${name} skysim)
     endif()
     add_test(NAME ${name} COMMAND ${name})
-    set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT OPENBLAS_NUM_THREADS=1)
+    # cmocka lists failures after skips, so the pattern never hides one.
+    set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT OPENBLAS_NUM_THREADS=1
+      SKIP_REGULAR_EXPRESSION "SKIPPED TEST.S.\n$")
   endforeach()
 endfunction()
 

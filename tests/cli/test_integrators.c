@@ -51,12 +51,19 @@ TEST(leaving_the_domain_of_a_root_names_the_key) {
     }
 }
 
-/* The section fails if the bare loop and the simulator do not move alike. */
+/* The section fails if the bare loop and the simulator do not move alike. Beyond that, each row
+ * must come from a run of its own: three solvers and the bare loop give four times, and a fifth is
+ * the first solver without bounds. */
 TEST(the_tick_benchmark_compares_like_with_like) {
     const test_outcome run = test_skysim("bench --quick --json --section tick");
     assert_status(run, 0);
-    assert_near(test_json_number(run.out, ".sections.tick | .erk.against_ns / .cvode.against_ns"),
-                1, 0);
+    const char *tick = test_json(run.out, ".sections.tick");
+    assert_near(test_json_number(tick, "[.cvode, .erk, .bdf | .ns, .against_ns] | unique | length"),
+                4, 0);
+    assert_near(test_json_number(
+                    tick, "[.cvode, .erk, .bdf, .bounds | .ns, .against_ns] | unique | length"),
+                5, 0);
+    assert_string_equal(test_json(tick, ".bounds.ns == .cvode.ns"), "true");
 }
 
 int main(void) {

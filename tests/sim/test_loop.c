@@ -111,12 +111,18 @@ TEST(a_broken_run_is_never_ok_and_names_its_cause) {
                     "q1 = -1");
 }
 
+/* Friction of 2 stops a unit mass of speed 1 at t = 0.5 and q = 0.25. Against a force of 6 as well,
+ * it stops at t = 0.125 and goes back with an acceleration of 4. */
 TEST(dry_friction_through_zero_velocity_ends) {
-    test_trial trial = test_trial_run(
-        FREE_MASS, SETTINGS("plant.disturbance=-2*sign(dq1)", "reference=sin(t)", "duration=5"));
-    if (sky_sim_status(trial.sim) != SKY_TRIAL_OK)
-        assert_contains(sky_sim_failure(trial.sim), "tanh");
-    test_trial_free(&trial);
+    const char *dry = "plant.disturbance=-2*sign(dq1)", *moving = "initial={q: 0, dq: 1}";
+    test_trial reversed = test_trial_run(FREE_MASS, SETTINGS(dry, moving, "controller.law=[-6]"));
+    assert_near(test_trial_at(&reversed, 50, "dq1"), -3.5, 1e-5);
+    test_trial_free(&reversed);
+    assert_fails(SETTINGS(dry, moving, "controller.law=[0.1]"), "tanh(dq1/0.01)");
+    test_trial smooth = test_trial_run(
+        FREE_MASS, SETTINGS("plant.disturbance=-2*tanh(dq1/0.01)", moving, "controller.law=[0]"));
+    assert_near(test_trial_at(&smooth, 50, "q1"), 0.25, 1e-4);
+    test_trial_free(&smooth);
 }
 
 TEST(the_learner_sees_the_limited_torque) {
