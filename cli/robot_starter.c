@@ -55,7 +55,7 @@ static const char *seen_from(const char *folder, const char *absolute) {
     return below ? absolute + length + 1 : absolute;
 }
 
-static void write_plant(const sky_robot *robot, const char *urdf, FILE *stream) {
+static void write_plant(const sky_assembly *robot, const char *urdf, FILE *stream) {
     double mass = 0;
     for (size_t i = 0; i < robot->body_count; i++) mass += robot->bodies[i].mass;
     fputs("  urdf: ", stream);
@@ -73,7 +73,7 @@ static void write_plant(const sky_robot *robot, const char *urdf, FILE *stream) 
 }
 
 /* Each joint swings about the middle of its range, with a period of its own. */
-static void write_reference(const sky_robot *robot, FILE *stream) {
+static void write_reference(const sky_assembly *robot, FILE *stream) {
     fputs("\nreference:                   # one for each joint, within its range\n", stream);
     for (size_t j = 0; j < robot->joints; j++) {
         const sky_urdf_joint *joint = robot->controlled[j];
@@ -85,7 +85,7 @@ static void write_reference(const sky_robot *robot, FILE *stream) {
     }
 }
 
-static char *compose(const sky_robot *robot, const char *folder, sky_error *error) {
+static char *compose(const sky_assembly *robot, const char *folder, sky_error *error) {
     char absolute[SKY_MAX_PATH], *text = NULL;
     if (!realpath(robot->urdf->path, absolute))
         return sky_refuse(error, "%s: cannot find: %s", robot->urdf->path, strerror(errno)), NULL;
@@ -103,7 +103,7 @@ static char *compose(const sky_robot *robot, const char *folder, sky_error *erro
 
 char *cli_robot_starter(const char *urdf_path, const char *folder, sky_error *error) {
     sky_urdf *urdf = sky_urdf_read(urdf_path, error);
-    sky_robot *robot = urdf ? sky_robot_prepare(urdf, &(sky_strings){0}, error) : NULL;
+    sky_assembly *robot = urdf ? sky_robot_prepare(urdf, &(sky_strings){0}, error) : NULL;
     char *text = robot ? compose(robot, folder, error) : NULL;
     free(robot);
     free(urdf);

@@ -63,7 +63,7 @@ if(quadmath_LIBRARY AND "-lgfortran" IN_LIST static_algebra)
 endif()
 
 sky_public_library(skysim "Streaming Gaussian-process learners and a tracking controller"
-  HEADERS base.h learner.h control.h
+  HEADERS base.h learner.h control.h robot.h
   PARTS sky_core sky_controllers
   NEEDS ${algebra}
   STATIC_NEEDS ${static_algebra})

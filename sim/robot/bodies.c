@@ -31,15 +31,15 @@ static bool check_inertia(const sky_urdf *urdf, const sky_urdf_link *link, sky_e
                            link->name.text, moments[0], moments[1], moments[2]);
 }
 
-static sky_frame centre_in_body(const sky_robot *robot, size_t link) {
+static sky_placement centre_in_body(const sky_assembly *robot, size_t link) {
     return sky_frame_compose(&robot->places[link].frame, &robot->urdf->links[link].centre);
 }
 
 /* Add R I Rᵀ + m (|r|² − r rᵀ): the link's inertia about a point, in the body's axes. */
-static void add_inertia(const sky_robot *robot, size_t index, const double about[3],
+static void add_inertia(const sky_assembly *robot, size_t index, const double about[3],
                         double tensor[9]) {
     const sky_urdf_link *link = &robot->urdf->links[index];
-    const sky_frame centre = centre_in_body(robot, index);
+    const sky_placement centre = centre_in_body(robot, index);
     double turn[9], half[9], turned[9], r[3];
     mju_quat2Mat(turn, centre.rotation);
     mju_mulMatMat(half, turn, link->inertia, 3, 3, 3);
@@ -51,12 +51,12 @@ static void add_inertia(const sky_robot *robot, size_t index, const double about
                 turned[3 * i + k] + link->mass * ((i == k ? mju_dot3(r, r) : 0) - r[i] * r[k]);
 }
 
-static void weigh(const sky_robot *robot, sky_body *body) {
+static void weigh(const sky_assembly *robot, sky_weld *body) {
     const sky_urdf *urdf = robot->urdf;
     double moment[3] = {0}, tensor[9] = {0};
     for (size_t i = 0; i < urdf->link_count; i++) {
         if (robot->places[i].link != body->link) continue;
-        const sky_frame centre = centre_in_body(robot, i);
+        const sky_placement centre = centre_in_body(robot, i);
         body->mass += urdf->links[i].mass;
         mju_addToScl3(moment, centre.position, urdf->links[i].mass);
     }
@@ -68,30 +68,30 @@ static void weigh(const sky_robot *robot, sky_body *body) {
     principal_axes(tensor, body->inertia, body->centre.rotation);
 }
 
-static bool place_links(sky_robot *robot, sky_error *error) {
+static bool place_links(sky_assembly *robot, sky_error *error) {
     const sky_urdf *urdf = robot->urdf;
     robot->places[0] = (sky_place){0, SKY_SAME_FRAME};
     for (size_t k = 1; k < urdf->link_count; k++) {
         const size_t i = urdf->order[k];
         robot->places[i] = sky_robot_mount(robot, robot->places, i);
         if (!robot->drives[i].moves) continue;
-        if (robot->body_count == SKY_MAX_BODIES)
+        if (robot->body_count == SKY_MAX_WELDS)
             return sky_urdf_refuse(error, urdf, urdf->links[i].joint->name.line,
                                    "at most %d joints can move, mimics included; choose fewer with "
                                    "plant.joints",
-                                   SKY_MAX_BODIES);
-        robot->bodies[robot->body_count++] = (sky_body){.link = i, .mount = robot->places[i]};
+                                   SKY_MAX_WELDS);
+        robot->bodies[robot->body_count++] = (sky_weld){.link = i, .mount = robot->places[i]};
         robot->places[i] = (sky_place){i, SKY_SAME_FRAME};
     }
     return true;
 }
 
 /* A link between two joints may weigh nothing, but a controlled joint must move some mass. */
-static bool check_loads(const sky_robot *robot, sky_error *error) {
+static bool check_loads(const sky_assembly *robot, sky_error *error) {
     const sky_urdf *urdf = robot->urdf;
     double carried[SKY_MAX_LINKS + 1] = {0}, load[SKY_MAX_JOINTS] = {0};
     for (size_t b = robot->body_count; b-- > 0;) {
-        const sky_body *body = &robot->bodies[b];
+        const sky_weld *body = &robot->bodies[b];
         carried[body->link] += body->mass + body->inertia[2]; /* only zero or not matters */
         carried[body->mount.link] += carried[body->link];
         load[robot->drives[body->link].joint] += carried[body->link];
@@ -109,7 +109,7 @@ static bool check_loads(const sky_robot *robot, sky_error *error) {
     return true;
 }
 
-bool sky_robot_form_bodies(sky_robot *robot, sky_error *error) {
+bool sky_robot_form_bodies(sky_assembly *robot, sky_error *error) {
     const sky_urdf *urdf = robot->urdf;
     if (!place_links(robot, error)) return false;
     for (size_t i = 1; i < urdf->link_count; i++) {

@@ -85,7 +85,7 @@ static bool read_bound(const sky_element *element, const char *name, double *val
     return true;
 }
 
-static bool read_frame(const sky_element *element, sky_frame *frame, sky_error *error) {
+static bool read_frame(const sky_element *element, sky_placement *frame, sky_error *error) {
     double xyz[3] = {0}, rpy[3] = {0};
     if (attribute(element, "quat_xyzw"))
         return refuse_value(element, "quat_xyzw", "give the rotation as rpy", error);

@@ -13,18 +13,18 @@
 #define STAND_IN "<inertial pos='1 1 1' quat='1 1 1 1' mass='1' diaginertia='2 3 4'/>"
 
 struct sky_engine {
-    const sky_robot *robot;
+    const sky_assembly *robot;
     sky_mujoco mujoco;
     size_t carrier;
-    size_t payload;                   /* MuJoCo's body; 0 if there is none */
-    sky_drive drives[SKY_MAX_BODIES]; /* [bodies] */
+    size_t payload;                  /* MuJoCo's body; 0 if there is none */
+    sky_drive drives[SKY_MAX_WELDS]; /* [bodies] */
 };
 
 /* Write the bodies that hang from this link. */
 static void write_bodies(const sky_engine *self, size_t link, FILE *stream) {
-    const sky_robot *robot = self->robot;
+    const sky_assembly *robot = self->robot;
     for (size_t b = 0; b < robot->body_count; b++) {
-        const sky_body *body = &robot->bodies[b];
+        const sky_weld *body = &robot->bodies[b];
         if (body->mount.link != link) continue;
         const bool slides = robot->urdf->links[body->link].joint->type == SKY_URDF_PRISMATIC;
         fprintf(stream, "<body>" STAND_IN "<joint type='%s'/>", slides ? "slide" : "hinge");
@@ -49,7 +49,7 @@ static bool load_tree(sky_engine *self, sky_error *error) {
     return ok;
 }
 
-static void set_body(mjModel *model, size_t id, const sky_body *body) {
+static void set_body(mjModel *model, size_t id, const sky_weld *body) {
     mju_copy3(model->body_pos + 3 * id, body->mount.frame.position);
     mju_copy4(model->body_quat + 4 * id, body->mount.frame.rotation);
     mju_copy3(model->body_ipos + 3 * id, body->centre.position);
@@ -65,11 +65,11 @@ static void sum_subtrees(mjModel *model) {
 }
 
 static void fill_model(sky_engine *self, const double gravity[3]) {
-    const sky_robot *robot = self->robot;
+    const sky_assembly *robot = self->robot;
     mjModel *model = self->mujoco.model;
     mju_copy3(model->opt.gravity, gravity);
     for (size_t b = 0; b < robot->body_count; b++) {
-        const sky_body *body = &robot->bodies[b];
+        const sky_weld *body = &robot->bodies[b];
         set_body(model, (size_t)model->jnt_bodyid[b], body);
         mju_copy3(model->jnt_axis + 3 * b, robot->urdf->links[body->link].joint->axis);
         self->drives[b] = robot->drives[body->link];
@@ -77,12 +77,12 @@ static void fill_model(sky_engine *self, const double gravity[3]) {
     if (self->carrier) {
         self->payload = (size_t)mj_name2id(model, mjOBJ_BODY, "payload");
         set_body(model, self->payload,
-                 &(sky_body){.mount = robot->places[self->carrier], .centre = SKY_SAME_FRAME});
+                 &(sky_weld){.mount = robot->places[self->carrier], .centre = SKY_SAME_FRAME});
     }
     sum_subtrees(model);
 }
 
-sky_engine *sky_engine_create(const sky_robot *robot, const double gravity[3], size_t carrier,
+sky_engine *sky_engine_create(const sky_assembly *robot, const double gravity[3], size_t carrier,
                               sky_error *error) {
     sky_engine *self = malloc(sizeof *self);
     if (!self) return (void)sky_out_of_memory(error), NULL;

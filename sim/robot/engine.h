@@ -8,7 +8,7 @@ typedef struct sky_engine sky_engine;
 
 /* `carrier` is the link that may hold a payload, which must move, or 0 for none. The robot must
  * outlive the engine. */
-sky_engine *sky_engine_create(const sky_robot *robot, const double gravity[3], size_t carrier,
+sky_engine *sky_engine_create(const sky_assembly *robot, const double gravity[3], size_t carrier,
                               sky_error *error);
 void sky_engine_destroy(sky_engine *engine);
 

@@ -15,7 +15,7 @@ static const double SLIDING_CREEP = 0.01; /* m/s */
 typedef struct urdf_plant {
     sky_mechanism mechanism;
     sky_urdf *urdf;
-    sky_robot *robot;
+    sky_assembly *robot;
     sky_engine *engine;
     sky_program *disturbance;
     double armature[SKY_MAX_JOINTS];
@@ -36,7 +36,7 @@ static void model(sky_dynamics *dynamics, const double *q, const double *dq, dou
 }
 
 /* A mimic's friction acts on its leader. */
-static void add_friction(const sky_robot *robot, const double *dq, double *torque) {
+static void add_friction(const sky_assembly *robot, const double *dq, double *torque) {
     for (size_t b = 0; b < robot->body_count; b++) {
         const size_t link = robot->bodies[b].link;
         const sky_urdf_joint *joint = robot->urdf->links[link].joint;
@@ -125,7 +125,7 @@ static bool read_gravity(const sky_numbers *numbers, double gravity[3], sky_erro
 }
 
 /* The link that holds the payload, which is the tool unless one is named; 0 with no payload. */
-static bool find_carrier(const sky_robot *robot, const sky_payload_settings *payload,
+static bool find_carrier(const sky_assembly *robot, const sky_payload_settings *payload,
                          size_t *carrier, sky_error *error) {
     const sky_string *name = &payload->link;
     *carrier = payload->mass.text ? robot->tool : 0;

@@ -4,7 +4,7 @@
 #include <mujoco/mujoco.h>
 #include <stdlib.h>
 
-static bool choose_all(sky_robot *robot, sky_error *error) {
+static bool choose_all(sky_assembly *robot, sky_error *error) {
     const sky_urdf *urdf = robot->urdf;
     for (size_t i = 0; i < urdf->joint_count; i++) {
         const sky_urdf_joint *joint = &urdf->joints[i];
@@ -22,7 +22,7 @@ static bool choose_all(sky_robot *robot, sky_error *error) {
                            "joint that is no mimic");
 }
 
-static bool choose(sky_robot *robot, const char *name, sky_error *error) {
+static bool choose(sky_assembly *robot, const char *name, sky_error *error) {
     const sky_urdf_joint *joint = sky_urdf_find_joint(robot->urdf, name, error);
     if (!joint) return false;
     if (joint->type == SKY_URDF_FIXED)
@@ -39,7 +39,7 @@ static bool choose(sky_robot *robot, const char *name, sky_error *error) {
     return true;
 }
 
-static bool choose_joints(sky_robot *robot, const sky_strings *names, sky_error *error) {
+static bool choose_joints(sky_assembly *robot, const sky_strings *names, sky_error *error) {
     if (!names->count || !robot->urdf->joint_count) return choose_all(robot, error);
     for (size_t i = 0; i < names->count; i++) {
         if (choose(robot, names->items[i].text, error)) continue;
@@ -49,7 +49,7 @@ static bool choose_joints(sky_robot *robot, const sky_strings *names, sky_error 
     return true;
 }
 
-static sky_drive drive_of(const sky_robot *robot, const sky_urdf_joint *joint) {
+static sky_drive drive_of(const sky_assembly *robot, const sky_urdf_joint *joint) {
     const sky_urdf_joint *leader = joint->leader ? joint->leader : joint;
     for (size_t j = 0; j < robot->joints; j++)
         if (robot->controlled[j] == leader)
@@ -57,16 +57,16 @@ static sky_drive drive_of(const sky_robot *robot, const sky_urdf_joint *joint) {
     return (sky_drive){.shift = joint->offset};
 }
 
-sky_place sky_robot_mount(const sky_robot *robot, const sky_place *places, size_t link) {
+sky_place sky_robot_mount(const sky_assembly *robot, const sky_place *places, size_t link) {
     const sky_urdf_joint *joint = robot->urdf->links[link].joint;
     const sky_drive *drive = &robot->drives[link];
     const double locked_at = drive->moves ? 0 : drive->shift;
-    sky_frame motion = SKY_SAME_FRAME;
+    sky_placement motion = SKY_SAME_FRAME;
     if (joint->type == SKY_URDF_PRISMATIC) mju_scl3(motion.position, joint->axis, locked_at);
     else mju_axisAngle2Quat(motion.rotation, joint->axis, locked_at);
 
     const sky_place *parent = &places[robot->urdf->links[link].parent];
-    const sky_frame local = sky_frame_compose(&joint->origin, &motion);
+    const sky_placement local = sky_frame_compose(&joint->origin, &motion);
     return (sky_place){parent->link, sky_frame_compose(&parent->frame, &local)};
 }
 
@@ -89,7 +89,7 @@ static bool at_least_as_far(const extent *a, const extent *b) {
     return a->joints != b->joints ? a->joints > b->joints : a->reach >= b->reach;
 }
 
-static size_t find_tool(const sky_robot *robot) {
+static size_t find_tool(const sky_assembly *robot) {
     const sky_urdf *urdf = robot->urdf;
     extent extents[SKY_MAX_LINKS + 1] = {{0}};
     size_t tool = 0;
@@ -106,7 +106,7 @@ static size_t find_tool(const sky_robot *robot) {
     return tool;
 }
 
-static bool prepare(sky_robot *robot, const sky_strings *joints, sky_error *error) {
+static bool prepare(sky_assembly *robot, const sky_strings *joints, sky_error *error) {
     if (!choose_joints(robot, joints, error)) return false;
     for (size_t i = 0; i < robot->urdf->link_count; i++)
         robot->drives[i] = drive_of(robot, robot->urdf->links[i].joint);
@@ -114,8 +114,8 @@ static bool prepare(sky_robot *robot, const sky_strings *joints, sky_error *erro
     return sky_robot_form_bodies(robot, error);
 }
 
-sky_robot *sky_robot_prepare(const sky_urdf *urdf, const sky_strings *joints, sky_error *error) {
-    sky_robot *robot = calloc(1, sizeof *robot);
+sky_assembly *sky_robot_prepare(const sky_urdf *urdf, const sky_strings *joints, sky_error *error) {
+    sky_assembly *robot = calloc(1, sizeof *robot);
     if (!robot) return (void)sky_out_of_memory(error), NULL;
     robot->urdf = urdf;
     if (prepare(robot, joints, error)) return robot;

@@ -5,7 +5,7 @@
 
 /* A moving link with nothing after it has no second frame to draw a line to. It gets a tip, as far
  * beyond its centre of mass as the joint is before it. */
-static bool needs_tip(const sky_robot *robot, size_t link) {
+static bool needs_tip(const sky_assembly *robot, size_t link) {
     const sky_urdf *urdf = robot->urdf;
     if (urdf->links[link].joint->type == SKY_URDF_FIXED) return false;
     for (size_t i = 1; i < urdf->link_count; i++)
@@ -15,7 +15,7 @@ static bool needs_tip(const sky_robot *robot, size_t link) {
     return mju_norm3(urdf->links[link].centre.position) > 0;
 }
 
-static size_t add_bone(sky_skeleton *skeleton, size_t parent, const sky_frame *frame) {
+static size_t add_bone(sky_skeleton *skeleton, size_t parent, const sky_placement *frame) {
     sky_bone *bone = &skeleton->bones[skeleton->count];
     *bone = (sky_bone){.parent = parent};
     mju_copy3(bone->offset, frame->position);
@@ -32,12 +32,12 @@ static void drive_bone(sky_bone *bone, const sky_urdf_joint *joint, const sky_dr
 }
 
 static size_t add_tip(sky_skeleton *skeleton, size_t parent, const sky_urdf_link *link) {
-    sky_frame tip = SKY_SAME_FRAME;
+    sky_placement tip = SKY_SAME_FRAME;
     mju_scl3(tip.position, link->centre.position, 2);
     return add_bone(skeleton, parent, &tip);
 }
 
-void sky_robot_skeleton(const sky_robot *robot, sky_skeleton *skeleton) {
+void sky_robot_skeleton(const sky_assembly *robot, sky_skeleton *skeleton) {
     const sky_urdf *urdf = robot->urdf;
     sky_place places[SKY_MAX_LINKS + 1] = {{0, SKY_SAME_FRAME}}; /* each on a link with a bone */
     size_t bones[SKY_MAX_LINKS + 1] = {0};

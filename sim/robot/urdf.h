@@ -29,10 +29,10 @@ typedef struct sky_urdf_joint sky_urdf_joint;
 struct sky_urdf_joint {
     sky_urdf_name name, parent, child;
     sky_urdf_type type;
-    sky_frame origin;    /* of the child in the parent, at zero */
-    double axis[3];      /* of unit length, unless the joint is fixed */
-    double lower, upper; /* infinite if there is no range */
-    double effort;       /* infinite if there is no limit */
+    sky_placement origin; /* of the child in the parent, at zero */
+    double axis[3];       /* of unit length, unless the joint is fixed */
+    double lower, upper;  /* infinite if there is no range */
+    double effort;        /* infinite if there is no limit */
     double damping, friction;
 
     /* A mimic stands at multiplier · leader + offset. Chains are followed to their end, so the
@@ -47,8 +47,8 @@ typedef struct sky_urdf_link {
     size_t parent;               /* the root's is 0 */
     const sky_urdf_joint *joint; /* to the parent; the root's is fixed */
     double mass;
-    sky_frame centre;  /* of mass; the inertia is given in its axes */
-    double inertia[9]; /* [3][3] */
+    sky_placement centre; /* of mass; the inertia is given in its axes */
+    double inertia[9];    /* [3][3] */
 } sky_urdf_link;
 
 typedef struct sky_urdf {

@@ -127,7 +127,7 @@ TEST(robots_load_up_to_the_limits_and_no_further) {
     } limits[] = {
         {SKY_MAX_LINKS, "fixed", "", "at most 1000 links"},
         {SKY_MAX_JOINTS + 1, "revolute", "", "at most 32 joints"},
-        {SKY_MAX_BODIES + 1, "revolute", "<mimic joint='j1'/>", "at most 64 joints"},
+        {SKY_MAX_WELDS + 1, "revolute", "<mimic joint='j1'/>", "at most 64 joints"},
     };
     for (size_t i = 0; i < SKY_COUNT(limits); i++) {
         const double zero[SKY_MAX_JOINTS] = {0};
@@ -174,7 +174,7 @@ TEST(a_damaged_file_loads_or_is_refused_by_name) {
         text[to] = whole[sky_random_bits(&random) % length];
         sky_error error = {0};
         sky_urdf *urdf = sky_urdf_parse(text, "damaged.urdf", &error);
-        sky_robot *robot = urdf ? sky_robot_prepare(urdf, &(sky_strings){0}, &error) : NULL;
+        sky_assembly *robot = urdf ? sky_robot_prepare(urdf, &(sky_strings){0}, &error) : NULL;
         if (robot) loaded++;
         else assert_contains(error.message, "damaged.urdf:");
         free(robot), free(urdf), free(text);
