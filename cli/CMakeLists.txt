@@ -1,6 +1,5 @@
-sky_library(sky_cli EXCEPT main manual campaign/mpi)
+sky_library(sky_cli EXCEPT main manual)
 target_link_libraries(sky_cli PUBLIC sky_viz sky_bench)
-include(campaign/Mpi.cmake OPTIONAL)
 
 include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 file(GLOB examples CONFIGURE_DEPENDS LIST_DIRECTORIES false ${PROJECT_SOURCE_DIR}/scenarios/*.*)

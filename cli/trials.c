@@ -1,8 +1,7 @@
 /* skysim trials: Monte Carlo over every case. */
-#include "cli/campaign/conduct.h"
 #include "cli/campaign/folder.h"
-#include "cli/campaign/options.h"
 #include "cli/campaign/report.h"
+#include "cli/campaign/workers.h"
 #include "cli/console.h"
 #include "cli/scenario.h"
 #include "experiments/campaign/analysis.h"
@@ -98,11 +97,13 @@ static bool judge(const cli_args *args, const sky_campaign *campaign, sky_error 
 
 /* Whatever stops the trials, those that have finished are reported. */
 static bool run_and_report(const cli_args *args, sky_campaign *campaign,
-                           cli_campaign_folder *folder, cli_leader *leader, sky_error *error) {
+                           cli_campaign_folder *folder, sky_workers *workers, sky_error *error) {
     const cli_output *output = &folder->output;
     sky_error cause;
     cli_warn_unstable_cases(&campaign->plan);
-    const bool ran = cli_conduct(args, campaign, &folder->journal, leader, &cause);
+    cli_stage_begin(args, workers, "trials", 0);
+    const bool ran = sky_campaign_complete(campaign, workers, &folder->journal, &cause);
+    cli_stage_end(workers);
     if (!output->json) cli_print_campaign(campaign);
     cli_warn_of_trials(campaign);
     if (!write_results(campaign, output, ran ? &cause : NULL) || !ran)
@@ -113,7 +114,7 @@ static bool run_and_report(const cli_args *args, sky_campaign *campaign,
     return judge(args, campaign, error);
 }
 
-static bool lead(const cli_args *args, cli_leader *leader, sky_error *error) {
+static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
     sky_scenario *base = check_flags(args, error)
                              ? cli_with_trials(args, cli_scenario_base(args, error), error)
                              : NULL;
@@ -123,8 +124,7 @@ static bool lead(const cli_args *args, cli_leader *leader, sky_error *error) {
                     cli_campaign_folder_open(&folder, args, cli_has(args, &resume_flag), error) &&
                     fit_kernels(args, &campaign->plan, error) &&
                     cli_campaign_folder_begin(&folder, args, base, campaign, error) &&
-                    run_and_report(args, campaign, &folder, leader, error);
-    cli_leader_dismiss(leader);
+                    run_and_report(args, campaign, &folder, workers, error);
     sky_journal_close(&folder.journal);
     sky_campaign_destroy(campaign);
     sky_scenario_destroy(base);
@@ -132,11 +132,7 @@ static bool lead(const cli_args *args, cli_leader *leader, sky_error *error) {
 }
 
 static bool run(const cli_args *args, sky_error *error) {
-    cli_link link;
-    if (!cli_link_open(&link, error)) return false;
-    if (link.rank == 0) return lead(args, &(cli_leader){.link = &link}, error);
-    cli_follow(&link, cli_jobs(args, &link));
-    return true;
+    return cli_with_workers(args, lead, error);
 }
 
 const cli_command cli_trials_command = {

@@ -1,32 +1,18 @@
 /* skysim tune: search for gains, then check them on fresh draws. */
 #include "cli/campaign/gains_report.h"
-#include "cli/campaign/options.h"
 #include "cli/campaign/report.h"
+#include "cli/campaign/workers.h"
 #include "cli/console.h"
 #include "cli/scenario.h"
 #include "experiments/campaign/summary.h"
 #include "viz/figures/campaign.h"
 
-typedef struct progress_watcher {
-    sky_watcher watcher;
-    cli_progress progress;
-} progress_watcher;
-
-static bool show_progress(sky_watcher *self, uint64_t done, uint64_t total) {
-    cli_progress *progress = &((progress_watcher *)self)->progress;
-    progress->total = total;
-    cli_progress_show(progress, done);
-    return !cli_interrupted();
-}
-
-static bool search(const cli_args *args, const sky_scenario *scenario, sky_tuned *tuned,
-                   sky_error *error) {
-    progress_watcher bar = {{show_progress}, cli_progress_start(args, "searching", 0)};
-    sky_scorer scorer = {.seed = cli_count(args, &cli_seed_flag, 1),
-                         .jobs = cli_count(args, &cli_jobs_flag, 0),
-                         .watcher = &bar.watcher};
+static bool search(const cli_args *args, sky_workers *workers, const sky_scenario *scenario,
+                   sky_tuned *tuned, sky_error *error) {
+    sky_scorer scorer = {.seed = cli_count(args, &cli_seed_flag, 1), .workers = workers};
+    cli_stage_begin(args, workers, "searching", 0);
     const bool ok = sky_tune(scenario, &scorer, tuned, error);
-    cli_progress_end(&bar.progress);
+    cli_stage_end(workers);
     return ok;
 }
 
@@ -50,12 +36,11 @@ static sky_campaign *plan_check(const cli_args *args, const sky_scenario *before
     return NULL;
 }
 
-static bool run_check(const cli_args *args, sky_campaign *check, const cli_output *output,
-                      sky_error *error) {
-    progress_watcher bar = {{show_progress}, cli_progress_start(args, "checking", 0)};
-    const bool ok =
-        sky_campaign_complete(check, cli_count(args, &cli_jobs_flag, 0), &bar.watcher, error);
-    cli_progress_end(&bar.progress);
+static bool run_check(const cli_args *args, sky_workers *workers, sky_campaign *check,
+                      const cli_output *output, sky_error *error) {
+    cli_stage_begin(args, workers, "checking", 0);
+    const bool ok = sky_campaign_complete(check, workers, NULL, error);
+    cli_stage_end(workers);
     return ok && (check->finished == sky_plan_runs(&check->plan) ||
                   sky_fail(error, "interrupted; the gains in %s/tuned.yaml have not been checked",
                            output->folder));
@@ -74,10 +59,11 @@ static bool write_results(const sky_tuned *tuned, const sky_campaign *check,
             viz_tune_search(tuned, cli_output_path(output, "search").text, output->pdf, error));
 }
 
-static bool check_and_report(const cli_args *args, const sky_scenario *scenario,
-                             const sky_tuned *tuned, const cli_output *output, sky_error *error) {
+static bool check_and_report(const cli_args *args, sky_workers *workers,
+                             const sky_scenario *scenario, const sky_tuned *tuned,
+                             const cli_output *output, sky_error *error) {
     sky_campaign *check = plan_check(args, scenario, tuned->scenario, error);
-    const bool ok = check && run_check(args, check, output, error) &&
+    const bool ok = check && run_check(args, workers, check, output, error) &&
                     write_results(tuned, check, output, error);
     if (ok) {
         if (!output->json) cli_print_tuning(tuned, check);
@@ -90,8 +76,7 @@ static bool check_and_report(const cli_args *args, const sky_scenario *scenario,
     return ok;
 }
 
-static bool run(const cli_args *args, sky_error *error) {
-    if (!cli_link_refuse("tune", error)) return false;
+static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
     sky_scenario *scenario = cli_with_trials(args, cli_scenario_load(args, error), error);
     sky_tuned tuned = {0};
     cli_output output;
@@ -99,12 +84,16 @@ static bool run(const cli_args *args, sky_error *error) {
               cli_output_open(&output, args, false, error) &&
               cli_scenario_fit(args, &scenario, error) &&
               cli_output_record(&output, args, scenario, NULL, 0, error);
-    cli_catch_interrupt();
-    ok = ok && search(args, scenario, &tuned, error) && write_tuned(&tuned, &output, error) &&
-         check_and_report(args, scenario, &tuned, &output, error);
+    ok = ok && search(args, workers, scenario, &tuned, error) &&
+         write_tuned(&tuned, &output, error) &&
+         check_and_report(args, workers, scenario, &tuned, &output, error);
     sky_tuned_free(&tuned);
     sky_scenario_destroy(scenario);
     return ok;
+}
+
+static bool run(const cli_args *args, sky_error *error) {
+    return cli_with_workers(args, lead, error);
 }
 
 const cli_command cli_tune_command = {

@@ -113,7 +113,7 @@ static void add_requirement(cli_table *table, const sky_requirement *requirement
                       requirement->max);
 }
 
-static void add_verdict(cli_table *table, sky_verdict verdict) {
+static void add_verdict(cli_table *table, sky_compliance verdict) {
     cli_table_add(table, "%zu/%zu", verdict.met, verdict.share.count);
     cli_table_add(table, "%.1f–%.1f%%", floor(1000 * verdict.share.low) / 10,
                   ceil(1000 * verdict.share.high) / 10);

@@ -75,10 +75,10 @@ static double excess(const sky_requirement *requirement, double score) {
     return isnan(score) ? INFINITY : fmax(score - requirement->max, requirement->min - score);
 }
 
-sky_verdict sky_campaign_judge(const sky_campaign *campaign, size_t variant,
-                               const sky_requirement *requirement) {
+sky_compliance sky_campaign_judge(const sky_campaign *campaign, size_t variant,
+                                  const sky_requirement *requirement) {
     const sky_metric metric = sky_metric_find(requirement->metric);
-    sky_verdict verdict = {.worst_value = NAN};
+    sky_compliance verdict = {.worst_value = NAN};
     double worst = -INFINITY;
     for (size_t trial = 0; trial < campaign->plan.trials; trial++) {
         if (sky_campaign_status(campaign, variant, trial) == SKY_TRIAL_RUNNING) continue;
@@ -114,8 +114,8 @@ uint64_t sky_campaign_misses(const sky_campaign *campaign) {
     return misses;
 }
 
-void sky_campaign_spread(const sky_campaign *campaign, size_t variant, sky_curve curve,
-                         sky_spread *spread) {
+void sky_campaign_quantiles(const sky_campaign *campaign, size_t variant, sky_curve curve,
+                            sky_curve_quantiles *spread) {
     const sky_scenario *scenario = campaign->plan.variants[variant].scenario;
     const sky_curves *curves = campaign->tallies[variant].curves;
     double *values = campaign->scratch;

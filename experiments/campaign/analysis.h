@@ -18,27 +18,27 @@ void sky_campaign_rank(const sky_campaign *campaign, size_t *order);
 size_t sky_campaign_best(const sky_campaign *campaign);
 
 /* How the finished trials of a variant fare against a requirement. */
-typedef struct sky_verdict {
+typedef struct sky_compliance {
     size_t met;
     sky_estimate share;
     size_t worst_trial; /* one with no value, such as a failed one, is worse than any other */
     double worst_value;
-} sky_verdict;
+} sky_compliance;
 
-sky_verdict sky_campaign_judge(const sky_campaign *campaign, size_t variant,
-                               const sky_requirement *requirement);
+sky_compliance sky_campaign_judge(const sky_campaign *campaign, size_t variant,
+                                  const sky_requirement *requirement);
 
 /* The trials of all variants that miss a requirement. */
 uint64_t sky_campaign_misses(const sky_campaign *campaign);
 
 /* Quantiles of an error over time, across the `trials` that ended well and kept their curves. */
-typedef struct sky_spread {
+typedef struct sky_curve_quantiles {
     size_t trials, bins;
     double time[SKY_CURVE_BINS];
     double low[SKY_CURVE_BINS], median[SKY_CURVE_BINS], high[SKY_CURVE_BINS]; /* 10%, 50%, 90% */
-} sky_spread;
+} sky_curve_quantiles;
 
-void sky_campaign_spread(const sky_campaign *campaign, size_t variant, sky_curve curve,
-                         sky_spread *spread);
+void sky_campaign_quantiles(const sky_campaign *campaign, size_t variant, sky_curve curve,
+                            sky_curve_quantiles *spread);
 
 #endif

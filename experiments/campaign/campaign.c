@@ -63,23 +63,6 @@ void sky_campaign_destroy(sky_campaign *campaign) {
     free(campaign);
 }
 
-/* Variants go in groups whose simulations a worker can keep, and each group trial by trial. */
-static sky_job job_at(const sky_plan *plan, uint64_t position) {
-    const uint64_t per_group = (uint64_t)SKY_KEPT_SIMS * plan->trials;
-    const uint64_t first = position / per_group * SKY_KEPT_SIMS, within = position % per_group;
-    const uint64_t size = plan->count - first < SKY_KEPT_SIMS ? plan->count - first : SKY_KEPT_SIMS;
-    return (sky_job){.variant = first + within % size, .trial = within / size};
-}
-
-bool sky_campaign_next(sky_campaign *campaign, sky_job *job) {
-    while (campaign->offered < sky_plan_runs(&campaign->plan)) {
-        *job = job_at(&campaign->plan, campaign->offered++);
-        if (sky_campaign_status(campaign, job->variant, job->trial) == SKY_TRIAL_RUNNING)
-            return true;
-    }
-    return false;
-}
-
 static void count_failure(sky_tally *tally, const sky_trial_record *record) {
     if (tally->failed++ && tally->first_failed < record->job.trial) return;
     tally->first_failed = record->job.trial;

@@ -2,7 +2,8 @@
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_CAMPAIGN_H
 #define SKY_EXPERIMENTS_CAMPAIGN_CAMPAIGN_H
 
-#include "experiments/campaign/crew.h"
+#include "experiments/campaign/plan.h"
+#include "experiments/campaign/workers.h"
 
 #include <skysim/campaign.h>
 
@@ -28,22 +29,19 @@ struct sky_campaign {
     sky_plan plan;
     sky_tally *tallies; /* [plan.count] */
     uint64_t finished, failed;
-    uint64_t offered; /* how far sky_campaign_next has come */
-    double *scratch;  /* [trials] for statistics, so a campaign serves one thread at a time */
+    double *scratch; /* [trials] for statistics, so a campaign serves one thread at a time */
 };
 
 /* It takes over the plan and empties it, whether or not it succeeds. */
 sky_campaign *sky_campaign_create(sky_plan *plan, sky_error *error);
 
-/* The next trial that has no result and has not been handed out. Variants advance side by side, so
- * that an interrupted campaign can still compare them. */
-bool sky_campaign_next(sky_campaign *campaign, sky_job *job);
-
 /* A second record of the same trial is ignored. */
 void sky_campaign_store(sky_campaign *campaign, const sky_trial_record *record);
 
-/* Run what is left on this machine. `watcher` may be NULL. */
-bool sky_campaign_complete(sky_campaign *campaign, size_t jobs, sky_watcher *watcher,
+/* Run the trials that have no result, until the workers are stopped. Variants advance side by side,
+ * so that an unfinished campaign can still compare them. `journal` may be NULL. */
+typedef struct sky_journal sky_journal;
+bool sky_campaign_complete(sky_campaign *campaign, sky_workers *workers, sky_journal *journal,
                            sky_error *error);
 
 const double *sky_campaign_row(const sky_campaign *campaign, size_t variant, size_t trial);

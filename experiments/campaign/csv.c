@@ -2,6 +2,7 @@
 #include "io/csv.h"
 #include "core/file.h"
 #include "experiments/campaign/campaign.h"
+#include "experiments/campaign/record.h"
 #include "io/number.h"
 
 #include <string.h>

@@ -4,11 +4,6 @@
 
 enum { STEPS_PER_OCTAVE = 256, OCTAVES_BELOW_ONE = 128 };
 
-size_t sky_curve_trials(const sky_plan *plan) {
-    if (plan->count > SKY_CURVE_VARIANTS) return 0;
-    return plan->trials < SKY_CURVE_TRIALS ? plan->trials : SKY_CURVE_TRIALS;
-}
-
 size_t sky_curve_bins(const sky_scenario *scenario) {
     return scenario->ticks < SKY_CURVE_BINS ? (size_t)scenario->ticks : SKY_CURVE_BINS;
 }

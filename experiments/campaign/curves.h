@@ -2,7 +2,7 @@
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_CURVES_H
 #define SKY_EXPERIMENTS_CAMPAIGN_CURVES_H
 
-#include "experiments/campaign/plan.h"
+#include "sim/scenario/scenario.h"
 
 enum {
     SKY_CURVE_BINS = 200,
@@ -17,9 +17,6 @@ typedef struct sky_curves {
     size_t bins; /* 0 if the trial has no curves */
     uint16_t codes[SKY_CURVE_COUNT][SKY_CURVE_BINS];
 } sky_curves;
-
-/* How many of each variant's trials keep curves. */
-size_t sky_curve_trials(const sky_plan *plan);
 
 size_t sky_curve_bins(const sky_scenario *scenario);
 double sky_curve_time(const sky_scenario *scenario, size_t bin); /* of the bin's middle */

@@ -5,6 +5,7 @@
 
 #include "core/file.h"
 #include "experiments/campaign/campaign.h"
+#include "experiments/campaign/record.h"
 
 #include <sys/types.h>
 

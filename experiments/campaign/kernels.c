@@ -44,13 +44,7 @@ static bool fit_variant(sky_plan *plan, size_t index, char **pilots, sky_error *
     sky_scenario *fitted =
         variant->fitted ? sky_scenario_fit_kernel(variant->scenario, plan->seed, error)
                         : with_kernels_of(variant->scenario, plan->variants[twin].scenario, error);
-    if (!fitted) return false;
-    sky_scenario_destroy(variant->scenario);
-    variant->scenario = fitted;
-    sky_sim *check = sky_sim_create(fitted, error);
-    const bool ok = check != NULL;
-    sky_sim_destroy(check);
-    return ok;
+    return sky_plan_replace(plan, index, fitted, error);
 }
 
 bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error) {

@@ -9,6 +9,11 @@ uint64_t sky_plan_runs(const sky_plan *plan) { return (uint64_t)plan->trials * p
 
 size_t sky_plan_width(const sky_plan *plan) { return SKY_METRIC_COUNT + plan->drawn_count; }
 
+size_t sky_curve_trials(const sky_plan *plan) {
+    if (plan->count > SKY_CURVE_VARIANTS) return 0;
+    return plan->trials < SKY_CURVE_TRIALS ? plan->trials : SKY_CURVE_TRIALS;
+}
+
 const char *sky_plan_value_name(const sky_plan *plan, size_t index) {
     return index < SKY_METRIC_COUNT ? sky_metric_names[index]
                                     : plan->drawn_names[index - SKY_METRIC_COUNT];
@@ -46,6 +51,13 @@ static bool check_variant(sky_plan *plan, sky_variant *variant, sky_error *error
     const bool ok = add_drawn_names(plan, sky_sim_drawn(sim), error);
     sky_sim_destroy(sim);
     return ok;
+}
+
+bool sky_plan_replace(sky_plan *plan, size_t variant, sky_scenario *scenario, sky_error *error) {
+    if (!scenario) return false;
+    sky_scenario_destroy(plan->variants[variant].scenario);
+    plan->variants[variant].scenario = scenario;
+    return check_variant(plan, &plan->variants[variant], error);
 }
 
 static bool add_variant(sky_plan *plan, const char *name, const char *case_name, size_t point,

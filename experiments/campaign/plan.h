@@ -2,11 +2,10 @@
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_PLAN_H
 #define SKY_EXPERIMENTS_CAMPAIGN_PLAN_H
 
+#include "experiments/campaign/jobs.h"
 #include "experiments/campaign/sweep.h"
 #include "sim/loop/sim.h"
 #include "sim/scenario/scenario.h"
-
-enum { SKY_MAX_PLAN_DRAWN = 400, SKY_MAX_VALUES = SKY_METRIC_COUNT + SKY_MAX_PLAN_DRAWN };
 
 /* One case at one point of the sweep. */
 typedef struct sky_variant {
@@ -33,6 +32,9 @@ typedef struct sky_plan {
  * NULL scenario, from a call that failed and filled the error, gives false. */
 bool sky_plan_add(sky_plan *plan, const char *name, sky_scenario *scenario, sky_error *error);
 
+/* Check a scenario and put it in the place of a variant's. It takes it as sky_plan_add does. */
+bool sky_plan_replace(sky_plan *plan, size_t variant, sky_scenario *scenario, sky_error *error);
+
 /* Add the named cases [count] at each point of the plan's sweep. With no names: all cases. */
 bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *const *names,
                         size_t count, sky_error *error);
@@ -44,8 +46,9 @@ bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error);
 void sky_plan_free(sky_plan *plan);
 
 size_t sky_plan_cases(const sky_plan *plan);
-uint64_t sky_plan_runs(const sky_plan *plan); /* trials × variants */
-size_t sky_plan_width(const sky_plan *plan);  /* values per trial */
+uint64_t sky_plan_runs(const sky_plan *plan);  /* trials × variants */
+size_t sky_plan_width(const sky_plan *plan);   /* values per trial */
+size_t sky_curve_trials(const sky_plan *plan); /* how many of each variant's trials keep curves */
 const char *sky_plan_value_name(const sky_plan *plan, size_t index);
 
 /* The index of a value, or of a drawn one only; the width if there is none. */

@@ -1,22 +1,8 @@
-/* What is kept of one trial, and its form as a line of text in the journal and between ranks. */
+/* What is kept of one trial, and its form as a line of text in the journal. */
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_RECORD_H
 #define SKY_EXPERIMENTS_CAMPAIGN_RECORD_H
 
-#include "experiments/campaign/curves.h"
-
-typedef struct sky_job {
-    uint64_t variant;
-    uint64_t trial;
-} sky_job;
-
-typedef struct sky_trial_record {
-    sky_job job;
-    sky_trial_status status;
-    unsigned warnings;             /* bit k is sky_warning k */
-    double values[SKY_MAX_VALUES]; /* [the plan's width] finite, or NaN */
-    sky_curves curves;
-    char failure[600];
-} sky_trial_record;
+#include "experiments/campaign/plan.h"
 
 typedef struct sky_warning_list {
     char text[32 * SKY_WARNING_COUNT];

@@ -1,35 +1,55 @@
-/* Running a campaign in one call, on this machine and without a journal. */
-#include "experiments/campaign/campaign.h"
+/* Running a campaign: its trials as a job queue, and the library's call that does it all. */
+#include "experiments/campaign/journal.h"
 
 #include <string.h>
 
-typedef struct local_desk {
-    sky_desk desk;
+typedef struct campaign_queue {
+    sky_job_queue queue;
     sky_campaign *campaign;
-    sky_watcher *watcher;
-} local_desk;
+    sky_journal *journal;
+    uint64_t position;
+} campaign_queue;
 
-static bool take(sky_desk *self, sky_job *job) {
-    return sky_campaign_next(((local_desk *)self)->campaign, job);
+/* Variants go in groups whose simulations a worker can keep, and each group trial by trial. */
+static sky_job job_at(const sky_plan *plan, uint64_t position) {
+    const uint64_t per_group = (uint64_t)SKY_KEPT_SIMS * plan->trials;
+    const uint64_t first = position / per_group * SKY_KEPT_SIMS, within = position % per_group;
+    const uint64_t size = plan->count - first < SKY_KEPT_SIMS ? plan->count - first : SKY_KEPT_SIMS;
+    return (sky_job){.variant = first + within % size, .trial = within / size};
 }
 
-static bool deliver(sky_desk *self, const sky_trial_record *record) {
-    sky_campaign_store(((local_desk *)self)->campaign, record);
+static bool take(sky_job_queue *queue, sky_job *job) {
+    campaign_queue *self = (campaign_queue *)queue;
+    while (self->position < sky_plan_runs(&self->campaign->plan)) {
+        *job = job_at(&self->campaign->plan, self->position++);
+        if (sky_campaign_status(self->campaign, job->variant, job->trial) == SKY_TRIAL_RUNNING)
+            return true;
+    }
+    return false;
+}
+
+static bool deliver(sky_job_queue *queue, const sky_trial_record *record, sky_error *error) {
+    const campaign_queue *self = (campaign_queue *)queue;
+    if (self->journal && !sky_journal_append(self->journal, &self->campaign->plan, record, error))
+        return false;
+    sky_campaign_store(self->campaign, record);
     return true;
 }
 
-static bool attend(sky_desk *self) {
-    const local_desk *local = (local_desk *)self;
-    return !local->watcher || local->watcher->progress(local->watcher, local->campaign->finished,
-                                                       sky_plan_runs(&local->campaign->plan));
-}
-
-bool sky_campaign_complete(sky_campaign *campaign, size_t jobs, sky_watcher *watcher,
+bool sky_campaign_complete(sky_campaign *campaign, sky_workers *workers, sky_journal *journal,
                            sky_error *error) {
-    local_desk local = {{.take = take, .deliver = deliver, .attend = attend}, campaign, watcher};
-    if (!sky_crew_run(&campaign->plan, jobs, &local.desk, error)) return false;
-    attend(&local.desk);
-    return true;
+    const sky_plan *plan = &campaign->plan;
+    const sky_scenario *scenarios[SKY_MAX_VARIANTS];
+    for (size_t i = 0; i < plan->count; i++) scenarios[i] = plan->variants[i].scenario;
+    const sky_batch batch = {.seed = plan->seed,
+                             .count = plan->count,
+                             .scenarios = scenarios,
+                             .drawn_count = plan->drawn_count,
+                             .drawn_names = (const char *const *)plan->drawn_names,
+                             .curve_trials = sky_curve_trials(plan)};
+    campaign_queue self = {
+        {take, deliver, sky_plan_runs(plan) - campaign->finished}, campaign, journal, 0};
+    return sky_workers_run(workers, &batch, &self.queue, error);
 }
 
 void sky_campaign_options_init(sky_campaign_options *options, size_t size) {
@@ -59,8 +79,9 @@ sky_campaign *sky_campaign_run(const sky_scenario *scenario, const sky_campaign_
         return NULL;
     }
     sky_campaign *campaign = sky_campaign_create(&plan, error);
+    sky_workers workers = {.threads = own.jobs, .watcher = own.watcher};
     const bool ok = campaign && sky_plan_fit_kernels(&campaign->plan, error) &&
-                    sky_campaign_complete(campaign, own.jobs, own.watcher, error);
+                    sky_campaign_complete(campaign, &workers, NULL, error);
     if (ok) return campaign;
     sky_campaign_destroy(campaign);
     return NULL;

@@ -25,7 +25,7 @@ static void write_difference(sky_json *json, sky_estimate difference) {
 }
 
 static void write_requirement(sky_json *json, const sky_requirement *requirement,
-                              sky_verdict verdict) {
+                              sky_compliance verdict) {
     sky_json_object(json, requirement->metric);
     sky_json_number(json, "min", requirement->min);
     sky_json_number(json, "max", requirement->max);

@@ -2,7 +2,7 @@
 #ifndef SKY_EXPERIMENTS_TUNE_SCORE_H
 #define SKY_EXPERIMENTS_TUNE_SCORE_H
 
-#include <skysim/campaign.h>
+#include "experiments/campaign/workers.h"
 
 typedef struct sky_score {
     double error;     /* the mean tracking_rms; NaN if a trial failed */
@@ -13,9 +13,7 @@ typedef struct sky_score {
 /* What lasts from one candidate to the next. */
 typedef struct sky_scorer {
     uint64_t seed;
-    size_t jobs;
-    sky_watcher *watcher; /* may be NULL; if it says stop, scoring fails */
-    uint64_t done, total; /* whole trials, for the watcher */
+    sky_workers *workers;
 } sky_scorer;
 
 typedef struct sky_draws {

@@ -75,7 +75,7 @@ static bool try_gains(search *run, const double *logs) {
     bool ok = true;
     if (candidate.margin >= 1)
         ok = sky_score_on(run->scorer, scenario, run->common, &candidate.score, run->error);
-    else run->scorer->done += run->common.count;
+    else run->scorer->workers->done += run->common.count;
     sky_scenario_destroy(scenario);
     return ok && add_candidate(run, &candidate);
 }
@@ -199,8 +199,8 @@ static bool run_rounds(search *run) {
     size_t evaluations = settings->evaluations;
     if (!find_stable_start(run, logs)) return false;
     for (size_t round = 0; round < ROUNDS && !run->tuned->scenario; round++) {
-        run->scorer->total =
-            run->scorer->done + evaluations * run->common.count + run->screen.count;
+        run->scorer->workers->total =
+            run->scorer->workers->done + evaluations * run->common.count + run->screen.count;
         if (!optimise(run, logs, step, evaluations)) return false;
         const size_t winner = winner_of_round(run);
         if (winner < run->tuned->count && !screen_winner(run, winner)) return false;
@@ -231,7 +231,7 @@ bool sky_tune(const sky_scenario *scenario, sky_scorer *scorer, sky_tuned *tuned
     search run = {.scenario = scenario, .scorer = scorer, .tuned = tuned, .error = error};
     bool ok = check_settings(scenario, error) && sky_gains_read(scenario, &tuned->before, error) &&
               choose_draws(&run);
-    scorer->total = 2 * run.screen.count + scenario->tune.evaluations * run.common.count;
+    scorer->workers->total = 2 * run.screen.count + scenario->tune.evaluations * run.common.count;
     ok = ok && set_limit(&run) && run_rounds(&run);
     free(run.numbers);
     return ok;

@@ -47,6 +47,24 @@ TEST(a_full_disk_ends_all_ranks_and_more_ranks_resume) {
     assert_string_equal(test_shell("grep -c '^[01],' full/journal.csv").out, "1200\n");
 }
 
+TEST(many_batches_on_three_ranks_give_the_gains_of_one) {
+    test_need_mpi();
+    write_small_scenario();
+    const char *tune = "tune small.yaml --no-figures --trials 4 --set tune.evaluations=12 --out";
+    assert_status(test_skysim("%s tuned-one", tune), 0);
+    assert_status(test_shell(MPIRUN "-n 3 '%s' %s tuned-three", SKYSIM, tune), 0);
+    assert_status(test_shell("cmp tuned-one/tuned.yaml tuned-three/tuned.yaml"), 0);
+}
+
+TEST(an_interactive_slurm_shell_is_told_how_to_run_alone) {
+    write_small_scenario();
+    const test_outcome run =
+        test_shell("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 '%s' trials small.yaml", SKYSIM);
+    assert_status(run, 2);
+    assert_contains(run.err, "SLURM_STEP_NUM_TASKS");
+    assert_contains(run.err, "SKYSIM_MPI=off");
+}
+
 TEST(bad_input_is_reported_once) {
     test_need_mpi();
     write_small_scenario();
@@ -65,7 +83,6 @@ TEST(without_its_module_the_program_says_so_and_runs_nothing) {
     assert_false(test_exists(test_path("none")));
     assert_status(
         test_shell("%s SKYSIM_MPI=off bare/skysim trials small.yaml --no-figures", launched), 0);
-    assert_contains(test_shell("%s bare/skysim tune small.yaml", launched).err, "start it once");
     assert_null(strstr(test_shell("ldd bare/skysim").out, "libmpi"));
 }
 
@@ -73,6 +90,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(three_ranks_give_the_results_of_one),
         cmocka_unit_test(a_full_disk_ends_all_ranks_and_more_ranks_resume),
+        cmocka_unit_test(many_batches_on_three_ranks_give_the_gains_of_one),
+        cmocka_unit_test(an_interactive_slurm_shell_is_told_how_to_run_alone),
         cmocka_unit_test(bad_input_is_reported_once),
         cmocka_unit_test(without_its_module_the_program_says_so_and_runs_nothing),
     };

@@ -104,7 +104,7 @@ TEST(failed_trials_are_counted_and_left_out) {
     assert_int_equal(sky_campaign_failed(campaign, 0), heavy);
     assert_near(sky_campaign_statistics(campaign, 0, "effort_max").mean, sum / (16 - heavy), 1e-12);
 
-    const sky_verdict verdict =
+    const sky_compliance verdict =
         sky_campaign_judge(campaign, 0, &(sky_requirement){"effort_max", -INFINITY, 1e300});
     assert_int_equal(verdict.met, 16 - heavy);
     assert_int_equal(verdict.worst_trial, campaign->tallies[0].first_failed);
@@ -127,12 +127,12 @@ TEST(curves_and_differences_match_a_closed_form) {
     assert_int_equal(sky_campaign_best(campaign), 1);
     assert_near(sky_campaign_difference(campaign, 0, 1, "tracking_rms").value,
                 push.mean * (soft - stiff), 1e-6);
-    sky_spread spread;
-    sky_campaign_spread(campaign, 0, SKY_TRACKING_CURVE, &spread);
+    sky_curve_quantiles spread;
+    sky_campaign_quantiles(campaign, 0, SKY_TRACKING_CURVE, &spread);
     assert_int_equal(spread.trials, 9);
     assert_near(spread.time[spread.bins - 1], 39.9, 0.05);
     assert_near(spread.median[spread.bins - 1] / (push.median * soft), 1, 0.002);
-    sky_campaign_spread(campaign, 0, SKY_PREDICTION_CURVE, &spread);
+    sky_campaign_quantiles(campaign, 0, SKY_PREDICTION_CURVE, &spread);
     assert_near(spread.median[0] / push.median, 1, 0.002);
     sky_campaign_destroy(campaign);
     sky_scenario_destroy(scenario);

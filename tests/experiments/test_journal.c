@@ -33,7 +33,8 @@ static size_t resume(const char *path, sky_campaign *campaign) {
     sky_journal journal;
     sky_error error;
     if (!sky_journal_open(&journal, path, campaign, &error)) fail_msg("%s", error.message);
-    for (sky_job job; sky_campaign_next(campaign, &job);) {
+    for (sky_job job = {0}; job.trial < campaign->plan.trials; job.trial++) {
+        if (sky_campaign_status(campaign, 0, job.trial) != SKY_TRIAL_RUNNING) continue;
         const sky_trial_record record = made_up_record(job.trial);
         assert_true(sky_journal_append(&journal, &campaign->plan, &record, NULL));
     }

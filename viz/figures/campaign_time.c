@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 typedef struct time_panel {
-    sky_spread spreads[SKY_CURVE_VARIANTS];
+    sky_curve_quantiles spreads[SKY_CURVE_VARIANTS];
     viz_series series[2 * SKY_CURVE_VARIANTS + 1];
 } time_panel;
 
@@ -11,8 +11,8 @@ static viz_panel spreads_of(time_panel *panel, const sky_campaign *campaign, sky
                             const char *label) {
     const sky_plan *plan = &campaign->plan;
     for (size_t i = 0; i < plan->count; i++) {
-        sky_spread *spread = &panel->spreads[i];
-        sky_campaign_spread(campaign, i, curve, spread);
+        sky_curve_quantiles *spread = &panel->spreads[i];
+        sky_campaign_quantiles(campaign, i, curve, spread);
         const viz_series common = {
             .count = spread->bins, .x = spread->time, .colour = viz_palette(i)};
         viz_series *band = &panel->series[i], *line = &panel->series[plan->count + i];
