@@ -42,8 +42,13 @@ static bool draw(sky_parser *parser, const sky_call *call, sky_operation standar
                                ? ", or use gust(k, seconds) for a signal that varies in time"
                                : "");
     sky_graph *graph = parser->graph;
-    const sky_term drawn =
-        sky_graph_intern(graph, (sky_node){.operation = standard, .index = parser->scope->draws++});
+    const uint32_t index = parser->scope->draws++;
+    const sky_numbers *places = parser->scope->places;
+    sky_term drawn = sky_graph_intern(graph, (sky_node){.operation = standard, .index = index});
+    if (places && index < places->count) {
+        const double place = places->items[index];
+        drawn = sky_graph_constant(graph, standard == SKY_OP_NORMAL ? 6 * place - 3 : place);
+    }
     *term = sky_graph_binary(graph, SKY_OP_ADD, call->arguments[0],
                              sky_graph_binary(graph, SKY_OP_MULTIPLY, spread, drawn));
     return true;

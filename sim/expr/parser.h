@@ -22,7 +22,8 @@ typedef struct sky_symbol {
 typedef struct sky_scope {
     sky_symbol *symbols; /* [count] */
     size_t parameters, count;
-    uint32_t draws; /* calls of uniform and normal so far */
+    uint32_t draws;            /* calls of uniform and normal so far */
+    const sky_numbers *places; /* where the first of those fall in their ranges; may be NULL */
 } sky_scope;
 
 typedef struct sky_parser {

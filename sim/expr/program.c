@@ -165,11 +165,12 @@ static bool evaluate(sky_program *program, const sky_string *formula, const sky_
 }
 
 bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const char *quantity,
-                      double *value, bool *random, sky_error *error) {
+                      double *value, sky_variates *variates, sky_error *error) {
     sky_program *program = sky_program_create(draw, error);
     if (!program) return false;
+    if (variates) program->scope.places = variates->places;
     const bool drawn = evaluate(program, formula, draw, quantity, value, error);
-    if (random) *random = program->scope.draws > 0;
+    if (variates) variates->count = program->scope.draws;
     sky_program_destroy(program);
     return drawn;
 }

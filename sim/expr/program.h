@@ -53,11 +53,18 @@ void sky_program_bind(sky_program *program, const sky_draw *draw);
 
 void sky_program_run(sky_program *program, const double *inputs, double *outputs);
 
+/* A formula's calls of uniform and normal. */
+typedef struct sky_variates {
+    /* May be NULL. It fixes them, from 0 to 1 over a uniform range or ±3 standard deviations. */
+    const sky_numbers *places;
+    size_t count; /* how many it made */
+} sky_variates;
+
 /* The value of a formula in the draw's parameters, uniform and normal. Its random numbers depend on
- * the draw's seed and trial and on `quantity` alone. `random` (may be NULL) is set if it drew any.
+ * the draw's seed and trial and on `quantity` alone. `variates` may be NULL.
  * A value that is not finite is an error. */
 bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const char *quantity,
-                      double *value, bool *random, sky_error *error);
+                      double *value, sky_variates *variates, sky_error *error);
 
 /* Refuse a parameter's name that is no identifier, or that expressions use for something else. */
 bool sky_formula_check_name(const char *name, const sky_origin *origin, sky_error *error);

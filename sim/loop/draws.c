@@ -26,6 +26,7 @@ bool sky_draws_init(sky_draws *draws, const sky_scenario *scenario, sky_error *e
                              .names = draws->names,
                              .values = draws->values,
                              .believed = draws->believed};
+    draws->fixed = scenario->draws;
     for (size_t i = 0; i < parameters->count; i++) {
         draws->names[i] = parameters->items[i].name;
         if (!sky_formula_check_name(draws->names[i], &parameters->items[i].value.origin, error))
@@ -36,15 +37,24 @@ bool sky_draws_init(sky_draws *draws, const sky_scenario *scenario, sky_error *e
     return true;
 }
 
+static sky_variates variates_of(const sky_draws *draws, const char *quantity) {
+    sky_variates variates = {0};
+    for (size_t i = 0; i < draws->fixed.count; i++)
+        if (strcmp(draws->fixed.items[i].name, quantity) == 0)
+            variates.places = &draws->fixed.items[i].numbers;
+    return variates;
+}
+
 static bool draw_and_record(sky_draws *draws, const sky_string *formula, const sky_draw *draw,
                             const char *quantity, double *value, sky_error *error) {
-    bool random = false;
-    if (!sky_formula_draw(formula, draw, quantity, value, &random, error)) return false;
-    if (!random) return true;
+    sky_variates variates = variates_of(draws, quantity);
+    if (!sky_formula_draw(formula, draw, quantity, value, &variates, error)) return false;
+    if (!variates.count) return true;
     const size_t slot = draws->drawn++;
     snprintf(draws->quantities[slot], sizeof draws->quantities[slot], "%s", quantity);
     draws->drawn_names[slot] = draws->quantities[slot];
     draws->drawn_values[slot] = *value;
+    draws->variates[slot] = variates.count;
     return true;
 }
 
@@ -61,7 +71,8 @@ static bool draw_belief(sky_draws *draws, const sky_parameter *parameter, size_t
     sky_draw above = draws->draw;
     above.count = index;
     above.values = draws->believed;
-    return sky_formula_draw(&parameter->value, &above, parameter->name, value, NULL, error);
+    sky_variates variates = variates_of(draws, parameter->name);
+    return sky_formula_draw(&parameter->value, &above, parameter->name, value, &variates, error);
 }
 
 bool sky_draws_begin(sky_draws *draws, const sky_scenario *scenario, uint64_t seed, uint64_t trial,
@@ -97,6 +108,18 @@ bool sky_draws_values(sky_draws *draws, const sky_strings *formulas, const char 
         snprintf(quantity, sizeof quantity, "%s%zu", stem, i + 1);
         if (!sky_draws_value(draws, sky_strings_at(formulas, i), quantity, &values[i], error))
             return false;
+    }
+    return true;
+}
+
+bool sky_draws_check(const sky_draws *draws, sky_error *error) {
+    for (size_t k = 0; k < draws->fixed.count; k++) {
+        sky_nearest nearest = {.typed = draws->fixed.items[k].name};
+        for (size_t i = 0; i < draws->drawn; i++) sky_nearest_offer(&nearest, draws->quantities[i]);
+        for (size_t i = 0; i < draws->draw.count; i++) sky_nearest_offer(&nearest, draws->names[i]);
+        if (!nearest.best || strcmp(nearest.best, nearest.typed) != 0)
+            return sky_refuse_at(error, &draws->fixed.items[k].numbers.origin,
+                                 "is not drawn at random; use a name that trials.csv shows");
     }
     return true;
 }

@@ -9,6 +9,7 @@ enum { SKY_MAX_DRAWN = 2 * SKY_MAX_PARAMETERS + SKY_MAX_STATES + 5 };
 
 typedef struct sky_draws {
     sky_draw draw;
+    sky_named_numbers fixed; /* the scenario's `draws` */
     const char *names[SKY_MAX_PARAMETERS];
     double values[SKY_MAX_PARAMETERS], believed[SKY_MAX_PARAMETERS];
     const sky_string *beliefs[SKY_MAX_PARAMETERS]; /* from model.parameters, or NULL */
@@ -16,6 +17,7 @@ typedef struct sky_draws {
     size_t drawn;
     const char *drawn_names[SKY_MAX_DRAWN];
     double drawn_values[SKY_MAX_DRAWN];
+    size_t variates[SKY_MAX_DRAWN];     /* the calls of uniform and normal behind each value */
     char quantities[SKY_MAX_DRAWN][80]; /* what drawn_names point to */
 } sky_draws;
 
@@ -32,5 +34,8 @@ bool sky_draws_value(sky_draws *draws, const sky_string *formula, const char *qu
 /* The same for values [count], as the quantities stem1, stem2… */
 bool sky_draws_values(sky_draws *draws, const sky_strings *formulas, const char *stem, size_t count,
                       double *values, sky_error *error);
+
+/* Once all is drawn: refuse a name under `draws` that fixes nothing. */
+bool sky_draws_check(const sky_draws *draws, sky_error *error);
 
 #endif

@@ -50,6 +50,7 @@ bool sky_sim_begin(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error
     sim->scored_from = sim->scenario->score_from;
     const bool begun = sky_draws_begin(&sim->draws, sim->scenario, seed, trial, &sim->failure) &&
                        sim->process->stages->begin(sim->process, &sim->failure) &&
+                       sky_draws_check(&sim->draws, &sim->failure) &&
                        set_bound(sim, &sim->failure) &&
                        sky_learners_begin(&sim->learners, sim->learner_seed, &sim->failure) &&
                        sky_sim_reset_tuning(sim, &sim->failure);
@@ -162,7 +163,8 @@ const char *sky_sim_why_no_bounds(const sky_sim *sim) {
 }
 
 sky_drawn sky_sim_drawn(const sky_sim *sim) {
-    return (sky_drawn){sim->draws.drawn, sim->draws.drawn_names, sim->draws.drawn_values};
+    return (sky_drawn){sim->draws.drawn, sim->draws.drawn_names, sim->draws.drawn_values,
+                       sim->draws.variates};
 }
 
 void sky_sim_restart_scores(sky_sim *sim) {

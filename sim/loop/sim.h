@@ -48,6 +48,7 @@ typedef struct sky_drawn {
     size_t count;
     const char *const *names;
     const double *values;
+    const size_t *variates; /* the calls of uniform and normal behind each */
 } sky_drawn;
 
 sky_drawn sky_sim_drawn(const sky_sim *sim);

@@ -45,10 +45,10 @@ static bool read_tip(const sky_strings *tip, const sky_draw *draw, link *made, s
     if (tip->count != 3 || tip->rows)
         return sky_refuse_at(error, &tip->origin, "give a point [x, y, z]");
     for (size_t i = 0; i < 3; i++) {
-        bool random = false;
+        sky_variates random = {0};
         if (!sky_formula_draw(&tip->items[i], draw, "tip", &made->tip[i], &random, error))
             return false;
-        if (random)
+        if (random.count)
             return sky_refuse_at(error, &tip->origin,
                                  "cannot draw random values; draw them under `parameters`");
     }

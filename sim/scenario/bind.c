@@ -97,6 +97,39 @@ static bool bind_parameters(const binder *b, sky_node *map, sky_parameters *para
     return item != NULL;
 }
 
+/* --set nests a dotted name, so nested maps are read as dotted names. A later one wins. */
+static bool add_named(const binder *b, const sky_key *key, sky_node *map, const char *prefix,
+                      sky_named *items, size_t *count) {
+    const sky_key value = {
+        .kind = SKY_KEY_NUMBERS, .help = key->help, .sign = key->sign, .max = key->max};
+    drop_nulls(map);
+    for (sky_node *entry = map->first; entry; entry = entry->next) {
+        const char *name = dotted(b, prefix, entry->key);
+        entry->origin.key = dotted(b, map->origin.key, entry->key);
+        if (!name || !entry->origin.key) return false;
+        if (entry->kind == SKY_MAP) {
+            if (!add_named(b, key, entry, name, items, count)) return false;
+            continue;
+        }
+        size_t place = 0;
+        while (place < *count && strcmp(items[place].name, name) != 0) place++;
+        if (place == SKY_MAX_PARAMETERS)
+            return sky_refuse_at(b->error, &map->origin, "has over %d names", SKY_MAX_PARAMETERS);
+        *count += place == *count;
+        items[place] = (sky_named){.name = name};
+        if (!sky_bind_value(b->scenario, &value, entry, (char *)&items[place].numbers, b->error))
+            return false;
+    }
+    return true;
+}
+
+static bool bind_named(const binder *b, const sky_key *key, sky_node *map, sky_named_numbers *all) {
+    sky_named *items =
+        sky_document_allocate(b->document, SKY_MAX_PARAMETERS * sizeof *items, b->error);
+    all->items = items;
+    return items && add_named(b, key, map, "", items, &all->count);
+}
+
 static bool bind_requirement(const binder *b, sky_node *entry, sky_requirement *requirement) {
     static const sky_key metric = {.kind = SKY_KEY_STRING, .choices = sky_metric_names};
     static const sky_key limits[] = {
@@ -175,6 +208,9 @@ static bool bind_node(const binder *b, const sky_key *key, sky_node *node, char 
     case SKY_KEY_RECORDS: return bind_records(b, key, node, field);
     case SKY_KEY_PARAMETERS:
         return expect_map(b, node, key->help) && bind_parameters(b, node, (sky_parameters *)field);
+    case SKY_KEY_NAMED:
+        return expect_map(b, node, key->help) &&
+               bind_named(b, key, node, (sky_named_numbers *)field);
     case SKY_KEY_REQUIREMENTS: return expect_map(b, node, key->help) && bind_requirements(b, node);
     case SKY_KEY_CASES:
         return expect_map(b, node, key->help) && bind_cases(b, node, (sky_strings *)field);

@@ -220,6 +220,10 @@ static const sky_key bounds_keys[] = {
 };
 
 static const sky_key tune_keys[] = {
+    KEY("keys", NAMED, tune.keys,
+        "keys to search with their ranges, such as {controller.kp: [1, 50]}"),
+    KEY("hold", STRINGS, tune.hold, "keys to leave as they are, such as [controller.kd]"),
+    KEY("per_joint", BOOL, tune.per_joint, "true to search each joint's value on its own"),
     KEY("effort_max", NUMBER, tune.effort_max, "the limit on peak torque", POSITIVE),
     KEY("effort_ratio", NUMBER, tune.effort_ratio, "a multiple of today's peak torque", POSITIVE,
         .fallback = "1.5"),
@@ -243,6 +247,9 @@ const sky_key sky_scenario_keys[] = {
         .fallback = "1e3"),
     KEY("trials", COUNT, trials, "the count of trials", POSITIVE, .max = 1e8, .fallback = "100"),
     KEY("parameters", PARAMETERS, parameters, "names with values, such as {m: 1}"),
+    KEY("draws", NAMED, draws,
+        "random values fixed at places from 0 to 1 in their ranges, such as {m: 0.9}", NOT_NEGATIVE,
+        .max = 1),
     SECTION("model", model_keys),
     SECTION("plant", plant_keys),
     SECTION("system", system_keys),

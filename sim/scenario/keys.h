@@ -20,6 +20,7 @@ typedef enum sky_key_kind {
     SKY_KEY_BOOLS,        /* one or a list: sky_numbers */
     SKY_KEY_RECORDS,      /* one map of `keys` or a list of them: SKY_LIST */
     SKY_KEY_PARAMETERS,   /* names with expressions: sky_parameters */
+    SKY_KEY_NAMED,        /* dotted names with numbers: sky_named_numbers */
     SKY_KEY_REQUIREMENTS, /* metrics with limits: SKY_LIST */
     SKY_KEY_CASES,        /* names with changes: sky_strings */
 } sky_key_kind;

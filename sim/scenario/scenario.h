@@ -27,6 +27,12 @@ typedef struct sky_parameter {
 } sky_parameter;
 typedef SKY_LIST(sky_parameter) sky_parameters;
 
+typedef struct sky_named {
+    const char *name;
+    sky_numbers numbers;
+} sky_named;
+typedef SKY_LIST(sky_named) sky_named_numbers;
+
 typedef enum sky_joint_type { SKY_REVOLUTE, SKY_PRISMATIC } sky_joint_type;
 
 /* One link of the picture of a plant that is written as expressions. */
@@ -139,6 +145,9 @@ typedef struct sky_tune_settings {
     double range;        /* each gain is searched within this factor of where it starts */
     size_t trials;       /* draws for each candidate */
     size_t evaluations;  /* candidates */
+    sky_named_numbers keys; /* with their ranges; none: the law's and estimator's settings */
+    sky_strings hold;       /* keys that are left as they are */
+    bool per_joint;
 } sky_tune_settings;
 
 /* A change during a run. It takes effect on the first tick at or after `at`. */
@@ -170,6 +179,7 @@ struct sky_scenario {
     size_t trials;
     sky_parameters parameters;
     sky_parameters believed; /* model.parameters */
+    sky_named_numbers draws; /* random values that are fixed */
     sky_plant_settings plant;
     sky_system_settings system;
     struct {

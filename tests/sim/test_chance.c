@@ -47,13 +47,13 @@ TEST(a_draw_depends_on_seed_trial_and_quantity) {
 TEST(only_a_formula_that_draws_is_random) {
     const sky_draw draw = trial(1, 0);
     double value = 0;
-    bool random = true;
+    sky_variates random = {.count = 1};
     assert_true(
         sky_formula_draw(&(sky_string){.text = "3*width"}, &draw, "m", &value, &random, NULL));
-    assert_true(value == 6 && !random);
+    assert_true(value == 6 && !random.count);
     assert_true(
         sky_formula_draw(&(sky_string){.text = "normal(1, 2)"}, &draw, "m", &value, &random, NULL));
-    assert_true(random);
+    assert_int_equal(random.count, 1);
 }
 
 TEST(impossible_draws_are_refused) {
