@@ -161,21 +161,22 @@ static void predict(sky_regressor *regressor, const double *x, double *mean, dou
  * noise variance with which to learn y. */
 static double judge(compact *self, const double *y) {
     const sky_setup *setup = self->pool.setup;
-    const double noise = setup->covariance.noise_variance, expected = self->variance[0] + noise;
-    double change = 0, outlier = 0;
+    const double noise = setup->covariance.noise_variance;
+    double change = 0, outlier = 0; /* variances: the largest that any output asks for */
     self->surprise = 0;
     for (size_t o = 0; o < setup->outputs; o++) {
+        const double expected = self->variance[o] + noise;
         const double error = (y[o] - self->mean[o]) / sqrt(expected);
         const double size = fmin(fabs(error), GROSS_ERROR);
         self->surprise = fmax(self->surprise, size);
         if (!setup->options->adapt) continue;
         const sky_verdict verdict = sky_watch_judge(&self->watches[o], copysign(size, error));
-        change = fmax(change, verdict.change);
-        outlier = fmax(outlier, verdict.outlier);
+        change = fmax(change, verdict.change * expected);
+        outlier = fmax(outlier, verdict.outlier * expected);
     }
-    if (change == 0) return noise + outlier * expected;
+    if (change == 0) return noise + outlier;
 
-    const double share = fmin(change * expected / setup->covariance.signal_variance, 1);
+    const double share = fmin(change / setup->covariance.signal_variance, 1);
     for (size_t i = 0; i < self->committee.count; i++)
         sky_sparse_loosen(&self->pool, share, &self->readings[i]);
     return noise;

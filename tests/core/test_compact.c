@@ -411,6 +411,28 @@ TEST(too_large_a_norm_or_a_jump_contradicts_the_bound) {
     assert_int_equal(status_after_bumps(1, 3), SKY_BOUND_CONTRADICTED);
 }
 
+/* Under moe each output has its own variance, so none may stand in for the others. */
+TEST(swapping_the_outputs_swaps_the_predictions_under_every_rule) {
+    for (sky_aggregation rule = SKY_MOE; rule <= SKY_RBCM; rule++) {
+        sky_learner_options options = options_with(&KERNEL, 2);
+        options.capacity = 10;
+        options.aggregation = rule;
+        sky_learner *straight = create(options), *swapped = create(options);
+        for (int i = 0; i < 1000; i++) {
+            const double x[INPUTS] = {3 * sin(0.02 * i), 0};
+            const double y[] = {sin(x[0]) + (i < 500 ? 0 : 2), 10 * cos(3 * x[0])};
+            double a[2], b[2], variance[2];
+            sky_learner_predict(straight, x, a, variance);
+            sky_learner_predict(swapped, x, b, variance);
+            assert_true(fabs(a[0] - b[1]) < 1e-9 && fabs(a[1] - b[0]) < 1e-9);
+            sky_learner_update(straight, x, y);
+            sky_learner_update(swapped, x, (double[]){y[1], y[0]});
+        }
+        sky_learner_destroy(straight);
+        sky_learner_destroy(swapped);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equals_the_exact_gp_while_every_sample_is_a_basis_point),
@@ -418,6 +440,7 @@ int main(void) {
         cmocka_unit_test(many_small_experts_cover_a_wide_region_under_every_rule),
         cmocka_unit_test(code_paths_agree),
         cmocka_unit_test(outputs_that_share_a_kernel_learn_as_they_would_alone),
+        cmocka_unit_test(swapping_the_outputs_swaps_the_predictions_under_every_rule),
         cmocka_unit_test(a_large_change_is_learned_within_a_few_samples),
         cmocka_unit_test(a_change_smaller_than_the_noise_is_found_in_the_end),
         cmocka_unit_test(watching_costs_nothing_while_nothing_changes),
