@@ -5,7 +5,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 file(GLOB examples CONFIGURE_DEPENDS LIST_DIRECTORIES false ${PROJECT_SOURCE_DIR}/scenarios/*.*)
 sky_embed(sky_cli cli/examples.h "const cli_example cli_examples[]" ${examples})
 
-add_executable(skysim main/main.c main/memory_cap.c)
+add_executable(skysim main/main.c)
 sky_strict(skysim)
 target_link_libraries(skysim PRIVATE sky_cli)
 set_target_properties(skysim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

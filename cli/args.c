@@ -1,5 +1,6 @@
-#include "cli/args.h"
-
+/* Reading a command line against a command's flags, and running the command. */
+#include "cli/command.h"
+#include "core/fit/threads.h"
 #include "io/number.h"
 #include "io/yaml/value.h"
 
@@ -7,37 +8,56 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_FLAGS = 32 };
-
 struct cli_args {
     const cli_command *command;
     cli_values words;
     const char *operand;
-    size_t counts[MOST_FLAGS];
-    const char *values[]; /* [MOST_FLAGS][words.count] */
+    size_t count;        /* of flags given; the repeats of one stand side by side */
+    const char **names;  /* [count] */
+    const char **values; /* [count] NULL for a switch */
 };
 
-/* MOST_FLAGS if the command has no such flag. */
-static size_t place_of(const cli_command *command, const char *name) {
-    for (size_t i = 0; i < MOST_FLAGS && command->flags[i]; i++)
-        if (strcmp(command->flags[i]->name, name) == 0) return i;
-    return MOST_FLAGS;
+const cli_command *cli_args_command(const cli_args *args) { return args->command; }
+const char *cli_operand(const cli_args *args) { return args->operand; }
+cli_values cli_argv(const cli_args *args) { return args->words; }
+
+cli_values cli_all(const cli_args *args, const cli_flag *flag) {
+    size_t first = 0, count = 0;
+    while (first < args->count && strcmp(args->names[first], flag->name) != 0) first++;
+    while (first + count < args->count && args->names[first + count] == args->names[first]) count++;
+    return (cli_values){count, args->values + first};
 }
 
-static bool parse_count(const char *text, uint64_t *count) {
-    if (!text[0] || text[strspn(text, "0123456789")]) return false;
+bool cli_has(const cli_args *args, const cli_flag *flag) { return cli_all(args, flag).count > 0; }
+
+const char *cli_text(const cli_args *args, const cli_flag *flag) {
+    const cli_values values = cli_all(args, flag);
+    return values.count ? values.items[0] : NULL;
+}
+
+uint64_t cli_count(const cli_args *args, const cli_flag *flag, uint64_t otherwise) {
+    const char *text = cli_text(args, flag);
+    return text ? strtoull(text, NULL, 10) : otherwise;
+}
+
+double cli_number(const cli_args *args, const cli_flag *flag, double otherwise) {
+    const char *text = cli_text(args, flag);
+    double value = 0;
+    return text && sky_number_parse(text, &value) ? value : otherwise;
+}
+
+static bool is_count(const char *text) {
     errno = 0;
-    *count = strtoull(text, NULL, 10);
-    return errno == 0;
+    (void)strtoull(text, NULL, 10);
+    return errno == 0 && !text[strspn(text, "0123456789")];
 }
 
 static bool check_value(const cli_flag *flag, const char *text, sky_error *error) {
     if (!text[0]) return sky_refuse(error, "--%s is empty; give %s", flag->name, flag->value);
     if (flag->kind != CLI_COUNT && flag->kind != CLI_NUMBER) return true;
-    uint64_t count = 0;
     double value = 0;
     const bool valid =
-        sky_number_parse(text, &value) && (flag->kind == CLI_NUMBER || parse_count(text, &count));
+        sky_number_parse(text, &value) && (flag->kind == CLI_NUMBER || is_count(text));
     if (valid && value >= flag->min && (flag->max == 0 || value <= flag->max)) return true;
     const char *kind = flag->kind == CLI_COUNT ? "whole number" : "number";
     if (flag->max == 0)
@@ -47,40 +67,49 @@ static bool check_value(const cli_flag *flag, const char *text, sky_error *error
                       flag->min, flag->max);
 }
 
-static bool refuse_flag(const cli_command *command, const char *word, const char *name,
-                        sky_error *error) {
+static const cli_flag *find_flag(const cli_command *command, const char *word, sky_error *error) {
+    const size_t dashes = strspn(word, "-");
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word + dashes, "="), word + dashes);
     sky_nearest nearest = {.typed = name};
-    for (const cli_flag *const *flag = command->flags; *flag; flag++)
+    for (const cli_flag *const *flag = command->flags; *flag; flag++) {
+        if (dashes == 2 && strcmp((*flag)->name, name) == 0) return *flag;
         sky_nearest_offer(&nearest, (*flag)->name);
+    }
     if (nearest.best && nearest.distance <= 2 && 2 * nearest.distance < strlen(name))
-        return sky_refuse(error, "%s has no flag %s; did you mean --%s?", command->name, word,
-                          nearest.best);
-    return sky_refuse(error, "%s has no flag %s; see skysim %s --help", command->name, word,
-                      command->name);
+        sky_refuse(error, "%s has no flag %s; did you mean --%s?", command->name, word,
+                   nearest.best);
+    else
+        sky_refuse(error, "%s has no flag %s; see skysim %s --help", command->name, word,
+                   command->name);
+    return NULL;
 }
 
 /* Take the flag at *at, and its value from after an equals sign or from the next word. */
 static bool take_flag(cli_args *args, size_t *at, sky_error *error) {
-    const char *word = args->words.items[*at];
-    const char *start = word + strspn(word, "-"), *value = strchr(word, '=');
-    char name[64];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
-    const size_t place = start == word + 2 ? place_of(args->command, name) : MOST_FLAGS;
-    if (place == MOST_FLAGS) return refuse_flag(args->command, word, name, error);
-
-    const cli_flag *flag = args->command->flags[place];
+    const char *const *word = &args->words.items[*at];
+    const cli_flag *flag = find_flag(args->command, *word, error);
+    if (!flag) return false;
+    const char *name = flag->name, *value = strchr(*word, '=');
+    const cli_values earlier = cli_all(args, flag);
     if (flag->kind == CLI_SWITCH) {
-        args->counts[place] = 1;
-        return !value || sky_refuse(error, "--%s takes no value", name);
+        if (value) return sky_refuse(error, "--%s takes no value", name);
+    } else {
+        if (value) value++;
+        else if (++*at < args->words.count && strncmp(word[1], "--", 2) != 0) value = word[1];
+        else return sky_refuse(error, "--%s needs a value: --%s %s", name, name, flag->value);
+        if (earlier.count && !flag->repeatable)
+            return sky_refuse(error, "--%s is given twice; give it once", name);
+        if (!check_value(flag, value, error)) return false;
     }
-    if (value) value++;
-    else if (*at + 1 < args->words.count && strncmp(args->words.items[*at + 1], "--", 2) != 0)
-        value = args->words.items[++*at];
-    else return sky_refuse(error, "--%s needs a value: --%s %s", name, name, flag->value);
-    if (args->counts[place] && !flag->repeatable)
-        return sky_refuse(error, "--%s is given twice; give it once", name);
-    args->values[place * args->words.count + args->counts[place]++] = value;
-    return check_value(flag, value, error);
+    size_t place = args->count++;
+    for (; args->values + place > earlier.items + earlier.count; place--) {
+        args->names[place] = args->names[place - 1];
+        args->values[place] = args->values[place - 1];
+    }
+    args->names[place] = name;
+    args->values[place] = value;
+    return true;
 }
 
 static bool take_operand(cli_args *args, const char *word, sky_error *error) {
@@ -112,46 +141,16 @@ static bool take_words(cli_args *args, sky_error *error) {
                       command->name);
 }
 
-cli_args *cli_args_parse(const cli_command *command, cli_values words, sky_error *error) {
-    cli_args *args = calloc(1, sizeof *args + MOST_FLAGS * words.count * sizeof *args->values);
-    if (!args) {
-        sky_out_of_memory(error);
-        return NULL;
-    }
-    args->command = command;
-    args->words = words;
-    if (take_words(args, error)) return args;
-    free(args);
-    return NULL;
-}
-
-void cli_args_destroy(cli_args *args) { free(args); }
-
-const cli_command *cli_args_command(const cli_args *args) { return args->command; }
-const char *cli_operand(const cli_args *args) { return args->operand; }
-cli_values cli_argv(const cli_args *args) { return args->words; }
-
-cli_values cli_all(const cli_args *args, const cli_flag *flag) {
-    const size_t place = place_of(args->command, flag->name);
-    if (place == MOST_FLAGS) return (cli_values){0};
-    return (cli_values){args->counts[place], args->values + place * args->words.count};
-}
-
-bool cli_has(const cli_args *args, const cli_flag *flag) { return cli_all(args, flag).count > 0; }
-
-const char *cli_text(const cli_args *args, const cli_flag *flag) {
-    const cli_values values = cli_all(args, flag);
-    return values.count ? values.items[0] : NULL;
-}
-
-uint64_t cli_count(const cli_args *args, const cli_flag *flag, uint64_t otherwise) {
-    const char *text = cli_text(args, flag);
-    uint64_t count = 0;
-    return text && parse_count(text, &count) ? count : otherwise;
-}
-
-double cli_number(const cli_args *args, const cli_flag *flag, double otherwise) {
-    const char *text = cli_text(args, flag);
-    double value = 0;
-    return text && sky_number_parse(text, &value) ? value : otherwise;
+bool cli_run(const cli_command *command, cli_values words, sky_error *error) {
+    const char **lists = calloc(2 * words.count, sizeof *lists);
+    if (!lists) return sky_out_of_memory(error);
+    cli_args args = {command, words, .names = lists, .values = lists + words.count};
+    /* Under a cap on address space, linear algebra takes its room now rather than hang later. */
+    const bool done = take_words(&args, error) &&
+                      (sky_blas_reserve(1, 0) == 1 ||
+                       sky_fail(error, "out of memory: the cap on address space is too low; raise "
+                                       "`ulimit -v` to 500000 or more")) &&
+                      command->run(&args, error);
+    free(lists);
+    return done;
 }

@@ -34,7 +34,7 @@ static void write_controller(sky_json *json, const findings *f) {
 }
 
 static void write_json(const findings *f) {
-    sky_json json = {.stream = stdout};
+    sky_json json = {.stream = cli_json_stream()};
     sky_json_object(&json, NULL);
     sky_json_count(&json, "format", 1);
     if (f->mechanism) {

@@ -4,6 +4,8 @@
 
 #include "core/error.h"
 
+#include <stdio.h>
+
 typedef enum cli_kind { CLI_SWITCH, CLI_TEXT, CLI_PATH, CLI_COUNT, CLI_NUMBER } cli_kind;
 
 typedef struct cli_flag {
@@ -29,6 +31,7 @@ typedef struct cli_command {
     bool (*run)(const cli_args *args, sky_error *error);
 } cli_command;
 
+extern const cli_command *const cli_commands[]; /* ends with NULL */
 extern const cli_command cli_run_command, cli_trials_command, cli_live_command, cli_check_command,
     cli_tune_command, cli_stream_command, cli_fit_command, cli_bench_command, cli_new_command;
 
@@ -42,6 +45,9 @@ typedef struct cli_values {
     const char *const *items;
 } cli_values;
 
+/* `words` are all that follow the program's name; the first is the command's. */
+bool cli_run(const cli_command *command, cli_values words, sky_error *error);
+
 /* Values were checked against their flags before the command runs. */
 const cli_command *cli_args_command(const cli_args *args);
 const char *cli_operand(const cli_args *args);
@@ -51,5 +57,11 @@ cli_values cli_all(const cli_args *args, const cli_flag *flag);
 uint64_t cli_count(const cli_args *args, const cli_flag *flag, uint64_t otherwise);
 double cli_number(const cli_args *args, const cli_flag *flag, double otherwise);
 cli_values cli_argv(const cli_args *args); /* the command line after the program's name */
+
+void cli_print_overview(FILE *stream);
+void cli_print_help(const cli_command *command, FILE *stream);
+
+/* Fill lines of 80 columns. The cursor stands at `indent`; a newline in the text is kept. */
+void cli_print_wrapped(const char *text, int indent, FILE *stream);
 
 #endif

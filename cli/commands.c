@@ -1,4 +1,4 @@
-#include "cli/args.h"
+#include "cli/command.h"
 
 const cli_command *const cli_commands[] = {
     &cli_new_command,    &cli_run_command,

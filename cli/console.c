@@ -8,34 +8,54 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
-static void print_line(const char *prefix, const char *format, va_list arguments) {
-    fputs(prefix, stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+/* ---- The host ---- */
+
+static _Thread_local cli_host *current;
+
+cli_host *cli_get_host(void) { return current; }
+void cli_set_host(cli_host *host) { current = host; }
+FILE *cli_json_stream(void) { return current ? current->json : stdout; }
+
+static void say(cli_channel channel, const char *format, va_list arguments) {
+    char *text = NULL;
+    if (vasprintf(&text, format, arguments) < 0) return;
+    if (current) {
+        current->say(current, channel, text);
+    } else {
+        fflush(stdout); /* keeps the order when both streams go to one file */
+        fprintf(stderr, "%s%s%s", channel == CLI_WARNING ? "warning: " : "", text,
+                channel == CLI_PROGRESS ? "" : "\n");
+    }
+    free(text);
 }
 
 void cli_note(const cli_args *args, const char *format, ...) {
-    if (cli_has(args, &cli_quiet_flag)) return;
     va_list arguments;
     va_start(arguments, format);
-    fflush(stdout); /* keeps the order when both streams go to one file */
-    print_line("", format, arguments);
+    if (!cli_has(args, &cli_quiet_flag)) say(CLI_NOTE, format, arguments);
     va_end(arguments);
 }
 
 void cli_warn(const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    fflush(stdout);
-    print_line("warning: ", format, arguments);
+    say(CLI_WARNING, format, arguments);
     va_end(arguments);
 }
 
 /* ---- Progress ---- */
 
 enum { BAR_WIDTH = 28 };
+
+SKY_PRINTF(1, 2) static void draw(const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    say(CLI_PROGRESS, format, arguments);
+    va_end(arguments);
+}
 
 cli_progress cli_progress_start(const cli_args *args, const char *label, uint64_t total) {
     const int64_t now = sky_clock_ns();
@@ -54,15 +74,16 @@ void cli_progress_show(cli_progress *progress, uint64_t done) {
     progress->shown_ns = now;
     const double share = (double)done / (double)progress->total;
     const double left = 1e-9 * (double)(now - progress->started_ns) * (1 - share) / share;
-    fprintf(stderr, "%s%s ", progress->terminal ? "\r" : "", progress->label);
+    char bar[BAR_WIDTH * sizeof "█"] = "", *end = bar;
     for (int i = 0; progress->terminal && i < BAR_WIDTH; i++)
-        fputs(i < share * BAR_WIDTH ? "█" : "░", stderr);
-    fprintf(stderr, " %" PRIu64 "/%" PRIu64 ", %.0f s left%s", done, progress->total, ceil(left),
-            progress->terminal ? "\033[K" : "\n");
+        end = stpcpy(end, i < share * BAR_WIDTH ? "█" : "░");
+    draw("%s%s %s %" PRIu64 "/%" PRIu64 ", %.0f s left%s", progress->terminal ? "\r" : "",
+         progress->label, bar, done, progress->total, ceil(left),
+         progress->terminal ? "\033[K" : "\n");
 }
 
 void cli_progress_end(cli_progress *progress) {
-    if (progress->terminal && progress->shown_ns != progress->started_ns) fputs("\r\033[K", stderr);
+    if (progress->terminal && progress->shown_ns != progress->started_ns) draw("\r\033[K");
     progress->silent = true;
 }
 
@@ -81,6 +102,7 @@ static void on_interrupt(int number) {
 }
 
 void cli_catch_interrupt(void) {
+    if (current) return;
     const struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
@@ -88,7 +110,9 @@ void cli_catch_interrupt(void) {
     if (signal(SIGHUP, SIG_IGN) != SIG_IGN) sigaction(SIGHUP, &action, NULL);
 }
 
-bool cli_interrupted(void) { return atomic_load(&interrupted_ns) != 0; }
+bool cli_interrupted(void) {
+    return current ? current->interrupted(current) : atomic_load(&interrupted_ns) != 0;
+}
 
 /* ---- Tables ---- */
 

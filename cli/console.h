@@ -4,6 +4,26 @@
 
 #include "cli/command.h"
 
+#include <skysim/sim.h>
+
+typedef enum cli_channel { CLI_NOTE, CLI_WARNING, CLI_PROGRESS } cli_channel;
+
+/* A program that runs commands inside itself, as Python does, and stands in for the terminal. */
+typedef struct cli_host cli_host;
+struct cli_host {
+    void (*say)(cli_host *self, cli_channel channel, const char *text);
+    bool (*interrupted)(cli_host *self);
+    FILE *json;                     /* takes what --json prints */
+    const char *scenario;           /* YAML in the place of the operand's file, or NULL */
+    const sky_extension *extension; /* offered to the scenario, or NULL */
+};
+
+/* The host of the commands that this thread runs; NULL for the terminal. */
+cli_host *cli_get_host(void);
+void cli_set_host(cli_host *host);
+
+FILE *cli_json_stream(void);
+
 /* A line of news; --quiet silences it. */
 void cli_note(const cli_args *args, const char *format, ...) SKY_PRINTF(2, 3);
 

@@ -1,5 +1,5 @@
 /* skysim new: a scenario to start from. */
-#include "cli/args.h"
+#include "cli/command.h"
 #include "cli/console.h"
 #include "cli/examples.h"
 #include "cli/output.h"

@@ -1,5 +1,7 @@
 #include "cli/output.h"
 
+#include "cli/console.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <string.h>
@@ -195,5 +197,5 @@ bool cli_summary_open(cli_summary *summary, const cli_output *output, sky_error 
 bool cli_summary_close(cli_summary *summary, const cli_output *output, sky_error *error) {
     sky_json_end(&summary->json);
     return sky_file_commit(&summary->file, error) &&
-           (!output->json || cli_copy(summary->file.path, stdout, error));
+           (!output->json || cli_copy(summary->file.path, cli_json_stream(), error));
 }

@@ -25,8 +25,10 @@ static bool replace(sky_scenario **scenario, sky_scenario *next) {
 
 static sky_scenario *read_operand(const cli_args *args, sky_error *error) {
     const char *path = cli_operand(args);
+    const cli_host *host = cli_get_host();
+    const char *text = host ? host->scenario : NULL;
     struct stat status;
-    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
+    if (!text && stat(path, &status) == 0 && S_ISDIR(status.st_mode)) {
         sky_refuse(
             error,
             "%s is a folder; give a scenario file, such as the scenario.yaml among earlier results",
@@ -34,7 +36,12 @@ static sky_scenario *read_operand(const cli_args *args, sky_error *error) {
         return NULL;
     }
     const cli_values settings = cli_all(args, &cli_set_flag);
-    sky_scenario *scenario = sky_scenario_load(path, settings.items, settings.count, error);
+    sky_scenario *scenario =
+        text ? sky_scenario_parse(text, path, settings.items, settings.count, error)
+             : sky_scenario_load(path, settings.items, settings.count, error);
+    if (scenario && host && host->extension &&
+        !sky_scenario_extend(scenario, host->extension, error))
+        replace(&scenario, NULL);
     if (scenario && !cli_scenario_with_model(args, &scenario, error)) replace(&scenario, NULL);
     return scenario;
 }

@@ -1,6 +1,6 @@
 /* Picks the command and turns its outcome into a message and an exit status. */
-#include "cli/args.h"
-#include "cli/main/memory_cap.h"
+#include "cli/command.h"
+#include "core/file.h"
 #include "core/fit/threads.h"
 #include "io/yaml/value.h"
 
@@ -9,6 +9,30 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
+
+static char one_thread[] = "OPENBLAS_NUM_THREADS=1";
+
+/* While it loads, OpenBLAS starts a thread with a 128 MiB buffer for each core, and hangs if a cap
+ * refuses one. skysim uses none of them, but only the environment can say so, and that cannot be
+ * changed this early. So under a cap the program starts itself again. */
+static void restart_under_cap(int argc, char **argv, char **environment) {
+    (void)argc;
+    if (!sky_memory_is_capped() || (*environment && strcmp(*environment, one_thread) == 0)) return;
+    size_t count = 0;
+    while (environment[count]) count++;
+    char program[SKY_MAX_PATH] = "", **longer = calloc(count + 2, sizeof *longer);
+    if (longer && readlink("/proc/self/exe", program, sizeof program - 1) > 0) {
+        longer[0] = one_thread; /* the first of a name is the one that counts */
+        memcpy(longer + 1, environment, count * sizeof *longer);
+        execve(program, argv, longer);
+    }
+    free(longer);
+}
+
+/* This runs before any library's own start-up code. */
+typedef void start_up(int argc, char **argv, char **environment);
+__attribute__((section(".preinit_array"), used)) static start_up *const early = restart_under_cap;
 
 static bool is_help(const char *word) {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
@@ -28,21 +52,6 @@ static const cli_command *find_command(const char *name, sky_error *error) {
     return NULL;
 }
 
-static bool run_command(cli_values words, sky_error *error) {
-    const cli_command *command = find_command(words.items[0], error);
-    if (!command) return false;
-    for (size_t i = 1; i < words.count; i++)
-        if (is_help(words.items[i])) {
-            cli_print_help(command, stdout);
-            return true;
-        }
-    sky_blas_hold(); /* for good, so that every command rounds as a campaign's workers do */
-    cli_args *args = cli_args_parse(command, words, error);
-    const bool done = args && cli_fit_under_cap(error) && command->run(args, error);
-    cli_args_destroy(args);
-    return done;
-}
-
 /* The library passes over a cap that it does not know. */
 static bool check_isa_cap(sky_error *error) {
     const char *cap = getenv("SKYSIM_ISA");
@@ -58,14 +67,17 @@ static bool run(cli_values words, sky_error *error) {
         printf("skysim %s (code path: %s)\n", sky_version(), sky_isa_name(sky_isa_available()));
         return true;
     }
-    if (!is_help(first) && strcmp(first, "help") != 0) return run_command(words, error);
-    if (words.count == 1) {
+    bool help = is_help(first) || strcmp(first, "help") == 0;
+    if (help && words.count == 1) {
         cli_print_overview(stdout);
         return true;
     }
-    const cli_command *command = find_command(words.items[1], error);
-    if (command) cli_print_help(command, stdout);
-    return command != NULL;
+    const cli_command *command = find_command(help ? words.items[1] : first, error);
+    if (!command) return false;
+    for (size_t i = 1; i < words.count; i++) help |= is_help(words.items[i]);
+    if (help) cli_print_help(command, stdout);
+    sky_blas_hold(); /* for good, so that every command rounds as a campaign's workers do */
+    return help || cli_run(command, words, error);
 }
 
 /* An earlier flush may have met the failure, and left only its mark on the stream. */

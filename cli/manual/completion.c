@@ -1,4 +1,4 @@
-#include "cli/args.h"
+#include "cli/command.h"
 #include "cli/manual/manual.h"
 
 #include <string.h>
