@@ -36,7 +36,7 @@ typedef struct host {
 } host;
 
 static sky_scenario *load(viz_host *self, sky_error *error) {
-    return cli_scenario_load(((host *)self)->args, error);
+    return cli_scenario_base(((host *)self)->args, error);
 }
 
 static void fitted(viz_host *self, const sky_scenario *scenario) {
@@ -85,6 +85,7 @@ static bool take_screenshot(viz_app *app, const cli_args *args, sky_error *error
 static bool show(viz_app *app, host *live, viz_size size, sky_error *error) {
     const cli_args *args = live->args;
     const bool shown =
+        cli_output_spares(args, viz_app_session(app)->run.scenario->reference.file.text, error) &&
         (!cli_has(args, &cli_out_flag) || open_output(live, error)) &&
         (!cli_has(args, &at_flag) || simulate_to(app, cli_number(args, &at_flag, 0), error)) &&
         viz_window_show(app, size, cli_has(args, &paused_flag), error);
@@ -95,6 +96,7 @@ static bool show(viz_app *app, host *live, viz_size size, sky_error *error) {
 static bool run_live(const cli_args *args, sky_error *error) {
     host live = {.base = {.seed = cli_count(args, &cli_seed_flag, 1),
                           .trial = cli_count(args, &cli_trial_flag, 0),
+                          .case_name = cli_text(args, &cli_case_flag),
                           .load = load,
                           .fitted = fitted,
                           .folder = folder},

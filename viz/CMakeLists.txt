@@ -3,7 +3,7 @@ target_link_libraries(sky_viz PUBLIC sky_experiments PkgConfig::CAIRO)
 
 # Only these two parts of the window need cglm and SDL2. Without them, stand-ins say what is missing.
 if(SKYSIM_WINDOW AND CGLM_FOUND)
-  target_sources(sky_viz PRIVATE live/scene/scene.c live/scene/solids.c live/scene/space.c)
+  target_sources(sky_viz PRIVATE live/scene/scene.c)
   target_include_directories(sky_viz SYSTEM PRIVATE ${CGLM_INCLUDE_DIRS}) # all of it is inline
 else()
   target_sources(sky_viz PRIVATE live/absent/scene.c)

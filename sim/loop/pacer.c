@@ -17,24 +17,29 @@ void sky_pacer_start(sky_pacer *pacer, double step) {
     pacer->start_ns = sky_clock_ns();
 }
 
-static int64_t deadline(const sky_pacer *pacer) {
+int64_t sky_pacer_deadline(const sky_pacer *pacer) {
     return pacer->start_ns + llround((double)pacer->slot * pacer->step_ns);
 }
 
-bool sky_pacer_wait(sky_pacer *pacer) {
-    sky_clock_sleep_until(deadline(pacer));
+bool sky_pacer_begin(sky_pacer *pacer) {
     pacer->woken_ns = sky_clock_ns();
-    if (pacer->woken_ns < deadline(pacer)) return false;
-    sky_histogram_add(&pacer->lateness_us, 1e-3 * (double)(pacer->woken_ns - deadline(pacer)));
-    return true;
+    const int64_t late_ns = pacer->woken_ns - sky_pacer_deadline(pacer);
+    if (late_ns >= 0) sky_histogram_add(&pacer->lateness_us, 1e-3 * (double)late_ns);
+    return late_ns >= 0;
 }
 
-void sky_pacer_done(sky_pacer *pacer, int64_t now_ns) {
+bool sky_pacer_wait(sky_pacer *pacer) {
+    sky_clock_sleep_until(sky_pacer_deadline(pacer));
+    return sky_pacer_begin(pacer);
+}
+
+bool sky_pacer_done(sky_pacer *pacer, int64_t now_ns) {
     sky_histogram_add(&pacer->compute_us, 1e-3 * (double)(now_ns - pacer->woken_ns));
     pacer->slot++;
-    if (now_ns <= deadline(pacer)) return;
+    if (now_ns <= sky_pacer_deadline(pacer) + pacer->grace_ns) return false;
     pacer->overruns++;
     pacer->slot = (uint64_t)ceil((double)(now_ns - pacer->start_ns) / pacer->step_ns);
+    return true;
 }
 
 bool sky_request_priority(int priority, sky_error *error) {

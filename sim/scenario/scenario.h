@@ -262,7 +262,7 @@ struct sky_relocator {
 bool sky_scenario_write_moved(const sky_scenario *scenario, const sky_case *cases, size_t count,
                               sky_relocator *relocator, FILE *stream, sky_error *error);
 
-/* Write events [count] as one YAML flow list, fit to follow "events=" in a setting. */
-void sky_events_write(const sky_event *events, size_t count, FILE *stream);
+/* Write an event as a YAML flow map. */
+void sky_event_write(const sky_event *event, FILE *stream);
 
 #endif

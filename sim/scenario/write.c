@@ -140,7 +140,7 @@ static void write_switch(const char *key, sky_switch value, FILE *stream) {
         fprintf(stream, ", %s: %s", key, value == SKY_ON ? "true" : "false");
 }
 
-static void write_event(const sky_event *event, FILE *stream) {
+void sky_event_write(const sky_event *event, FILE *stream) {
     fprintf(stream, "{at: %s", sky_number_format(event->at).text);
     write_numbers("kp", &event->kp, stream);
     write_numbers("kd", &event->kd, stream);
@@ -153,13 +153,4 @@ static void write_event(const sky_event *event, FILE *stream) {
     write_numbers("push", &event->push, stream);
     if (event->push.count) fprintf(stream, ", for: %s", sky_number_format(event->push_for).text);
     fputc('}', stream);
-}
-
-void sky_events_write(const sky_event *events, size_t count, FILE *stream) {
-    fputc('[', stream);
-    for (size_t i = 0; i < count; i++) {
-        if (i) fputs(", ", stream);
-        write_event(&events[i], stream);
-    }
-    fputc(']', stream);
 }

@@ -16,6 +16,16 @@ TEST(an_overrun_gives_up_the_missed_deadlines) {
     assert_true(pacer.woken_ns >= pacer.start_ns + 5000000);
 }
 
+TEST(within_its_grace_a_late_tick_is_caught_up_on) {
+    static sky_pacer pacer;
+    sky_pacer_start(&pacer, 0.001);
+    pacer.grace_ns = 5000000;
+    assert_false(sky_pacer_done(&pacer, pacer.start_ns + 4500000));
+    assert_true(sky_pacer_deadline(&pacer) == pacer.start_ns + 1000000);
+    assert_true(sky_pacer_done(&pacer, pacer.start_ns + 7500000));
+    assert_true(sky_pacer_deadline(&pacer) == pacer.start_ns + 8000000);
+}
+
 TEST(quantiles_of_an_exponential_sample_are_right_to_two_percent) {
     static sky_histogram histogram;
     assert_true(isnan(sky_histogram_quantile(&histogram, 0.5)));
@@ -32,6 +42,7 @@ TEST(quantiles_of_an_exponential_sample_are_right_to_two_percent) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_overrun_gives_up_the_missed_deadlines),
+        cmocka_unit_test(within_its_grace_a_late_tick_is_caught_up_on),
         cmocka_unit_test(quantiles_of_an_exponential_sample_are_right_to_two_percent),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -172,7 +172,11 @@ TEST(written_events_read_back) {
          .push_for = 0.5},
     };
     FILE *stream = fopen(test_path("events"), "w");
-    sky_events_write(events, 2, stream);
+    for (size_t i = 0; i < 2; i++) {
+        fputs(i ? ", " : "[", stream);
+        sky_event_write(&events[i], stream);
+    }
+    fputc(']', stream);
     fclose(stream);
     sky_scenario *scenario = test_scenario(
         PLANT, SETTINGS(test_format("events=%s", test_read(test_path("events")))), NULL);

@@ -2,7 +2,6 @@
 #include "core/random.h"
 #include "tests/viz/pixels.h"
 #include "tests/viz/user.h"
-#include "viz/live/engine/record.h"
 #include "viz/live/ui/strips.h"
 
 #include <math.h>
@@ -20,13 +19,13 @@ TEST(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale) {
         test_user user;
         test_user_open(&user, "middle", test_two_joints, scale);
         /* Find the knob by its look, so that drawing and input cannot be wrong together. */
-        test_type(&user, VIZ_KP, "10"); /* the middle of 0.1 … 1000 */
-        const viz_rect slider = viz_app_find(user.app, VIZ_SLIDER, VIZ_KP);
+        test_type(&user, "kp", "10"); /* the middle of 0.1 … 1000 */
+        const viz_rect slider = viz_app_find(user.app, VIZ_SLIDER, viz_app_slider(user.app, "kp"));
         const viz_rect knob = test_find_ink(viz_app_draw(user.app), slider, viz_dark.ink).box;
         assert_near(knob.w, 13 * scale, 2);
         assert_near(viz_centre(knob).x, viz_centre(slider).x, 1);
-        test_type(&user, VIZ_KP, "77");
-        test_click(&user, VIZ_SLIDER, VIZ_KP);
+        test_type(&user, "kp", "77");
+        test_click(&user, VIZ_SLIDER, viz_app_slider(user.app, "kp"));
         assert_near(kp_of(&user)[0], 10, 0);
         assert_near(kp_of(&user)[3], 10, 0);
         viz_app_destroy(user.app);
@@ -36,27 +35,27 @@ TEST(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale) {
 TEST(bad_gains_are_refused_and_unstable_ones_warned_of) {
     test_user user;
     test_user_open(&user, "gains", test_two_joints, 1);
-    test_type(&user, VIZ_KP, "-4");
+    test_type(&user, "kp", "-4");
     assert_contains(viz_app_message(user.app), "Refused");
-    test_type(&user, VIZ_KP, "1,5");
+    test_type(&user, "kp", "1,5");
     assert_contains(viz_app_message(user.app), "'1,5' is not a number");
     assert_near(kp_of(&user)[0], 25, 0);
     assert_int_equal(user.session->run.changes.count, 0);
 
-    test_type(&user, VIZ_KP, "16"); /* s² + 10 s + 16 = (s + 2)(s + 8) */
+    test_type(&user, "kp", "16"); /* s² + 10 s + 16 = (s + 2)(s + 8) */
     viz_app_update(user.app);
     const viz_analysis *analysis = &user.session->analysis;
     assert_true(analysis->stability.stable);
     assert_int_equal(analysis->pole_count, 4);
     for (size_t i = 0; i < 4; i++) assert_near(fabs(analysis->real[i] + 5), 3, 1e-9);
 
-    test_type(&user, VIZ_KD, "300"); /* kd · step > 2 */
+    test_type(&user, "kd", "300"); /* kd · step > 2 */
     viz_session_advance(user.session, 500);
     assert_false(analysis->stability.stable);
     assert_int_equal(user.session->status.result.status, SKY_TRIAL_DIVERGED);
     assert_contains(user.session->status.failure.message, "t = ");
 
-    test_type(&user, VIZ_KD, "10");
+    test_type(&user, "kd", "10");
     test_press(&user, VIZ_KEY_BACKSPACE);
     viz_session_advance(user.session, 500);
     assert_int_equal(ticks_of(&user), 500);
@@ -69,7 +68,7 @@ TEST(a_change_acts_on_the_next_tick_and_restarts_the_scores) {
     viz_session_advance(user.session, 40);
     test_press(&user, VIZ_KEY_BACKSPACE);
     viz_session_advance(user.session, 30);
-    test_type(&user, VIZ_KP, "100");
+    test_type(&user, "kp", "100");
     for (int i = 0; i < 5; i++) test_press(&user, VIZ_KEY_RIGHT);
     assert_int_equal(ticks_of(&user), 35);
 
@@ -92,7 +91,7 @@ TEST(a_restart_runs_as_the_saved_scenario_does) {
     test_user_open(&user, "saved", test_two_joints, 1);
     test_press(&user, 'a');
     test_press(&user, VIZ_KEY_DOWN);
-    test_type(&user, VIZ_KP, "60");
+    test_type(&user, "kp", "60");
     test_press(&user, 'h');
     test_press(&user, VIZ_KEY_CONTROL + 's');
     test_press(&user, VIZ_KEY_CONTROL + 's');
@@ -112,10 +111,10 @@ TEST(the_users_changes_replay_among_the_scenarios_own_events) {
     const char *events = "events: [{at: 0.295, kp: 50}, {at: 0.5, kd: 15}, {at: 9, kp: 1}]\n";
     test_user_open(&user, "both", test_format("%s%s", test_two_joints, events), 1);
     viz_session_advance(user.session, 30);
-    test_type(&user, VIZ_KP, "70"); /* before the tick on which the scenario sets 50 */
+    test_type(&user, "kp", "70"); /* before the tick on which the scenario sets 50 */
     viz_session_advance(user.session, 21);
     assert_near(kp_of(&user)[0], 50, 0);
-    test_type(&user, VIZ_KD, "8");
+    test_type(&user, "kd", "8");
     viz_session_advance(user.session, 400);
     test_run_repeats_export(&user, NULL);
     viz_app_destroy(user.app);
@@ -130,7 +129,7 @@ TEST(an_automatic_epsilon_replays_past_the_duration) {
         "learner: {type: skygp-fast, kernel: {signal: 1, noise: 0.01, lengths: 1}}}",
         1);
     viz_session_advance(user.session, 50);
-    test_type(&user, VIZ_KD, "8");
+    test_type(&user, "kd", "8");
     viz_session_advance(user.session, 250);
     assert_true(user.session->status.tuning.epsilon[0] > 1);
     test_run_repeats_export(&user, NULL);
@@ -179,9 +178,9 @@ TEST(past_the_limit_on_changes_the_export_says_how_far_it_replays) {
     test_user_open(&user, "restless", test_two_joints, 1);
     for (size_t i = 0; i <= VIZ_MAX_CHANGES; i++) {
         if (i == VIZ_MAX_CHANGES) viz_session_advance(user.session, 50);
-        const double noise[] = {1.2345e-3, 1e-7 * (double)i};
-        const sky_event event = {.noise = {.count = 2, .items = noise}};
-        assert_true(viz_session_apply(user.session, event, "noise", NULL));
+        const viz_label noise = viz_format("[1.2345e-3, %zue-7]", i);
+        viz_event_log_add(&user.session->run.changes, i < VIZ_MAX_CHANGES ? 0 : 0.5, "noise",
+                          noise.text);
     }
     viz_session_advance(user.session, 50);
     test_press(&user, VIZ_KEY_CONTROL + 'e');
@@ -294,6 +293,29 @@ TEST(the_moment_of_picking_up_a_payload_is_marked_once) {
     viz_app_destroy(user.app);
 }
 
+TEST(every_saved_case_keeps_its_meaning) {
+    test_user user;
+    const char *cases =
+        "cases: {dense: {}, none: {learner: {type: none}}, soft: {controller.kd: 7}}";
+    test_user_open(&user, "cases", test_format("%s%s", test_two_joints, cases), 1);
+    test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
+    test_click(&user, VIZ_MENU_ITEM, SKY_LOCAL_GPS);
+    test_type(&user, "kd", "12");
+    test_press(&user, VIZ_KEY_BACKSPACE);
+    test_type(&user, "kp", "30"); /* no case compares it, so all take it */
+    test_press(&user, VIZ_KEY_CONTROL + 's');
+    viz_app_destroy(user.app);
+    static const char *const pairs[][2] = {
+        {"", "--set learner.type=local-gps --set controller.kd=12"},
+        {"--case dense", "--case dense"},
+        {"--case none", "--case none"},
+        {"--case soft", "--case soft"}};
+    for (size_t i = 0; i < SKY_COUNT(pairs); i++)
+        assert_string_equal(
+            test_trace_of(test_format("cases/settings-1.yaml %s", pairs[i][0])),
+            test_trace_of(test_format("cases.yaml --set controller.kp=30 %s", pairs[i][1])));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale),
@@ -310,6 +332,7 @@ int main(void) {
         cmocka_unit_test(random_use_at_any_size_still_replays),
         cmocka_unit_test(a_very_loose_tube_leaves_the_axis_to_the_error),
         cmocka_unit_test(the_moment_of_picking_up_a_payload_is_marked_once),
+        cmocka_unit_test(every_saved_case_keeps_its_meaning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

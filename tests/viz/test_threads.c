@@ -21,12 +21,12 @@ TEST(changes_made_while_it_runs_replay_exactly) {
     test_user user;
     test_user_open(&user, "changed", test_two_joints, 1);
     viz_session_pace(user.session, false, 2);
-    test_type(&user, VIZ_KP, "40");
+    test_type(&user, "kp", "40");
     test_click(&user, VIZ_JOINT, 1);
     test_click(&user, VIZ_ALL_JOINTS, 0);
-    test_type(&user, VIZ_KD, "12.5");
-    test_type(&user, VIZ_EPSILON, "3");
-    test_type(&user, VIZ_NOISE, "0.02");
+    test_type(&user, "kd", "12.5");
+    test_type(&user, "ε", "3");
+    test_type(&user, "noise", "0.02");
     for (const char *key = "phffco"; *key; key++) {
         test_wait_for_ticks(&user, viz_history_ticks(user.session->run.history) + 3);
         test_press(&user, *key);
@@ -83,10 +83,10 @@ TEST(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner) {
     test_user_open(&user, "bare", without_kernel("none"), 1);
     test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
     test_click(&user, VIZ_MENU_ITEM, SKY_DENSE);
-    assert_non_null(user.session->pending.fit);
+    assert_non_null(user.session->fit);
     viz_session_advance(user.session, 200);
-    const sky_event stiffer = {.kp = {.count = 1, .items = &(double){30}}};
-    assert_true(viz_session_apply(user.session, stiffer, "kp", NULL));
+    const viz_change stiffer = {"controller.kp", "kp", "30", "kp"};
+    assert_true(viz_session_change(user.session, stiffer, NULL));
     sky_error error;
     assert_false(viz_session_reload(user.session, &error));
     assert_contains(error.message, "still being fitted");

@@ -18,7 +18,7 @@ static const char *drive(const char *name, double scale, double from, double to)
     test_user twin; /* says where the slider is */
     test_user_open(&twin, name, test_two_joints, scale);
     viz_app_draw(twin.app);
-    const viz_rect slider = viz_app_find(twin.app, VIZ_SLIDER, VIZ_KP);
+    const viz_rect slider = viz_app_find(twin.app, VIZ_SLIDER, viz_app_slider(twin.app, "kp"));
     viz_app_destroy(twin.app);
     assert_status(test_shell("bash '" SOURCE_DIR "/tests/viz/drive.sh' '" SKYSIM "' %s %g %d %d %d",
                              name, scale, (int)(slider.x + from * slider.w),
@@ -35,19 +35,15 @@ static double saved_kp(const char *path) {
     return kp;
 }
 
-static const char *trace_of(const char *arguments) {
-    assert_status(test_skysim("run %s --no-figures --force --out trace", arguments), 0);
-    return test_read(test_path("trace/trace.csv"));
-}
-
 TEST(a_dragged_gain_is_saved_and_runs) {
     needs_a_window();
     const char *saved = drive("drag", 1, 0.3, 0.72);
     const double kp = saved_kp(saved);
     assert_between(kp, 80, 125); /* three quarters along 0.1 … 1000 */
-    const char *trace = trace_of(saved);
-    assert_string_equal(trace, trace_of(test_format("drag.yaml --set controller.kp=%.17g", kp)));
-    assert_string_not_equal(trace, trace_of("drag.yaml"));
+    const char *trace = test_trace_of(saved);
+    assert_string_equal(trace,
+                        test_trace_of(test_format("drag.yaml --set controller.kp=%.17g", kp)));
+    assert_string_not_equal(trace, test_trace_of("drag.yaml"));
 }
 
 TEST(at_scale_two_a_click_on_the_middle_gives_the_middle_value) {

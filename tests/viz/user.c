@@ -62,8 +62,8 @@ void test_click(test_user *user, viz_control control, size_t index) {
     viz_app_input(user->app, (viz_input){.kind = VIZ_POINTER_RELEASED, .at = viz_centre(place)});
 }
 
-void test_type(test_user *user, viz_dial dial, const char *text) {
-    test_click(user, VIZ_VALUE, dial);
+void test_type(test_user *user, const char *slider, const char *text) {
+    test_click(user, VIZ_VALUE, viz_app_slider(user->app, slider));
     for (; *text; text++) send_key(user, *text);
     test_press(user, VIZ_KEY_ENTER);
 }
@@ -83,7 +83,7 @@ void test_wait_for_ticks(test_user *user, uint64_t ticks) {
 
 void test_wait_for_kernel(test_user *user) {
     const int64_t since_ns = sky_clock_ns();
-    while (user->session->pending.fit) wait_a_moment(user, since_ns);
+    while (user->session->fit) wait_a_moment(user, since_ns);
 }
 
 void test_run_repeats_export(test_user *user, const char *scenario) {
@@ -100,4 +100,9 @@ void test_run_repeats_export(test_user *user, const char *scenario) {
     const size_t length = strlen(scenario ? again : live);
     assert_true(length > 10000 && strlen(live) >= length && strlen(again) >= length);
     assert_int_equal(strncmp(live, again, length), 0);
+}
+
+const char *test_trace_of(const char *arguments) {
+    assert_status(test_skysim("run %s --no-figures --force --out trace", arguments), 0);
+    return test_read(test_path("trace/trace.csv"));
 }

@@ -22,7 +22,7 @@ void test_user_open(test_user *user, const char *name, const char *scenario, dou
 /* Each draws the window first, as the real one does between inputs. */
 void test_press(test_user *user, int key);
 void test_click(test_user *user, viz_control control, size_t index);
-void test_type(test_user *user, viz_dial dial, const char *text);
+void test_type(test_user *user, const char *slider, const char *text);
 
 /* Wait until the simulation's own thread has reached this many ticks, or has failed. */
 void test_wait_for_ticks(test_user *user, uint64_t ticks);
@@ -33,5 +33,8 @@ void test_wait_for_kernel(test_user *user);
 /* Export, and check that `skysim run` on this scenario repeats the trace byte for byte. NULL stands
  * for the exported scenario. */
 void test_run_repeats_export(test_user *user, const char *scenario);
+
+/* The trace of `skysim run` with these arguments. */
+const char *test_trace_of(const char *arguments);
 
 #endif

@@ -52,6 +52,9 @@ bool viz_app_wants_to_close(const viz_app *app);
 /* Where a control lay in the latest picture, in its pixels; empty if it was not shown. */
 viz_rect viz_app_find(const viz_app *app, viz_control control, size_t index);
 
+/* The index of a slider, such as "kp", for viz_app_find. */
+size_t viz_app_slider(const viz_app *app, const char *name);
+
 /* What the user is being told; empty if nothing. */
 const char *viz_app_message(const viz_app *app);
 

@@ -1,105 +1,88 @@
 #include "viz/live/engine/changes.h"
 
 #include "io/number.h"
+#include "io/yaml/document.h"
+#include "viz/chart/text.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { NUMBER_FIELDS = 5 };
-
-static sky_numbers *numbers_of(sky_event *event, size_t field) {
-    sky_numbers *const fields[NUMBER_FIELDS] = {&event->kp, &event->kd, &event->epsilon,
-                                                &event->noise, &event->push};
-    return fields[field];
+double viz_rounded(double value, int digits) {
+    sky_number_parse(viz_format("%.*e", digits - 1, value).text, &value);
+    return value;
 }
 
-static void free_numbers(sky_event *event) {
-    for (size_t field = 0; field < NUMBER_FIELDS; field++)
-        free((double *)numbers_of(event, field)->items);
+bool viz_settings_put(viz_settings *settings, const char *key, const char *value,
+                      sky_error *error) {
+    char *item = NULL;
+    if (asprintf(&item, "%s=%s", key, value) < 0) return sky_out_of_memory(error);
+    size_t i = 0;
+    while (i < settings->count && strncmp(settings->items[i], item, strlen(key) + 1) != 0) i++;
+    if (i == VIZ_MAX_SETTINGS) return free(item), sky_refuse(error, "too many settings changed");
+    if (i < settings->count) free(settings->items[i]);
+    else settings->count++;
+    settings->items[i] = item;
+    return true;
 }
 
-static bool copy_event(sky_event *copy, const sky_event *event) {
-    *copy = *event;
-    bool copied = true;
-    for (size_t field = 0; field < NUMBER_FIELDS; field++) {
-        sky_numbers *numbers = numbers_of(copy, field);
-        double *items = numbers->count ? malloc(numbers->count * sizeof *items) : NULL;
-        if (items) memcpy(items, numbers->items, numbers->count * sizeof *items);
-        else if (numbers->count) copied = false;
-        numbers->items = items;
-    }
-    if (!copied) free_numbers(copy);
-    return copied;
+void viz_settings_free(viz_settings *settings) {
+    while (settings->count) free(settings->items[--settings->count]);
 }
 
-static void write_numbers(const sky_numbers *numbers, FILE *stream) {
-    const size_t columns = numbers->rows ? numbers->count / numbers->rows : numbers->count;
-    const bool list = numbers->count > 1;
-    fputs(numbers->rows ? "[[" : list ? "[" : "", stream);
-    for (size_t i = 0; i < numbers->count; i++) {
-        if (i) fputs(i % columns ? ", " : "], [", stream);
-        fputs(sky_number_format(numbers->items[i]).text, stream);
-    }
-    fputs(numbers->rows ? "]]" : list ? "]" : "", stream);
+sky_scenario *viz_settings_apply(const viz_settings *settings, const sky_scenario *scenario,
+                                 sky_error *error) {
+    return sky_scenario_vary(scenario, NULL, (const char *const *)settings->items, settings->count,
+                             error);
 }
 
-char *viz_setting(const char *key, const char *word, const sky_numbers *numbers) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream) return NULL;
-    fprintf(stream, "%s=%s", key, word ? word : "");
-    if (!word) write_numbers(numbers, stream);
-    fclose(stream);
-    return text;
+/* Whether a case gives the key, by itself or within a section. */
+static bool cases_compare(const sky_scenario *scenario, const char *key) {
+    const sky_node *cases = sky_node_child(scenario->document->root, "cases");
+    for (const sky_node *changes = cases ? cases->first : NULL; changes; changes = changes->next)
+        for (const sky_node *change = changes->first; change; change = change->next) {
+            const size_t length = strlen(change->key);
+            if (strncmp(key, change->key, length) != 0) continue;
+            if (!key[length] || (key[length] == '.' && sky_node_find(change, key + length + 1)))
+                return true;
+        }
+    return false;
 }
 
-/* With neither a word nor numbers, the setting stays as it is. */
-static void set(char **setting, const char *key, const char *word, const sky_numbers *numbers) {
-    if (!word && !(numbers && numbers->count)) return;
-    free(*setting);
-    *setting = viz_setting(key, word, numbers);
-}
-
-static void update_settings(char **settings, const sky_event *event) {
-    static const char *const switches[] = {[SKY_OFF] = "false", [SKY_ON] = "true"};
-    set(&settings[0], "controller.kp", NULL, &event->kp);
-    set(&settings[1], "controller.kd", NULL, &event->kd);
-    set(&settings[2], "controller.epsilon", NULL, &event->epsilon);
-    set(&settings[3], "observation.noise", NULL, &event->noise);
-    set(&settings[4], "controller.hold_compensation", switches[event->hold_compensation], NULL);
-    set(&settings[5], "learner.type", event->learner.text, NULL);
-}
-
-void viz_changes_add(viz_changes *changes, const sky_event *event) {
-    update_settings(changes->settings, event);
-    if (changes->overflowed) return;
-    if (!changes->events) changes->events = malloc(VIZ_MAX_CHANGES * sizeof *changes->events);
-    changes->numbers += event->kp.count + event->kd.count + event->epsilon.count +
-                        event->noise.count + event->push.count;
-    if (changes->events && changes->count < VIZ_MAX_CHANGES &&
-        changes->numbers <= VIZ_MAX_CHANGED_NUMBERS &&
-        copy_event(&changes->events[changes->count], event)) {
-        changes->count++;
-        return;
-    }
-    changes->overflowed = true;
-    changes->overflowed_at = event->at;
-}
-
-void viz_changes_free(viz_changes *changes) {
-    for (size_t i = 0; i < changes->count; i++) free_numbers(&changes->events[i]);
-    free(changes->events);
-    for (size_t i = 0; i < VIZ_SETTING_COUNT; i++) free(changes->settings[i]);
-    *changes = (viz_changes){0};
-}
-
-sky_scenario *viz_changes_settle(const viz_changes *changes, const sky_scenario *scenario,
-                                 const char *extra, sky_error *error) {
-    const char *settings[VIZ_SETTING_COUNT + 1];
+sky_scenario *viz_settings_apply_case(const viz_settings *settings, const sky_scenario *scenario,
+                                      const char *name, sky_error *error) {
+    const char *shared[VIZ_MAX_SETTINGS];
     size_t count = 0;
-    for (size_t i = 0; i < VIZ_SETTING_COUNT; i++)
-        if (changes->settings[i]) settings[count++] = changes->settings[i];
-    if (extra) settings[count++] = extra;
-    return sky_scenario_vary(scenario, NULL, settings, count, error);
+    for (size_t i = 0; i < settings->count; i++) {
+        const char *item = settings->items[i];
+        if (!cases_compare(scenario, viz_format("%.*s", (int)strcspn(item, "="), item).text))
+            shared[count++] = item;
+    }
+    /* A setting may not suit the case, as a gain does not suit another law. */
+    sky_scenario *varied = sky_scenario_vary(scenario, name, shared, count, NULL);
+    return varied ? varied : sky_scenario_vary(scenario, name, NULL, 0, error);
+}
+
+void viz_event_log_add(viz_event_log *log, double at, const char *name, const char *value) {
+    if (log->overflowed) return;
+    for (const char *comma = value; comma; comma = strchr(comma + 1, ',')) log->numbers++;
+    const bool allowed = log->count < VIZ_MAX_CHANGES && log->numbers <= VIZ_MAX_CHANGED_NUMBERS;
+    const size_t room = strlen(name) + strlen(value) + 64;
+    char *text = allowed ? realloc(log->text, log->length + room) : NULL;
+    log->overflowed = !text;
+    log->overflowed_at = viz_tidy_time(at);
+    if (!text) return;
+    log->text = text;
+    log->length += (size_t)snprintf(text + log->length, room, "{at: %s, %s: %s}, ",
+                                    sky_number_format(viz_tidy_time(at)).text, name, value);
+    log->count++;
+}
+
+sky_scenario *viz_event_log_apply(const viz_event_log *log, const sky_scenario *scenario,
+                                  sky_error *error) {
+    char *setting = NULL;
+    if (asprintf(&setting, "events=[%s]", log->text ? log->text : "") < 0)
+        return (void)sky_out_of_memory(error), NULL;
+    sky_scenario *varied = sky_scenario_vary(scenario, NULL, (const char *[]){setting}, 1, error);
+    free(setting);
+    return varied;
 }

@@ -1,35 +1,51 @@
-/* The changes that the user has made to a run: as timed events, to replay it, and as the settings
- * that they add up to, to start again from. */
+/* The user's changes, kept as the YAML that a scenario would hold: as settings, to start again
+ * from, and as timed events, to replay the run. */
 #ifndef VIZ_CHANGES_H
 #define VIZ_CHANGES_H
 
 #include "sim/scenario/scenario.h"
 
 enum {
+    VIZ_MAX_SETTINGS = 2 * SKY_MAX_PARAMETERS,
     VIZ_MAX_CHANGES = 20000,
     VIZ_MAX_CHANGED_NUMBERS = 100000, /* with the above, well within what a scenario may hold */
-    VIZ_SETTING_COUNT = 6,
 };
 
 /* Start as {0}. */
-typedef struct viz_changes {
-    size_t count, numbers;
-    sky_event *events; /* [count], with their own copies of the numbers */
-    bool overflowed;   /* the events lack the changes from `overflowed_at` on */
+typedef struct viz_settings {
+    size_t count;
+    char *items[VIZ_MAX_SETTINGS]; /* "key=value", one for each key */
+} viz_settings;
+
+bool viz_settings_put(viz_settings *settings, const char *key, const char *value, sky_error *error);
+void viz_settings_free(viz_settings *settings);
+
+sky_scenario *viz_settings_apply(const viz_settings *settings, const sky_scenario *scenario,
+                                 sky_error *error);
+
+/* A case of the scenario, with those settings that its cases do not compare. So each case keeps its
+ * meaning: one that stands for the file's own learner still does, whichever the user chose. */
+sky_scenario *viz_settings_apply_case(const viz_settings *settings, const sky_scenario *scenario,
+                                      const char *name, sky_error *error);
+
+/* Start as {0}, and free `text`. */
+typedef struct viz_event_log {
+    size_t count, numbers, length;
+    char *text;      /* "{at: 1, kp: 5}, {…}, " */
+    bool overflowed; /* it lacks the events from `overflowed_at` on */
     double overflowed_at;
-    char *settings[VIZ_SETTING_COUNT]; /* "key=value" for each setting changed, else NULL */
-} viz_changes;
+} viz_event_log;
 
-/* The name in event->learner must outlive the changes. */
-void viz_changes_add(viz_changes *changes, const sky_event *event);
-void viz_changes_free(viz_changes *changes);
+void viz_event_log_add(viz_event_log *log, double at, const char *name, const char *value);
 
-/* The scenario with the changed settings, and `extra` (may be NULL) after them. */
-sky_scenario *viz_changes_settle(const viz_changes *changes, const sky_scenario *scenario,
-                                 const char *extra, sky_error *error);
+/* The scenario with these events in place of its own. */
+sky_scenario *viz_event_log_apply(const viz_event_log *log, const sky_scenario *scenario,
+                                  sky_error *error);
 
-/* "key=value", where the value is `word` or else `numbers`, for the caller to free. NULL if out of
- * memory. */
-char *viz_setting(const char *key, const char *word, const sky_numbers *numbers);
+/* To so many significant digits. */
+double viz_rounded(double value, int digits);
+
+/* The time of a tick as a person would write it: 11.2, where 560 × 0.02 is 11.200000000000001. */
+static inline double viz_tidy_time(double t) { return viz_rounded(t, 15); }
 
 #endif

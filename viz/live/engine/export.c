@@ -1,11 +1,12 @@
 #include "viz/live/engine/export.h"
 
 #include "io/json.h"
+#include "io/number.h"
 #include "viz/chart/figure.h"
-#include "viz/live/engine/record.h"
-#include "viz/live/engine/replay.h"
 
 #include <errno.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -22,28 +23,120 @@ static bool choose_path(const viz_session *session, const char *stem, const char
     }
 }
 
-/* It takes the scenario, which may be NULL after an error. */
-static bool write_scenario(sky_scenario *scenario, const char *path, sky_error *error) {
+/* It takes the scenario, which may be NULL after an error. The file's cases go with it, unless the
+ * run is of one of them. A case that cannot be applied is left out. */
+static bool write_scenario(const viz_session *session, sky_scenario *scenario, const char *path,
+                           sky_error *error) {
+    if (!scenario) return false;
+    sky_case *cases = calloc(scenario->cases.count + 1, sizeof *cases);
+    size_t count = 0;
+    for (size_t i = 0; cases && i < scenario->cases.count; i++) {
+        const char *name = scenario->cases.items[i].text;
+        cases[count] = (sky_case){
+            name, viz_settings_apply_case(&session->settings, session->file, name, NULL)};
+        count += cases[count].scenario != NULL;
+    }
     sky_file file = {0};
-    const bool written = scenario && sky_file_open(&file, path, error) &&
-                         sky_scenario_write(scenario, NULL, 0, file.stream, error) &&
+    const bool written = (cases || sky_out_of_memory(error)) && sky_file_open(&file, path, error) &&
+                         sky_scenario_write(scenario, cases, count, file.stream, error) &&
                          sky_file_commit(&file, error);
     sky_file_discard(&file);
+    while (count) sky_scenario_destroy((sky_scenario *)cases[--count].scenario);
+    free(cases);
     sky_scenario_destroy(scenario);
     return written;
 }
 
 bool viz_save_settings(const viz_session *session, viz_saved *saved, sky_error *error) {
-    const viz_run *run = &session->run;
     return choose_path(session, "settings", ".yaml", saved, error) &&
-           write_scenario(viz_changes_settle(&run->changes, run->scenario, NULL, error),
+           write_scenario(session,
+                          viz_settings_apply(&session->settings, session->run.scenario, error),
                           saved->path, error);
 }
+
+/* ---- The scenario with which `skysim run` repeats a live run ---- */
+
+/* The default domain and an automatic ε come from the reference over the duration. A longer run
+ * would choose others, so it is told those of `sim`, which follows the live run's events. */
+static void pin_domain_and_epsilon(const sky_sim *sim, FILE *stream) {
+    fputs("bounds.domain=[", stream);
+    for (size_t i = 0; i < sky_sim_layout(sim)->inputs; i++) {
+        double range[2];
+        sky_sim_domain(sim, i, range);
+        fprintf(stream, "[%s, %s], ", sky_number_format(range[0]).text,
+                sky_number_format(range[1]).text);
+    }
+    fputs("]\n", stream);
+    if (sky_sim_tuning(sim)->automatic_epsilon)
+        fprintf(stream, "controller.epsilon=%s\n",
+                sky_number_format(sky_sim_tuning(sim)->epsilon[0]).text);
+}
+
+/* The user's change came before its tick began, and so before the scenario's events of that tick,
+ * which are moved onto the tick to say so. `sim` is NULL unless ε must be pinned. */
+static void merge_events(const sky_scenario *own, const sky_scenario *made, sky_sim *sim,
+                         FILE *stream) {
+    const sky_event *mine = own->events.items, *theirs = made->events.items;
+    double at = 0;
+    fputs("events=[", stream);
+    for (size_t i = 0, j = 0; i < own->events.count || j < made->events.count;) {
+        const bool own_first =
+            j == made->events.count ||
+            (i < own->events.count && mine[i].at <= theirs[j].at - (1 - 1e-6) * own->step);
+        sky_event event = own_first ? mine[i++] : theirs[j++];
+        event.at = at = fmax(event.at, at);
+        sky_event_write(&event, stream);
+        fputs(", ", stream);
+        if (sim && sky_event_changes_law(&event) && sky_sim_apply(sim, &event, NULL) &&
+            sky_sim_tuning(sim)->automatic_epsilon)
+            fprintf(stream, "{at: %s, epsilon: %s}, ", sky_number_format(at).text,
+                    sky_number_format(sky_sim_tuning(sim)->epsilon[0]).text);
+    }
+    fputs("]\n", stream);
+}
+
+/* Write the replay's settings, one to a line. */
+static bool write_replay(const viz_session *session, FILE *stream, sky_error *error) {
+    const viz_run *run = &session->run;
+    sky_scenario *made = viz_event_log_apply(&run->changes, run->scenario, error);
+    sky_sim *sim = NULL;
+    bool ready = made != NULL;
+    if (ready && viz_history_ticks(run->history) > run->scenario->ticks) {
+        sim = sky_sim_create_with(run->scenario, &(sky_sim_options){.no_learner = true}, error);
+        ready = sim && sky_sim_begin(sim, session->host->seed, session->host->trial, error);
+        fprintf(stream, "duration=%s\n",
+                sky_number_format(viz_tidy_time(viz_history_end(run->history))).text);
+        if (ready) pin_domain_and_epsilon(sim, stream);
+    }
+    if (ready) merge_events(run->scenario, made, sim, stream);
+    sky_sim_destroy(sim);
+    sky_scenario_destroy(made);
+    return ready;
+}
+
+static sky_scenario *replay_scenario(const viz_session *session, sky_error *error) {
+    char *text = NULL, *rest = NULL;
+    size_t size = 0, count = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream) return (void)sky_out_of_memory(error), NULL;
+    bool ready = write_replay(session, stream, error);
+    if (fclose(stream) != 0) ready = sky_out_of_memory(error);
+    const char *settings[4];
+    while (ready && count < SKY_COUNT(settings) &&
+           (settings[count] = strtok_r(count ? NULL : text, "\n", &rest)))
+        count++;
+    sky_scenario *scenario =
+        ready ? sky_scenario_vary(session->run.scenario, NULL, settings, count, error) : NULL;
+    free(text);
+    return scenario;
+}
+
+/* ---- The export ---- */
 
 static bool write_trace(const viz_session *session, const char *path, sky_error *error) {
     const viz_history *history = session->run.history;
     const sky_layout *layout = viz_session_layout(session);
-    const bool bounds = !session->run.why_no_bounds;
+    const bool bounds = session->run.has_bounds;
     sky_file file;
     if (!sky_file_open(&file, path, error)) return false;
     sky_layout_write_header(layout, bounds, file.stream);
@@ -97,11 +190,11 @@ bool viz_export(const viz_session *session, cairo_surface_t *picture, viz_saved 
     if (!choose_path(session, "export", "", saved, error)) return false;
     if (mkdir(saved->path, 0777) != 0)
         return sky_fail(error, "%s: cannot create the folder: %s", saved->path, strerror(errno));
-    saved->from = (double)viz_history_oldest(run->history) * run->scenario->step;
-    saved->to = viz_history_end(run->history);
+    saved->from = viz_tidy_time((double)viz_history_oldest(run->history) * run->scenario->step);
+    saved->to = viz_tidy_time(viz_history_end(run->history));
     return viz_png_save(picture, inside(saved, "window.png").path, error) &&
            write_trace(session, inside(saved, "trace.csv").path, error) &&
            write_coverage(session, saved, inside(saved, "export.json").path, error) &&
-           write_scenario(viz_replay_scenario(session, error), inside(saved, "scenario.yaml").path,
-                          error);
+           write_scenario(session, replay_scenario(session, error),
+                          inside(saved, "scenario.yaml").path, error);
 }

@@ -1,7 +1,8 @@
 #include "viz/live/engine/runner.h"
 
 #include "io/clock.h"
-#include "viz/live/engine/record.h"
+#include "sim/loop/pacer.h"
+#include "viz/chart/canvas.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -11,8 +12,8 @@
 
 enum { BACKLOG_BYTES = 16 << 20 };
 
-/* A simulation that falls further behind than this starts its schedule anew, and does not rush. */
-static const int64_t LATEST_NS = 250000000;
+/* Faster than real time there is no real deadline to miss, and ticks this late may catch up. */
+static const int64_t GRACE_NS = 250000000;
 
 struct viz_runner {
     const sky_scenario *scenario;
@@ -32,8 +33,9 @@ struct viz_runner {
     size_t next_event; /* of the scenario's own */
     double squares, scored_from;
     double speed;
-    int64_t anchor_ns, ticked_ns; /* tick `anchor_tick` is due at `anchor_ns` */
-    uint64_t anchor_tick;
+    sky_pacer pacer;
+    bool paced; /* false: the pacer must start anew */
+    int64_t ticked_ns;
     bool closing;
 };
 
@@ -91,26 +93,20 @@ static bool tick(viz_runner *runner) {
     return true;
 }
 
-static void anchor(viz_runner *runner, int64_t now_ns) {
-    runner->anchor_ns = now_ns;
-    runner->anchor_tick = runner->ticks;
-}
-
-/* Wait for the next tick's deadline, or run that tick. */
+/* Run the next tick if it is due, or else wait for that. */
 static void pace(viz_runner *runner) {
-    const double step_ns = 1e9 * runner->scenario->step, period_ns = step_ns / runner->speed;
-    const double ahead_ns = (double)(runner->ticks - runner->anchor_tick) * period_ns;
-    const int64_t due_ns = runner->anchor_ns + (int64_t)fmin(ahead_ns, 1e18);
-    if (sky_clock_ns() < due_ns) {
+    sky_pacer *pacer = &runner->pacer;
+    if (!runner->paced) {
+        sky_pacer_start(pacer, viz_clamp(runner->scenario->step / runner->speed, 1e-9, 1e9));
+        pacer->grace_ns = runner->speed > 1 ? GRACE_NS : 0;
+        runner->paced = true;
+    }
+    if (!sky_pacer_begin(pacer)) {
+        const int64_t due_ns = sky_pacer_deadline(pacer);
         const struct timespec until = {due_ns / 1000000000, due_ns % 1000000000};
         pthread_cond_timedwait(&runner->changed, &runner->lock, &until);
-    } else if (tick(runner)) {
-        /* Faster than real time there is no real deadline to miss, and ticks may catch up. */
-        const int64_t late_ns = runner->ticked_ns - due_ns;
-        const bool overrun = runner->speed <= 1 && (double)late_ns > period_ns;
-        runner->overruns += overrun;
-        if (overrun || late_ns > LATEST_NS) anchor(runner, runner->ticked_ns);
-    }
+    } else if (tick(runner) && sky_pacer_done(pacer, runner->ticked_ns) && runner->speed <= 1)
+        runner->overruns++;
 }
 
 static void *work(void *argument) {
@@ -171,7 +167,7 @@ void viz_runner_destroy(viz_runner *runner) {
 void viz_runner_set_speed(viz_runner *runner, double speed) {
     enter(runner);
     runner->speed = speed;
-    anchor(runner, sky_clock_ns());
+    runner->paced = false;
     leave(runner);
 }
 
@@ -179,14 +175,14 @@ uint64_t viz_runner_advance(viz_runner *runner, uint64_t ticks) {
     enter(runner);
     uint64_t done = 0;
     while (done < ticks && can_tick(runner) && tick(runner)) done++;
-    anchor(runner, sky_clock_ns());
+    runner->paced = false;
     leave(runner);
     return done;
 }
 
-bool viz_runner_apply(viz_runner *runner, sky_event *event, sky_error *error) {
+bool viz_runner_apply(viz_runner *runner, const sky_event *event, double *at, sky_error *error) {
     enter(runner);
-    event->at = next_time(runner);
+    *at = next_time(runner);
     const bool applied = sky_sim_apply(runner->sim, event, error);
     if (applied) score_afresh(runner);
     leave(runner);
@@ -204,6 +200,7 @@ void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *st
     status->scored_from = runner->scored_from;
     status->overruns = runner->overruns;
     status->ticked_ns = runner->ticked_ns;
+    status->why_no_bounds = sky_sim_why_no_bounds(runner->sim);
     status->tuning = *sky_sim_tuning(runner->sim);
     sky_error_set(&status->failure, SKY_FAILED, "", "%s", sky_sim_failure(runner->sim));
     leave(runner);
@@ -216,9 +213,12 @@ void viz_runner_map(viz_runner *runner, viz_map *map) {
     leave(runner);
 }
 
-const char *viz_runner_why_no_bounds(viz_runner *runner) {
-    enter(runner);
-    const char *why = sky_sim_why_no_bounds(runner->sim);
-    leave(runner);
-    return why;
+double viz_rms_error(const viz_history *history, double from, double to) {
+    const uint64_t first = viz_history_tick_at(history, from),
+                   last = viz_history_tick_at(history, to);
+    const double *start = viz_history_record(history, first),
+                 *end = viz_history_record(history, last);
+    if (!end || (!start && first > 0) || last < first) return NAN;
+    const double sum = end[VIZ_SQUARES] - (start ? start[VIZ_SQUARES] : 0);
+    return sqrt((sum + end[VIZ_ERROR] * end[VIZ_ERROR]) / (double)(last - first + 1));
 }

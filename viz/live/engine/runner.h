@@ -11,14 +11,38 @@
 #include "viz/live/engine/history.h"
 #include "viz/live/engine/map.h"
 
+/* A tick's record: these values, the row of the trace, and what is plotted of each unknown. */
+enum {
+    VIZ_ERROR,      /* ‖z‖ */
+    VIZ_SQUARES,    /* the sum of ‖z‖² over the ticks before this one */
+    VIZ_COMPUTE_US, /* controller and learner */
+    VIZ_TRACE,      /* the first column of the trace's row */
+};
+
+/* After the row, for each unknown: μ − 2σ, μ + 2σ and |d − μ|. */
+typedef enum viz_derived { VIZ_BAND_LOW, VIZ_BAND_HIGH, VIZ_MISS, VIZ_DERIVED_COUNT } viz_derived;
+
+static inline size_t viz_derived_column(const sky_layout *layout, size_t unknown,
+                                        viz_derived which) {
+    return VIZ_TRACE + layout->width + VIZ_DERIVED_COUNT * unknown + which;
+}
+
+static inline size_t viz_record_width(const sky_layout *layout) {
+    return viz_derived_column(layout, layout->unknowns, VIZ_BAND_LOW);
+}
+
+/* The RMS of ‖z‖ over a span of time; NaN unless both of its ends are kept exactly. */
+double viz_rms_error(const viz_history *history, double from, double to);
+
 typedef struct viz_runner viz_runner;
 
 typedef struct viz_status {
     sky_result result; /* since `scored_from` */
     double scored_from;
-    sky_error failure; /* why the trial stopped, if it did */
-    uint64_t overruns; /* ticks that ended after the next one was due */
-    int64_t ticked_ns; /* when the latest tick ran */
+    sky_error failure;         /* why the trial stopped, if it did */
+    uint64_t overruns;         /* ticks that ended after the next one was due */
+    int64_t ticked_ns;         /* when the latest tick ran */
+    const char *why_no_bounds; /* NULL if there are bounds */
     sky_tuning tuning;
 } viz_status;
 
@@ -33,15 +57,12 @@ void viz_runner_set_speed(viz_runner *runner, double speed);
 /* Run up to `ticks` now, on the calling thread, and return how many. */
 uint64_t viz_runner_advance(viz_runner *runner, uint64_t ticks);
 
-/* Make a change before the next tick, whose time goes into event->at, and score afresh. */
-bool viz_runner_apply(viz_runner *runner, sky_event *event, sky_error *error);
+/* Make a change before the next tick, whose time goes into *at, and score afresh. */
+bool viz_runner_apply(viz_runner *runner, const sky_event *event, double *at, sky_error *error);
 
 /* Move the waiting records into the history, and describe the moment of the last of them. */
 void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *status);
 
 void viz_runner_map(viz_runner *runner, viz_map *map);
-
-/* NULL if the trace has bounds; else why it has none. */
-const char *viz_runner_why_no_bounds(viz_runner *runner);
 
 #endif

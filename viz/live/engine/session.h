@@ -1,13 +1,28 @@
-/* All that the window shows and changes, without any drawing: the current run, its history, the
- * run before it, and the analysis of its gains. It belongs to one thread. */
+/* All that the window shows and changes, without any drawing: the current run, the run before it,
+ * and the analysis of its loop. It belongs to one thread. */
 #ifndef VIZ_SESSION_H
 #define VIZ_SESSION_H
 
 #include "viz/chart/text.h"
 #include "viz/live/engine/changes.h"
-#include "viz/live/engine/fit.h"
 #include "viz/live/engine/runner.h"
-#include "viz/live/host.h"
+
+/* What the window asks of the program around it. To give it data, make it the first member of your
+ * struct. */
+typedef struct viz_host viz_host;
+struct viz_host {
+    uint64_t seed, trial;
+    const char *case_name; /* to open with, or NULL */
+
+    /* The scenario as its file now stands, with its cases. The caller destroys it. */
+    sky_scenario *(*load)(viz_host *self, sky_error *error);
+
+    /* Told of a kernel that was fitted for the scenario. It may be NULL. */
+    void (*fitted)(viz_host *self, const sky_scenario *scenario);
+
+    /* The folder to save into, which exists from then on. */
+    const char *(*folder)(viz_host *self, const sky_scenario *scenario, sky_error *error);
+};
 
 enum { VIZ_HISTORY_BYTES = 128 << 20, VIZ_MAX_MARKS = 256 };
 
@@ -20,36 +35,35 @@ typedef struct viz_mark {
 typedef struct viz_run {
     sky_scenario *scenario;
     viz_runner *runner;
-    /* A second simulation that never ticks. It answers what would hold up the running one. */
+    /* A second simulation that gets the same changes but never ticks. It answers what would hold up
+     * the running one. */
     sky_sim *probe;
-    const char *why_no_bounds; /* at the start; NULL if the trace has bounds */
+    bool has_bounds; /* at the start, which decides the trace's columns */
     viz_history *history;
-    viz_changes changes;
+    viz_event_log changes;
     size_t mark_count;
     viz_mark marks[VIZ_MAX_MARKS]; /* the latest */
-    size_t marked_events;          /* of the scenario's own */
+    size_t passed_events;          /* of the scenario's own */
     bool marked_payload;
 } viz_run;
 
 typedef struct viz_analysis {
-    sky_tuning tuning; /* what the rest is about */
+    bool current;
     sky_stability stability;
     size_t pole_count; /* 0 under the user's own law */
     double real[SKY_MAX_STATES], imaginary[SKY_MAX_STATES];
 } viz_analysis;
 
-/* A restart or reload that waits for its kernel, while the current run goes on. */
-typedef struct viz_pending {
-    viz_fit *fit; /* NULL if nothing waits */
-    bool reload;
-    viz_label extra; /* a restart's; may be empty */
-} viz_pending;
+typedef struct viz_fit viz_fit;
 
 typedef struct viz_session {
     viz_host *host;
+    sky_scenario *file;    /* as loaded, with its cases */
+    viz_settings settings; /* what the user has changed since */
     viz_run run;
-    viz_history *previous; /* of the run before the last restart or reload, or NULL */
-    viz_pending pending;
+    size_t runs, loads;    /* how many have begun, and how many of those from the file */
+    viz_history *previous; /* of the run before, or NULL */
+    viz_fit *fit;          /* of the kernel that the next run waits for, or NULL */
     viz_status status;
     viz_analysis analysis;
     bool paused;
@@ -71,6 +85,10 @@ static inline bool viz_session_failed(const viz_session *session) {
     return session->status.result.status != SKY_TRIAL_RUNNING;
 }
 
+static inline bool viz_session_moves(const viz_session *session) {
+    return !session->paused && !viz_session_failed(session);
+}
+
 /* Take in what the simulation has done since the last call; true if it did anything. */
 bool viz_session_update(viz_session *session);
 
@@ -79,19 +97,22 @@ void viz_session_pace(viz_session *session, bool paused, double speed);
 /* Run this many ticks at once, or until the trial fails. */
 void viz_session_advance(viz_session *session, uint64_t ticks);
 
-/* Make a change, remember it and mark it with the label. A refused one changes nothing. */
-bool viz_session_apply(viz_session *session, sky_event event, const char *label, sky_error *error);
+typedef struct viz_change {
+    const char *key;   /* in a scenario, such as "controller.kp"; NULL if it does not last */
+    const char *event; /* in an event, such as "kp"; NULL if it takes a new run */
+    const char *value; /* as YAML */
+    const char *label; /* for the plots */
+} viz_change;
 
-/* Start the same draw again with the current settings and `extra` ("key=value", or NULL), or start
- * again from the file. If that fails, the current run goes on. So it does for now if a kernel must
- * be fitted first: the new run is then pending. */
-bool viz_session_restart(viz_session *session, const char *extra, sky_error *error);
+/* A refused change changes nothing. */
+bool viz_session_change(viz_session *session, viz_change change, sky_error *error);
+
+/* Start the same draw again with the current settings, or start again from the file. If that fails,
+ * the current run goes on. So it does for now if a kernel must be fitted first. */
+bool viz_session_restart(viz_session *session, sky_error *error);
 bool viz_session_reload(viz_session *session, sky_error *error);
 
-/* Start the pending run, after waiting for its kernel if that is not ready. */
-bool viz_session_start_pending(viz_session *session, sky_error *error);
-
-/* The RMS of ‖z‖ over a span of time; NaN unless both of its ends are kept exactly. */
-double viz_rms_error(const viz_history *history, double from, double to);
+/* Start the run that waits for its kernel, if that is ready or `wait` says to wait for it. */
+bool viz_session_finish_fit(viz_session *session, bool wait, sky_error *error);
 
 #endif

@@ -1,17 +1,229 @@
-#include "viz/live/scene/space.h"
+#include "viz/live/scene/scene.h"
+
+#include <cglm/struct.h>
+#include <stdlib.h>
+
+/* ---- From joint positions to points in space, and from those to the screen ---- */
+
+static const float FLOOR_SHARE =
+    0.7F; /* the radius of the floor, as a share of the camera's size */
+
+typedef struct placed_bone {
+    vec3s rest; /* its origin before it slides */
+    vec3s origin;
+    vec3s axis;
+} placed_bone;
+
+typedef struct lens {
+    mat4s view;
+    vec3s target;
+    float size; /* the radius of what is in view */
+    viz_point centre;
+    double focal; /* in pixels */
+} lens;
+
+typedef struct projected {
+    viz_point at;
+    double depth;
+    double scale; /* pixels to a metre there */
+} projected;
+
+static const float FAR_AWAY = 1e6F; /* a diverging run is drawn no further out than this */
+
+static vec3s vector(const double *v) { return (vec3s){{(float)v[0], (float)v[1], (float)v[2]}}; }
+
+/* Fill bones [skeleton->count] for the pose q. */
+static void place_bones(const sky_skeleton *skeleton, const double *q, placed_bone *bones) {
+    versors turns[SKY_MAX_BONES];
+    for (size_t i = 0; i < skeleton->count; i++) {
+        const sky_bone *bone = &skeleton->bones[i];
+        const versors outer = i ? turns[bone->parent] : glms_quat_identity();
+        const vec3s base = i ? bones[bone->parent].origin : glms_vec3_zero();
+        const double *r = bone->rotation;
+        turns[i] = glms_quat_mul(
+            outer, glms_quat_init((float)r[1], (float)r[2], (float)r[3], (float)r[0]));
+        placed_bone *placed = &bones[i];
+        placed->rest = glms_vec3_add(base, glms_quat_rotatev(outer, vector(bone->offset)));
+        placed->origin = placed->rest;
+        placed->axis = glms_quat_rotatev(turns[i], vector(bone->axis));
+        if (bone->motion == SKY_BONE_FIXED) continue;
+        const float amount =
+            (float)viz_clamp(bone->scale * q[bone->joint] + bone->shift, -FAR_AWAY, FAR_AWAY);
+        if (bone->motion == SKY_BONE_SLIDES)
+            placed->origin = glms_vec3_muladds(placed->axis, amount, placed->rest);
+        else turns[i] = glms_quat_mul(turns[i], glms_quatv(amount, vector(bone->axis)));
+    }
+}
+
+/* Widen the scene's box to hold a point. */
+static void take_in(viz_scene *scene, vec3s point) {
+    for (size_t i = 0; i < 3; i++) {
+        const double value = viz_clamp(point.raw[i], -FAR_AWAY, FAR_AWAY);
+        scene->low[i] = scene->framed ? fmin(scene->low[i], value) : value;
+        scene->high[i] = scene->framed ? fmax(scene->high[i], value) : value;
+    }
+    scene->framed = true;
+}
+
+/* Pixels to a metre at which the scene and its floor fill the view, at any azimuth. */
+static double fitting_scale(const viz_scene *scene, viz_rect view, double size) {
+    const double *low = scene->low, *high = scene->high, margin = 0.14 * size;
+    const double across = fmax(hypot(high[0] - low[0], high[1] - low[1]) / 2, FLOOR_SHARE * size);
+    const double up =
+        (high[2] - low[2]) / 2 * cos(scene->elevation) + across * fabs(sin(scene->elevation));
+    return 0.5 * fmin(view.w / (across + margin), 0.95 * view.h / (up + margin));
+}
+
+/* `least_size` keeps it from closing in on a mechanism that has not moved yet. */
+static lens camera_for(const viz_scene *scene, viz_rect view, float least_size) {
+    static const float DISTANCE = 5; /* in radii: a mild perspective */
+    const vec3s low = vector(scene->low), high = vector(scene->high);
+    lens camera = {.target = glms_vec3_center(low, high),
+                   .size = fmaxf(glms_vec3_distance(low, high) / 2, least_size),
+                   .centre = viz_centre(view)};
+    camera.focal = DISTANCE * camera.size * fitting_scale(scene, view, camera.size);
+    const double level = cos(scene->elevation);
+    const vec3s away = vector((double[]){level * cos(scene->azimuth), level * sin(scene->azimuth),
+                                         sin(scene->elevation)});
+    const vec3s eye =
+        glms_vec3_muladds(away, DISTANCE * camera.size * (float)scene->distance, camera.target);
+    camera.view = glms_lookat(eye, camera.target, (vec3s){{0, 0, 1}});
+    return camera;
+}
+
+static projected project(const lens *camera, vec3s point) {
+    const vec3s seen = glms_mat4_mulv3(camera->view, point, 1);
+    const double depth = fmax(-seen.z, 0.2 * camera->size), scale = camera->focal / depth;
+    return (projected){{viz_clamp(camera->centre.x + scale * seen.x, -2e4, 2e4),
+                        viz_clamp(camera->centre.y - scale * seen.y, -2e4, 2e4)},
+                       depth,
+                       scale};
+}
+
+/* ---- Capsules and cylinders, shaded with gradients ---- */
+
+enum { MAX_SOLIDS = 3 * SKY_MAX_BONES + 2 };
+
+typedef struct rod {
+    vec3s from, to;
+    float radius;
+    viz_rgb colour;
+    bool flat_ends; /* a cylinder; otherwise a capsule */
+} rod;
+
+typedef struct outline {
+    const rod *solid;
+    projected near, far;
+    double angle;  /* on the screen, from the near end to the far one */
+    double squash; /* of the ends: 1 when they are round */
+} outline;
+
+static outline outline_of(const lens *camera, const rod *solid) {
+    const projected a = project(camera, solid->from), b = project(camera, solid->to);
+    outline shape = {solid, a.depth < b.depth ? a : b, a.depth < b.depth ? b : a, 0, 1};
+    shape.angle = atan2(shape.far.at.y - shape.near.at.y, shape.far.at.x - shape.near.at.x);
+    if (solid->flat_ends)
+        shape.squash = viz_clamp(
+            fabs(a.depth - b.depth) / glms_vec3_distance(solid->from, solid->to), 0.02, 1);
+    return shape;
+}
+
+static void trace_end(cairo_t *cr, const outline *shape, projected end, double from, double to) {
+    cairo_matrix_t before;
+    cairo_get_matrix(cr, &before);
+    cairo_translate(cr, end.at.x, end.at.y);
+    cairo_rotate(cr, shape->angle);
+    cairo_scale(cr, shape->squash, 1);
+    cairo_arc(cr, 0, 0, viz_clamp(shape->solid->radius * end.scale, 0.5, 1e3), from, to);
+    cairo_set_matrix(cr, &before);
+}
+
+static void trace_outline(cairo_t *cr, const outline *shape) {
+    cairo_new_sub_path(cr);
+    trace_end(cr, shape, shape->far, -M_PI_2, M_PI_2);
+    trace_end(cr, shape, shape->near, M_PI_2, 3 * M_PI_2);
+    cairo_close_path(cr);
+}
+
+static void add_stop(cairo_pattern_t *gradient, double place, viz_rgb colour) {
+    cairo_pattern_add_color_stop_rgb(gradient, place, (colour >> 16 & 255) / 255.0,
+                                     (colour >> 8 & 255) / 255.0, (colour & 255) / 255.0);
+}
+
+/* Across the solid, lit from the upper left. */
+static cairo_pattern_t *shading(const outline *shape) {
+    const double side = cos(shape->angle) - 0.6 * sin(shape->angle) > 0 ? 1 : -1;
+    const double radius = side * viz_clamp(shape->solid->radius * shape->near.scale, 0.5, 1e3);
+    const viz_point across = {-sin(shape->angle) * radius, cos(shape->angle) * radius};
+    const viz_point at = shape->near.at;
+    cairo_pattern_t *gradient = cairo_pattern_create_linear(at.x - across.x, at.y - across.y,
+                                                            at.x + across.x, at.y + across.y);
+    const viz_rgb colour = shape->solid->colour;
+    add_stop(gradient, 0, viz_mix(colour, 0, 0.15));
+    add_stop(gradient, 0.28, viz_mix(colour, 0xffffff, 0.4));
+    add_stop(gradient, 0.6, viz_mix(colour, 0, 0.1));
+    add_stop(gradient, 1, viz_mix(colour, 0, 0.55));
+    return gradient;
+}
+
+static void draw_solid(const viz_canvas *canvas, const outline *shape) {
+    cairo_pattern_t *gradient = shading(shape);
+    trace_outline(canvas->cr, shape);
+    cairo_set_source(canvas->cr, gradient);
+    cairo_fill(canvas->cr);
+    cairo_pattern_destroy(gradient);
+    if (!shape->solid->flat_ends) return;
+    trace_end(canvas->cr, shape, shape->near, 0, 2 * M_PI);
+    viz_paint(canvas, viz_mix(shape->solid->colour, 0xffffff, 0.12), 1);
+    cairo_fill(canvas->cr);
+}
+
+/* A joint or a ball is drawn over the links that meet in it. */
+static double depth_of(const outline *shape) {
+    const double middle = (shape->near.depth + shape->far.depth) / 2;
+    const bool link =
+        !shape->solid->flat_ends && !glms_vec3_eqv(shape->solid->from, shape->solid->to);
+    return link ? middle : middle - 3 * shape->solid->radius;
+}
+
+static int furthest_first(const void *a, const void *b) {
+    const double left = depth_of(a), right = depth_of(b);
+    return (left < right) - (left > right);
+}
+
+static void draw_solids(const viz_canvas *canvas, const lens *camera, const rod *solids,
+                        size_t count) {
+    outline shapes[MAX_SOLIDS];
+    for (size_t i = 0; i < count; i++) shapes[i] = outline_of(camera, &solids[i]);
+    qsort(shapes, count, sizeof *shapes, furthest_first);
+    for (size_t i = 0; i < count; i++) draw_solid(canvas, &shapes[i]);
+}
+
+/* Their outlines as one translucent shape. */
+static void draw_silhouette(const viz_canvas *canvas, const lens *camera, const rod *solids,
+                            size_t count, viz_rgb colour, double opacity) {
+    for (size_t i = 0; i < count; i++) {
+        const outline shape = outline_of(camera, &solids[i]);
+        trace_outline(canvas->cr, &shape);
+    }
+    viz_paint(canvas, colour, opacity);
+    cairo_fill(canvas->cr);
+}
+
+/* ---- The mechanism ---- */
 
 enum { LINK = 0xc3cad6, JOINT = 0x5a6678, RAIL = 0x4b5462 };
 
 typedef struct body {
     size_t count;
-    viz_solid solids[VIZ_MAX_SOLIDS];
+    rod solids[MAX_SOLIDS];
 } body;
 
 typedef struct stage {
     const viz_scene *scene;
     const viz_canvas *canvas;
     const sky_skeleton *skeleton;
-    viz_camera camera;
+    lens camera;
     float thickness; /* a link's radius */
     float floor;
 } stage;
@@ -28,11 +240,11 @@ static float reach_of(const sky_skeleton *skeleton) {
 }
 
 static void add(body *shape, vec3s from, vec3s to, float radius, viz_rgb colour, bool flat_ends) {
-    shape->solids[shape->count++] = (viz_solid){from, to, radius, colour, flat_ends};
+    shape->solids[shape->count++] = (rod){from, to, radius, colour, flat_ends};
 }
 
 /* A rail runs along the axis as far as anything in the scene has been, and a little further. */
-static void add_rail(const stage *set, const viz_placed_bone *placed, body *shape) {
+static void add_rail(const stage *set, const placed_bone *placed, body *shape) {
     float ends[2] = {-4 * set->thickness, 4 * set->thickness};
     for (size_t i = 0; i < 3; i++) {
         const float low = ((float)set->scene->low[i] - placed->rest.raw[i]) * placed->axis.raw[i];
@@ -44,7 +256,7 @@ static void add_rail(const stage *set, const viz_placed_bone *placed, body *shap
         glms_vec3_muladds(placed->axis, ends[1], placed->rest), set->thickness / 2, RAIL, false);
 }
 
-static void add_joint(body *shape, const viz_placed_bone *placed, float radius, viz_rgb colour) {
+static void add_joint(body *shape, const placed_bone *placed, float radius, viz_rgb colour) {
     const vec3s half = glms_vec3_scale(placed->axis, 0.85F * radius);
     add(shape, glms_vec3_sub(placed->origin, half), glms_vec3_add(placed->origin, half), radius,
         colour, true);
@@ -53,8 +265,8 @@ static void add_joint(body *shape, const viz_placed_bone *placed, float radius, 
 static void build(const stage *set, const double *q, size_t selected, bool ghost, body *shape) {
     const sky_skeleton *skeleton = set->skeleton;
     const viz_rgb accent = set->canvas->theme->colours[VIZ_BLUE];
-    viz_placed_bone bones[SKY_MAX_BONES];
-    viz_place_bones(skeleton, q, bones);
+    placed_bone bones[SKY_MAX_BONES];
+    place_bones(skeleton, q, bones);
     shape->count = 0;
     for (size_t i = 1; i < skeleton->count; i++) {
         const sky_bone *bone = &skeleton->bones[i];
@@ -77,7 +289,7 @@ static void build(const stage *set, const double *q, size_t selected, bool ghost
 }
 
 static void trace_to(const stage *set, vec3s point) {
-    const viz_point at = viz_see(&set->camera, point).at;
+    const viz_point at = project(&set->camera, point).at;
     cairo_line_to(set->canvas->cr, at.x, at.y);
 }
 
@@ -85,7 +297,7 @@ static void trace_to(const stage *set, vec3s point) {
 static void draw_floor(const stage *set) {
     enum { HALF = 5, CORNERS = 48 };
     const vec3s centre = {{set->camera.target.x, set->camera.target.y, set->floor}};
-    const float radius = VIZ_FLOOR_SHARE * set->camera.size;
+    const float radius = FLOOR_SHARE * set->camera.size;
     for (int i = 0; i < CORNERS; i++) {
         const float angle = 2 * GLM_PIf * (float)i / CORNERS;
         trace_to(set, glms_vec3_muladds((vec3s){{cosf(angle), sinf(angle), 0}}, radius, centre));
@@ -106,12 +318,12 @@ static void draw_floor(const stage *set) {
 }
 
 static void draw_shadow(const stage *set, body shape) {
-    for (viz_solid *solid = shape.solids; solid < shape.solids + shape.count; solid++) {
+    for (rod *solid = shape.solids; solid < shape.solids + shape.count; solid++) {
         solid->from.z = solid->to.z = set->floor;
         solid->radius *= 0.7F;
         solid->flat_ends = false;
     }
-    viz_draw_silhouette(set->canvas, &set->camera, shape.solids, shape.count, 0x000000, 0.3);
+    draw_silhouette(set->canvas, &set->camera, shape.solids, shape.count, 0x000000, 0.3);
 }
 
 /* It fades with age, in a few steps. */
@@ -129,13 +341,13 @@ static void draw_path(const stage *set, const vec3s *path, size_t count, viz_col
 
 static void follow_tool(viz_scene *scene, const sky_skeleton *skeleton, const double *const *poses,
                         size_t count, vec3s *path) {
-    viz_placed_bone bones[SKY_MAX_BONES];
+    placed_bone bones[SKY_MAX_BONES];
     for (size_t i = 0; i < count; i++) {
-        viz_place_bones(skeleton, poses[i], bones);
+        place_bones(skeleton, poses[i], bones);
         path[i] = bones[skeleton->tool].origin;
-        viz_scene_frame(scene, path[i]);
+        take_in(scene, path[i]);
         for (size_t bone = 0; i == 0 && bone < skeleton->count; bone++)
-            viz_scene_frame(scene, bones[bone].origin);
+            take_in(scene, bones[bone].origin);
     }
 }
 
@@ -146,7 +358,7 @@ void viz_scene_draw(viz_scene *scene, const viz_canvas *canvas, viz_rect view,
     follow_tool(scene, skeleton, poses->q, poses->count, path);
     follow_tool(scene, skeleton, poses->reference, poses->count, wanted);
     const float reach = reach_of(skeleton);
-    stage set = {scene, canvas, skeleton, viz_camera_for(scene, view, 0.45F * reach), 0, 0};
+    stage set = {scene, canvas, skeleton, camera_for(scene, view, 0.45F * reach), 0, 0};
     set.thickness = 0.045F * fminf(set.camera.size, reach);
     set.floor = scene->low[2] < 0 ? (float)scene->low[2] - 4 * set.thickness : 0;
 
@@ -159,8 +371,8 @@ void viz_scene_draw(viz_scene *scene, const viz_canvas *canvas, viz_rect view,
     draw_shadow(&set, actual);
     draw_path(&set, wanted, poses->count, VIZ_ORANGE, 1.2);
     draw_path(&set, path, poses->count, VIZ_BLUE, 2);
-    viz_draw_silhouette(canvas, &set.camera, ghost.solids, ghost.count,
-                        canvas->theme->colours[VIZ_ORANGE], 0.5);
-    viz_draw_solids(canvas, &set.camera, actual.solids, actual.count);
+    draw_silhouette(canvas, &set.camera, ghost.solids, ghost.count,
+                    canvas->theme->colours[VIZ_ORANGE], 0.5);
+    draw_solids(canvas, &set.camera, actual.solids, actual.count);
     viz_unclip(canvas);
 }

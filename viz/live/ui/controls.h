@@ -34,8 +34,8 @@ typedef enum viz_control {
     VIZ_FOLLOW,
     /* For the pointer only. Each has an index. */
     VIZ_JOINT,
-    VIZ_SLIDER,    /* a viz_dial */
-    VIZ_VALUE,     /* a viz_dial */
+    VIZ_SLIDER,
+    VIZ_VALUE,
     VIZ_OPEN_MENU, /* a viz_menu */
     VIZ_MENU_ITEM,
     VIZ_PLOT,
@@ -45,16 +45,6 @@ typedef enum viz_control {
     VIZ_SCORES_NOTE,
     VIZ_CONTROL_COUNT,
 } viz_control;
-
-/* The numbers that have a slider. */
-typedef enum viz_dial {
-    VIZ_KP,
-    VIZ_KD,
-    VIZ_EPSILON,
-    VIZ_NOISE,
-    VIZ_FORCE,
-    VIZ_DIAL_COUNT
-} viz_dial;
 
 typedef enum viz_menu {
     VIZ_NO_MENU,

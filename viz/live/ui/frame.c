@@ -1,24 +1,252 @@
-/* Where each part of the window lies. */
-#include "viz/live/ui/widgets.h"
+#include "viz/live/ui/frame.h"
+
+#include "viz/live/ui/cards.h"
+#include "viz/live/ui/menu.h"
+#include "viz/live/ui/plots.h"
+#include "viz/live/ui/sidebar.h"
 
 #include <math.h>
+#include <string.h>
 
-static const double GAP = 8;
+/* ---- The toolbar above, and the status line below ---- */
+
+/* A triangle that points right (1) or left (−1). */
+static void draw_arrow(const viz_canvas *canvas, viz_point at, double direction) {
+    cairo_move_to(canvas->cr, at.x - 4 * direction, at.y - 5.5);
+    cairo_line_to(canvas->cr, at.x + 5 * direction, at.y);
+    cairo_line_to(canvas->cr, at.x - 4 * direction, at.y + 5.5);
+    viz_paint(canvas, viz_dark.ink, 1);
+    cairo_fill(canvas->cr);
+}
+
+static void draw_bar(const viz_canvas *canvas, viz_point at, double aside, double width) {
+    viz_fill(canvas, (viz_rect){at.x + aside - width / 2, at.y - 5, width, 10}, viz_dark.ink, 1);
+}
+
+/* A button with room for an icon before its label. It returns the icon's centre. */
+static viz_point icon_button(viz_app *app, viz_control control, viz_rect rect, const char *label,
+                             bool on) {
+    viz_button(&app->ui, control, 0, rect, NULL, on);
+    const viz_point icon = {rect.x + 17, viz_centre(rect).y};
+    viz_text(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), (viz_point){icon.x + 13, icon.y},
+             label);
+    return icon;
+}
+
+static void draw_transport(viz_app *app, viz_rect *row) {
+    const viz_canvas *canvas = &app->ui.canvas;
+    const bool paused = app->session->paused;
+    viz_point at =
+        icon_button(app, VIZ_PAUSE, viz_cut_left(row, 78, 6), paused ? "Run" : "Pause", paused);
+    if (paused) draw_arrow(canvas, at, 1);
+    else draw_bar(canvas, at, -2.5, 3), draw_bar(canvas, at, 3.5, 3);
+    at = icon_button(app, VIZ_STEP, viz_cut_left(row, 70, 6), "Step", false);
+    draw_arrow(canvas, (viz_point){at.x - 1, at.y}, 1);
+    draw_bar(canvas, at, 5, 2);
+    at = icon_button(app, VIZ_RESTART, viz_cut_left(row, 84, 18), "Restart",
+                     viz_session_failed(app->session));
+    draw_arrow(canvas, (viz_point){at.x + 1, at.y}, -1);
+    draw_bar(canvas, at, -5, 2);
+}
+
+static viz_label speed_label(double speed) {
+    if (isinf(speed)) return viz_format("max");
+    return speed < 1 ? viz_format("1/%g×", 1 / speed) : viz_format("%g×", speed);
+}
+
+static void draw_name(viz_app *app, viz_rect row) {
+    viz_font font = viz_plain(17, VIZ_INK, VIZ_LEFT);
+    font.bold = true;
+    viz_cut_left(&row, VIZ_PADDING, 0);
+    viz_cut_left(&row, viz_text(&app->ui.canvas, font, viz_middle_left(row), "skysim"), 10);
+    font = viz_plain(12, VIZ_GREY, VIZ_LEFT);
+    font.limit = row.w;
+    font.keep_end = true;
+    viz_text(&app->ui.canvas, font, (viz_point){row.x, viz_centre(row).y + 2},
+             basename(app->session->run.scenario->path));
+}
+
+static void draw_toolbar(viz_app *app, viz_rect bar) {
+    viz_rect row = viz_inset(bar, 0, 9);
+    draw_name(app, viz_cut_left(&row, 252, 8));
+    draw_transport(app, &row);
+    viz_button(&app->ui, VIZ_SLOWER, 0, viz_cut_left(&row, 28, 0), "−", false);
+    viz_text(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_CENTRE),
+             viz_centre(viz_cut_left(&row, 48, 0)), speed_label(app->session->speed).text);
+    viz_button(&app->ui, VIZ_FASTER, 0, viz_cut_left(&row, 28, 0), "+", false);
+
+    viz_button(&app->ui, VIZ_HELP, 0, viz_cut_right(&row, 56, 18), "Keys", app->help);
+    viz_button(&app->ui, VIZ_EXPORT, 0, viz_cut_right(&row, 66, 6), "Export", false);
+    viz_button(&app->ui, VIZ_SAVE, 0, viz_cut_right(&row, 56, 6), "Save", false);
+    viz_button(&app->ui, VIZ_RELOAD, 0, viz_cut_right(&row, 66, 6), "Reload", false);
+}
+
+/* Fields take whole steps of room, so that they hold still while their digits change. */
+static void put(viz_app *app, viz_rect *row, viz_colour colour, double least, const char *text) {
+    const double width =
+        viz_text(&app->ui.canvas, viz_plain(11, colour, VIZ_LEFT), viz_middle_left(*row), text);
+    viz_cut_left(row, fmax(least, 20 * ceil(width / 20)), 14);
+}
+
+static void draw_warnings(viz_app *app, viz_rect row) {
+    for (sky_warning warning = 0; warning < SKY_WARNING_COUNT; warning++) {
+        if (!(app->session->status.result.warnings >> warning & 1)) continue;
+        viz_label name = viz_format("⚠ %s", sky_warning_name(warning));
+        for (char *letter = name.text; (letter = strchr(letter, '_'));) *letter = ' ';
+        const viz_font font = viz_plain(11, VIZ_ORANGE, VIZ_LEFT);
+        const double width = viz_text_width(&app->ui.canvas, font, name.text);
+        if (width > row.w) return;
+        const viz_rect place = viz_cut_right(&row, width, 14);
+        viz_region_add(&app->ui, VIZ_WARNING, warning, place);
+        viz_text(&app->ui.canvas, font, viz_middle_left(place), name.text);
+    }
+}
+
+static void draw_status(viz_app *app, viz_rect bar) {
+    const viz_session *session = app->session;
+    const bool failed = viz_session_failed(session), moving = !failed && !session->paused;
+    const double step = session->run.scenario->step;
+    viz_rect row = viz_inset(bar, VIZ_PADDING, 0);
+    viz_dot(&app->ui.canvas, viz_centre(viz_cut_left(&row, 8, 6)), 4,
+            viz_shade(failed   ? VIZ_RED
+                      : moving ? VIZ_GREEN
+                               : VIZ_ORANGE),
+            1);
+    put(app, &row, VIZ_INK, 60, failed ? "Stopped" : moving ? "Running" : "Paused");
+    put(app, &row, VIZ_INK, 80,
+        viz_format("t = %.*f s", step < 0.01 ? 3 : 2, viz_history_end(session->run.history)).text);
+    const double factor = moving ? session->real_time_factor : NAN;
+    put(app, &row, VIZ_GREY, 100,
+        (isnan(factor) ? viz_format("real time × –")
+                       : viz_format("real time × %.*f", factor < 10 ? 2 : 0, factor))
+            .text);
+    put(app, &row, session->status.overruns ? VIZ_ORANGE : VIZ_GREY, 60,
+        viz_format("overruns %llu", (unsigned long long)session->status.overruns).text);
+    put(app, &row, VIZ_GREY, 0,
+        viz_format("%s Hz  ·  seed %llu, trial %llu", viz_number(1 / step, 4).text,
+                   (unsigned long long)session->host->seed,
+                   (unsigned long long)session->host->trial)
+            .text);
+    const uint64_t oldest = viz_history_oldest(session->run.history);
+    if (oldest)
+        put(app, &row, VIZ_GREY, 0,
+            viz_format("thinned before %.0f s", (double)oldest * step).text);
+    draw_warnings(app, row);
+}
+
+/* ---- Over the rest: messages, the list of keys and the tip under the pointer ---- */
+
+/* Draw a notice at the bottom of `rest`, and return its place. */
+static viz_rect draw_notice(viz_app *app, viz_rect *rest, viz_colour colour, const char *text) {
+    viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
+    font.limit = rest->w - 20;
+    const viz_rect place =
+        viz_cut_bottom(rest, viz_paragraph(&app->ui.canvas, font, NULL, text) + 14, 8);
+    const viz_rect inner = viz_popup(&app->ui, place, viz_shade(colour));
+    viz_paragraph(&app->ui.canvas, font, &(viz_point){inner.x, inner.y + 8}, text);
+    return place;
+}
+
+static void draw_messages(viz_app *app, viz_rect over) {
+    const viz_session *session = app->session;
+    const sky_stability *stability = &session->analysis.stability;
+    viz_rect rest = viz_inset(over, 40, 56);
+    char text[sizeof app->message.text];
+    if (viz_session_failed(session)) {
+        snprintf(text, sizeof text, "Stopped: %s\nChange the settings, then Backspace restarts.",
+                 session->status.failure.message);
+        draw_notice(app, &rest, VIZ_RED, text);
+    }
+    if (stability->checked && !stability->stable) {
+        snprintf(text, sizeof text, "With these gains the sampled loop is unstable.\n%s",
+                 stability->advice);
+        draw_notice(app, &rest, VIZ_ORANGE, text);
+    }
+    if (session->fit)
+        draw_notice(app, &rest, VIZ_BLUE,
+                    "Fitting a kernel on a pilot run. The new run starts when that is done.");
+    if (app->message.text[0])
+        viz_region_add(
+            &app->ui, VIZ_DISMISS, 0,
+            draw_notice(app, &rest, app->message.error ? VIZ_RED : VIZ_GREEN, app->message.text));
+}
+
+static void list_keys(viz_app *app, viz_rect *column, const char *title, viz_control first,
+                      viz_control end) {
+    viz_heading(&app->ui, viz_cut_top(column, 24, 2), title, NULL);
+    for (const viz_binding *binding = viz_bindings + first; binding < viz_bindings + end;
+         binding++) {
+        if (!binding->help) continue;
+        viz_rect row = viz_cut_top(column, 20, 4);
+        const viz_rect key = viz_cut_left(&row, 78, 12);
+        viz_fill_rounded(&app->ui.canvas, key, 4, VIZ_RAISED, binding->key ? 1 : 0);
+        viz_text(&app->ui.canvas, viz_plain(11, VIZ_INK, VIZ_CENTRE), viz_centre(key),
+                 binding->key_name);
+        viz_text(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_LEFT), viz_middle_left(row),
+                 binding->help);
+    }
+    viz_cut_top(column, 10, 0);
+}
+
+static void draw_help(viz_app *app) {
+    viz_fill(&app->ui.canvas, app->ui.page, 0x000000, 0.55);
+    viz_region_add(&app->ui, VIZ_NOTHING, 0, app->ui.page);
+    const viz_rect sheet =
+        viz_inset(app->ui.page, app->ui.page.w / 2 - 410, app->ui.page.h / 2 - 232);
+    viz_rect right = viz_inset(viz_popup(&app->ui, sheet, viz_dark.axis), 18, 12);
+    viz_rect left = viz_cut_left(&right, right.w / 2, 0);
+    list_keys(app, &left, "The run", VIZ_PAUSE, VIZ_NEXT_JOINT);
+    list_keys(app, &left, "The view", VIZ_LOG_AXIS, VIZ_JOINT);
+    list_keys(app, &right, "The controller and the plant", VIZ_NEXT_JOINT, VIZ_LOG_AXIS);
+    list_keys(app, &right, "The pointer", VIZ_JOINT, VIZ_CONTROL_COUNT);
+}
+
+static const char *tip_text(const viz_app *app, viz_label *buffer) {
+    const viz_region region = app->ui.hovered;
+    const viz_binding *binding = &viz_bindings[region.control];
+    if (region.control == VIZ_WARNING) return sky_warning_text((sky_warning)region.index);
+    if (region.control == VIZ_SCORES_NOTE)
+        return "RMS error is of ‖z‖. Overshoot is how far the position error swings back past "
+               "zero, against its peak. "
+               "Settling time is when it came within 2% of its peak for good; a dash until then.";
+    if (region.control == VIZ_RADIUS_NOTE)
+        return "The largest spectral radius of the sampled loop along the reference, delay "
+               "included. It must stay below 1.";
+    if (region.control == VIZ_BOUNDS && app->session->status.why_no_bounds)
+        return app->session->status.why_no_bounds;
+    if (!binding->key || region.control == VIZ_DISMISS) return NULL;
+    *buffer = viz_format("%s (%s)", binding->help, binding->key_name);
+    return buffer->text;
+}
+
+void viz_draw_tip(viz_app *app) {
+    viz_label buffer;
+    const char *text = app->ui.held.control ? NULL : tip_text(app, &buffer);
+    if (!text) return;
+    viz_font font = viz_plain(11, VIZ_INK, VIZ_LEFT);
+    font.limit = fmin(viz_text_width(&app->ui.canvas, font, text) + 1, 340);
+    const viz_rect under = app->ui.hovered.rect;
+    viz_rect tip = {0, viz_bottom(under) + 6, font.limit + 20,
+                    viz_paragraph(&app->ui.canvas, font, NULL, text) + 12};
+    tip.x = fmin(under.x, app->ui.page.w - tip.w - 8);
+    if (viz_bottom(tip) > app->ui.page.h - 4) tip.y = under.y - 6 - tip.h;
+    const viz_rect inner = viz_popup(&app->ui, tip, viz_dark.axis);
+    viz_paragraph(&app->ui.canvas, font, &(viz_point){inner.x, inner.y + 6}, text);
+}
 
 void viz_draw_frame(viz_app *app) {
-    viz_fill(&app->canvas, app->page, VIZ_BACKGROUND, 1);
-    viz_rect rest = viz_inset(app->page, GAP, 0);
-    viz_draw_toolbar(app, viz_cut_top(&rest, 46, 0));
-    viz_draw_status(app, viz_cut_bottom(&rest, 28, 0));
-    viz_draw_sidebar(app, viz_cut_left(&rest, 252, GAP));
+    app->ui.region_count = 0;
+    viz_fill(&app->ui.canvas, app->ui.page, VIZ_BACKGROUND, 1);
+    viz_rect rest = viz_inset(app->ui.page, VIZ_GAP, 0);
+    draw_toolbar(app, viz_cut_top(&rest, 46, 0));
+    draw_status(app, viz_cut_bottom(&rest, 28, 0));
+    viz_draw_sidebar(app, viz_cut_left(&rest, 252, VIZ_GAP));
 
-    viz_rect side = viz_cut_right(&rest, round(0.27 * app->page.w), GAP);
+    viz_rect side = viz_cut_right(&rest, round(0.27 * app->ui.page.w), VIZ_GAP);
     viz_draw_plots(app, rest);
-    viz_draw_scores(app, viz_cut_top(&side, 88, GAP));
-    viz_draw_mechanism(app, viz_cut_top(&side, round(0.55 * side.h), GAP));
-    viz_draw_map(app, side);
+    viz_draw_cards(app, side);
 
-    viz_draw_messages(app, rest);
+    draw_messages(app, rest);
     if (app->menu) viz_draw_menu(app);
-    if (app->help) viz_draw_help(app);
+    if (app->help) draw_help(app);
 }

@@ -1,5 +1,4 @@
-/* The drop-down menus: of learners, joints and the map's inputs. */
-#include "viz/live/ui/widgets.h"
+#include "viz/live/ui/menu.h"
 
 #include <math.h>
 
@@ -13,7 +12,7 @@ viz_label viz_joint_name(const viz_app *app, size_t joint) {
     return viz_format("%s", layout->columns[(mechanism ? layout->state : layout->d) + joint].text);
 }
 
-static size_t item_count(const viz_app *app) {
+size_t viz_menu_count(const viz_app *app) {
     if (app->menu == VIZ_LEARNER_MENU) return SKY_PREDICTOR_COUNT;
     return app->menu == VIZ_JOINT_MENU ? viz_layout(app)->unknowns : viz_layout(app)->inputs;
 }
@@ -26,42 +25,23 @@ static viz_label item_name(const viz_app *app, size_t item) {
                                 : viz_layout(app)->input_names[item].text);
 }
 
-static size_t chosen_item(const viz_app *app) {
+size_t viz_menu_chosen(const viz_app *app) {
     if (app->menu == VIZ_LEARNER_MENU) return app->session->status.tuning.predictor;
-    return app->menu == VIZ_JOINT_MENU ? app->joint : app->map.inputs[app->menu == VIZ_MAP_Y_MENU];
-}
-
-/* A scenario that began without a learner may have no kernel, and fitting one takes a new run. */
-static void switch_learner(viz_app *app, size_t predictor) {
-    const char *name = sky_predictor_names[predictor];
-    const sky_learner_settings *learner = &app->session->run.scenario->learner;
-    if (predictor >= SKY_PREDICTOR_NONE || learner->kernels.count || learner->model.text)
-        viz_change(app, (sky_event){.learner.text = name}, name);
-    else viz_restart(app, viz_format("learner.type=%s", name).text);
-}
-
-void viz_menu_choose(viz_app *app, size_t item) {
-    const viz_menu menu = app->menu;
-    const bool changed = menu && item < item_count(app) && item != chosen_item(app);
-    app->menu = VIZ_NO_MENU;
-    if (!changed) return;
-    if (menu == VIZ_LEARNER_MENU) switch_learner(app, item);
-    else if (menu == VIZ_JOINT_MENU) viz_perform(app, VIZ_JOINT, item);
-    else app->map.inputs[menu == VIZ_MAP_Y_MENU] = item;
-    app->mapped_ns = 0;
+    return app->menu == VIZ_JOINT_MENU ? app->sliders.joint
+                                       : app->map.inputs[app->menu == VIZ_MAP_Y_MENU];
 }
 
 void viz_draw_menu(viz_app *app) {
     enum { MOST_ROWS = 22, MARGIN = 4 };
-    const viz_rect button = viz_region_find(app, VIZ_OPEN_MENU, app->menu);
-    const size_t count = item_count(app), columns = (count - 1) / MOST_ROWS + 1;
+    const viz_rect button = viz_region_find(&app->ui, VIZ_OPEN_MENU, app->menu);
+    const size_t count = viz_menu_count(app), columns = (count - 1) / MOST_ROWS + 1;
     const size_t rows = (count - 1) / columns + 1;
     const double width = fmax(button.w - 2 * MARGIN, 70);
     viz_rect list = {0, 0, width * (double)columns + 2 * MARGIN, ITEM * (double)rows + 2 * MARGIN};
-    list.x = fmin(button.x, app->page.w - list.w - 8);
-    list.y = fmin(viz_bottom(button) + MARGIN, app->page.h - list.h - 8);
-    viz_region_add(app, VIZ_NOTHING, 0, app->page);
-    viz_popup(app, list, viz_dark.axis);
+    list.x = fmin(button.x, app->ui.page.w - list.w - 8);
+    list.y = fmin(viz_bottom(button) + MARGIN, app->ui.page.h - list.h - 8);
+    viz_region_add(&app->ui, VIZ_NOTHING, 0, app->ui.page);
+    viz_popup(&app->ui, list, viz_dark.axis);
 
     viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
     font.limit = width - 12;
@@ -70,10 +50,10 @@ void viz_draw_menu(viz_app *app) {
         const size_t column = item / rows, row = item % rows;
         const viz_rect rect = {list.x + MARGIN + width * (double)column,
                                list.y + MARGIN + ITEM * (double)row, width, ITEM};
-        const bool chosen = item == chosen_item(app);
-        if (viz_region_add(app, VIZ_MENU_ITEM, item, rect) || chosen)
-            viz_fill_rounded(&app->canvas, rect, 4, chosen ? VIZ_ACCENT : VIZ_RAISED, 1);
-        viz_text(&app->canvas, font, viz_middle_left(viz_inset(rect, 6, 0)),
+        const bool chosen = item == viz_menu_chosen(app);
+        if (viz_region_add(&app->ui, VIZ_MENU_ITEM, item, rect) || chosen)
+            viz_fill_rounded(&app->ui.canvas, rect, 4, chosen ? VIZ_ACCENT : VIZ_RAISED, 1);
+        viz_text(&app->ui.canvas, font, viz_middle_left(viz_inset(rect, 6, 0)),
                  item_name(app, item).text);
     }
 }

@@ -1,7 +1,5 @@
 #include "viz/live/ui/strips.h"
 
-#include "viz/live/engine/record.h"
-
 #include <math.h>
 
 enum { MOST_TOGETHER = 6 };           /* states or inputs of a general system in one plot */
@@ -84,7 +82,7 @@ static void name_axes(viz_strip_contents *strip, const char *title, const char *
 static bool slides(const viz_app *app) {
     const sky_skeleton *skeleton = &sky_sim_mechanism(app->session->run.probe)->skeleton;
     for (const sky_bone *bone = skeleton->bones; bone < skeleton->bones + skeleton->count; bone++)
-        if (bone->motion != SKY_BONE_FIXED && bone->joint == app->joint)
+        if (bone->motion != SKY_BONE_FIXED && bone->joint == app->sliders.joint)
             return bone->motion == SKY_BONE_SLIDES;
     return false;
 }
@@ -125,7 +123,7 @@ static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
 
 static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
     const viz_history *history = strip->app->session->run.history;
-    const size_t joint = strip->app->joint;
+    const size_t joint = strip->app->sliders.joint;
     name_axes(strip, "Disturbance", unit(strip->app, true));
     if (strip->app->session->status.tuning.predictor < SKY_PREDICTOR_NONE) {
         const viz_curve *low =
@@ -152,11 +150,11 @@ static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
     name_axes(strip, "Prediction error", unit(app, true));
     strip->panel.y.log = app->view.log;
     strip->panel.y.from_zero = true;
-    const size_t column = viz_derived_column(layout, app->joint, VIZ_MISS);
+    const size_t column = viz_derived_column(layout, app->sliders.joint, VIZ_MISS);
     viz_series *miss = add_line(strip, column, "|d − μ|", VIZ_BLUE);
     miss->size = 1.1;
     if (peak_of(miss) == 0) strip->note = viz_format("exactly 0"); /* a log axis stays empty */
-    add_bound(strip, miss, layout->eta + app->joint, "bound η");
+    add_bound(strip, miss, layout->eta + app->sliders.joint, "bound η");
     if (app->view.bounds) note_share(strip, "within η", SKY_PREDICTION_COVERAGE);
 }
 
@@ -169,7 +167,7 @@ static void add_group(viz_strip_contents *strip, const sky_layout *layout, size_
 }
 
 static void fill_position(viz_strip_contents *strip, const sky_layout *layout) {
-    const size_t joint = strip->app->joint;
+    const size_t joint = strip->app->sliders.joint;
     name_axes(strip, layout->joints ? "Position" : "State", unit(strip->app, false));
     if (!layout->joints) {
         add_group(strip, layout, layout->state, layout->states);
@@ -181,7 +179,7 @@ static void fill_position(viz_strip_contents *strip, const sky_layout *layout) {
 }
 
 static void fill_torque(viz_strip_contents *strip, const sky_layout *layout) {
-    const size_t column = layout->u + strip->app->joint;
+    const size_t column = layout->u + strip->app->sliders.joint;
     if (layout->joints)
         name_axes(strip, slides(strip->app) ? "Force" : "Torque", unit(strip->app, true));
     else name_axes(strip, "Input", "u");

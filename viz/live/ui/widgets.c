@@ -26,83 +26,84 @@ viz_rect viz_cut_right(viz_rect *rest, double width, double gap) {
     return slice;
 }
 
-bool viz_region_add(viz_app *app, viz_control control, size_t index, viz_rect rect) {
-    if (app->region_count < VIZ_MAX_REGIONS)
-        app->regions[app->region_count++] = (viz_region){control, index, rect};
-    const viz_region *active = app->held.control ? &app->held : &app->hovered;
+bool viz_region_add(viz_ui *ui, viz_control control, size_t index, viz_rect rect) {
+    if (ui->region_count < VIZ_MAX_REGIONS)
+        ui->regions[ui->region_count++] = (viz_region){control, index, rect};
+    const viz_region *active = ui->held.control ? &ui->held : &ui->hovered;
     return active->control == control && active->index == index;
 }
 
-viz_region viz_region_at(const viz_app *app, viz_point point) {
-    for (size_t i = app->region_count; i-- > 0;)
-        if (viz_inside(app->regions[i].rect, point)) return app->regions[i];
+viz_region viz_region_at(const viz_ui *ui, viz_point point) {
+    for (size_t i = ui->region_count; i-- > 0;)
+        if (viz_inside(ui->regions[i].rect, point)) return ui->regions[i];
     return (viz_region){0};
 }
 
-viz_rect viz_region_find(const viz_app *app, viz_control control, size_t index) {
-    for (size_t i = 0; i < app->region_count; i++)
-        if (app->regions[i].control == control && app->regions[i].index == index)
-            return app->regions[i].rect;
+viz_rect viz_region_find(const viz_ui *ui, viz_control control, size_t index) {
+    for (size_t i = 0; i < ui->region_count; i++)
+        if (ui->regions[i].control == control && ui->regions[i].index == index)
+            return ui->regions[i].rect;
     return (viz_rect){0};
 }
 
-viz_rect viz_card(const viz_app *app, viz_rect rect) {
-    viz_fill_rounded(&app->canvas, rect, 8, viz_dark.paper, 1);
+viz_rect viz_card(const viz_ui *ui, viz_rect rect) {
+    viz_fill_rounded(&ui->canvas, rect, 8, viz_dark.paper, 1);
     return viz_inset(rect, VIZ_PADDING, VIZ_PADDING - 2);
 }
 
-viz_rect viz_popup(const viz_app *app, viz_rect rect, viz_rgb edge) {
-    viz_fill_rounded(&app->canvas, viz_inset(rect, -1, -1), VIZ_RADIUS + 2, edge, 1);
-    viz_fill_rounded(&app->canvas, rect, VIZ_RADIUS + 1, 0x20252e, 1);
+viz_rect viz_popup(const viz_ui *ui, viz_rect rect, viz_rgb edge) {
+    viz_fill_rounded(&ui->canvas, viz_inset(rect, -1, -1), VIZ_RADIUS + 2, edge, 1);
+    viz_fill_rounded(&ui->canvas, rect, VIZ_RADIUS + 1, 0x20252e, 1);
     return viz_inset(rect, 10, 7);
 }
 
-void viz_heading(const viz_app *app, viz_rect row, const char *title, const char *remark) {
+void viz_heading(const viz_ui *ui, viz_rect row, const char *title, const char *remark) {
     viz_font font = viz_plain(13, VIZ_INK, VIZ_LEFT);
     font.bold = true;
-    const double width = viz_text(&app->canvas, font, viz_middle_left(row), title);
+    const double width = viz_text(&ui->canvas, font, viz_middle_left(row), title);
     font = viz_plain(11, VIZ_GREY, VIZ_RIGHT);
     font.limit = row.w - width - 8;
     font.keep_end = true;
-    viz_text(&app->canvas, font, viz_middle_right(row), remark);
+    viz_text(&ui->canvas, font, viz_middle_right(row), remark);
 }
 
-void viz_button(viz_app *app, viz_control control, size_t index, viz_rect rect, const char *label,
+void viz_button(viz_ui *ui, viz_control control, size_t index, viz_rect rect, const char *label,
                 bool on) {
-    const bool active = viz_region_add(app, control, index, rect);
+    const bool active = viz_region_add(ui, control, index, rect);
     const viz_rgb fill = on       ? viz_mix(VIZ_ACCENT, 0xffffff, active ? 0.12 : 0)
                          : active ? VIZ_RAISED
                                   : VIZ_SURFACE;
-    viz_fill_rounded(&app->canvas, rect, VIZ_RADIUS, fill, 1);
-    viz_text(&app->canvas, viz_plain(12, VIZ_INK, VIZ_CENTRE), viz_centre(rect), label);
+    viz_fill_rounded(&ui->canvas, rect, VIZ_RADIUS, fill, 1);
+    viz_text(&ui->canvas, viz_plain(12, VIZ_INK, VIZ_CENTRE), viz_centre(rect), label);
 }
 
-void viz_switch(viz_app *app, viz_control control, viz_rect row, const char *label, bool on) {
-    const bool active = viz_region_add(app, control, 0, row);
-    viz_text(&app->canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), viz_middle_left(row), label);
+void viz_switch(viz_ui *ui, viz_control control, viz_rect row, const char *label, bool on) {
+    const bool active = viz_region_add(ui, control, 0, row);
+    viz_text(&ui->canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), viz_middle_left(row), label);
     const viz_rect well = {viz_right(row) - 32, viz_centre(row).y - 9, 32, 18};
-    viz_fill_rounded(&app->canvas, well, 9, on ? VIZ_ACCENT : VIZ_RAISED, 1);
-    viz_dot(&app->canvas, (viz_point){well.x + (on ? 23 : 9), well.y + 9}, 6.5,
+    viz_fill_rounded(&ui->canvas, well, 9, on ? VIZ_ACCENT : VIZ_RAISED, 1);
+    viz_dot(&ui->canvas, (viz_point){well.x + (on ? 23 : 9), well.y + 9}, 6.5,
             viz_shade(on || active ? VIZ_INK : VIZ_GREY), 1);
 }
 
-void viz_menu_button(viz_app *app, viz_menu menu, viz_rect rect, const char *label) {
-    viz_button(app, VIZ_OPEN_MENU, menu, rect, NULL, false);
+void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label) {
+    viz_button(ui, VIZ_OPEN_MENU, menu, rect, NULL, false);
     viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
     font.limit = rect.w - 28;
     font.keep_end = true;
-    viz_text(&app->canvas, font, viz_middle_left(viz_inset(rect, 8, 0)), label);
+    viz_text(&ui->canvas, font, viz_middle_left(viz_inset(rect, 8, 0)), label);
     const viz_point tip = {viz_right(rect) - 12, viz_centre(rect).y + 2};
-    cairo_move_to(app->canvas.cr, tip.x - 3.5, tip.y - 3.5);
-    cairo_line_to(app->canvas.cr, tip.x, tip.y);
-    cairo_line_to(app->canvas.cr, tip.x + 3.5, tip.y - 3.5);
-    viz_stroke(&app->canvas, 1.5, viz_dark.muted, 1);
+    cairo_move_to(ui->canvas.cr, tip.x - 3.5, tip.y - 3.5);
+    cairo_line_to(ui->canvas.cr, tip.x, tip.y);
+    cairo_line_to(ui->canvas.cr, tip.x + 3.5, tip.y - 3.5);
+    viz_stroke(&ui->canvas, 1.5, viz_dark.muted, 1);
 }
 
-static void draw_value(viz_app *app, viz_dial dial, viz_rect box) {
-    const viz_canvas *canvas = &app->canvas;
-    const bool editing = app->editing == dial, typed = editing && app->typed[0];
-    const bool active = viz_region_add(app, VIZ_VALUE, dial, box);
+static void draw_value(viz_ui *ui, size_t index, viz_rect box, const char *value) {
+    const viz_canvas *canvas = &ui->canvas;
+    const bool editing = ui->editing.control && ui->editing.index == index,
+               typed = editing && ui->typed[0];
+    const bool active = viz_region_add(ui, VIZ_VALUE, index, box);
     viz_fill_rounded(canvas, box, VIZ_RADIUS,
                      editing  ? viz_shade(VIZ_BLUE)
                      : active ? viz_dark.axis
@@ -112,30 +113,29 @@ static void draw_value(viz_app *app, viz_dial dial, viz_rect box) {
 
     viz_font font = viz_plain(12, VIZ_INK, VIZ_RIGHT);
     const viz_point end = viz_middle_right(viz_inset(box, 6, 0));
-    const viz_label value = viz_format("%s%s", viz_number(viz_dial_value(app, dial), 4).text,
-                                       viz_dial_is_mixed(app, dial) ? "*" : "");
     /* A number with its middle left out would mislead, so smaller letters come first. */
-    const char *text = typed ? app->typed : value.text;
+    const char *text = typed ? ui->typed : value;
     while (font.size > 8 && viz_text_width(canvas, font, text) > box.w - 10) font.size--;
     font.limit = box.w - 10;
     font.keep_end = true;
     if (editing) { /* a caret after what is typed; until then the old value, selected */
-        const double width = typed ? 0 : viz_text_width(canvas, font, value.text) + 2;
+        const double width = typed ? 0 : viz_text_width(canvas, font, value) + 2;
         viz_fill(canvas, (viz_rect){end.x - width + 1, end.y - 8, width + 1, 16},
                  typed ? viz_dark.ink : VIZ_ACCENT, 1);
     }
     viz_text(canvas, font, end, text);
 }
 
-void viz_slider(viz_app *app, viz_dial dial, viz_rect row) {
-    const viz_canvas *canvas = &app->canvas;
+void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, const char *value,
+                    double place) {
+    const viz_canvas *canvas = &ui->canvas;
     viz_text(canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), viz_middle_left(viz_cut_left(&row, 35, 0)),
-             viz_dial_names[dial]);
-    draw_value(app, dial, viz_inset(viz_cut_right(&row, 64, 2), 0, row.h / 2 - 11));
+             name);
+    draw_value(ui, index, viz_inset(viz_cut_right(&row, 64, 2), 0, row.h / 2 - 11), value);
 
-    const bool active = viz_region_add(app, VIZ_SLIDER, dial, row);
+    const bool active = viz_region_add(ui, VIZ_SLIDER, index, row);
     const viz_rect track = viz_inset(viz_slider_track(row), 0, row.h / 2 - 2);
-    const double reach = track.w * viz_dial_place(app, dial);
+    const double reach = track.w * place;
     viz_fill_rounded(canvas, track, 2, VIZ_RAISED, 1);
     viz_fill_rounded(canvas, (viz_rect){track.x, track.y, reach, track.h}, 2, viz_shade(VIZ_BLUE),
                      1);

@@ -1,8 +1,28 @@
-/* The window's controls. Each draws itself and notes where it lies. */
+/* Buttons, sliders and cards. Each draws itself and notes where it lies, and input is matched
+ * against those notes. */
 #ifndef VIZ_WIDGETS_H
 #define VIZ_WIDGETS_H
 
-#include "viz/live/ui/state.h"
+#include "viz/chart/text.h"
+#include "viz/live/ui/controls.h"
+
+enum { VIZ_MAX_REGIONS = 512 };
+
+typedef struct viz_region {
+    viz_control control;
+    size_t index;
+    viz_rect rect;
+} viz_region;
+
+typedef struct viz_ui {
+    viz_canvas canvas;
+    viz_rect page;
+    size_t region_count;
+    viz_region regions[VIZ_MAX_REGIONS]; /* later ones lie on top */
+    viz_point pointer;
+    viz_region hovered, held, editing;
+    char typed[24];
+} viz_ui;
 
 enum {
     VIZ_BACKGROUND = 0x0f1216,
@@ -10,6 +30,7 @@ enum {
     VIZ_RAISED = 0x353d4b,  /* of one under the pointer */
     VIZ_ACCENT = 0x2f74c0,
     VIZ_RADIUS = 5,
+    VIZ_GAP = 8,      /* between cards */
     VIZ_PADDING = 12, /* inside a card */
 };
 
@@ -31,24 +52,25 @@ viz_rect viz_cut_left(viz_rect *rest, double width, double gap);
 viz_rect viz_cut_right(viz_rect *rest, double width, double gap);
 
 /* Note a control's place. True if it is the one in use or under the pointer. */
-bool viz_region_add(viz_app *app, viz_control control, size_t index, viz_rect rect);
-viz_region viz_region_at(const viz_app *app, viz_point point);
-viz_rect viz_region_find(const viz_app *app, viz_control control, size_t index);
+bool viz_region_add(viz_ui *ui, viz_control control, size_t index, viz_rect rect);
+viz_region viz_region_at(const viz_ui *ui, viz_point point);
+viz_rect viz_region_find(const viz_ui *ui, viz_control control, size_t index);
 
 /* These return the room inside. A pop-up stands out from what lies under it. */
-viz_rect viz_card(const viz_app *app, viz_rect rect);
-viz_rect viz_popup(const viz_app *app, viz_rect rect, viz_rgb edge);
+viz_rect viz_card(const viz_ui *ui, viz_rect rect);
+viz_rect viz_popup(const viz_ui *ui, viz_rect rect, viz_rgb edge);
 
 /* A title at the left of the row, with an optional remark at its right. */
-void viz_heading(const viz_app *app, viz_rect row, const char *title, const char *remark);
+void viz_heading(const viz_ui *ui, viz_rect row, const char *title, const char *remark);
 
-void viz_button(viz_app *app, viz_control control, size_t index, viz_rect rect, const char *label,
+void viz_button(viz_ui *ui, viz_control control, size_t index, viz_rect rect, const char *label,
                 bool on);
-void viz_switch(viz_app *app, viz_control control, viz_rect row, const char *label, bool on);
-void viz_menu_button(viz_app *app, viz_menu menu, viz_rect rect, const char *label);
+void viz_switch(viz_ui *ui, viz_control control, viz_rect row, const char *label, bool on);
+void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label);
 
-/* A row with a name, a slider and a value that can be typed. */
-void viz_slider(viz_app *app, viz_dial dial, viz_rect row);
+/* A row with a name, a slider and a value that can be typed. `place` is in [0, 1]. */
+void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, const char *value,
+                    double place);
 
 /* The part of a slider's region over which its knob travels. */
 static inline viz_rect viz_slider_track(viz_rect region) { return viz_inset(region, 8, 0); }

@@ -1,0 +1,211 @@
+#include "viz/live/ui/cards.h"
+
+#include "io/clock.h"
+#include "viz/chart/plot.h"
+#include "viz/chart/raster.h"
+
+#include <math.h>
+
+/* ---- The scores since the last change ---- */
+
+static void draw_tile(viz_app *app, viz_rect tile, const char *name, double value,
+                      const char *unit) {
+    viz_font font = viz_plain(19, VIZ_INK, VIZ_LEFT);
+    font.bold = true;
+    const viz_point at = {tile.x, tile.y + 14};
+    const double width = viz_text(&app->ui.canvas, font, at, viz_number(value, 3).text);
+    font = viz_plain(11, VIZ_GREY, VIZ_LEFT);
+    if (isfinite(value))
+        viz_text(&app->ui.canvas, font, (viz_point){at.x + width + 3, at.y + 3}, unit);
+    viz_text(&app->ui.canvas, font, (viz_point){at.x, at.y + 22}, name);
+}
+
+static void draw_scores(viz_app *app, viz_rect card) {
+    const double from = app->session->status.scored_from;
+    viz_rect rest = viz_card(&app->ui, card);
+    viz_region_add(&app->ui, VIZ_SCORES_NOTE, 0, card);
+    viz_heading(&app->ui, viz_cut_top(&rest, 20, 2),
+                from > 0 ? "Since the last change" : "Since the start",
+                from > 0 ? viz_format("at %.2f s", from).text : NULL);
+    const double width = rest.w;
+    draw_tile(app, viz_cut_left(&rest, 0.38 * width, 0), "RMS error",
+              viz_metric(app, SKY_TRACKING_RMS), NULL);
+    draw_tile(app, viz_cut_left(&rest, 0.33 * width, 0), "overshoot",
+              100 * viz_metric(app, SKY_OVERSHOOT), "%");
+    draw_tile(app, rest, "settling time", viz_metric(app, SKY_SETTLING_TIME), "s");
+}
+
+/* ---- The moving mechanism or, for a general system, its phase portrait ---- */
+
+static const double TRAIL_SECONDS = 12;
+
+/* The moment that the plots are about: under the pointer, or else at their right edge. */
+static uint64_t shown_tick(const viz_app *app) {
+    const viz_history *history = app->session->run.history;
+    const viz_range range = viz_view_range(&app->view, app->session);
+    const viz_rect plot = app->ui.hovered.rect;
+    const bool pointing = app->session->paused && app->ui.hovered.control == VIZ_PLOT;
+    const double share = pointing ? (app->ui.pointer.x - plot.x) / plot.w : 1;
+    const uint64_t tick = viz_history_tick_at(
+        history, fmin(range.min + share * (range.max - range.min), viz_history_end(history)));
+    return tick > viz_history_oldest(history) ? tick : viz_history_oldest(history);
+}
+
+/* The latest seconds up to a tick, sampled at fixed ticks so that the path holds still. */
+static void gather(const viz_app *app, uint64_t last, viz_poses *poses) {
+    const viz_history *history = app->session->run.history;
+    const sky_layout *layout = viz_layout(app);
+    const uint64_t stride =
+        (uint64_t)ceil(TRAIL_SECONDS / viz_history_step(history) / (VIZ_TRAIL - 1));
+    poses->count = 0;
+    for (uint64_t tick = last; poses->count < VIZ_TRAIL; tick = (tick - 1) / stride * stride) {
+        const double *record = viz_history_record(history, tick);
+        if (!record) break;
+        poses->q[poses->count] = record + VIZ_TRACE + layout->state;
+        poses->reference[poses->count++] = record + VIZ_TRACE + layout->reference;
+        if (tick == 0) break;
+    }
+}
+
+static void draw_portrait(viz_app *app, const viz_poses *poses, viz_rect box) {
+    const sky_layout *layout = viz_layout(app);
+    const bool single = layout->states == 1; /* then x is shown against u */
+    const size_t second = single ? layout->u - layout->state : 1;
+    double x[VIZ_TRAIL], y[VIZ_TRAIL];
+    for (size_t i = 0; i < poses->count; i++) x[i] = poses->q[i][0], y[i] = poses->q[i][second];
+    const viz_series series[] = {{.count = poses->count, .x = x, .y = y, .colour = VIZ_BLUE},
+                                 {.kind = VIZ_SCATTER,
+                                  .count = poses->count > 0,
+                                  .x = x,
+                                  .y = y,
+                                  .colour = VIZ_INK,
+                                  .size = 4}};
+    const viz_panel panel = {.x.label = layout->columns[layout->state].text,
+                             .y.label = layout->columns[layout->state + second].text,
+                             .series = series,
+                             .count = SKY_COUNT(series)};
+    box.w += 12;
+    const viz_plot plot = viz_plot_layout(&app->ui.canvas, &panel, box, false);
+    viz_plot_draw(&app->ui.canvas, &plot);
+}
+
+static void draw_key(viz_app *app, viz_rect *row, const char *name, viz_colour colour) {
+    const double width =
+        viz_text(&app->ui.canvas, viz_plain(11, VIZ_GREY, VIZ_RIGHT), viz_middle_right(*row), name);
+    viz_cut_right(row, width, 5);
+    viz_dot(&app->ui.canvas, viz_centre(viz_cut_right(row, 6, 12)), 3, viz_shade(colour), 1);
+}
+
+static void draw_mechanism(viz_app *app, viz_rect card) {
+    const sky_mechanism *mechanism = sky_sim_mechanism(app->session->run.probe);
+    const viz_history *history = app->session->run.history;
+    const uint64_t tick = shown_tick(app);
+    viz_poses poses;
+    gather(app, tick, &poses);
+
+    viz_rect rest = viz_card(&app->ui, card);
+    if (mechanism) {
+        const viz_rect view = {card.x + 2, card.y + 28, card.w - 4, card.h - 30};
+        viz_region_add(&app->ui, VIZ_SCENE, 0, view);
+        const size_t selected = viz_layout(app)->joints > 1 ? app->sliders.joint : SKY_MAX_JOINTS;
+        viz_scene_draw(&app->scene, &app->ui.canvas, view, &mechanism->skeleton, &poses, selected);
+    }
+    const viz_label past = viz_format("at %.2f s", (double)tick * viz_history_step(history));
+    const bool latest = tick + 1 >= viz_history_ticks(history);
+    viz_rect row = viz_cut_top(&rest, 20, 2);
+    viz_heading(&app->ui, row, mechanism ? "Mechanism" : "Phase portrait",
+                latest ? NULL : past.text);
+    if (poses.count == 0)
+        viz_text(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_CENTRE), viz_centre(card),
+                 viz_session_failed(app->session) ? NULL : "Space starts the run");
+    else if (!mechanism) draw_portrait(app, &poses, rest);
+    else if (latest) {
+        draw_key(app, &row, "reference", VIZ_ORANGE);
+        draw_key(app, &row, "tool path", VIZ_BLUE);
+    }
+}
+
+/* ---- What is learned: each expert's points and centre, the chosen experts in colour ---- */
+
+static const int64_t REFRESH_NS = 100000000;
+
+static void refresh(viz_app *app) {
+    const int64_t now = sky_clock_ns();
+    const bool moving = viz_session_moves(app->session);
+    if (moving && app->mapped_ns && now - app->mapped_ns < REFRESH_NS) return;
+    app->map.output = app->sliders.joint;
+    viz_runner_map(app->session->run.runner, &app->map);
+    app->mapped_ns = now;
+}
+
+static viz_point place_of(const viz_plot *plot, const double *inputs) {
+    return (viz_point){viz_to_pixel(&plot->x, inputs[0]), viz_to_pixel(&plot->y, inputs[1])};
+}
+
+static void draw_experts(const viz_app *app, const viz_plot *plot, bool chosen) {
+    static const viz_colour quiet[] = {VIZ_BLUE, VIZ_GREEN, VIZ_PURPLE, VIZ_SKY};
+    const viz_canvas *canvas = &app->ui.canvas;
+    const viz_map *map = &app->map;
+    for (const viz_map_expert *expert = map->experts; expert < map->experts + map->expert_count;
+         expert++) {
+        if (expert->chosen != chosen) continue;
+        const viz_rgb colour = chosen ? viz_shade(VIZ_ORANGE)
+                                      : viz_mix(viz_shade(quiet[expert->index % SKY_COUNT(quiet)]),
+                                                viz_dark.paper, 0.3);
+        for (size_t i = expert->first; i < expert->first + expert->count; i++)
+            viz_raster_dot(canvas, plot->area, place_of(plot, map->points[i]), chosen ? 1.6 : 1.3,
+                           colour, chosen ? 0.95 : 0.7);
+        const viz_point centre = place_of(plot, expert->centre);
+        viz_raster_dot(canvas, plot->area, centre, chosen ? 5 : 3.5, viz_dark.paper, 1);
+        viz_raster_dot(canvas, plot->area, centre, chosen ? 4 : 2.7, colour, 1);
+    }
+}
+
+static void draw_points(viz_app *app, viz_rect box) {
+    const viz_map *map = &app->map;
+    const sky_name *names = viz_layout(app)->input_names;
+    viz_scale ranges[2] = {viz_scale_empty(false), viz_scale_empty(false)};
+    for (size_t axis = 0; axis < 2; axis++) {
+        for (size_t i = 0; i < map->point_count; i++)
+            viz_scale_include(&ranges[axis], map->points[i][axis]);
+        viz_scale_include(&ranges[axis], map->query[axis]);
+        viz_scale_pad(&ranges[axis], 0.07);
+    }
+    const viz_series legend[] = {{.kind = VIZ_SCATTER, .label = "experts", .colour = VIZ_BLUE},
+                                 {.kind = VIZ_SCATTER, .label = "chosen", .colour = VIZ_ORANGE},
+                                 {.kind = VIZ_SCATTER, .label = "now", .colour = VIZ_INK}};
+    const viz_panel panel = {
+        .x = {.label = names[map->inputs[0]].text, .min = ranges[0].min, .max = ranges[0].max},
+        .y = {.label = names[map->inputs[1]].text, .min = ranges[1].min, .max = ranges[1].max},
+        .series = legend,
+        .count = SKY_COUNT(legend)};
+    const viz_plot plot = viz_plot_layout(&app->ui.canvas, &panel, box, false);
+    viz_plot_draw(&app->ui.canvas, &plot);
+    draw_experts(app, &plot, false);
+    draw_experts(app, &plot, true);
+    const viz_point now = place_of(&plot, map->query);
+    viz_raster_dot(&app->ui.canvas, plot.area, now, 9, viz_dark.ink, 0.2);
+    viz_raster_dot(&app->ui.canvas, plot.area, now, 3.5, viz_dark.ink, 1);
+}
+
+static void draw_map(viz_app *app, viz_rect card) {
+    refresh(app);
+    viz_rect rest = viz_card(&app->ui, card), row = viz_cut_top(&rest, 22, 4);
+    const sky_name *names = viz_layout(app)->input_names;
+    viz_menu_button(&app->ui, VIZ_MAP_Y_MENU, viz_cut_right(&row, 68, 4),
+                    names[app->map.inputs[1]].text);
+    viz_menu_button(&app->ui, VIZ_MAP_X_MENU, viz_cut_right(&row, 68, 4),
+                    names[app->map.inputs[0]].text);
+    viz_heading(&app->ui, row, "What is learned", NULL);
+    rest.w += 12;
+    if (app->map.point_count) draw_points(app, rest);
+    else
+        viz_text(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_CENTRE), viz_centre(card),
+                 "The learner holds no points");
+}
+
+void viz_draw_cards(viz_app *app, viz_rect column) {
+    draw_scores(app, viz_cut_top(&column, 88, VIZ_GAP));
+    draw_mechanism(app, viz_cut_top(&column, round(0.55 * column.h), VIZ_GAP));
+    draw_map(app, column);
+}

@@ -1,0 +1,9 @@
+/* The cards on the right: scores, the mechanism and what is learned. */
+#ifndef VIZ_CARDS_H
+#define VIZ_CARDS_H
+
+#include "viz/live/ui/state.h"
+
+void viz_draw_cards(viz_app *app, viz_rect column);
+
+#endif

@@ -1,0 +1,9 @@
+/* The controls on the left: joint, gains, poles, learner and push. */
+#ifndef VIZ_SIDEBAR_H
+#define VIZ_SIDEBAR_H
+
+#include "viz/live/ui/state.h"
+
+void viz_draw_sidebar(viz_app *app, viz_rect card);
+
+#endif
