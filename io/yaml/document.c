@@ -63,10 +63,11 @@ static bool adopt(sky_document *document, const char **text, sky_error *error) {
 
 /* `before` is the parent's file name and `after` its copy, which most children share. */
 static sky_node *copy_tree(sky_document *document, const sky_node *node, const char *before,
-                           const char *after, sky_error *error) {
+                           const char *after, const char *skipped, sky_error *error) {
     sky_node *copy = sky_node_create(document, node->kind, error);
     if (!copy) return NULL;
     copy->added = node->added;
+    copy->quoted = node->quoted;
     copy->key = node->key;
     copy->key_line = node->key_line;
     copy->text = node->text;
@@ -79,7 +80,9 @@ static sky_node *copy_tree(sky_document *document, const sky_node *node, const c
         !adopt(document, &copy->path, error))
         return NULL;
     for (const sky_node *child = node->first; child; child = child->next) {
-        sky_node *made = copy_tree(document, child, node->origin.file, copy->origin.file, error);
+        if (skipped && strcmp(child->key, skipped) == 0) continue;
+        sky_node *made =
+            copy_tree(document, child, node->origin.file, copy->origin.file, NULL, error);
         if (!made) return NULL;
         sky_node_append(copy, made);
     }
@@ -87,7 +90,12 @@ static sky_node *copy_tree(sky_document *document, const sky_node *node, const c
 }
 
 sky_node *sky_node_copy(sky_document *document, const sky_node *node, sky_error *error) {
-    return copy_tree(document, node, NULL, NULL, error);
+    return copy_tree(document, node, NULL, NULL, NULL, error);
+}
+
+sky_node *sky_node_copy_without(sky_document *document, const sky_node *map, const char *key,
+                                sky_error *error) {
+    return copy_tree(document, map, NULL, NULL, key, error);
 }
 
 void sky_node_append(sky_node *parent, sky_node *child) {
@@ -118,9 +126,9 @@ sky_node *sky_node_child(const sky_node *map, const char *key) {
     return child_named(map, key, strlen(key));
 }
 
-const sky_node *sky_node_find(const sky_node *map, const char *dotted) {
+sky_node *sky_node_find(const sky_node *map, const char *dotted) {
     const size_t length = strcspn(dotted, ".");
-    const sky_node *child = child_named(map, dotted, length);
+    sky_node *child = child_named(map, dotted, length);
     return child && dotted[length] ? sky_node_find(child, dotted + length + 1) : child;
 }
 
@@ -130,6 +138,23 @@ bool sky_node_equal(const sky_node *a, const sky_node *b) {
         if ((a->kind == SKY_MAP && strcmp(x->key, y->key) != 0) || !sky_node_equal(x, y))
             return false;
     return true;
+}
+
+void sky_node_merge(sky_node *map, sky_node *over) {
+    map->origin = over->origin;
+    for (sky_node *entry = over->first, *next; entry; entry = next) {
+        next = entry->next;
+        sky_node *old = sky_node_child(map, entry->key);
+        const bool empty = entry->kind == SKY_NULL && !entry->text[0]; /* a heading alone */
+        if (!old) {
+            sky_node_append(map, entry);
+        } else if (old->kind == SKY_MAP && (entry->kind == SKY_MAP || empty)) {
+            sky_node_merge(old, entry);
+        } else {
+            entry->next = old->next;
+            *old = *entry;
+        }
+    }
 }
 
 /* The child of that name, made if there is none. It takes the origin of `change`, if it is new. */

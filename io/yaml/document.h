@@ -18,7 +18,8 @@ typedef enum sky_node_kind { SKY_NULL, SKY_SCALAR, SKY_SEQUENCE, SKY_MAP } sky_n
 typedef struct sky_node sky_node;
 struct sky_node {
     sky_node_kind kind;
-    bool added;       /* by a dotted key, where the file has nothing */
+    bool added; /* by a dotted key, where the file has nothing */
+    bool quoted;
     const char *key;  /* in a map */
     size_t key_line;  /* where the key stands */
     const char *text; /* of a scalar; of a null, empty unless it was spelled out */
@@ -48,12 +49,17 @@ const char *sky_document_text(sky_document *document, sky_error *error, const ch
     SKY_PRINTF(3, 4);
 sky_node *sky_node_create(sky_document *document, sky_node_kind kind, sky_error *error);
 sky_node *sky_node_copy(sky_document *document, const sky_node *node, sky_error *error);
+sky_node *sky_node_copy_without(sky_document *document, const sky_node *map, const char *key,
+                                sky_error *error);
 
 void sky_node_append(sky_node *parent, sky_node *child);
 void sky_node_remove(sky_node *map, const char *key);
 sky_node *sky_node_child(const sky_node *map, const char *key); /* NULL if there is none */
-const sky_node *sky_node_find(const sky_node *map, const char *dotted);
+sky_node *sky_node_find(const sky_node *map, const char *dotted);
 bool sky_node_equal(const sky_node *a, const sky_node *b);
+
+/* Move the entries of one map into another. Maps merge; any other value replaces the old one. */
+void sky_node_merge(sky_node *map, sky_node *over);
 
 /* Give each of `changes`, a map from dotted keys to values, its place under `root`. */
 bool sky_node_change(sky_document *document, sky_node *root, const sky_node *changes,

@@ -172,7 +172,8 @@ static bool read_scalar(reader *r, sky_node *node) {
     if (strlen(text) != r->event.data.scalar.length) return refuse_here(r, "holds a NUL character");
     if (at_plain_scalar(r) && has_stray_no_break_space(text))
         return refuse_here(r, "holds a no-break space (U+00A0); use a plain space");
-    if (!at_plain_scalar(r)) node->origin.column++; /* past the quote */
+    node->quoted = !at_plain_scalar(r);
+    if (node->quoted) node->origin.column++; /* past the quote */
     else if (!text[0] || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0)
         node->kind = SKY_NULL;
     node->text = sky_document_text(r->document, r->error, "%s", text);

@@ -15,6 +15,10 @@ void sky_error_locate(sky_error *error, const sky_origin *origin) {
 static bool check_list(size_t count, size_t rows, size_t size, const sky_origin *origin,
                        sky_error *error) {
     if (rows) return sky_refuse_at(error, origin, "is a matrix; give one value or a list");
+    if (count && count < size && origin->missing_comma)
+        return sky_refuse_at(error, origin,
+                             "a comma is missing before a sign; write [a, -b] for two values, or "
+                             "a - b for a difference");
     if (count <= 1 || count == size) return true;
     if (size == 1) return sky_refuse_at(error, origin, "has %zu values; give one", count);
     return sky_refuse_at(error, origin, "has %zu values; give %zu, or one for all", count, size);

@@ -5,11 +5,12 @@
 #include "core/error.h"
 
 typedef struct sky_origin {
-    const char *file; /* or "--set" */
-    size_t line;      /* from 1; 0 if there is none */
-    size_t column;    /* of the value's first character, from 1 */
-    const char *key;  /* dotted */
-    bool tight_comma; /* it stands in a list such as [0,5], which may hold decimal commas */
+    const char *file;   /* or "--set" */
+    size_t line;        /* from 1; 0 if there is none */
+    size_t column;      /* of the value's first character, from 1 */
+    const char *key;    /* dotted */
+    bool tight_comma;   /* it stands in a list such as [0,5], which may hold decimal commas */
+    bool missing_comma; /* it stands as [0.5 -0.2] does, which may be meant as two values */
 } sky_origin;
 
 /* An expression, a name or a path; `text` is NULL if it was not given. */

@@ -1,6 +1,8 @@
 /* From a tree to YAML text, laid out as a person would: sections as blocks, values on one line. */
+#include "io/number.h"
 #include "io/yaml/document.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <yaml.h>
 
@@ -11,10 +13,27 @@ static bool emit_text(yaml_emitter_t *emitter, const char *text, yaml_scalar_sty
            yaml_emitter_emit(emitter, &event);
 }
 
-static bool emit_scalar(yaml_emitter_t *emitter, const char *text) {
-    const bool like_null = !text[0] || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0;
+static bool emit_word(yaml_emitter_t *emitter, const char *text) {
+    double number;
+    const bool misread = !text[0] || strcmp(text, "~") == 0 || strcasecmp(text, "null") == 0 ||
+                         sky_number_parse(text, &number);
     return emit_text(emitter, text,
-                     like_null ? YAML_DOUBLE_QUOTED_SCALAR_STYLE : YAML_ANY_SCALAR_STYLE);
+                     misread ? YAML_DOUBLE_QUOTED_SCALAR_STYLE : YAML_ANY_SCALAR_STYLE);
+}
+
+/* YAML 1.1 readers such as PyYAML take 1e-8 and -.5 for text: they need 1.0e-08 and -0.5. */
+static bool emit_scalar(yaml_emitter_t *emitter, const sky_node *node) {
+    double number;
+    if (node->quoted || node->path || !sky_number_parse(node->text, &number))
+        return emit_word(emitter, node->text);
+    if (!strpbrk(node->text, ".eE")) return emit_text(emitter, node->text, YAML_PLAIN_SCALAR_STYLE);
+    const sky_number_text shortest = sky_number_format(number);
+    const char *exponent = strchr(shortest.text, 'e');
+    char text[2 * sizeof shortest.text];
+    if (exponent)
+        snprintf(text, sizeof text, "%.*s%se%+03ld", (int)(exponent - shortest.text), shortest.text,
+                 strchr(shortest.text, '.') ? "" : ".0", strtol(exponent + 1, NULL, 10));
+    return emit_text(emitter, exponent ? text : shortest.text, YAML_PLAIN_SCALAR_STYLE);
 }
 
 static bool emit_node(yaml_emitter_t *emitter, const sky_node *node, bool in_list);
@@ -37,14 +56,14 @@ static bool emit_map(yaml_emitter_t *emitter, const sky_node *map, bool in_list)
     bool done = yaml_mapping_start_event_initialize(&event, NULL, NULL, 1, style) &&
                 yaml_emitter_emit(emitter, &event);
     for (const sky_node *entry = map->first; done && entry; entry = entry->next)
-        done = emit_scalar(emitter, entry->key) && emit_node(emitter, entry, false);
+        done = emit_word(emitter, entry->key) && emit_node(emitter, entry, false);
     return done && yaml_mapping_end_event_initialize(&event) && yaml_emitter_emit(emitter, &event);
 }
 
 static bool emit_node(yaml_emitter_t *emitter, const sky_node *node, bool in_list) {
     switch (node->kind) {
     case SKY_NULL: return emit_text(emitter, "null", YAML_PLAIN_SCALAR_STYLE);
-    case SKY_SCALAR: return emit_scalar(emitter, node->text);
+    case SKY_SCALAR: return emit_scalar(emitter, node);
     case SKY_SEQUENCE: return emit_sequence(emitter, node);
     default: return emit_map(emitter, node, in_list);
     }

@@ -115,6 +115,8 @@ bool sky_mistake_for_operator(const sky_parser *parser) {
                            "a comma only separates a function's arguments; write several "
                            "expressions as a list, [a, b]");
     if (*at == ')') return sky_mistake(parser, at, "this \")\" closes nothing");
+    if (is_digit(*at) && at[-1] == ' ')
+        return sky_mistake(parser, at, "an operator is missing, or a comma between two values");
     if (*at == '(' || is_digit(*at) || sky_name_length(at))
         return sky_mistake(parser, at,
                            "an operator is missing; multiplication is never implicit, so write *");

@@ -3,6 +3,7 @@
 #include "sim/expr/code.h"
 #include "sim/expr/parser.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -173,6 +174,14 @@ bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const cha
     if (variates) variates->count = program->scope.draws;
     sky_program_destroy(program);
     return drawn;
+}
+
+static bool is_in_name(char letter) { return isalnum((unsigned char)letter) || letter == '_'; }
+
+bool sky_formula_mentions(const char *text, const char *name) {
+    for (const char *at = *name ? strstr(text, name) : NULL; at; at = strstr(at + 1, name))
+        if ((at == text || !is_in_name(at[-1])) && !is_in_name(at[strlen(name)])) return true;
+    return false;
 }
 
 static bool is_numbered(const char *name, const char *stem) {

@@ -66,6 +66,9 @@ typedef struct sky_variates {
 bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const char *quantity,
                       double *value, sky_variates *variates, sky_error *error);
 
+/* Whether the name stands in the text as a word of its own. */
+bool sky_formula_mentions(const char *text, const char *name);
+
 /* Refuse a parameter's name that is no identifier, or that expressions use for something else. */
 bool sky_formula_check_name(const char *name, const sky_origin *origin, sky_error *error);
 

@@ -1,23 +1,28 @@
 /* Walks a scenario's maps beside the table of keys. */
-#include "sim/loop/metrics.h"
+#include "sim/expr/program.h"
 #include "sim/scenario/keys.h"
 
 #include <math.h>
 #include <string.h>
 
-typedef struct binder {
-    sky_scenario *scenario;
-    sky_document *document;
-    sky_error *error;
-} binder;
-
-static const char *dotted(const binder *b, const char *prefix, const char *name) {
+static const char *dotted(sky_binder *b, const char *prefix, const char *name) {
     return sky_document_text(b->document, b->error, "%s%s%s", prefix, prefix[0] ? "." : "", name);
 }
 
 static const sky_key *find_key(const sky_key *keys, const char *name, size_t length) {
     for (; keys->name; keys++)
         if (strncmp(keys->name, name, length) == 0 && !keys->name[length]) return keys;
+    return NULL;
+}
+
+const sky_key *sky_key_find(const char *dotted) {
+    for (const sky_key *keys = sky_scenario_keys; keys; dotted++) {
+        const size_t length = strcspn(dotted, ".");
+        const sky_key *key = find_key(keys, dotted, length);
+        dotted += length;
+        if (!key || !*dotted) return key;
+        keys = key->keys;
+    }
     return NULL;
 }
 
@@ -29,8 +34,8 @@ static const char *section_with(const char *name) {
     return NULL;
 }
 
-static bool refuse_key(const binder *b, const sky_key *keys, const sky_node *entry,
-                       const char *name, const char *prefix) {
+static bool refuse_key(sky_binder *b, const sky_key *keys, const sky_node *entry, const char *name,
+                       const char *prefix) {
     const sky_origin origin = {.file = entry->origin.file, .line = entry->key_line, .key = prefix};
     sky_nearest nearest = {.typed = name};
     for (const sky_key *key = keys; key->name; key++) sky_nearest_offer(&nearest, key->name);
@@ -54,7 +59,7 @@ static void drop_nulls(sky_node *map) {
 }
 
 /* A key with nothing after it counts as an empty map. */
-static bool expect_map(const binder *b, sky_node *node, const char *help) {
+static bool expect_map(sky_binder *b, sky_node *node, const char *help) {
     if (node->kind == SKY_NULL) node->kind = SKY_MAP;
     if (node->kind != SKY_MAP)
         return sky_refuse_at(b->error, &node->origin, "is not a map; give %s", help);
@@ -62,9 +67,9 @@ static bool expect_map(const binder *b, sky_node *node, const char *help) {
     return true;
 }
 
-static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *owner);
+static bool bind_map(sky_binder *b, const sky_key *keys, sky_node *map, char *owner);
 
-static bool bind_records(const binder *b, const sky_key *key, sky_node *node, char *field) {
+static bool bind_records(sky_binder *b, const sky_key *key, sky_node *node, char *field) {
     if (key->automatic && strcmp(node->text, "auto") == 0) return true;
     const bool list = node->kind == SKY_SEQUENCE;
     if (key->automatic && (node->kind == SKY_NULL || (list && !node->first)))
@@ -82,7 +87,26 @@ static bool bind_records(const binder *b, const sky_key *key, sky_node *node, ch
     return true;
 }
 
-static bool bind_parameters(const binder *b, sky_node *map, sky_parameters *parameters) {
+static bool uses_any(const sky_parameter *user, const sky_parameter *others, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (sky_formula_mentions(user->value.text, others[i].name)) return true;
+    return false;
+}
+
+/* Put each parameter after those that it uses, since a case or an extending file adds its own at
+ * the end. A circle stays as it is, for the expressions to refuse. */
+static void order_parameters(sky_parameter *items, size_t count) {
+    for (; count > 0; items++, count--) {
+        size_t ready = 0;
+        while (ready < count && uses_any(&items[ready], items, count)) ready++;
+        if (ready == count) return;
+        const sky_parameter first = items[ready];
+        memmove(items + 1, items, ready * sizeof *items);
+        items[0] = first;
+    }
+}
+
+static bool bind_parameters(sky_binder *b, sky_node *map, sky_parameters *parameters) {
     static const sky_key value = {.kind = SKY_KEY_STRING, .help = "a number or an expression"};
     if (map->count > SKY_MAX_PARAMETERS)
         return sky_refuse_at(b->error, &map->origin, "has more than %d names", SKY_MAX_PARAMETERS);
@@ -91,14 +115,14 @@ static bool bind_parameters(const binder *b, sky_node *map, sky_parameters *para
     for (sky_node *entry = map->first; item && entry; entry = entry->next, item++) {
         item->name = entry->key;
         entry->origin.key = dotted(b, map->origin.key, entry->key);
-        if (!sky_bind_value(b->scenario, &value, entry, (char *)&item->value, b->error))
-            return false;
+        if (!sky_bind_value(b, &value, entry, (char *)&item->value)) return false;
     }
+    if (item) order_parameters(item - map->count, map->count);
     return item != NULL;
 }
 
 /* --set nests a dotted name, so nested maps are read as dotted names. A later one wins. */
-static bool add_named(const binder *b, const sky_key *key, sky_node *map, const char *prefix,
+static bool add_named(sky_binder *b, const sky_key *key, sky_node *map, const char *prefix,
                       sky_named *items, size_t *count) {
     const sky_key value = {
         .kind = SKY_KEY_NUMBERS, .help = key->help, .sign = key->sign, .max = key->max};
@@ -117,20 +141,19 @@ static bool add_named(const binder *b, const sky_key *key, sky_node *map, const 
             return sky_refuse_at(b->error, &map->origin, "has over %d names", SKY_MAX_PARAMETERS);
         *count += place == *count;
         items[place] = (sky_named){.name = name};
-        if (!sky_bind_value(b->scenario, &value, entry, (char *)&items[place].numbers, b->error))
-            return false;
+        if (!sky_bind_value(b, &value, entry, (char *)&items[place].numbers)) return false;
     }
     return true;
 }
 
-static bool bind_named(const binder *b, const sky_key *key, sky_node *map, sky_named_numbers *all) {
+static bool bind_named(sky_binder *b, const sky_key *key, sky_node *map, sky_named_numbers *all) {
     sky_named *items =
         sky_document_allocate(b->document, SKY_MAX_PARAMETERS * sizeof *items, b->error);
     all->items = items;
     return items && add_named(b, key, map, "", items, &all->count);
 }
 
-static bool bind_requirement(const binder *b, sky_node *entry, sky_requirement *requirement) {
+static bool bind_requirement(sky_binder *b, sky_node *entry, sky_requirement *requirement) {
     static const sky_key metric = {.kind = SKY_KEY_STRING, .choices = sky_metric_names};
     static const sky_key limits[] = {
         {.name = "max",
@@ -146,18 +169,17 @@ static bool bind_requirement(const binder *b, sky_node *entry, sky_requirement *
     sky_node name = {.kind = SKY_SCALAR, .text = entry->key, .origin = entry->origin};
     name.origin.key = "requirements";
     sky_string checked;
-    if (!sky_bind_value(b->scenario, &metric, &name, (char *)&checked, b->error)) return false;
+    if (!sky_bind_value(b, &metric, &name, (char *)&checked)) return false;
     *requirement = (sky_requirement){entry->key, -INFINITY, INFINITY};
     entry->origin.key = dotted(b, "requirements", entry->key);
     if (!entry->origin.key) return false;
-    if (entry->kind != SKY_MAP)
-        return sky_bind_value(b->scenario, limits, entry, (char *)&requirement->max, b->error);
+    if (entry->kind != SKY_MAP) return sky_bind_value(b, limits, entry, (char *)&requirement->max);
     return bind_map(b, limits, entry, (char *)requirement) &&
            ((entry->count && requirement->min <= requirement->max) ||
             sky_refuse_at(b->error, &entry->origin, "give min, max or both, with min ≤ max"));
 }
 
-static bool bind_requirements(const binder *b, sky_node *map) {
+static bool bind_requirements(sky_binder *b, sky_node *map) {
     sky_requirement *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
     b->scenario->requirements.count = map->count;
     b->scenario->requirements.items = item;
@@ -167,7 +189,7 @@ static bool bind_requirements(const binder *b, sky_node *map) {
 }
 
 /* A case's keys are checked even when it is not run. Its values are checked when it is. */
-static bool check_change(const binder *b, const sky_node *change, const char *where) {
+static bool check_change(sky_binder *b, const sky_node *change, const char *where) {
     const sky_key *keys = sky_scenario_keys;
     for (const char *name = change->key; keys; name++) {
         const size_t length = strcspn(name, ".");
@@ -183,7 +205,7 @@ static bool check_change(const binder *b, const sky_node *change, const char *wh
     return true;
 }
 
-static bool bind_cases(const binder *b, sky_node *map, sky_strings *names) {
+static bool bind_cases(sky_binder *b, sky_node *map, sky_strings *names) {
     sky_string *name = sky_document_allocate(b->document, map->count * sizeof *name, b->error);
     *names = (sky_strings){.count = map->count, .items = name, .origin = map->origin};
     for (sky_node *entry = map->first; name && entry; entry = entry->next) {
@@ -200,7 +222,7 @@ static bool bind_cases(const binder *b, sky_node *map, sky_strings *names) {
     return name != NULL;
 }
 
-static bool bind_node(const binder *b, const sky_key *key, sky_node *node, char *owner) {
+static bool bind_node(sky_binder *b, const sky_key *key, sky_node *node, char *owner) {
     char *field = owner + key->offset;
     switch (key->kind) {
     case SKY_KEY_SECTION:
@@ -214,9 +236,11 @@ static bool bind_node(const binder *b, const sky_key *key, sky_node *node, char 
     case SKY_KEY_REQUIREMENTS: return expect_map(b, node, key->help) && bind_requirements(b, node);
     case SKY_KEY_CASES:
         return expect_map(b, node, key->help) && bind_cases(b, node, (sky_strings *)field);
+    case SKY_KEY_DIRECTIVE:
+        return sky_refuse_at(b->error, &node->origin, "can only stand at the top of a file");
     default:
         if (key->keys && node->kind == SKY_MAP) return bind_map(b, key->keys, node, owner);
-        return sky_bind_value(b->scenario, key, node, field, b->error);
+        return sky_bind_value(b, key, node, field);
     }
 }
 
@@ -229,7 +253,7 @@ static void note_absence(const sky_key *key, char *field, sky_origin origin) {
         ((sky_numbers *)field)->origin = origin;
 }
 
-static bool bind_absent(const binder *b, const sky_key *key, sky_node *map, const char *name,
+static bool bind_absent(sky_binder *b, const sky_key *key, sky_node *map, const char *name,
                         char *owner) {
     if (key->required && map->first)
         return sky_refuse_at(b->error, &map->origin, "lacks '%s'; give %s", key->name, key->help);
@@ -249,7 +273,7 @@ static bool bind_absent(const binder *b, const sky_key *key, sky_node *map, cons
     return true;
 }
 
-static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *owner) {
+static bool bind_map(sky_binder *b, const sky_key *keys, sky_node *map, char *owner) {
     drop_nulls(map);
     const char *prefix = map->origin.key;
     for (const sky_node *entry = map->first; entry; entry = entry->next)
@@ -273,7 +297,7 @@ static bool bind_map(const binder *b, const sky_key *keys, sky_node *map, char *
 }
 
 bool sky_scenario_bind(sky_scenario *scenario, sky_error *error) {
-    const binder b = {scenario, scenario->document, error};
+    sky_binder b = {.scenario = scenario, .document = scenario->document, .error = error};
     b.document->root->origin.key = "";
     return bind_map(&b, b.document->for_table ? sky_table_keys : sky_scenario_keys,
                     b.document->root, (char *)scenario);

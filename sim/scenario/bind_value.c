@@ -13,22 +13,29 @@ static bool expect_scalar(const sky_key *key, const sky_node *node, sky_error *e
            sky_refuse_at(error, &node->origin, "%s; give %s", found[node->kind], key->help);
 }
 
-static bool refuse_number(const sky_key *key, const sky_node *node, sky_error *error) {
+static bool evaluate(sky_binder *b, const sky_key *key, const sky_node *node, double *value) {
+    if (sky_number_parse(node->text, value)) return true;
     char pointed[64];
     snprintf(pointed, sizeof pointed, "%s", node->text);
     char *comma = strchr(pointed, ',');
     if (comma) *comma = '.';
-    double value = 0;
-    if (comma && sky_number_parse(pointed, &value))
-        return sky_refuse_at(error, &node->origin, "'%s' has a decimal comma; write %s", node->text,
-                             pointed);
-    return sky_refuse_at(error, &node->origin, "'%.80s' is not a finite number; give %s",
+    if (comma && sky_number_parse(pointed, value))
+        return sky_refuse_at(b->error, &node->origin, "'%s' has a decimal comma; write %s",
+                             node->text, pointed);
+    if (sky_bind_constant(b, node, value)) {
+        /* 0.06/0.02 falls just short of 3. */
+        if (key->kind == SKY_KEY_COUNT && fabs(*value - round(*value)) < 1e-9)
+            *value = round(*value);
+        return true;
+    }
+    if (b->scenario->parameters.count || strpbrk(node->text, "+-*/^(")) return false;
+    return sky_refuse_at(b->error, &node->origin, "'%.80s' is not a finite number; give %s",
                          node->text, key->help);
 }
 
-static bool read_number(const sky_key *key, const sky_node *node, double *value, sky_error *error) {
-    if (!expect_scalar(key, node, error)) return false;
-    if (!sky_number_parse(node->text, value)) return refuse_number(key, node, error);
+static bool read_number(sky_binder *b, const sky_key *key, const sky_node *node, double *value) {
+    sky_error *error = b->error;
+    if (!expect_scalar(key, node, error) || !evaluate(b, key, node, value)) return false;
     const char *rule = NULL;
     if (key->sign == SKY_POSITIVE && *value <= 0) rule = "must be above 0";
     else if (key->sign == SKY_NOT_NEGATIVE && *value < 0) rule = "must not be negative";
@@ -78,16 +85,14 @@ static bool read_string(const sky_key *key, const sky_node *node, sky_string *st
     return key->choices ? read_choice(key, node, &index, error) : expect_scalar(key, node, error);
 }
 
-/* A path is relative to the scenario file. One from the command line that is not found there may be
- * relative to the working directory. */
+/* A path is relative to the file that holds it. One from the command line that is not found there
+ * may be relative to the working directory. */
 static bool read_path(sky_scenario *scenario, const sky_key *key, sky_node *node,
                       sky_string *string, sky_error *error) {
     if (!read_string(key, node, string, error)) return false;
     if (!node->text[0]) return sky_refuse_at(error, &node->origin, "is empty; give %s", key->help);
-    const char *slash = strrchr(scenario->path, '/');
-    const int folder = slash && node->text[0] != '/' ? (int)(slash - scenario->path) + 1 : 0;
-    node->path =
-        sky_document_text(scenario->document, error, "%.*s%s", folder, scenario->path, node->text);
+    const char *file = node->origin.line ? node->origin.file : scenario->path;
+    node->path = sky_path_from(scenario->document, file, node->text, error);
     if (!node->path) return false;
     if (!node->origin.line && access(node->path, F_OK) != 0 && access(node->text, F_OK) == 0)
         node->path = node->text;
@@ -100,6 +105,20 @@ typedef struct cells {
     size_t count, rows;
     const sky_node **nodes;
 } cells;
+
+/* Whether the text stands as two values do in MATLAB's [0.5 -0.2]: outside parentheses, a sign with
+ * a space before it and none after. */
+static bool lacks_comma(const char *text) {
+    int depth = 0;
+    char last = '+'; /* that was no space */
+    for (const char *c = text; *c; c++) {
+        depth += (*c == '(') - (*c == ')');
+        if (!depth && !strchr("+-*/^", last) && c[-1] == ' ' && strchr("+-", *c) && c[1] != ' ')
+            return true;
+        if (*c != ' ') last = *c;
+    }
+    return false;
+}
 
 static void add_cell(cells *all, sky_node *node, const char *key) {
     node->origin.key = key;
@@ -128,6 +147,10 @@ static bool gather(sky_document *document, const sky_key *key, sky_node *node, c
     for (sky_node *item = list ? node->first : NULL; item; item = item->next)
         for (sky_node *cell = matrix ? item->first : item; cell; cell = matrix ? cell->next : NULL)
             add_cell(all, cell, node->origin.key);
+    /* Without brackets, only plain numbers look like a list. */
+    if (list || !node->text[strspn(node->text, "0123456789.eE+- ")])
+        for (size_t i = 0; i < count; i++)
+            node->origin.missing_comma |= lacks_comma(all->nodes[i]->text);
     return true;
 }
 
@@ -142,8 +165,9 @@ static bool read_strings(sky_document *document, const sky_key *key, sky_node *n
     return items != NULL;
 }
 
-static bool read_numbers(sky_document *document, const sky_key *key, sky_node *node,
-                         sky_numbers *numbers, sky_error *error) {
+static bool read_numbers(sky_binder *b, const sky_key *key, sky_node *node, sky_numbers *numbers) {
+    sky_document *document = b->document;
+    sky_error *error = b->error;
     *numbers = (sky_numbers){.automatic = key->automatic && strcmp(node->text, "auto") == 0,
                              .origin = node->origin};
     if (numbers->automatic) return true;
@@ -152,7 +176,7 @@ static bool read_numbers(sky_document *document, const sky_key *key, sky_node *n
     double *items = sky_document_allocate(document, all.count * sizeof *items, error);
     for (size_t i = 0; items && i < all.count; i++) {
         bool truth = false;
-        if (key->kind == SKY_KEY_NUMBERS ? !read_number(key, all.nodes[i], &items[i], error)
+        if (key->kind == SKY_KEY_NUMBERS ? !read_number(b, key, all.nodes[i], &items[i])
                                          : !read_bool(key, all.nodes[i], &truth, error))
             return false;
         if (truth) items[i] = 1;
@@ -162,14 +186,15 @@ static bool read_numbers(sky_document *document, const sky_key *key, sky_node *n
     return items != NULL;
 }
 
-bool sky_bind_value(sky_scenario *scenario, const sky_key *key, sky_node *node, char *field,
-                    sky_error *error) {
+bool sky_bind_value(sky_binder *b, const sky_key *key, sky_node *node, char *field) {
+    sky_scenario *scenario = b->scenario;
+    sky_error *error = b->error;
     double number = 0;
     bool truth = false;
     switch (key->kind) {
-    case SKY_KEY_NUMBER: return read_number(key, node, (double *)field, error);
+    case SKY_KEY_NUMBER: return read_number(b, key, node, (double *)field);
     case SKY_KEY_COUNT:
-        if (!read_number(key, node, &number, error)) return false;
+        if (!read_number(b, key, node, &number)) return false;
         *(size_t *)field = (size_t)number;
         return true;
     case SKY_KEY_BOOL: return read_bool(key, node, (bool *)field, error);
@@ -182,6 +207,6 @@ bool sky_bind_value(sky_scenario *scenario, const sky_key *key, sky_node *node, 
     case SKY_KEY_PATH: return read_path(scenario, key, node, (sky_string *)field, error);
     case SKY_KEY_STRINGS:
         return read_strings(scenario->document, key, node, (sky_strings *)field, error);
-    default: return read_numbers(scenario->document, key, node, (sky_numbers *)field, error);
+    default: return read_numbers(b, key, node, (sky_numbers *)field);
     }
 }

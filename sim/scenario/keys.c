@@ -105,8 +105,7 @@ static const sky_key plant_keys[] = {
 
 static const sky_key system_keys[] = {
     KEY("known", STRINGS, system.known, "an expression for each state", .required = true),
-    KEY("unknown", STRINGS, system.unknown, "an expression, or 0, for each state",
-        .required = true),
+    KEY("unknown", STRINGS, system.unknown, "an expression, or 0, for each state"),
     KEY("output", STRINGS, system.output, "z as expressions in t and x", .required = true),
     KEY("lyapunov", STRING, system.lyapunov, "V as an expression in t, x and z"),
     KEY("alpha", STRING, system.alpha, "α as an expression in V"),
@@ -239,6 +238,11 @@ static const sky_key tune_keys[] = {
 
 const sky_key sky_scenario_keys[] = {
     KEY("format", COUNT, format, "1, or use a newer skysim", POSITIVE, .max = 1, .fallback = "1"),
+    {"extends", SKY_KEY_DIRECTIVE, .help = "a scenario file to build on, or a list of them"},
+    {"without", SKY_KEY_DIRECTIVE, .help = "the keys not to inherit, such as [cases]"},
+    /* These two come before the numbers that may use them. */
+    KEY("parameters", PARAMETERS, parameters, "names with values, such as {m: 1}"),
+    SECTION("model", model_keys),
     KEY("duration", NUMBER, duration, "a time in seconds", POSITIVE, .fallback = "60"),
     KEY("step", NUMBER, step, "a tick's length in seconds", POSITIVE, .max = 1e6,
         .fallback = "0.02"),
@@ -246,11 +250,9 @@ const sky_key sky_scenario_keys[] = {
     KEY("diverged_at", NUMBER, diverged_at, "the ‖z‖ that ends a trial", POSITIVE,
         .fallback = "1e3"),
     KEY("trials", COUNT, trials, "the count of trials", POSITIVE, .max = 1e8, .fallback = "100"),
-    KEY("parameters", PARAMETERS, parameters, "names with values, such as {m: 1}"),
     KEY("draws", NAMED, draws,
         "random values fixed at places from 0 to 1 in their ranges, such as {m: 0.9}", NOT_NEGATIVE,
         .max = 1),
-    SECTION("model", model_keys),
     SECTION("plant", plant_keys),
     SECTION("system", system_keys),
     SECTION("initial", initial_keys),

@@ -3,6 +3,7 @@
 #define SKY_SIM_KEYS_H
 
 #include "io/yaml/document.h"
+#include "sim/loop/draws.h"
 #include "sim/scenario/scenario.h"
 
 /* How a value is written, and after the colon, the type of the field that it fills. */
@@ -23,6 +24,7 @@ typedef enum sky_key_kind {
     SKY_KEY_NAMED,        /* dotted names with numbers: sky_named_numbers */
     SKY_KEY_REQUIREMENTS, /* metrics with limits: SKY_LIST */
     SKY_KEY_CASES,        /* names with changes: sky_strings */
+    SKY_KEY_DIRECTIVE,    /* followed while the file is read: no field */
 } sky_key_kind;
 
 typedef enum sky_sign { SKY_ANY_SIGN, SKY_NOT_NEGATIVE, SKY_POSITIVE } sky_sign;
@@ -45,14 +47,36 @@ struct sky_key {
 
 extern const sky_key sky_scenario_keys[], sky_learner_keys[], sky_table_keys[];
 
+/* The key of this dotted name, or NULL. */
+const sky_key *sky_key_find(const char *dotted);
+
+/* Merge the text, and the files that it extends, into the document's `written`. */
+bool sky_scenario_read(sky_document *document, const char *text, const char *path,
+                       sky_error *error);
+
+/* How a path that is written in `file` opens from the working directory. */
+const char *sky_path_from(sky_document *document, const char *file, const char *path,
+                          sky_error *error);
+
 /* Fill the scenario's fields from its document's root, and write the defaults into that tree. */
 bool sky_scenario_bind(sky_scenario *scenario, sky_error *error);
 
-/* Count the ticks of a bound scenario, and check what depends on several keys. */
-bool sky_scenario_validate(sky_scenario *scenario, sky_error *error);
+/* Count the ticks of a bound scenario, and check what depends on several keys. `base` is what it
+ * was varied from, or NULL. */
+bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky_error *error);
+
+typedef struct sky_binder {
+    sky_scenario *scenario;
+    sky_document *document;
+    sky_error *error;
+    sky_draws draws; /* these three are filled when a number first turns out to be an expression */
+    bool random[SKY_MAX_PARAMETERS], random_belief[SKY_MAX_PARAMETERS];
+} sky_binder;
 
 /* One value that is no map: fill `field` as the key says. */
-bool sky_bind_value(sky_scenario *scenario, const sky_key *key, sky_node *node, char *field,
-                    sky_error *error);
+bool sky_bind_value(sky_binder *binder, const sky_key *key, sky_node *node, char *field);
+
+/* The value of an expression in the parameters, which must be the same in every trial. */
+bool sky_bind_constant(sky_binder *binder, const sky_node *node, double *value);
 
 #endif

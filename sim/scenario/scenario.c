@@ -18,8 +18,9 @@ static sky_scenario *create(const char *path, sky_error *error) {
     }
     sky_scenario *scenario = sky_document_allocate(document, sizeof *scenario, error);
     document->settings = sky_node_create(document, SKY_MAP, error);
+    document->written = sky_node_create(document, SKY_MAP, error);
     path = sky_document_text(document, error, "%s", path);
-    if (!scenario || !document->settings || !path) {
+    if (!scenario || !document->written || !document->settings || !path) {
         sky_document_destroy(document);
         return NULL;
     }
@@ -45,35 +46,26 @@ static bool add_setting(sky_document *document, const char *setting, sky_error *
 }
 
 /* Apply the settings to what is written, and fill the fields. It destroys a scenario that fails. */
-static sky_scenario *resolve(sky_scenario *scenario, bool ready, const char *const *settings,
-                             size_t count, sky_error *error) {
+static sky_scenario *resolve(sky_scenario *scenario, const sky_scenario *base, bool ready,
+                             const char *const *settings, size_t count, sky_error *error) {
     sky_document *document = scenario->document;
     for (size_t i = 0; ready && i < count; i++) ready = add_setting(document, settings[i], error);
     if (ready) document->root = sky_node_copy(document, document->written, error);
     ready = document->root && sky_node_change(document, document->root, document->settings, error);
     if (ready && document->case_applied) sky_node_remove(document->root, "cases");
     ready = ready && sky_scenario_bind(scenario, error) &&
-            (document->for_table || sky_scenario_validate(scenario, error));
+            (document->for_table || sky_scenario_validate(scenario, base, error));
     if (ready) return scenario;
     sky_scenario_destroy(scenario);
     return NULL;
-}
-
-static bool expect_scenario(const sky_node *root, sky_error *error) {
-    if (root->kind == SKY_MAP) return true;
-    return sky_refuse_at(error, &root->origin,
-                         "%s; a scenario is a YAML map of keys such as `plant:`",
-                         root->kind == SKY_NULL ? "the file is empty" : "this is no scenario");
 }
 
 sky_scenario *sky_scenario_parse(const char *text, const char *path, const char *const *settings,
                                  size_t count, sky_error *error) {
     sky_scenario *scenario = create(path, error);
     if (!scenario) return NULL;
-    sky_document *document = scenario->document;
-    document->written = sky_yaml_parse(document, text, path, true, error);
-    const bool ready = document->written && expect_scenario(document->written, error);
-    return resolve(scenario, ready, settings, count, error);
+    const bool ready = sky_scenario_read(scenario->document, text, path, error);
+    return resolve(scenario, NULL, ready, settings, count, error);
 }
 
 sky_scenario *sky_scenario_load(const char *path, const char *const *settings, size_t count,
@@ -106,10 +98,8 @@ sky_scenario *sky_scenario_for_table(const char *kernel_path, const char *const 
     if (!scenario) return NULL;
     sky_document *document = scenario->document;
     document->for_table = true;
-    document->written = sky_node_create(document, SKY_MAP, error);
-    const bool ready =
-        document->written && (!kernel_path || read_kernel(document, kernel_path, error));
-    return resolve(scenario, ready, settings, count, error);
+    const bool ready = !kernel_path || read_kernel(document, kernel_path, error);
+    return resolve(scenario, NULL, ready, settings, count, error);
 }
 
 static bool apply_case(sky_document *document, const sky_scenario *base, const char *name,
@@ -136,11 +126,13 @@ sky_scenario *sky_scenario_vary(const sky_scenario *base, const char *case_name,
     sky_document *document = scenario->document;
     document->for_table = base->document->for_table;
     document->case_applied = base->document->case_applied;
-    document->written = sky_node_copy(document, base->document->written, error);
+    /* A case leaves the other cases behind, or a campaign would hold their number squared. */
+    document->written =
+        sky_node_copy_without(document, base->document->written, case_name ? "cases" : NULL, error);
     document->settings = sky_node_copy(document, base->document->settings, error);
     const bool ready = document->written && document->settings &&
                        (!case_name || apply_case(document, base, case_name, error));
-    return resolve(scenario, ready, settings, count, error);
+    return resolve(scenario, base, ready, settings, count, error);
 }
 
 bool sky_scenario_extend(sky_scenario *scenario, const sky_extension *extension, sky_error *error) {

@@ -1,7 +1,7 @@
 /* What no single key shows: values that do not fit together, or that would have no effect. */
+#include "sim/expr/program.h"
 #include "sim/scenario/keys.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -35,24 +35,25 @@ static bool check_events(const sky_scenario *scenario, sky_error *error) {
     return true;
 }
 
-static bool is_in_name(char letter) { return isalnum((unsigned char)letter) || letter == '_'; }
-
 /* An extension may ask for any parameter. */
 static bool may_use(const sky_node *node, const char *name) {
     if (node->key && strstr(node->key, "extension")) return true;
-    for (const char *at = strstr(node->text, name); at; at = strstr(at + 1, name))
-        if ((at == node->text || !is_in_name(at[-1])) && !is_in_name(at[strlen(name)])) return true;
+    if (sky_formula_mentions(node->text, name)) return true;
     for (const sky_node *child = node->first; child; child = child->next)
         if (may_use(child, name)) return true;
     return false;
 }
 
 /* A mistyped `parameters.NAME` in a case or a setting would add a name, and change nothing. */
-static bool check_added_parameters(const sky_document *document, sky_error *error) {
+static bool check_added_parameters(const sky_document *document, const sky_scenario *base,
+                                   sky_error *error) {
     const sky_node *map = sky_node_child(document->root, "parameters");
     for (const sky_node *entry = map ? map->first : NULL; entry; entry = entry->next) {
         if (!entry->added || may_use(document->root, entry->key) ||
             may_use(document->written, entry->key))
+            continue;
+        if (base && (sky_node_find(base->document->root, entry->origin.key) ||
+                     may_use(base->document->written, entry->key)))
             continue;
         sky_nearest nearest = {.typed = entry->key};
         for (const sky_node *other = map->first; other; other = other->next)
@@ -81,7 +82,8 @@ static bool drop_unused_gains(const sky_scenario *scenario, sky_error *error) {
     return true;
 }
 
-bool sky_scenario_validate(sky_scenario *scenario, sky_error *error) {
+bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky_error *error) {
     return count_ticks(scenario, error) && check_events(scenario, error) &&
-           check_added_parameters(scenario->document, error) && drop_unused_gains(scenario, error);
+           check_added_parameters(scenario->document, base, error) &&
+           drop_unused_gains(scenario, error);
 }

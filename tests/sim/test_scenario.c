@@ -3,6 +3,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define PLANT "plant: {mass: 1}\nlearner: {type: none}\n"
 
@@ -245,6 +246,90 @@ TEST(a_scenario_of_format_1_runs_in_all_its_cases) {
     sky_scenario_destroy(base);
 }
 
+static const char *load_refusal(const char *path) {
+    sky_error error;
+    assert_null(sky_scenario_load(path, NULL, 0, &error));
+    return test_format("%s", error.message);
+}
+
+TEST(a_file_builds_on_others) {
+    assert_int_equal(mkdir(test_path("parts"), 0700), 0);
+    const char *table = test_write("parts/path.csv", "t,q1\n0,0\n1,1\n");
+    test_write("parts/base.yaml", PLANT "parameters: {m: 1, l: 2}\nduration: 3\nstep: 0.5\n"
+                                        "sensors: {delay: 1, q_noise: 2}\nactuators: {limit: 4}\n"
+                                        "reference: {file: path.csv}\ncases: {a: {}, b: {}}");
+    test_write("parts/rules.yaml", "without: cases\ncases: {c: {}}\nduration: 4");
+    test_write("middle.yaml", "extends: [parts/base.yaml, parts/rules.yaml]\nactuators: null");
+    const char *path = test_write("top.yaml", "extends: middle.yaml\nsensors: {delay: m}\n"
+                                              "parameters: {k: 3*l, m: k}\ncases: {d: {}}");
+    sky_scenario *scenario = sky_scenario_load(path, NULL, 0, NULL);
+    assert_near(scenario->duration, 4, 0);
+    assert_near(scenario->sensors.q_noise.items[0], 2, 0);
+    assert_int_equal(scenario->sensors.delay, 6);
+    assert_int_equal(scenario->actuators.limit.count, 0);
+    assert_int_equal(scenario->cases.count, 2);
+    assert_string_equal(scenario->reference.file.text, table);
+    const char *text = written(scenario, NULL, 0);
+    assert_null(strstr(text, "extends"));
+    sky_scenario *copy = sky_scenario_parse(text, "elsewhere/copy", NULL, 0, NULL);
+    assert_string_equal(written(copy, NULL, 0), text);
+    sky_scenario_destroy(copy);
+    sky_scenario_destroy(scenario);
+}
+
+TEST(a_mistake_names_the_file_that_holds_it) {
+    const char *top = test_write("a.yaml", "step: 1\nextends: b.yaml");
+    assert_contains(load_refusal(top), "a.yaml:2: extends: ");
+    test_write("b.yaml", "\n\nsensors: {dely: 1}");
+    assert_contains(load_refusal(top), "b.yaml:3: sensors: unknown key 'dely'");
+    test_write("b.yaml", "extends: ./a.yaml");
+    assert_contains(load_refusal(top), "a.yaml would extend itself");
+    test_write("b.yaml", "without: [lerner]");
+    assert_contains(load_refusal(top), "b.yaml:1: without: 'lerner' is no key");
+    assert_contains(test_refusal(PLANT, SETTINGS("extends=b.yaml")), "at the top of a file");
+}
+
+TEST(numbers_may_be_expressions_and_the_controller_gets_beliefs) {
+    const char *text = PLANT "parameters: {m: uniform(1, 2), j: 2*m, c: 1}\n"
+                             "model: {parameters: {m: 3, c: 5*c}}\nstep: c/500\n"
+                             "sensors: {resolution: 2*pi/4096, delay: 0.3/0.1}\n"
+                             "bounds: {gamma: j^2 + c}";
+    sky_scenario *scenario = test_scenario(text, NULL, NULL);
+    assert_near(scenario->step, 0.002, 0);
+    assert_near(scenario->sensors.resolution.items[0], 0.00153398, 1e-8);
+    assert_int_equal(scenario->sensors.delay, 3);
+    assert_near(scenario->bounds.gamma, 41, 0);
+    sky_scenario_destroy(scenario);
+    assert_contains(test_refusal(text, SETTINGS("duration=j")), "`j` is random");
+    assert_contains(test_refusal(text, SETTINGS("model.parameters.m=0.8*m")), "fixed belief");
+    assert_contains(test_refusal(text, SETTINGS("step=-c")), "must be above 0");
+    assert_contains(test_refusal(text, SETTINGS("step=1/cc")), "did you mean \"c\"");
+}
+
+TEST(a_missing_comma_is_no_difference) {
+    const char *two = "plant: {mass: [[1, 0], [0, 1]]}\nlearner: {type: none}";
+    static const char *const slips[] = {"initial.q=[0.5 -0.2]", "initial.dq=1 +2",
+                                        "reference=[sin(t) -cos(t)]", "actuators.limit=[5 -2]"};
+    for (size_t i = 0; i < SKY_COUNT(slips); i++)
+        assert_contains(test_refusal(two, SETTINGS(slips[i])), "a comma is missing");
+    sky_scenario *scenario = test_scenario(
+        two, SETTINGS("initial.q=[0.5 - 0.2]", "reference=[2 * -t]", "initial.dq=[1 -2, 3]"), NULL);
+    sky_sim *sim = sky_sim_create(scenario, NULL);
+    assert_non_null(sim);
+    sky_sim_destroy(sim);
+    sky_scenario_destroy(scenario);
+}
+
+TEST(the_resolved_copy_has_numbers_that_any_reader_takes) {
+    sky_scenario *scenario =
+        test_scenario(PLANT "initial: {q: -.5, dq: 2.5E30}\ncases: {1e3: {}}", NULL, NULL);
+    const char *text = written(scenario, NULL, 0);
+    assert_contains(text, "rtol: 1.0e-08");
+    assert_contains(text, "q: -0.5\n  dq: 2.5e+30");
+    assert_contains(text, "\"1e3\":");
+    sky_scenario_destroy(scenario);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mistakes_get_their_line_and_the_cure),
@@ -257,6 +342,11 @@ int main(void) {
         cmocka_unit_test(written_events_read_back),
         cmocka_unit_test(files_as_people_save_them_read_alike),
         cmocka_unit_test(a_change_to_a_parameter_that_nothing_uses_is_refused),
+        cmocka_unit_test(a_file_builds_on_others),
+        cmocka_unit_test(a_mistake_names_the_file_that_holds_it),
+        cmocka_unit_test(numbers_may_be_expressions_and_the_controller_gets_beliefs),
+        cmocka_unit_test(a_missing_comma_is_no_difference),
+        cmocka_unit_test(the_resolved_copy_has_numbers_that_any_reader_takes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
