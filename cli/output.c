@@ -11,8 +11,8 @@
 
 /* All that any command writes. --force removes these files and no others. */
 static const char *const result_files[] = {
-    "summary.json", "run.json",        "scenario.yaml", "trace.csv",
-    "trials.csv",   "predictions.csv", "tuned.yaml",    "journal.csv",
+    "summary.json",    "run.json",   "scenario.yaml", "trace.csv",  "trials.csv",
+    "predictions.csv", "tuned.yaml", "journal.csv",   "worst.yaml", "candidates.csv",
 };
 
 /* The same for figures, whatever their format. */

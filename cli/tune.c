@@ -5,7 +5,7 @@
 #include "cli/console.h"
 #include "cli/scenario.h"
 #include "experiments/campaign/summary.h"
-#include "viz/figures/campaign.h"
+#include "viz/figures/search.h"
 
 static bool search(const cli_args *args, sky_workers *workers, const sky_scenario *scenario,
                    sky_tuned *tuned, sky_error *error) {

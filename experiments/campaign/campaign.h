@@ -4,6 +4,7 @@
 
 #include "experiments/campaign/plan.h"
 #include "experiments/campaign/workers.h"
+#include "io/csv.h"
 
 #include <skysim/campaign.h>
 
@@ -48,5 +49,8 @@ const double *sky_campaign_row(const sky_campaign *campaign, size_t variant, siz
 
 /* One of a trial's values; NaN unless the trial ended well. */
 double sky_campaign_score(const sky_campaign *campaign, size_t variant, size_t trial, size_t value);
+
+/* The heading of a drawn value, which may have the name of one of our own columns. */
+void sky_csv_drawn_name(sky_csv *csv, const char *name);
 
 #endif

@@ -7,8 +7,7 @@
 
 #include <string.h>
 
-/* A parameter may have the name of one of our own columns. */
-static void write_drawn_name(sky_csv *csv, const char *name) {
+void sky_csv_drawn_name(sky_csv *csv, const char *name) {
     static const char *const own[] = {"case", "trial", "status", "base_case", "warnings"};
     bool taken = sky_metric_find(name) < SKY_METRIC_COUNT;
     for (size_t i = 0; i < SKY_COUNT(own); i++) taken |= strcmp(name, own[i]) == 0;
@@ -21,7 +20,7 @@ static void write_header(sky_csv *csv, const sky_plan *plan) {
     sky_csv_text(csv, "case");
     sky_csv_text(csv, "trial");
     sky_csv_text(csv, "status");
-    for (size_t i = 0; i < plan->drawn_count; i++) write_drawn_name(csv, plan->drawn_names[i]);
+    for (size_t i = 0; i < plan->drawn_count; i++) sky_csv_drawn_name(csv, plan->drawn_names[i]);
     for (size_t i = 0; i < SKY_METRIC_COUNT; i++) sky_csv_text(csv, sky_metric_names[i]);
     sky_csv_text(csv, "warnings");
     if (plan->sweep.count) sky_csv_text(csv, "base_case");

@@ -1,10 +1,9 @@
-/* The figures of a campaign and of a gain search. Each goes to STEM.png and STEM.svg, and to
+/* The figures of a campaign. Each goes to STEM.png and STEM.svg, and to
  * STEM.pdf if asked. One that does not apply to the campaign writes nothing, and succeeds. */
 #ifndef VIZ_FIGURES_CAMPAIGN_H
 #define VIZ_FIGURES_CAMPAIGN_H
 
 #include "experiments/campaign/analysis.h"
-#include "experiments/tune/tune.h"
 #include "viz/chart/chart.h"
 
 #define VIZ_TRACKING_LABEL "RMS tracking error ‖z‖"
@@ -24,9 +23,6 @@ bool viz_campaign_draws(const sky_campaign *campaign, const char *stem, bool pdf
 
 /* Curves over one swept key, or heat maps over two and more. */
 bool viz_campaign_sweep(const sky_campaign *campaign, const char *stem, bool pdf, sky_error *error);
-
-/* Error against peak torque for every candidate of the search. */
-bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_error *error);
 
 /* For the figures above. */
 typedef struct viz_caption {

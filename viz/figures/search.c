@@ -1,3 +1,5 @@
+#include "viz/figures/search.h"
+
 #include "viz/figures/campaign.h"
 
 #include <math.h>
@@ -65,4 +67,42 @@ bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_err
     const bool ok = viz_figure_save(&figure, stem, pdf, error);
     free(points);
     return ok;
+}
+
+bool viz_stress_search(const sky_stress *stress, const char *stem, bool pdf, sky_error *error) {
+    enum { MOST_PANELS = 12 };
+    const sky_limit *limit = &stress->limit;
+    const size_t width = sky_stress_width(stress);
+    const size_t count = stress->drawn_count < MOST_PANELS ? stress->drawn_count + 1 : MOST_PANELS;
+    const double *metric = stress->values + limit->metric, *worst = stress->record.values;
+    const double number = (double)stress->worst;
+    viz_series series[MOST_PANELS][3];
+    viz_panel panels[MOST_PANELS];
+    for (size_t i = 0; i < count; i++) {
+        const size_t column = SKY_METRIC_COUNT + i - 1;
+        series[i][0] = (viz_series){.kind = VIZ_SCATTER,
+                                    .count = stress->trials,
+                                    .x = i ? stress->values + column : NULL,
+                                    .y = metric,
+                                    .stride = width,
+                                    .colour = VIZ_BLUE};
+        series[i][1] = (viz_series){.kind = VIZ_X_MARKER,
+                                    .label = i ? NULL : "worst",
+                                    .at = i ? worst[column] : number,
+                                    .colour = VIZ_ORANGE};
+        series[i][2] = (viz_series){.kind = VIZ_Y_MARKER,
+                                    .label = i ? NULL : "limit",
+                                    .at = limit->bound,
+                                    .colour = VIZ_RED};
+        panels[i] = (viz_panel){.x.label = i ? stress->drawn_names[i - 1] : "trial",
+                                .y.label = i % 3 ? NULL : sky_metric_names[limit->metric],
+                                .series = series[i],
+                                .count = isfinite(limit->bound) ? 3 : 2};
+    }
+    const viz_figure figure = {.title = "The search for the worst draw",
+                               .subtitle = "a dot for each trial that ended well",
+                               .panels = panels,
+                               .count = count,
+                               .columns = count < 3 ? count : 3};
+    return viz_figure_save(&figure, stem, pdf, error);
 }

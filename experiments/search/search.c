@@ -1,0 +1,213 @@
+#include "experiments/search/search.h"
+
+#include "core/random.h"
+
+#include <math.h>
+#include <nlopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LONGEST_DESCENT = 200, /* points, past the first model of the slope */
+    MOST_SCATTERED = 2000, /* at once: finding the starts among them takes quadratic time */
+};
+
+typedef struct descent {
+    size_t objective;
+    size_t count;                                                    /* 0: it has ended */
+    size_t visited[LONGEST_DESCENT + 2 * SKY_MAX_SEARCH_DIMENSIONS]; /* [count] the start first */
+} descent;
+
+typedef struct state {
+    sky_box_search *search;
+    sky_random random;
+    size_t width;      /* scores of a point */
+    size_t count;      /* points evaluated */
+    double *points;    /* [budget][dimensions] */
+    double *scores;    /* [budget][width] */
+    bool *spent;       /* [budget][objectives] no use as a start */
+    size_t first, end; /* the points of the last scatter */
+    size_t begun;      /* descents */
+    descent descents[SKY_MAX_DESCENTS];
+    bool stopped;
+} state;
+
+static double *point_at(const state *s, size_t index) {
+    return s->points + index * s->search->dimensions;
+}
+
+static double *scores_at(const state *s, size_t index) { return s->scores + index * s->width; }
+
+static void evaluate(state *s, size_t count) {
+    s->stopped =
+        !s->search->evaluate(s->search, point_at(s, s->count), count, scores_at(s, s->count));
+    s->count += count;
+}
+
+/* A Latin hypercube: along each axis, one point in each of `count` equal parts. */
+static void scatter(state *s, size_t count) {
+    const size_t room = s->search->budget - s->count;
+    if (count > MOST_SCATTERED) count = MOST_SCATTERED;
+    if (count > room) count = room;
+    for (size_t axis = 0; axis < s->search->dimensions; axis++)
+        for (size_t i = 0; i < count; i++) {
+            double *other = point_at(s, s->count + sky_random_bits(&s->random) % (i + 1));
+            point_at(s, s->count + i)[axis] = other[axis];
+            other[axis] = ((double)i + sky_random_uniform(&s->random)) / (double)count;
+        }
+    s->first = s->end ? s->count : 0; /* the first scatter takes in the given start */
+    s->end = s->count + count;
+    while (!s->stopped && s->count < s->end)
+        evaluate(s, s->end - s->count < SKY_LARGEST_BATCH ? s->end - s->count : SKY_LARGEST_BATCH);
+}
+
+static double violation(const state *s, size_t index) {
+    double sum = 0;
+    for (size_t k = s->search->objectives; k < s->width; k++)
+        sum += fmax(scores_at(s, index)[k], 0);
+    return sum;
+}
+
+static bool is_better(const state *s, size_t a, size_t b, size_t objective) {
+    const double excess = violation(s, a) - violation(s, b);
+    return excess < 0 || (excess == 0 && scores_at(s, a)[objective] < scores_at(s, b)[objective]);
+}
+
+/* A start beside a better point would only come down into the same valley. */
+static bool has_better_neighbour(const state *s, size_t index, size_t objective) {
+    const size_t n = s->search->dimensions;
+    const double spacing = pow((double)(s->end - s->first), -1 / (double)n);
+    const double reach = spacing * spacing * (double)n / 6; /* squared */
+    for (size_t other = s->first; other < s->count; other++) {
+        double distance = 0;
+        for (size_t i = 0; i < n; i++) {
+            const double gap = point_at(s, other)[i] - point_at(s, index)[i];
+            distance += gap * gap;
+        }
+        if (distance < reach && is_better(s, other, index, objective)) return true;
+    }
+    return false;
+}
+
+/* Begin at the best scattered point that leads its neighbourhood. Objectives take turns. */
+static bool begin_descent(state *s, descent *d) {
+    const size_t objectives = s->search->objectives, objective = s->begun++ % objectives;
+    for (;;) {
+        size_t best = s->end;
+        for (size_t i = s->first; i < s->end; i++)
+            if (!s->spent[i * objectives + objective] &&
+                (best == s->end || is_better(s, i, best, objective)))
+                best = i;
+        if (best == s->end) return false;
+        s->spent[best * objectives + objective] = true;
+        if (has_better_neighbour(s, best, objective)) continue;
+        *d = (descent){.objective = objective, .count = 1, .visited = {best}};
+        return true;
+    }
+}
+
+/* NLopt wants to call the function, but the descents must advance together, a batch at a time. So
+ * each is replayed from its start on the scores that it has, until it asks for a new point. */
+typedef struct replay {
+    const state *state;
+    const descent *descent;
+    nlopt_opt optimiser;
+    size_t asked;
+    double *next; /* [dimensions] */
+} replay;
+
+static const double *replayed_scores(const replay *r) {
+    const size_t known = r->asked < r->descent->count ? r->asked : r->descent->count;
+    return scores_at(r->state, r->descent->visited[known - 1]);
+}
+
+static double replay_objective(unsigned size, const double *point, double *gradient, void *data) {
+    (void)gradient;
+    replay *r = data;
+    if (r->asked++ == r->descent->count) {
+        memcpy(r->next, point, size * sizeof *point);
+        nlopt_force_stop(r->optimiser);
+    }
+    /* With no value, a point looks like the start: the constraints alone lead away from it. */
+    const double value = replayed_scores(r)[r->descent->objective];
+    const double start = scores_at(r->state, r->descent->visited[0])[r->descent->objective];
+    return isfinite(value) ? value : isfinite(start) ? start : 0;
+}
+
+/* NLopt asks for these just after the objective of the same point. */
+static void replay_constraints(unsigned count, double *excess, unsigned size, const double *point,
+                               double *gradient, void *data) {
+    (void)size, (void)point, (void)gradient;
+    const replay *r = data;
+    memcpy(excess, replayed_scores(r) + r->state->search->objectives, count * sizeof *excess);
+}
+
+/* False once the descent has come to rest. */
+static bool propose(const state *s, const descent *d, double *next) {
+    const sky_box_search *search = s->search;
+    const size_t n = search->dimensions;
+    if (d->count >= LONGEST_DESCENT + 2 * n) return false;
+    replay r = {s, d, nlopt_create(NLOPT_LN_COBYLA, (unsigned)n), 0, next};
+    if (!r.optimiser) return false;
+    nlopt_set_lower_bounds1(r.optimiser, 0);
+    nlopt_set_upper_bounds1(r.optimiser, 1);
+    nlopt_set_initial_step1(r.optimiser, search->step);
+    nlopt_set_xtol_abs1(r.optimiser, search->tolerance);
+    nlopt_set_min_objective(r.optimiser, replay_objective, &r);
+    if (search->constraints)
+        nlopt_add_inequality_mconstraint(r.optimiser, (unsigned)search->constraints,
+                                         replay_constraints, &r, NULL);
+    double point[SKY_MAX_SEARCH_DIMENSIONS], least;
+    memcpy(point, point_at(s, d->visited[0]), n * sizeof *point);
+    nlopt_srand(search->seed); /* COBYLA jitters its steps */
+    nlopt_optimize(r.optimiser, point, &least);
+    nlopt_destroy(r.optimiser);
+    return r.asked > d->count;
+}
+
+/* Put the next point of each descent after those evaluated, and return how many there are. */
+static size_t advance_descents(state *s) {
+    size_t batch = 0;
+    for (size_t k = 0; k < s->search->descents && s->count + batch < s->search->budget; k++) {
+        descent *d = &s->descents[k];
+        while (d->count || begin_descent(s, d)) {
+            if (propose(s, d, point_at(s, s->count + batch))) {
+                d->visited[d->count++] = s->count + batch++;
+                break;
+            }
+            d->count = 0;
+        }
+    }
+    return batch;
+}
+
+static void explore(state *s) {
+    const sky_box_search *search = s->search;
+    if (search->start) {
+        memcpy(s->points, search->start, search->dimensions * sizeof *s->points);
+        evaluate(s, 1);
+    }
+    scatter(s, search->scattered);
+    while (!s->stopped && s->count < search->budget) {
+        const size_t batch = advance_descents(s);
+        if (batch) evaluate(s, batch);
+        else if (search->scattered) scatter(s, search->scattered);
+        else break;
+    }
+}
+
+bool sky_box_search_run(sky_box_search *search, sky_error *error) {
+    const size_t width = search->objectives + search->constraints;
+    state s = {.search = search,
+               .random = sky_random_for(search->seed, 0, "search"),
+               .width = width,
+               .points = calloc(search->budget * search->dimensions, sizeof *s.points),
+               .scores = calloc(search->budget * width, sizeof *s.scores),
+               .spent = calloc(search->budget * search->objectives, sizeof *s.spent)};
+    const bool ok = (s.points && s.scores && s.spent) || sky_out_of_memory(error);
+    if (ok) explore(&s);
+    free(s.points);
+    free(s.scores);
+    free(s.spent);
+    return ok;
+}
