@@ -1,0 +1,20 @@
+# What every task of the contest shares (docs/tuning.md). A task extends an example and then this
+# file, which keeps the example's plant, reference, sensors and gains, and replaces the rest.
+
+without: [learner, observation, requirements, cases]
+
+trials: 1
+
+controller:
+  hold_compensation: true
+  epsilon: 1e12              # no robust term
+
+actuators: {limit: 1e9}      # and no torque limit, whatever a robot file says
+integrator: {type: erk}
+bounds: {enabled: false}
+
+cases:
+  none: {learner.type: none}
+  perfect: {learner.type: perfect}
+  skygp-dense: {learner.type: skygp-dense}
+  skygp-compact: {learner.type: skygp-compact}
