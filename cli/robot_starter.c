@@ -1,7 +1,7 @@
 #include "cli/robot_starter.h"
 
 #include "core/file.h"
-#include "sim/robot/robot.h"
+#include "sim/robot/assembly.h"
 
 #include <errno.h>
 #include <math.h>
@@ -57,13 +57,14 @@ static const char *seen_from(const char *folder, const char *absolute) {
 
 static void write_plant(const sky_assembly *robot, const char *urdf, FILE *stream) {
     double mass = 0;
-    for (size_t i = 0; i < robot->body_count; i++) mass += robot->bodies[i].mass;
+    for (size_t i = 0; i < robot->description.body_count; i++)
+        mass += robot->bodies[i].inertial[SKY_MASS];
     fputs("  urdf: ", stream);
     write_quoted(urdf, stream);
     fputs("\n  joints:                    # q1, q2, …; a joint left out is locked\n", stream);
-    for (size_t j = 0; j < robot->joints; j++) {
+    for (size_t j = 0; j < robot->description.joints; j++) {
         fputs("    - ", stream);
-        write_quoted(robot->controlled[j]->name.text, stream);
+        write_quoted(robot->controlled[j]->name, stream);
         fputc('\n', stream);
     }
     fprintf(stream, "  armature: %-16.2g # a guess: set rotor inertia × gear ratio², for each\n",
@@ -75,7 +76,7 @@ static void write_plant(const sky_assembly *robot, const char *urdf, FILE *strea
 /* Each joint swings about the middle of its range, with a period of its own. */
 static void write_reference(const sky_assembly *robot, FILE *stream) {
     fputs("\nreference:                   # one for each joint, within its range\n", stream);
-    for (size_t j = 0; j < robot->joints; j++) {
+    for (size_t j = 0; j < robot->description.joints; j++) {
         const sky_urdf_joint *joint = robot->controlled[j];
         const double range = joint->upper - joint->lower;
         const double middle = isfinite(range) ? joint->lower + range / 2 : 0;
@@ -103,9 +104,9 @@ static char *compose(const sky_assembly *robot, const char *folder, sky_error *e
 
 char *cli_robot_starter(const char *urdf_path, const char *folder, sky_error *error) {
     sky_urdf *urdf = sky_urdf_read(urdf_path, error);
-    sky_assembly *robot = urdf ? sky_robot_prepare(urdf, &(sky_strings){0}, error) : NULL;
+    sky_assembly *robot = urdf ? sky_assemble(urdf, &(sky_strings){0}, error) : NULL;
     char *text = robot ? compose(robot, folder, error) : NULL;
     free(robot);
-    free(urdf);
+    sky_urdf_destroy(urdf);
     return text;
 }

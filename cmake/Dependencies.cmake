@@ -16,7 +16,7 @@ foreach(package nlopt yaml-0.1 matio zlib expat cairo)
   pkg_check_modules(${name} REQUIRED IMPORTED_TARGET ${package})
 endforeach()
 
-# Found by file: the CMake packages of SUNDIALS and MuJoCo ask for libraries that we do not need.
+# Found by file: the CMake package of SUNDIALS asks for libraries that we do not need.
 # As pkg_check_modules does, this makes a target and sets TARGET_LDFLAGS.
 function(sky_find_library target header)
   find_path(${target}_INCLUDE_DIR ${header} REQUIRED)
@@ -35,7 +35,6 @@ function(sky_find_library target header)
   set(${target}_LDFLAGS ${flags} PARENT_SCOPE)
 endfunction()
 
-sky_find_library(MuJoCo mujoco/mujoco.h mujoco)
 set(sundials sundials_cvode sundials_arkode sundials_nvecserial)
 find_library(sundials_core_LIBRARY sundials_core) # from SUNDIALS 7 on
 if(sundials_core_LIBRARY)

@@ -75,7 +75,7 @@ if(SKYSIM_SIMULATOR)
     NEEDS ${NLOPT_LDFLAGS} ${algebra}
     STATIC_NEEDS ${NLOPT_STATIC_LDFLAGS} ${static_algebra})
 
-  set(simulation ${Sundials_LDFLAGS} ${MuJoCo_LDFLAGS} ${YAML_LDFLAGS} ${MATIO_LDFLAGS}
+  set(simulation ${Sundials_LDFLAGS} ${YAML_LDFLAGS} ${MATIO_LDFLAGS}
     ${ZLIB_LDFLAGS} ${EXPAT_LDFLAGS} ${NLOPT_LDFLAGS} -pthread)
   sky_public_library(skysim-sim "skysim with its simulator and Monte Carlo campaigns"
     HEADERS sim.h campaign.h

@@ -74,6 +74,21 @@ static inline mat3 mat3_turn(vec3 axis, double angle) {
     return mat3_step(mat3_step(MAT3_IDENTITY, sin(angle), k), 1 - cos(angle), mat3_product(k, k));
 }
 
+/* A rotation as w, x, y, z, with w ≥ 0. Each row below is the quaternion times four times one of
+ * its own entries, and the largest is the most exact (Shepperd, 1978). */
+static inline void mat3_quaternion(mat3 r, double quaternion[4]) {
+    const double rows[4][4] = {
+        {1 + r.x.x + r.y.y + r.z.z, r.y.z - r.z.y, r.z.x - r.x.z, r.x.y - r.y.x},
+        {r.y.z - r.z.y, 1 + r.x.x - r.y.y - r.z.z, r.x.y + r.y.x, r.z.x + r.x.z},
+        {r.z.x - r.x.z, r.x.y + r.y.x, 1 - r.x.x + r.y.y - r.z.z, r.y.z + r.z.y},
+        {r.x.y - r.y.x, r.z.x + r.x.z, r.y.z + r.z.y, 1 - r.x.x - r.y.y + r.z.z}};
+    size_t best = 0;
+    for (size_t k = 1; k < 4; k++)
+        if (rows[k][k] > rows[best][best]) best = k;
+    const double size = copysign(2 * sqrt(rows[best][best]), rows[best][0]);
+    for (size_t k = 0; k < 4; k++) quaternion[k] = rows[best][k] / size;
+}
+
 /* ---- Poses ---- */
 
 #define SKY_SAME_POSE ((sky_pose){.rotation = {1, 0, 0, 0, 1, 0, 0, 0, 1}})

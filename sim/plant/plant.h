@@ -2,8 +2,11 @@
 #ifndef SKY_SIM_PLANT_H
 #define SKY_SIM_PLANT_H
 
+#include "io/notes.h"
 #include "sim/plant/skeleton.h"
 #include "sim/scenario/scenario.h"
+
+#include <skysim/robot.h>
 
 typedef struct sky_joint {
     char name[64];       /* empty if it has none */
@@ -23,8 +26,10 @@ typedef struct sky_mechanism sky_mechanism;
 struct sky_mechanism {
     sky_plant plant;
     sky_joint joints[SKY_MAX_JOINTS];
-    sky_skeleton skeleton; /* valid after plant.begin */
-    bool model_is_true;    /* valid after plant.begin: the model's M and b equal the true ones */
+    const sky_robot *robot; /* as the controller believes it; NULL unless it is from a URDF */
+    const sky_notes *notes; /* on that file; NULL if there is none */
+    sky_skeleton skeleton;  /* valid after plant.begin */
+    bool model_is_true;     /* valid after plant.begin: the model's M and b equal the true ones */
 
     /* The loop sets these. It splits a tick at the payload's `from`, so the solver sees no jump. */
     sky_payload payload;

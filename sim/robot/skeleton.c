@@ -1,64 +1,61 @@
-/* A robot's stick figure: a bone at each link's frame. */
-#include "sim/robot/robot.h"
+/* A robot's stick figure. */
+#include "sim/robot/assembly.h"
 
-#include <mujoco/mujoco.h>
+static bool is_apart(sky_pose pose) { return vec3_norm(vec3_load(pose.position)) > 0; }
 
-/* A moving link with nothing after it has no second frame to draw a line to. It gets a tip, as far
- * beyond its centre of mass as the joint is before it. */
-static bool needs_tip(const sky_assembly *robot, size_t link) {
-    const sky_urdf *urdf = robot->urdf;
+/* A moving link with nothing after it has no second frame to draw a line to. */
+static bool needs_tip(const sky_assembly *assembly, size_t link) {
+    const sky_urdf *urdf = assembly->urdf;
     if (urdf->links[link].joint->type == SKY_URDF_FIXED) return false;
     for (size_t i = 1; i < urdf->link_count; i++)
         if (urdf->links[i].parent == link &&
-            (robot->drives[i].moves || mju_norm3(urdf->links[i].joint->origin.position) > 0))
+            (sky_assembly_moves(assembly, i) || is_apart(urdf->links[i].joint->origin)))
             return false;
-    return mju_norm3(urdf->links[link].centre.position) > 0;
+    return vec3_norm(urdf->links[link].inertia.moment) > 0;
 }
 
-static size_t add_bone(sky_skeleton *skeleton, size_t parent, const sky_placement *frame) {
+static size_t add_bone(sky_skeleton *skeleton, size_t parent, sky_pose pose) {
     sky_bone *bone = &skeleton->bones[skeleton->count];
     *bone = (sky_bone){.parent = parent};
-    mju_copy3(bone->offset, frame->position);
-    mju_copy4(bone->rotation, frame->rotation);
+    vec3_store(vec3_load(pose.position), bone->offset);
+    mat3_quaternion(mat3_load(pose.rotation), bone->rotation);
     return skeleton->count++;
 }
 
-static void drive_bone(sky_bone *bone, const sky_urdf_joint *joint, const sky_drive *drive) {
-    bone->motion = joint->type == SKY_URDF_PRISMATIC ? SKY_BONE_SLIDES : SKY_BONE_TURNS;
-    mju_copy3(bone->axis, joint->axis);
-    bone->joint = drive->joint;
-    bone->scale = drive->scale;
-    bone->shift = drive->shift;
+static void drive_bone(sky_bone *bone, const sky_body *body) {
+    bone->motion = body->prismatic ? SKY_BONE_SLIDES : SKY_BONE_TURNS;
+    vec3_store(vec3_load(body->axis), bone->axis);
+    bone->joint = body->joint;
+    bone->scale = body->scale;
+    bone->shift = body->shift;
 }
 
-static size_t add_tip(sky_skeleton *skeleton, size_t parent, const sky_urdf_link *link) {
-    sky_placement tip = SKY_SAME_FRAME;
-    mju_scl3(tip.position, link->centre.position, 2);
-    return add_bone(skeleton, parent, &tip);
-}
-
-void sky_robot_skeleton(const sky_assembly *robot, sky_skeleton *skeleton) {
-    const sky_urdf *urdf = robot->urdf;
-    sky_place places[SKY_MAX_LINKS + 1] = {{0, SKY_SAME_FRAME}}; /* each on a link with a bone */
-    size_t bones[SKY_MAX_LINKS + 1] = {0};
+void sky_assembly_skeleton(const sky_assembly *assembly, sky_skeleton *skeleton) {
+    const sky_urdf *urdf = assembly->urdf;
+    size_t bones[SKY_MAX_LINKS + 1] = {0};               /* the bone that each link lies on */
+    sky_pose poses[SKY_MAX_LINKS + 1] = {SKY_SAME_POSE}; /* and where */
     skeleton->count = 0;
-    add_bone(skeleton, 0, &SKY_SAME_FRAME);
+    add_bone(skeleton, 0, SKY_SAME_POSE);
 
     /* Each link may take two bones. Those that move, and the tool, come first. */
-    size_t spare_links = (SKY_MAX_BONES - 1) / 2 - robot->body_count - 1;
+    size_t spare_links = (SKY_MAX_BONES - 1) / 2 - assembly->description.body_count - 1;
     for (size_t k = 1; k < urdf->link_count; k++) {
         const size_t i = urdf->order[k];
-        const sky_drive *drive = &robot->drives[i];
-        places[i] = sky_robot_mount(robot, places, i);
-        if (!drive->moves && i != robot->tool) {
-            if (!spare_links || mju_norm3(places[i].frame.position) == 0) continue;
+        const sky_urdf_link *link = &urdf->links[i];
+        const bool moves = sky_assembly_moves(assembly, i);
+        bones[i] = bones[link->parent];
+        poses[i] = sky_pose_compose(poses[link->parent], sky_assembly_mount(assembly, i));
+        if (!moves && i != assembly->tool) {
+            if (!spare_links || !is_apart(poses[i])) continue;
             spare_links--;
         }
-        bones[i] = add_bone(skeleton, bones[places[i].link], &places[i].frame);
-        places[i] = (sky_place){i, SKY_SAME_FRAME};
-        if (drive->moves) drive_bone(&skeleton->bones[bones[i]], urdf->links[i].joint, drive);
-        const size_t end =
-            needs_tip(robot, i) ? add_tip(skeleton, bones[i], &urdf->links[i]) : bones[i];
-        if (i == robot->tool) skeleton->tool = end;
+        size_t end = bones[i] = add_bone(skeleton, bones[i], poses[i]);
+        poses[i] = SKY_SAME_POSE;
+        if (moves) drive_bone(&skeleton->bones[end], &assembly->bodies[assembly->frames[i].body]);
+        if (needs_tip(assembly, i)) { /* as far beyond the centre of mass as the joint is before */
+            const vec3 tip = vec3_scale(2 / link->inertia.mass, link->inertia.moment);
+            end = add_bone(skeleton, end, sky_pose_of(tip, MAT3_IDENTITY));
+        }
+        if (i == assembly->tool) skeleton->tool = end;
     }
 }

@@ -1,4 +1,4 @@
-/* A robot file: read it, prepare it for MuJoCo, and run its first ticks with a payload. */
+/* A robot file: read it, weld its bodies, and run its first ticks with a payload. */
 #include "sim/scenario/scenario.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/sim/robots.h"

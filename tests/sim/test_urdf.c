@@ -1,6 +1,6 @@
 /* Reading URDF files: what loads, and what is refused with which words. */
 #include "core/random.h"
-#include "sim/robot/robot.h"
+#include "sim/robot/assembly.h"
 #include "tests/sim/robots.h"
 
 #include <math.h>
@@ -38,9 +38,65 @@ TEST(files_load_as_people_have_them) {
         "\n <?xml version='1.0'?>\r\n<!DOCTYPE robot>" ROBOT(ARM("")),
         "\xEF\xBB\xBF" ROBOT(ARM("")),
         "<?xml version='1.0' encoding='ISO-8859-1'?><!-- caf\xE9 -->" ROBOT(ARM("")),
+        "<!-- it's mine --><?xml version='1.0'?>" ROBOT("<!-- ---- arm ---->" ARM("")),
+        ROBOT(ARM("") "<gazebo if='a < b && c'>x & y &deg; &#; <![CDATA[ <!-- ]]></gazebo>"),
+        ROBOT(LINK("a&b", UNIT_BODY) JOINT("j", "revolute", "base", "a&amp;b", "")),
+        ROBOT(HINGED(INERTIAL("xyz='0, 0,0' quat_xyzw='0 0 2 2'", 1, 1.5, 1, 2))),
+        ROBOT(HINGED(INERTIAL("quat_xyzw='0.5 0.5 0.5 0.5'", 1, 1.5, 2, 1))),
+        ROBOT(HINGED(INERTIAL("", 1, 0.75, 1, 1)) "<gazebo><xacro:if/></gazebo>" LINK(
+            "b", INERTIAL("", 1, 0.25, 0, 0)) JOINT("k", "fixed", "arm", "b", "")),
     };
     for (size_t i = 0; i < SKY_COUNT(files); i++)
         assert_unit_inertia(test_robot_from(files[i], ""));
+}
+
+/* It loads with this M, and with one note that holds `note`, or none for NULL. */
+static void assert_loads(const char *urdf, const char *keys, double mass, const char *note) {
+    test_robot robot = test_robot_from(urdf, keys);
+    assert_near(test_robot_model(&robot, (double[]){0}, (double[]){0}).mass[0], mass, 1e-14);
+    assert_int_equal(robot.mechanism->notes->count, note != NULL);
+    if (note) assert_contains(robot.mechanism->notes->texts[0], note);
+    test_robot_free(&robot);
+}
+
+#define ABOUT_Y JOINT("j", "revolute", "base", "arm", "<axis xyz='0 1 0'/>")
+#define WELDED(inside) LINK("b", inside) JOINT("k", "fixed", "arm", "b", "")
+
+TEST(bodies_are_judged_after_welding_and_refused_only_if_m_is_not_positive) {
+    assert_loads(ROBOT(LINK("arm", "<inertial><origin xyz='0.5 0 0'/><mass value='1'/><inertia "
+                                   "ixx='0' iyy='0' izz='0' ixz='2e-35'/></inertial>") ABOUT_Y),
+                 "", 0.25, NULL);
+    assert_loads(ROBOT(LINK("arm", INERTIAL("xyz='0.5 0 0'", 5, 0.1, 0.1, 0.1))
+                           ABOUT_Y WELDED(INERTIAL("", 0.05, 0.001, 0.001, 0.01))),
+                 "", 1.351, NULL);
+    assert_loads(ROBOT(HINGED(INERTIAL("", 1, 1.5e-6, 2e-7, 8e-7))), "", 1.5e-6,
+                 ":3: link \"arm\" has an inertia that no body can have");
+    assert_loads(ROBOT(HINGED("")), "armature: 2", 2, "link \"arm\" has no mass");
+}
+
+TEST(a_misspelt_word_gets_a_note) {
+    assert_loads(ROBOT(ARM("") WELDED("<inertail><mass value='1'/></inertail>")), "", 1,
+                 ":5: \"inertail\" is not a word of URDF, and is passed over; did you mean "
+                 "\"inertial\"?");
+    assert_loads(ROBOT(ARM("") WELDED("<Inertial/>")), "", 1, "\"Inertial\"");
+    assert_loads(ROBOT(ARM("") WELDED("<mass value='1'/>")), "", 1, "\"b\" has no <mass> inside");
+    assert_loads(ROBOT(ARM("<axes xyz='0 1 0'/>")), "", 1, "\"axis\"?");
+    assert_loads(ROBOT(ARM("<origin xzy='0 1 0'/>")), "", 1, "\"xyz\"?");
+    assert_loads(ROBOT(ARM("<dynamics dampnig='1'/>")), "", 1, "\"damping\"?");
+    assert_loads(ROBOT(ARM("<dynamics K='1'/><safety_controller/>") WELDED("<contact/>")), "", 1,
+                 NULL);
+}
+
+TEST(the_files_armature_is_the_default) {
+    const char *urdf = ROBOT(ARM("<dynamics armature='0.5'/>") LINK("b", "") JOINT(
+        "k", "revolute", "base", "b", "<mimic joint='j' multiplier='2'/><dynamics armature='1'/>"));
+    assert_loads(urdf, "", 1 + 0.5 + 4, NULL);
+    assert_loads(urdf, "armature: 0.25", 1.25, NULL);
+}
+
+TEST(a_floating_joint_can_be_locked) {
+    assert_loads(ROBOT(ARM("") JOINT("free", "floating", "world", "base", "")), "joints: [j]", 1,
+                 NULL);
 }
 
 TEST(utf16_loads) {
@@ -54,12 +110,18 @@ TEST(faults_in_the_file_are_named) {
     static const char *const faults[][2] = {
         {ROBOT(ARM("") LINK("hand", "") JOINT("k", "revolute", "arm", "hand", "")),
          "robot.urdf:5: link \"hand\" has no mass"},
-        {ROBOT(HINGED(INERTIAL("", 1, 1.5e-6, 2e-7, 8e-7))),
+        {ROBOT(HINGED(INERTIAL("", 1, -1.5e-6, 2e-7, 8e-7))),
          ":3: link \"arm\" has an inertia that"},
         {ROBOT(HINGED(INERTIAL("", 1, 0, 0, 0))), ":4: joint \"j\" moves no inertia"},
         {ROBOT(HINGED(INERTIAL("", -1, 1, 1, 1))), "<mass value=\"-1\">: it must not be negative"},
         {ROBOT(HINGED("<inertial><mass>1</mass></inertial>")), "<mass> needs value="},
-        {ROBOT(ARM("") HAND("floating", "")), ":6: joint \"k\": <joint type=\"floating\">"},
+        {ROBOT(ARM("") HAND("floating", "")), ":6: joint \"k\" is floating"},
+        {ROBOT(ARM("") HAND("hinge", "")), ":6: <joint type=\"hinge\">: give revolute"},
+        {ROBOT(ARM("<origin xyz='0 0,5'/>")), "give three numbers"},
+        {ROBOT(ARM("<origin quat_xyzw='0 0 0 0'/>")), "no rotation"},
+        {ROBOT(ARM("<origin quat_xyzw='0 0 1 1' rpy='1 0 0'/>")), "not both"},
+        {"<mujoco/>", "an MJCF file; convert it: skysim-convert"},
+        {ROBOT(ARM("") "<!-- never closed"), "not valid XML"},
         {ROBOT(ARM("") "<xacro:include filename='x'/>"), ":5: <xacro:include>: this is an unexp"},
         {ROBOT(ARM("<origin xyz='0 0 ${h}'/>")), "unexpanded xacro"},
         {ROBOT(ARM("<origin xyz='0 0 0,5'/>")), ":4: <origin xyz=\"0 0 0,5\">: give three numbers"},
@@ -127,7 +189,7 @@ TEST(robots_load_up_to_the_limits_and_no_further) {
     } limits[] = {
         {SKY_MAX_LINKS, "fixed", "", "at most 1000 links"},
         {SKY_MAX_JOINTS + 1, "revolute", "", "at most 32 joints"},
-        {SKY_MAX_WELDS + 1, "revolute", "<mimic joint='j1'/>", "at most 64 joints"},
+        {SKY_MAX_BODIES + 1, "revolute", "<mimic joint='j1'/>", "at most 64 joints"},
     };
     for (size_t i = 0; i < SKY_COUNT(limits); i++) {
         const double zero[SKY_MAX_JOINTS] = {0};
@@ -173,11 +235,11 @@ TEST(a_damaged_file_loads_or_is_refused_by_name) {
         const size_t to = sky_random_bits(&random) % length;
         text[to] = whole[sky_random_bits(&random) % length];
         sky_error error = {0};
-        sky_urdf *urdf = sky_urdf_parse(text, "damaged.urdf", &error);
-        sky_assembly *robot = urdf ? sky_robot_prepare(urdf, &(sky_strings){0}, &error) : NULL;
+        sky_urdf *urdf = sky_urdf_read(test_write("damaged.urdf", text), &error);
+        sky_assembly *robot = urdf ? sky_assemble(urdf, &(sky_strings){0}, &error) : NULL;
         if (robot) loaded++;
         else assert_contains(error.message, "damaged.urdf:");
-        free(robot), free(urdf), free(text);
+        free(robot), sky_urdf_destroy(urdf), free(text);
     }
     assert_in_range(loaded, 1, 399);
 }
@@ -185,6 +247,10 @@ TEST(a_damaged_file_loads_or_is_refused_by_name) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(files_load_as_people_have_them),
+        cmocka_unit_test(bodies_are_judged_after_welding_and_refused_only_if_m_is_not_positive),
+        cmocka_unit_test(a_misspelt_word_gets_a_note),
+        cmocka_unit_test(the_files_armature_is_the_default),
+        cmocka_unit_test(a_floating_joint_can_be_locked),
         cmocka_unit_test(utf16_loads),
         cmocka_unit_test(faults_in_the_file_are_named),
         cmocka_unit_test(faults_in_the_scenario_are_named),
