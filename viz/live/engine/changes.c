@@ -64,7 +64,8 @@ sky_scenario *viz_settings_apply_case(const viz_settings *settings, const sky_sc
 
 void viz_event_log_add(viz_event_log *log, double at, const char *name, const char *value) {
     if (log->overflowed) return;
-    for (const char *comma = value; comma; comma = strchr(comma + 1, ',')) log->numbers++;
+    log->numbers++;
+    for (const char *letter = value; *letter; letter++) log->numbers += *letter == ',';
     const bool allowed = log->count < VIZ_MAX_CHANGES && log->numbers <= VIZ_MAX_CHANGED_NUMBERS;
     const size_t room = strlen(name) + strlen(value) + 64;
     char *text = allowed ? realloc(log->text, log->length + room) : NULL;

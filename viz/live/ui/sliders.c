@@ -46,13 +46,13 @@ void viz_sliders_reset(viz_sliders *sliders, const viz_session *session) {
     if (sliders->joint >= sliders->joints) sliders->joint = 0;
     choose_forces(sliders, session->run.probe);
     const viz_slider all[] = {
-        {"kp", "controller.kp", "kp", VIZ_LAW_GROUP, tuning->kp, true, 0.1, 1000, false},
-        {"kd", "controller.kd", "kd", VIZ_LAW_GROUP, tuning->kd, true, 0.1, 1000, false},
-        {"ε", "controller.epsilon", "epsilon", VIZ_LAW_GROUP, tuning->epsilon, false, 0.01, 100,
+        {"kp", "controller.kp", "kp", tuning->kp, 0.1, 1000, VIZ_LAW_GROUP, true, false},
+        {"kd", "controller.kd", "kd", tuning->kd, 0.1, 1000, VIZ_LAW_GROUP, true, false},
+        {"ε", "controller.epsilon", "epsilon", tuning->epsilon, 0.01, 100, VIZ_LAW_GROUP, false,
          false},
-        {"noise", "observation.noise", "noise", VIZ_LEARNER_GROUP, tuning->noise, false, 1e-4, 1,
+        {"noise", "observation.noise", "noise", tuning->noise, 1e-4, 1, VIZ_LEARNER_GROUP, false,
          true},
-        {"push", NULL, NULL, VIZ_PUSH_GROUP, sliders->forces, false, 0.1, 1000, false}};
+        {"push", NULL, NULL, sliders->forces, 0.1, 1000, VIZ_PUSH_GROUP, false, false}};
     for (size_t i = 0; i < SKY_COUNT(all); i++)
         if (all[i].group != VIZ_LAW_GROUP || sky_sim_controller(session->run.probe))
             add(sliders, all[i]);

@@ -10,11 +10,11 @@ typedef enum viz_group { VIZ_LAW_GROUP, VIZ_LEARNER_GROUP, VIZ_PUSH_GROUP } viz_
 
 typedef struct viz_slider {
     const char *name, *key, *event; /* as shown, and as in a viz_change */
+    const double *values;           /* [joints], or [joints][joints] of a matrix */
+    double min, max;                /* the ends of its log scale */
     viz_group group;
-    const double *values; /* [joints], or [joints][joints] of a matrix */
-    bool matrix;          /* the slider shows its diagonal */
-    double min, max;      /* the ends of its log scale */
-    bool to_zero;         /* the left end stands for zero */
+    bool matrix;  /* the slider shows its diagonal */
+    bool to_zero; /* the left end stands for zero */
 } viz_slider;
 
 typedef struct viz_sliders {
