@@ -57,7 +57,7 @@ static bool deliver(sky_job_queue *front, const sky_trial_record *record, sky_er
 static double finite_or_nan(double value) { return isfinite(value) ? value : NAN; }
 
 sky_trial_record sky_trial_not_run(sky_job job, const char *reason) {
-    sky_trial_record record = {.job = job, .status = SKY_TRIAL_SOLVER_FAILED};
+    sky_trial_record record = {.job = job, .status = SKY_TRIAL_DIVERGED};
     for (size_t i = 0; i < SKY_MAX_VALUES; i++) record.values[i] = NAN;
     snprintf(record.failure, sizeof record.failure, "%.*s", (int)sizeof record.failure - 1, reason);
     return record;
@@ -98,7 +98,7 @@ static void *work(void *argument) {
     pool *self = argument;
     sky_sim *kept[SKY_KEPT_SIMS] = {0};
     sky_trial_record record;
-    sky_error reason;
+    sky_error reason = {0};
     pthread_mutex_lock(&self->lock);
     for (sky_job job; take(&self->front, &job);) {
         pthread_mutex_unlock(&self->lock);
