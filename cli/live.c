@@ -45,6 +45,7 @@ static void fitted(viz_host *self, const sky_scenario *scenario) {
 
 static bool open_output(host *live, sky_error *error) {
     live->opened = live->opened || cli_output_open(&live->output, live->args, false, error);
+    if (!live->opened) cli_output_close(&live->output);
     return live->opened;
 }
 
@@ -53,7 +54,8 @@ static const char *folder(viz_host *self, const sky_scenario *scenario, sky_erro
     host *live = (host *)self;
     if (!live->recorded)
         live->recorded = open_output(live, error) &&
-                         cli_output_record(&live->output, live->args, scenario, NULL, 0, error);
+                         cli_output_record(&live->output, live->args, scenario, NULL, 0, error) &&
+                         cli_output_publish(&live->output, error);
     return live->recorded ? live->output.folder : NULL;
 }
 
@@ -109,6 +111,7 @@ static bool run_live(const cli_args *args, sky_error *error) {
     const bool done = cli_has(args, &screenshot_flag) ? take_screenshot(app, args, error)
                                                       : show(app, &live, size, error);
     viz_app_destroy(app);
+    cli_output_close(&live.output);
     return done;
 }
 

@@ -1,39 +1,73 @@
 #include "cli/output.h"
 
 #include "cli/console.h"
+#include "io/text.h"
+#include "io/yaml/document.h"
 
-#include <dirent.h>
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
-/* All that any command writes. --force removes these files and no others. */
-static const char *const result_files[] = {
-    "summary.json",    "run.json",   "scenario.yaml", "trace.csv",  "trials.csv",
-    "predictions.csv", "tuned.yaml", "journal.csv",   "worst.yaml", "candidates.csv",
+/* All that --force may remove. A name that lists commands is a result only if one of them is
+ * writing the folder or wrote it last: anywhere else, such a file is the user's. */
+static const struct {
+    const char *name, *commands;
+} results[] = {
+    {"summary.json", NULL},
+    {"run.json", NULL},
+    {"scenario.yaml", NULL},
+    {"trace.csv", NULL},
+    {"trials.csv", NULL},
+    {"predictions.csv", NULL},
+    {"tuned.yaml", NULL},
+    {"journal.csv", NULL},
+    {"state.*", NULL},
+    {"prediction.*", NULL},
+    {"torque.*", NULL},
+    {"errors.*", NULL},
+    {"timing.*", NULL},
+    {"scores.*", NULL},
+    {"over_time.*", NULL},
+    {"draws.*", NULL},
+    {"sweep.*", NULL},
+    {"search.*", NULL},
+    {"report.html", "trials tune stress"},
+    {"influence.*", "trials tune"},
+    {"worst.yaml", "stress"},
+    {"candidates.csv", "trials tune stress"},
+    {"identified.urdf", "identify"},
+    {"twin.yaml", "identify"},
+    {"validation.csv", "identify"},
 };
+_Static_assert(SKY_COUNT(results) < SKY_MAX_RESULT_NAMES, "a folder takes too few names");
 
-/* The same for figures, whatever their format. */
-static const char *const result_figures[] = {"state",  "prediction", "torque", "errors", "timing",
-                                             "scores", "over_time",  "draws",  "sweep",  "search"};
+/* How a scenario.yaml that skysim wrote begins. */
+static const char resolved_mark[] = "# Resolved by skysim";
 
-static bool is_figure(const char *name) {
-    const char *dot = strrchr(name, '.');
-    if (!dot || (strcmp(dot, ".png") != 0 && strcmp(dot, ".svg") != 0 && strcmp(dot, ".pdf") != 0))
-        return false;
-    for (size_t i = 0; i < SKY_COUNT(result_figures); i++) {
-        const size_t length = strlen(result_figures[i]);
-        if (name + length == dot && strncmp(name, result_figures[i], length) == 0) return true;
-    }
-    return false;
+/* An earlier run.json or scenario.yaml as a tree in the document; NULL if there is none. */
+static const sky_node *read_earlier(sky_document *document, const char *folder, const char *name) {
+    char *text = sky_text_read(sky_path_join(folder, name).text, SKY_MAX_SCENARIO_BYTES, NULL);
+    const sky_node *root =
+        text && document ? sky_yaml_parse(document, text, name, false, NULL) : NULL;
+    free(text);
+    return root;
 }
 
-static bool is_result(const char *name) {
-    for (size_t i = 0; i < SKY_COUNT(result_files); i++)
-        if (strcmp(name, result_files[i]) == 0) return true;
-    return is_figure(name);
+static void name_results(sky_folder *folder, const cli_args *args) {
+    sky_document *document = calloc(1, sizeof *document);
+    const sky_node *run = read_earlier(document, folder->path, "run.json");
+    const sky_node *words = run && run->kind == SKY_MAP ? sky_node_child(run, "command") : NULL;
+    const char *now = cli_args_command(args)->name;
+    const char *before = words && words->first && words->first->text ? words->first->text : now;
+    for (size_t i = 0, count = 0; i < SKY_COUNT(results); i++) {
+        const char *commands = results[i].commands;
+        if (!commands || strstr(commands, now) || strstr(commands, before))
+            folder->results[count++] = results[i].name;
+    }
+    if (document) sky_document_destroy(document);
 }
 
 /* Whether the file has content, and that does not open with `start`. */
@@ -47,48 +81,34 @@ static bool is_other_than(const char *path, const char *start) {
     return *start != '\0';
 }
 
-static bool is_same_file(const char *path, const char *other) {
-    struct stat a, b;
-    return stat(path, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
 static bool refuse_loss(const char *path, sky_error *error) {
     return sky_refuse(
         error, "%s would be lost among the results; choose another --out, or rename it", path);
 }
 
 bool cli_output_spares(const cli_args *args, const char *input, sky_error *error) {
-    const char *folder = cli_text(args, &cli_out_flag);
-    for (size_t i = 0; folder && input && i < SKY_COUNT(result_files); i++) {
-        cli_path result;
-        snprintf(result.text, sizeof result.text, "%s/%s", folder, result_files[i]);
+    if (!input || !cli_has(args, &cli_out_flag)) return true;
+    sky_folder folder = {0};
+    snprintf(folder.path, sizeof folder.path, "%s", cli_text(args, &cli_out_flag));
+    name_results(&folder, args);
+    for (const char *const *name = folder.results; *name; name++) {
+        const sky_path result = sky_path_join(folder.path, *name);
         /* A resolved scenario may be run into its own folder, since it is written again. */
-        if (is_same_file(result.text, input) && is_other_than(input, CLI_RESOLVED_MARK))
+        if (sky_same_file(result.text, input) && is_other_than(input, resolved_mark))
             return refuse_loss(result.text, error);
     }
     return true;
 }
 
-/* Not even --force may take a scenario that a person wrote, or the file that is being read. */
-static bool check_own_files(const cli_output *output, const cli_args *args, sky_error *error) {
-    const cli_path scenario = cli_output_path(output, "scenario.yaml");
-    if (is_other_than(scenario.text, CLI_RESOLVED_MARK)) return refuse_loss(scenario.text, error);
-    return cli_output_spares(args, cli_operand(args), error);
-}
-
 /* A model that cannot be saved should be found out before the run, not after it. */
-static bool check_model_target(const cli_args *args, sky_error *error) {
+static bool check_model_target(const sky_folder *folder, const cli_args *args, sky_error *error) {
     const char *path = cli_text(args, &cli_save_model_flag);
     if (!path) return true;
-    if (is_result(basename(path)))
-        return sky_refuse(error, "--save-model: %s is the name of a result; choose another", path);
-    if (is_same_file(path, cli_operand(args)))
-        return sky_refuse(error, "--save-model: %s is the file being read; choose another name",
-                          path);
-    if (is_other_than(path, "SKYMODEL"))
-        return sky_refuse(error, "--save-model: %s exists and is no model; choose another name",
-                          path);
+    const char *fault = sky_folder_is_result(folder, basename(path)) ? "is the name of a result"
+                        : sky_same_file(path, cli_operand(args))     ? "is the file being read"
+                        : is_other_than(path, "SKYMODEL")            ? "exists and is no model"
+                                                                     : NULL;
+    if (fault) return sky_refuse(error, "--save-model: %s %s; choose another name", path, fault);
     sky_file probe;
     sky_error cause;
     if (!sky_file_open(&probe, path, &cause))
@@ -99,44 +119,9 @@ static bool check_model_target(const cli_args *args, sky_error *error) {
     return true;
 }
 
-static bool clear_results(const cli_output *output, bool force, sky_error *error) {
-    DIR *folder = opendir(output->folder);
-    if (!folder)
-        return sky_refuse(error, "%s: cannot hold results: %s", output->folder, strerror(errno));
-    bool clear = true;
-    for (const struct dirent *entry; clear && (entry = readdir(folder));) {
-        if (!is_result(entry->d_name)) continue;
-        if (!force)
-            clear = sky_refuse(error,
-                               "%s holds earlier results (%s); add --force to overwrite them, or "
-                               "choose another --out",
-                               output->folder, entry->d_name);
-        else if (unlinkat(dirfd(folder), entry->d_name, 0) != 0)
-            clear = sky_fail(error, "%s/%s: cannot remove: %s", output->folder, entry->d_name,
-                             strerror(errno));
-    }
-    closedir(folder);
-    return clear;
-}
-
-static bool refuse_folder(const char *path, sky_error *error) {
-    return sky_refuse(error, "%s: cannot create the folder: %s", path, strerror(errno));
-}
-
-bool cli_make_folder(const char *path, sky_error *error) {
-    char part[SKY_MAX_PATH];
-    for (size_t end = 1; end < SKY_MAX_PATH; end++) {
-        if (path[end] && path[end] != '/') continue;
-        snprintf(part, sizeof part, "%.*s", (int)end, path);
-        if (mkdir(part, 0777) != 0 && errno != EEXIST) return refuse_folder(part, error);
-        if (!path[end]) return true;
-    }
-    return sky_refuse(error, "%.200s…: the path is too long", path);
-}
-
 /* results/OPERAND-COMMAND-TIME, with a count after it if that is taken. */
-static bool make_new_folder(cli_output *output, const cli_args *args, sky_error *error) {
-    if (!cli_make_folder("results", error)) return false;
+static bool make_new_folder(char *path, const cli_args *args, sky_error *error) {
+    if (!sky_make_folder("results", error)) return false;
     const char *name = basename(cli_operand(args) ? cli_operand(args) : "skysim");
     const char *dot = strrchr(name, '.');
     const size_t stem = strnlen(name, dot && dot - name < 100 ? (size_t)(dot - name) : 100);
@@ -144,46 +129,62 @@ static bool make_new_folder(cli_output *output, const cli_args *args, sky_error 
     struct tm local;
     char stamp[32] = "";
     strftime(stamp, sizeof stamp, "%Y%m%d-%H%M%S", localtime_r(&now, &local));
-    const int length = snprintf(output->folder, SKY_MAX_PATH, "results/%.*s-%s-%s", (int)stem, name,
+    const int length = snprintf(path, SKY_MAX_PATH, "results/%.*s-%s-%s", (int)stem, name,
                                 cli_args_command(args)->name, stamp);
-    for (unsigned count = 2; mkdir(output->folder, 0777) != 0; count++) {
-        if (errno != EEXIST) return refuse_folder(output->folder, error);
-        snprintf(output->folder + length, (size_t)(SKY_MAX_PATH - length), "-%u", count);
+    for (unsigned count = 2; mkdir(path, 0777) != 0; count++) {
+        if (errno != EEXIST)
+            return sky_refuse(error, "%s: cannot create the folder: %s", path, strerror(errno));
+        snprintf(path + length, (size_t)(SKY_MAX_PATH - length), "-%u", count);
     }
     return true;
 }
 
 bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_error *error) {
-    output->figures = !cli_has(args, &cli_no_figures_flag);
-    output->pdf = cli_has(args, &cli_pdf_flag);
-    output->json = cli_has(args, &cli_json_flag);
+    sky_folder *files = &output->files;
+    *output = (cli_output){.folder = files->path,
+                           .figures = !cli_has(args, &cli_no_figures_flag),
+                           .pdf = cli_has(args, &cli_pdf_flag),
+                           .json = cli_has(args, &cli_json_flag)};
     const char *named = cli_text(args, &cli_out_flag);
-    if (!named) return check_model_target(args, error) && make_new_folder(output, args, error);
-    if (!cli_make_folder(named, error)) return false;
-    size_t length = strlen(named);
+    if (named && !sky_make_folder(named, error)) return false;
+    size_t length = named ? strlen(named) : 0;
     while (length > 1 && named[length - 1] == '/') length--;
-    snprintf(output->folder, SKY_MAX_PATH, "%.*s", (int)length, named);
-    if (resume) return true;
-    return check_model_target(args, error) && check_own_files(output, args, error) &&
-           clear_results(output, cli_has(args, &cli_force_flag), error);
+    snprintf(files->path, sizeof files->path, "%.*s", (int)length, named ? named : "");
+    name_results(files, args);
+    if (!check_model_target(files, args, error) ||
+        (!named && !make_new_folder(files->path, args, error)))
+        return false;
+    /* Not even --force may take a scenario that a person wrote, or the file that is being read. */
+    const sky_path scenario = sky_path_join(files->path, "scenario.yaml");
+    if (is_other_than(scenario.text, resolved_mark)) return refuse_loss(scenario.text, error);
+    const sky_folder_use use = resume                           ? SKY_FOLDER_RESUME
+                               : cli_has(args, &cli_force_flag) ? SKY_FOLDER_REPLACE
+                                                                : SKY_FOLDER_NEW;
+    return cli_output_spares(args, cli_operand(args), error) && sky_folder_open(files, use, error);
 }
 
-cli_path cli_output_path(const cli_output *output, const char *name) {
-    cli_path path;
-    snprintf(path.text, sizeof path.text, "%s/%s", output->folder, name);
-    return path;
+sky_path cli_output_path(const cli_output *output, const char *name) {
+    return sky_path_join(output->files.writing.text, name);
 }
 
-bool cli_copy(const char *path, FILE *stream, sky_error *error) {
-    FILE *source = fopen(path, "rb");
-    if (!source) return sky_fail(error, "%s: cannot read: %s", path, strerror(errno));
-    char block[16384];
-    for (size_t size; (size = fread(block, 1, sizeof block, source));)
-        fwrite(block, 1, size, stream);
-    const bool read = !ferror(source);
-    fclose(source);
-    return read || sky_fail(error, "%s: cannot read", path);
+bool cli_output_publish(cli_output *output, sky_error *error) {
+    return sky_folder_publish(&output->files, error);
 }
+
+bool cli_output_interrupted(const cli_output *output, const char *covered, sky_error *error) {
+    return output->files.staged
+               ? sky_fail(error, "interrupted; the earlier results in %s stay", output->folder)
+               : sky_fail(error, "interrupted; the results in %s cover %s", output->folder,
+                          covered);
+}
+
+bool cli_may_save(const char *path, bool finished) {
+    if (finished || access(path, F_OK) != 0) return true;
+    cli_warn("%s stays as it was, since the work was interrupted", path);
+    return false;
+}
+
+void cli_output_close(cli_output *output) { sky_folder_close(&output->files); }
 
 bool cli_summary_open(cli_summary *summary, const cli_output *output, sky_error *error) {
     if (!sky_file_open(&summary->file, cli_output_path(output, "summary.json").text, error))
@@ -197,5 +198,101 @@ bool cli_summary_open(cli_summary *summary, const cli_output *output, sky_error 
 bool cli_summary_close(cli_summary *summary, const cli_output *output, sky_error *error) {
     sky_json_end(&summary->json);
     return sky_file_commit(&summary->file, error) &&
-           (!output->json || cli_copy(summary->file.path, cli_json_stream(), error));
+           (!output->json || sky_copy(summary->file.path, cli_json_stream(), error));
+}
+
+/* ---- What a folder needs so that its run can be repeated, wherever it is moved ---- */
+
+enum { MOST_INPUTS = 256 };
+
+/* Copies the files that a scenario names into inputs/, each once. */
+typedef struct copier {
+    sky_relocator relocator;
+    const cli_output *output;
+    sky_document *document;  /* owns the texts below */
+    const sky_node *earlier; /* the folder's scenario.yaml, which names the copies that we made */
+    size_t count;
+    const char *sources[MOST_INPUTS], *places[MOST_INPUTS];
+} copier;
+
+static bool mentions(const sky_node *node, const char *text) {
+    for (const sky_node *child = node->first; child; child = child->next)
+        if (mentions(child, text)) return true;
+    return node->text && strcmp(node->text, text) == 0;
+}
+
+/* inputs/NAME, or inputs/N-NAME where another file has that place. A folder with no earlier results
+ * and another inputs/NAME is somebody's project, and was most likely named by mistake. */
+static const char *choose_place(const copier *c, const char *source, sky_error *error) {
+    for (size_t number = 0;; number++) {
+        const char *place =
+            number
+                ? sky_document_text(c->document, error, "inputs/%zu-%s", number, basename(source))
+                : sky_document_text(c->document, error, "inputs/%s", basename(source));
+        if (!place) return NULL;
+        bool used = false;
+        for (size_t i = 0; i < c->count; i++) used |= strcmp(c->places[i], place) == 0;
+        const sky_path path = sky_path_join(c->output->folder, place);
+        if (used) continue;
+        if (access(path.text, F_OK) != 0 || (c->earlier && mentions(c->earlier, place)))
+            return place;
+        if (!c->earlier && !sky_same_contents(path.text, source))
+            return refuse_loss(path.text, error), NULL;
+    }
+}
+
+static const char *move_input(sky_relocator *self, const char *source, sky_error *error) {
+    copier *c = (copier *)self;
+    for (size_t i = 0; i < c->count; i++)
+        if (strcmp(c->sources[i], source) == 0) return c->places[i];
+    if (c->count == MOST_INPUTS) return source;
+    const char *kept = sky_document_text(c->document, error, "%s", source);
+    const char *place = kept ? choose_place(c, source, error) : NULL;
+    sky_file file = {0};
+    const bool copied = place &&
+                        sky_make_folder(cli_output_path(c->output, "inputs").text, error) &&
+                        sky_file_open(&file, cli_output_path(c->output, place).text, error) &&
+                        sky_copy(source, file.stream, error) && sky_file_commit(&file, error);
+    sky_file_discard(&file);
+    if (!copied) return NULL;
+    c->sources[c->count] = kept;
+    return c->places[c->count++] = place;
+}
+
+static bool write_scenario(const cli_output *output, const sky_scenario *scenario,
+                           const sky_case *cases, size_t count, sky_error *error) {
+    copier c = {{move_input}, output, .document = calloc(1, sizeof(sky_document))};
+    if (!c.document) return sky_out_of_memory(error);
+    c.earlier = read_earlier(c.document, output->folder, "scenario.yaml");
+    sky_file file;
+    bool ok = sky_file_open(&file, cli_output_path(output, "scenario.yaml").text, error);
+    if (ok)
+        fprintf(file.stream, "%s %s. run.json has the seed and the command.\n", resolved_mark,
+                sky_version());
+    ok = ok && sky_scenario_write_moved(scenario, cases, count, &c.relocator, file.stream, error) &&
+         sky_file_commit(&file, error);
+    sky_file_discard(&file);
+    sky_document_destroy(c.document);
+    return ok;
+}
+
+bool cli_output_record(const cli_output *output, const cli_args *args, const sky_scenario *scenario,
+                       const sky_case *cases, size_t count, sky_error *error) {
+    sky_file file;
+    if ((scenario && !write_scenario(output, scenario, cases, count, error)) ||
+        !sky_file_open(&file, cli_output_path(output, "run.json").text, error))
+        return false;
+    sky_json json = {.stream = file.stream};
+    sky_json_object(&json, NULL);
+    sky_json_count(&json, "format", 1);
+    sky_json_text(&json, "version", sky_version());
+    sky_json_text(&json, "code_path", sky_isa_name(sky_isa_available()));
+    sky_json_count(&json, "seed", cli_count(args, &cli_seed_flag, 1));
+    sky_json_count(&json, "trial", cli_count(args, &cli_trial_flag, 0));
+    sky_json_array(&json, "command");
+    const cli_values words = cli_argv(args);
+    for (size_t i = 0; i < words.count; i++) sky_json_text(&json, NULL, words.items[i]);
+    sky_json_end(&json);
+    sky_json_end(&json);
+    return sky_file_commit(&file, error);
 }

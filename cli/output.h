@@ -3,42 +3,47 @@
 #define CLI_OUTPUT_H
 
 #include "cli/command.h"
-#include "core/file.h"
+#include "io/folder.h"
 #include "io/json.h"
 #include "sim/scenario/scenario.h"
 
-/* How a scenario.yaml that skysim wrote begins. */
-#define CLI_RESOLVED_MARK "# Resolved by skysim"
-
+/* Start as {0}, and do not move it once it is open. */
 typedef struct cli_output {
-    char folder[SKY_MAX_PATH];
-    bool figures; /* not --no-figures */
-    bool pdf;     /* --pdf */
-    bool json;    /* --json */
+    sky_folder files;
+    const char *folder; /* for messages; write through cli_output_path */
+    bool figures;       /* not --no-figures */
+    bool pdf;           /* --pdf */
+    bool json;          /* --json */
 } cli_output;
 
-typedef struct cli_path {
-    char text[SKY_MAX_PATH + 256];
-} cli_path;
+typedef sky_path cli_path;
+#define cli_make_folder sky_make_folder
 
-/* Create --out, or a new folder under results/. One that holds earlier results needs --force, which
- * removes those results and nothing else. With `resume` it is taken as it stands. It first makes
- * sure that --save-model can be written. */
+/* Create and lock --out, or a new folder under results/. One that holds earlier results needs
+ * --force; with `resume` it is taken as it stands. It first makes sure that --save-model can be
+ * written. Close it in either case. */
 bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_error *error);
 
 /* Refuse an input, which may be NULL, that --out would overwrite. */
 bool cli_output_spares(const cli_args *args, const char *input, sky_error *error);
 
-cli_path cli_output_path(const cli_output *output, const char *name);
+/* Where to write a result. List its name in output.c. */
+sky_path cli_output_path(const cli_output *output, const char *name);
 
-/* Create a folder and its parents, unless they exist. */
-bool cli_make_folder(const char *path, sky_error *error);
+/* Once all results are written. Until then earlier results stay, and closing drops the new. */
+bool cli_output_publish(cli_output *output, sky_error *error);
 
-/* Write a file's bytes to a stream. */
-bool cli_copy(const char *path, FILE *stream, sky_error *error);
+/* In place of publishing: fail, and say which results stay, or what the new ones cover. */
+bool cli_output_interrupted(const cli_output *output, const char *covered, sky_error *error);
+
+void cli_output_close(cli_output *output);
+
+/* False, with a warning, if unfinished work would replace an earlier model or controller. */
+bool cli_may_save(const char *path, bool finished);
 
 /* Record how to repeat the run: run.json (version, seed, command line), and scenario.yaml with the
- * `cases` [count] that ran (may be NULL) and copies of the files that it names. */
+ * `cases` [count] that ran (may be NULL) and copies of the files that it names. With no scenario
+ * there is only run.json. */
 bool cli_output_record(const cli_output *output, const cli_args *args, const sky_scenario *scenario,
                        const sky_case *cases, size_t count, sky_error *error);
 

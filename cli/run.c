@@ -101,7 +101,7 @@ static bool save_figures(const run *r, sky_error *error) {
              cli_count(r->args, &cli_seed_flag, 1), cli_count(r->args, &cli_trial_flag, 0),
              status == SKY_TRIAL_OK ? "" : ": ",
              status == SKY_TRIAL_OK ? "" : sky_trial_status_name(status));
-    const viz_run_target target = {r->output.folder, subject, r->output.pdf};
+    const viz_run_target target = {r->output.files.writing.text, subject, r->output.pdf};
     return viz_run_save(r->recorder, r->sim, &target, error) &&
            (!r->paced || viz_timing_save(&r->pacer, &target, error));
 }
@@ -109,24 +109,25 @@ static bool save_figures(const run *r, sky_error *error) {
 /* What a failed trial has learned must not replace a good model. */
 static bool save_model(const run *r, sky_error *error) {
     const char *path = cli_text(r->args, &cli_save_model_flag);
-    if (!path) return true;
+    if (!path || !cli_may_save(path, sky_sim_status(r->sim) != SKY_TRIAL_RUNNING)) return true;
     const sky_learner *learner = sky_sim_learner(r->sim);
     if (learner && !sky_sim_failure(r->sim)[0]) return sky_learner_save(learner, path, error);
     cli_warn("%s was not written: the trial left no model worth keeping", path);
     return true;
 }
 
-static bool finish(const run *r, sky_error *error) {
+static bool finish(run *r, sky_error *error) {
     size_t missed = 0;
     if (!save_model(r, error) ||
         !cli_run_report(r->args, &r->output, r->sim, r->paced ? &r->pacer : NULL, &missed, error) ||
         !save_figures(r, error))
         return false;
+    if (sky_sim_status(r->sim) == SKY_TRIAL_RUNNING)
+        return cli_output_interrupted(&r->output, "the ticks that ran", error);
+    if (!cli_output_publish(&r->output, error)) return false;
     cli_note(r->args, "%s in %s",
              r->recorder ? "trace, summary and figures are" : "trace and summary are",
              r->output.folder);
-    if (sky_sim_status(r->sim) == SKY_TRIAL_RUNNING)
-        return sky_fail(error, "interrupted; the results cover the ticks that ran");
     if (sky_sim_status(r->sim) != SKY_TRIAL_OK)
         return sky_fail(error, "%s", sky_sim_failure(r->sim));
     return !missed || !cli_has(r->args, &cli_require_flag) ||
@@ -136,6 +137,7 @@ static bool finish(const run *r, sky_error *error) {
 static bool run_trial(const cli_args *args, sky_error *error) {
     run r = {.args = args};
     const bool done = prepare(&r, error) && write_trace(&r, error) && finish(&r, error);
+    cli_output_close(&r.output);
     viz_recorder_destroy(r.recorder);
     sky_sim_destroy(r.sim);
     sky_scenario_destroy(r.scenario);

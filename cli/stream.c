@@ -102,14 +102,17 @@ static bool run_job(stream_job *job, sky_error *error) {
     if (!cli_predict_rows(&job->lineup, job->args, &job->output, error) ||
         !cli_report_scores(&job->lineup, &job->output, error))
         return false;
+    if (!cli_lineup_finished(&job->lineup))
+        return cli_output_interrupted(&job->output, "the rows done so far", error);
+    if (!cli_output_publish(&job->output, error)) return false;
     cli_note(job->args, "results are in %s", job->output.folder);
-    return cli_lineup_finished(&job->lineup) ||
-           sky_fail(error, "interrupted; the results cover the rows done so far");
+    return true;
 }
 
 static bool stream(const cli_args *args, sky_error *error) {
     stream_job job = {.args = args};
     const bool done = run_job(&job, error);
+    cli_output_close(&job.output);
     cli_lineup_clear(&job.lineup);
     sky_dataset_clear(&job.data);
     sky_scenario_destroy(job.scenario);

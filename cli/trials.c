@@ -84,8 +84,8 @@ static bool stopped(const sky_campaign *campaign, const cli_output *output, cons
     return sky_fail(error,
                     "%s. %" PRIu64 " of %" PRIu64 " trials are kept in %s/journal.csv; to go on, "
                     "repeat the command with --resume --out %s",
-                    cause, campaign->finished, sky_plan_runs(&campaign->plan), output->folder,
-                    output->folder);
+                    cause, campaign->finished, sky_plan_runs(&campaign->plan),
+                    output->files.writing.text, output->folder);
 }
 
 static bool judge(const cli_args *args, const sky_campaign *campaign, sky_error *error) {
@@ -98,7 +98,7 @@ static bool judge(const cli_args *args, const sky_campaign *campaign, sky_error 
 /* Whatever stops the trials, those that have finished are reported. */
 static bool run_and_report(const cli_args *args, sky_campaign *campaign,
                            cli_campaign_folder *folder, sky_workers *workers, sky_error *error) {
-    const cli_output *output = &folder->output;
+    cli_output *output = &folder->output;
     sky_error cause;
     cli_warn_unstable_cases(&campaign->plan);
     cli_stage_begin(args, workers, "trials", 0);
@@ -108,9 +108,10 @@ static bool run_and_report(const cli_args *args, sky_campaign *campaign,
     cli_warn_of_trials(campaign);
     if (!write_results(campaign, output, ran ? &cause : NULL) || !ran)
         return stopped(campaign, output, cause.message, error);
+    const bool whole = campaign->finished == sky_plan_runs(&campaign->plan);
+    if (whole && !cli_output_publish(output, error)) return false;
     cli_note_results(args, output);
-    if (campaign->finished < sky_plan_runs(&campaign->plan))
-        return stopped(campaign, output, "interrupted", error);
+    if (!whole) return stopped(campaign, output, "interrupted", error);
     return judge(args, campaign, error);
 }
 
@@ -126,6 +127,7 @@ static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
                     cli_campaign_folder_begin(&folder, args, base, campaign, error) &&
                     run_and_report(args, campaign, &folder, workers, error);
     sky_journal_close(&folder.journal);
+    cli_output_close(&folder.output);
     sky_campaign_destroy(campaign);
     sky_scenario_destroy(base);
     return ok;

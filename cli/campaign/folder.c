@@ -16,9 +16,8 @@ bool cli_campaign_folder_open(cli_campaign_folder *folder, const cli_args *args,
     if (!cli_output_open(&folder->output, args, resume, error)) return false;
     folder->resumed = resume && holds(output, "journal.csv");
     if (!resume || folder->resumed) return true;
-    /* A campaign that was killed while it set up leaves run.json, and perhaps scenario.yaml. */
-    const bool foreign = holds(output, "summary.json") || holds(output, "trials.csv") ||
-                         (holds(output, "scenario.yaml") && !holds(output, "run.json"));
+    /* A campaign that was killed while it set up has left no more than its record. */
+    const bool foreign = holds(output, "summary.json") || holds(output, "trials.csv");
     return !foreign || sky_refuse(error,
                                   "%s holds results, but no journal.csv to resume from; use "
                                   "--force in place of --resume, or choose another --out",
@@ -50,6 +49,7 @@ bool cli_campaign_folder_begin(cli_campaign_folder *folder, const cli_args *args
     const cli_output *output = &folder->output;
     const sky_plan *plan = &campaign->plan;
     const cli_path journal = cli_output_path(output, "journal.csv");
+    folder->output.files.resumable = true;
     if (!folder->resumed)
         return record(output, args, base, plan, error) &&
                sky_journal_create(plan, journal.text, error) &&

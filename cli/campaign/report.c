@@ -79,7 +79,7 @@ bool cli_draw_campaign(const sky_campaign *campaign, const cli_output *output, s
 }
 
 void cli_note_results(const cli_args *args, const cli_output *output) {
-    cli_note(args, "results: %s", output->folder);
+    cli_note(args, "results: %s", output->files.writing.text);
     for (size_t i = 0; output->figures && i < SKY_COUNT(figures); i++) {
         char name[40];
         snprintf(name, sizeof name, "%s.png", figures[i].name);

@@ -43,7 +43,8 @@ static bool take_turn(cli_entrant *entrant, const cli_args *args, predictions *o
 
     entrant->usage = sky_learner_get_usage(entrant->learner);
     const char *model = cli_text(args, &cli_save_model_flag);
-    const bool saved = !model || sky_learner_save(entrant->learner, model, error);
+    const bool saved = !model || !cli_may_save(model, stream->rows == rows) ||
+                       sky_learner_save(entrant->learner, model, error);
     sky_learner_destroy(entrant->learner);
     entrant->learner = NULL;
     return saved;

@@ -1,28 +1,15 @@
 /* Whether a campaign is the one that was begun. Settings are compared once loaded, so that neither
  * comments, nor the order of keys, nor the defaults that a later version adds make a difference. */
 #include "experiments/campaign/journal.h"
+#include "io/folder.h"
 #include "io/number.h"
 #include "io/yaml/document.h"
 
 #include <string.h>
 
-static bool same_contents(const char *path, const char *other_path) {
-    FILE *file = fopen(path, "rb"), *other = fopen(other_path, "rb");
-    bool same = file && other;
-    char block[4096], other_block[sizeof block];
-    for (size_t size = 1; same && size;) {
-        size = fread(block, 1, sizeof block, file);
-        same = fread(other_block, 1, sizeof block, other) == size &&
-               memcmp(block, other_block, size) == 0;
-    }
-    if (file) fclose(file);
-    if (other) fclose(other);
-    return same;
-}
-
 static bool same_scalar(const sky_node *before, const sky_node *now, sky_error *error) {
     if (before->path && now->path)
-        return same_contents(before->path, now->path) ||
+        return sky_same_contents(before->path, now->path) ||
                sky_refuse(error, ": %s differs from the copy %s", now->path, before->path);
     double a, b;
     const bool numbers = sky_number_parse(before->text, &a) && sky_number_parse(now->text, &b);
