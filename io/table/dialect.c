@@ -1,18 +1,67 @@
 #include "io/table/dialect.h"
 
 #include "core/error.h"
-#include "io/table/cell.h"
-#include "io/table/separator.h"
 #include "io/table/table.h"
 
 #include <math.h>
 #include <string.h>
 
+/* How the rows fare under one separator. */
+typedef struct split {
+    char separator;
+    size_t width; /* the commonest count of cells in a row */
+    size_t text_cells, text_bytes; /* what it leaves unread */
+} split;
+
+static size_t commonest(const size_t *values, size_t count) {
+    size_t best = 0, best_votes = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t votes = 0;
+        for (size_t k = 0; k < count; k++) votes += values[k] == values[i];
+        if (votes <= best_votes) continue;
+        best = values[i];
+        best_votes = votes;
+    }
+    return best;
+}
+
+static split try_separator(const sky_record *rows, size_t count, char separator) {
+    split made = {.separator = separator};
+    size_t widths[SKY_DIALECT_RECORDS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        sky_cells cells = {rows[i].text, separator};
+        for (sky_cell cell; sky_cells_next(&cells, &cell); widths[i]++) {
+            if (cell.kind != SKY_CELL_TEXT) continue;
+            made.text_cells++;
+            made.text_bytes += cell.length;
+        }
+    }
+    made.width = commonest(widths, count);
+    for (size_t i = 0; i < count; i++)
+        if (widths[i] != made.width) made.text_bytes++;
+    return made;
+}
+
+/* The separator that leaves least of the rows unreadable as numbers. */
+static split choose_separator(const sky_record *rows, size_t count) {
+    split best = {0};
+    for (const char *separator = "\t;|,"; *separator; separator++) {
+        const split next = try_separator(rows, count, *separator);
+        if (next.width > 1 && (!best.width || next.text_bytes < best.text_bytes))
+            best = next;
+    }
+    /* Spaces also occur inside dates and remarks, so they must be better on both counts. */
+    const split spaces = try_separator(rows, count, SKY_BY_SPACES);
+    const bool better = spaces.width > 1 && spaces.text_bytes < best.text_bytes &&
+                        spaces.text_cells <= best.text_cells;
+    return !best.width || better ? spaces : best;
+}
+
 /* What the rows look like, judged by the later half of the records, which is past any title. */
 typedef struct body {
     const sky_record *records; /* [count] */
     size_t count;
-    sky_split split;
+    split split;
     size_t filled; /* columns up to the last that is not always empty */
     bool fractions;
     int numeric[SKY_MAX_TABLE_COLUMNS]; /* numbers less texts */
@@ -198,7 +247,7 @@ static sky_dialect describe(const body *rows, const sky_record *records, size_t 
 bool sky_dialect_detect(const sky_record *records, size_t count, const char *path,
                         sky_dialect *dialect, sky_error *error) {
     body rows = {.records = records + count / 2, .count = count - count / 2};
-    rows.split = sky_separator_choose(rows.records, rows.count);
+    rows.split = choose_separator(rows.records, rows.count);
     if (rows.split.width > SKY_MAX_TABLE_COLUMNS)
         return sky_refuse(error, "%s:%zu: %zu columns are too many: the limit is %d", path,
                           rows.records->line, rows.split.width, SKY_MAX_TABLE_COLUMNS);

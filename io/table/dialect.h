@@ -2,7 +2,7 @@
 #ifndef SKY_IO_TABLE_DIALECT_H
 #define SKY_IO_TABLE_DIALECT_H
 
-#include "io/table/records.h"
+#include "io/table/cells.h"
 
 enum { SKY_DIALECT_RECORDS = 400 };
 

@@ -1,6 +1,5 @@
 /* Tables in CSV, TSV and whitespace text. */
 #include "core/error.h"
-#include "io/table/cell.h"
 #include "io/table/dialect.h"
 #include "io/table/formats.h"
 

@@ -1,9 +1,8 @@
-/* Splitting a line of a text table into cells, and telling what a cell holds. */
-#ifndef SKY_IO_TABLE_CELL_H
-#define SKY_IO_TABLE_CELL_H
+/* Cutting a text table into records and cells, and telling what a cell holds. */
+#ifndef SKY_IO_TABLE_CELLS_H
+#define SKY_IO_TABLE_CELLS_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "io/text.h"
 
 enum { SKY_BY_SPACES = ' ' }; /* as a separator: any run of spaces and tabs */
 
@@ -39,5 +38,19 @@ bool sky_cell_is_one_of(const sky_cell *cell, const char *const *words);
 
 /* The cell as one printable line of whole characters, in text [size]. */
 void sky_cell_copy(const sky_cell *cell, char *text, size_t size);
+
+/* A line that is neither blank nor a comment; several if a quoted cell holds a line break. */
+typedef struct sky_record {
+    char *text; /* NULL past the last */
+    size_t line;
+    bool ended;           /* false for a last line that has no line ending */
+    char *comment;        /* the last comment since the record before, without its mark; or NULL */
+    size_t comments;      /* how many there were */
+    size_t comments_line; /* where they start */
+} sky_record;
+
+/* Start `record` as {0}; each call frees what it held. Clear it at the end, after a failure too. */
+bool sky_record_read(sky_lines *lines, const char *path, sky_record *record, sky_error *error);
+void sky_record_clear(sky_record *record);
 
 #endif
