@@ -5,6 +5,7 @@
 #include "io/table/table.h"
 #include "io/utf8.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -83,6 +84,15 @@ static const char *closing_quote(const char *open) {
     return at;
 }
 
+/* A unit in brackets belongs to the name before it, as in "time (ms)". */
+static const char *end_of_word(const char *start, const char *from) {
+    const char *end = from + strcspn(from, " \t");
+    if (end[0] != ' ' || (end[1] != '(' && end[1] != '[') || !isalpha((unsigned char)*start))
+        return end;
+    const char *close = end + strcspn(end, ")]");
+    return *close ? close + strcspn(close, " \t") : end;
+}
+
 bool sky_cells_next(sky_cells *cells, sky_cell *cell) {
     if (!cells->rest) return false;
     const bool by_spaces = cells->separator == SKY_BY_SPACES;
@@ -92,7 +102,7 @@ bool sky_cells_next(sky_cells *cells, sky_cell *cell) {
 
     const char *quote = *start == '"' ? closing_quote(start) : NULL;
     const char *end = quote ? quote : start;
-    end = by_spaces ? end + strcspn(end, " \t") : strchrnul(end, cells->separator);
+    end = by_spaces ? end_of_word(start, end) : strchrnul(end, cells->separator);
     cells->rest = *end ? end + 1 : NULL;
     trim(&start, &end);
     *cell = quote && quote + 1 == end ? classify(start + 1, quote) : classify(start, end);
@@ -124,6 +134,7 @@ void sky_cell_copy(const sky_cell *cell, char *text, size_t size) {
 void sky_record_clear(sky_record *record) {
     free(record->text);
     free(record->comment);
+    free(record->earlier_comment);
     memset(record, 0, sizeof *record);
 }
 
@@ -190,7 +201,8 @@ bool sky_record_read(sky_lines *lines, const char *path, sky_record *record, sky
         if (!comment) return take_record(lines, line, path, record, error);
         if (record->comments++ == 0) record->comments_line = line.number;
         if (is_blank(comment)) continue;
-        free(record->comment);
+        free(record->earlier_comment);
+        record->earlier_comment = record->comment;
         record->comment = strdup(comment);
         if (!record->comment) return sky_out_of_memory(error);
     }

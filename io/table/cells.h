@@ -45,6 +45,7 @@ typedef struct sky_record {
     size_t line;
     bool ended;           /* false for a last line that has no line ending */
     char *comment;        /* the last comment since the record before, without its mark; or NULL */
+    char *earlier_comment; /* the one before that */
     size_t comments;      /* how many there were */
     size_t comments_line; /* where they start */
 } sky_record;

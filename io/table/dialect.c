@@ -2,7 +2,9 @@
 
 #include "core/error.h"
 #include "io/table/table.h"
+#include "io/table/units.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -59,6 +61,7 @@ static split choose_separator(const sky_record *rows, size_t count) {
 
 /* What the rows look like, judged by the later half of the records, which is past any title. */
 typedef struct body {
+    const sky_record *top;     /* the first of all */
     const sky_record *records; /* [count] */
     size_t count;
     split split;
@@ -73,6 +76,8 @@ typedef struct shape {
     size_t named;          /* cells after the first that are not empty */
     size_t numbers, texts; /* `texts` only where the body has numbers */
     bool counting;         /* its numbers go up by one, as numbered columns do */
+    size_t words, units;   /* texts that start with a letter; cells that name a unit */
+    bool fractions;
 } shape;
 
 static void survey(body *rows, const sky_record *record) {
@@ -95,7 +100,10 @@ static shape shape_of(const body *rows, const char *text) {
         made.named += made.width > 0;
         const bool numeric = made.width >= rows->split.width || rows->numeric[made.width] >= 0;
         made.texts += numeric && cell.kind == SKY_CELL_TEXT;
+        made.words += cell.kind == SKY_CELL_TEXT && isalpha((unsigned char)cell.text[0]);
+        made.units += strchr("([", cell.text[0]) || sky_unit_find(cell.text, cell.length).dimension;
         if (cell.kind != SKY_CELL_NUMBER) continue;
+        made.fractions |= cell.mark != SKY_NO_MARK;
         made.counting &= cell.mark == SKY_NO_MARK && (!made.numbers || cell.value == previous + 1);
         made.numbers++;
         previous = cell.value;
@@ -143,16 +151,34 @@ static size_t find_first_row(const body *rows, const sky_record *records, size_t
     return first;
 }
 
+/* Such as "x,1,y". With no header above it, that is likelier names than a row with slips. */
+static bool is_header_with_numbers(const body *rows, const char *text) {
+    const shape line = shape_of(rows, text);
+    return fits(rows, line) && line.texts && line.words >= line.texts && !line.fractions &&
+           (line.texts > line.numbers || rows->fractions);
+}
+
 /* The nearest above the rows, or the one above that if the nearest is, say, a line of units. Any
- * sentence splits at spaces, so there only the nearest counts. */
-static const char *find_header(const body *rows, const sky_record *records, size_t first_row) {
+ * sentence splits at spaces, so there the nearest must be units and nothing else. */
+static const sky_record *find_header(const body *rows, size_t first_row) {
     size_t at = first_row;
-    while (at > 0 && !is_header(rows, records[at - 1].text)) at--;
+    while (at > 0 && !is_header(rows, rows->top[at - 1].text)) at--;
     if (at == 0) return NULL;
-    const bool two = at > 1 && rows->split.separator != SKY_BY_SPACES &&
-                     records[at - 2].line + 1 == records[at - 1].line &&
-                     is_header(rows, records[at - 2].text);
-    return records[at - 1 - two].text;
+    const sky_record *nearest = &rows->top[at - 1];
+    const shape line = shape_of(rows, nearest->text);
+    const bool two = at > 1 && nearest[-1].line + 1 == nearest->line &&
+                     is_header(rows, nearest[-1].text) &&
+                     (rows->split.separator != SKY_BY_SPACES || line.units == line.texts);
+    return nearest - two;
+}
+
+/* The line under the header, if it names a unit. It may be a comment. */
+static const char *find_units(const body *rows, const sky_record *header, size_t first_row) {
+    const sky_record *row = &rows->top[first_row];
+    const char *text = header + 1 < row ? row[-1].text : row->comment;
+    if (!text) return NULL;
+    const shape line = shape_of(rows, text);
+    return fits(rows, line) && line.units ? text : NULL;
 }
 
 /* Names that do not match the rows in number mean that the rows were split wrongly. */
@@ -228,25 +254,33 @@ static bool refuse_no_rows(const sky_record *record, const char *path, sky_error
 }
 
 static sky_dialect describe(const body *rows, const sky_record *records, size_t first_row) {
-    const char *header = find_header(rows, records, first_row);
-    const bool shifted =
-        !header && first_row > 0 && names_all_but_row_numbers(rows, records[first_row - 1].text);
-    if (shifted) header = records[first_row - 1].text;
-    const size_t title_lines = header ? first_row - 1 : first_row;
+    const sky_record *above = find_header(rows, first_row);
     const char *comment = records[first_row].comment;
-    if (!header && comment && is_header(rows, comment)) header = comment;
+    if (comment && !is_header(rows, comment)) comment = NULL;
+    const bool shifted =
+        !above && first_row > 0 && names_all_but_row_numbers(rows, records[first_row - 1].text);
+    if (shifted) above = &records[first_row - 1];
+    if (!above && !comment && is_header_with_numbers(rows, records[first_row].text))
+        above = &records[first_row++];
+    const char *header = above ? above->text : comment;
+    const char *units = above ? find_units(rows, above, first_row) : NULL;
+    const char *earlier = records[first_row].earlier_comment;
+    if (!above && comment && earlier && is_header(rows, earlier) &&
+        shape_of(rows, comment).units == shape_of(rows, comment).texts)
+        header = earlier, units = comment;
     const size_t names = header ? shape_of(rows, header).filled : 0;
     return (sky_dialect){.separator = rows->split.separator,
                          .columns = names > rows->filled ? names : rows->filled,
                          .first_row = first_row,
                          .header = header,
+                         .units = units,
                          .first_named = shifted,
-                         .title_lines = title_lines};
+                         .title_lines = above ? first_row - 1 : first_row};
 }
 
 bool sky_dialect_detect(const sky_record *records, size_t count, const char *path,
                         sky_dialect *dialect, sky_error *error) {
-    body rows = {.records = records + count / 2, .count = count - count / 2};
+    body rows = {.top = records, .records = records + count / 2, .count = count - count / 2};
     rows.split = choose_separator(rows.records, rows.count);
     if (rows.split.width > SKY_MAX_TABLE_COLUMNS)
         return sky_refuse(error, "%s:%zu: %zu columns are too many: the limit is %d", path,

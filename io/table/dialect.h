@@ -11,6 +11,7 @@ typedef struct sky_dialect {
     size_t columns;
     size_t first_row;   /* among the records */
     const char *header; /* within the records, or NULL */
+    const char *units;  /* likewise */
     size_t first_named; /* 1 if the header has no cell above a column of row numbers */
     size_t title_lines; /* the other records above the first row */
 } sky_dialect;

@@ -7,8 +7,6 @@
 bool sky_table_read_text(sky_table *table, const sky_table_options *options, sky_error *error);
 bool sky_table_read_matlab(sky_table *table, const sky_table_options *options, sky_error *error);
 
-bool sky_matlab_is_file(const char *path);
-
 /* Give the table its columns, named by their numbers. */
 bool sky_table_set_columns(sky_table *table, size_t columns, sky_error *error);
 

@@ -7,7 +7,6 @@
 #include <matio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <zlib.h>
 
@@ -21,26 +20,6 @@ typedef struct matlab_file {
     unsigned char header[HEADER_BYTES];
     bool big_endian;
 } matlab_file;
-
-/* A pipe is left alone: what is read from it here would be lost. */
-static bool open_file(matlab_file *file, const char *path) {
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) return false;
-    *file = (matlab_file){.stream = fopen(path, "rb"), .size = (uint64_t)status.st_size};
-    if (!file->stream) return false;
-    const size_t size = fread(file->header, 1, HEADER_BYTES, file->stream);
-    memset(file->header + size, ' ', HEADER_BYTES - size);
-    return true;
-}
-
-bool sky_matlab_is_file(const char *path) {
-    matlab_file file;
-    if (!open_file(&file, path)) return false;
-    fclose(file.stream);
-    const char *extension = strrchr(path, '.');
-    const bool named = extension && strcasecmp(extension, ".mat") == 0;
-    return memchr(file.header, 0, HEADER_BYTES) && (named || !memcmp(file.header, "MATLAB", 6));
-}
 
 static uint64_t word_at(const matlab_file *file, uint64_t at) {
     unsigned char bytes[4];
@@ -83,8 +62,12 @@ static uint64_t version_5_size(const matlab_file *file, uint64_t at) {
 }
 
 static bool is_damaged(const char *path) {
-    matlab_file file;
-    if (!open_file(&file, path)) return false;
+    struct stat status;
+    if (stat(path, &status) != 0) return true;
+    matlab_file file = {.stream = fopen(path, "rb"), .size = (uint64_t)status.st_size};
+    if (!file.stream) return true;
+    const size_t size = fread(file.header, 1, HEADER_BYTES, file.stream);
+    memset(file.header + size, ' ', HEADER_BYTES - size);
     const bool old = memchr(file.header, 0, 4) != NULL;
     file.big_endian = old ? file.header[2] || file.header[3] : file.header[HEADER_BYTES - 2] == 'M';
     /* Version 7.3 is HDF5, which checks its own length. */
@@ -98,11 +81,18 @@ static bool is_damaged(const char *path) {
 
 /* ---- Arrays ---- */
 
-enum { MAX_ARRAYS = 256 };
+enum { MAX_ARRAYS = 256, MAX_DEPTH = 8 };
+
+/* A variable, or a field of one. */
+typedef struct array {
+    char name[100];        /* such as "log.q" */
+    const matvar_t *top;   /* the variable */
+    const matvar_t *value; /* its description, and its numbers once they are read */
+} array;
 
 typedef struct arrays {
     size_t count;
-    matvar_t *items[MAX_ARRAYS];
+    array items[MAX_ARRAYS];
 } arrays;
 
 /* matio reports some damage only through its log, whose handler has no context to write to. */
@@ -120,147 +110,186 @@ static bool refuse_damaged(const char *path, sky_error *error) {
 }
 
 /* A row vector counts as a column. */
-static size_t rows_of(const matvar_t *array) { return array->dims[array->dims[0] == 1]; }
+static size_t rows_of(const array *of) { return of->value->dims[of->value->dims[0] == 1]; }
 
-static size_t columns_of(const matvar_t *array) { return array->dims[0] == 1 ? 1 : array->dims[1]; }
-
-static bool is_table(const matvar_t *array) {
-    return array->name && array->rank == 2 && array->dims && !array->isComplex &&
-           array->class_type >= MAT_C_DOUBLE && array->class_type <= MAT_C_UINT64 &&
-           array->dims[0] && array->dims[1] && rows_of(array) > 1;
+static size_t columns_of(const array *of) {
+    return of->value->dims[0] == 1 ? 1 : of->value->dims[1];
 }
 
-static void find_arrays(mat_t *file, arrays *found) {
-    for (matvar_t *array; found->count < MAX_ARRAYS && (array = Mat_VarReadNextInfo(file));) {
-        if (is_table(array)) found->items[found->count++] = array;
-        else Mat_VarFree(array);
+/* Why these are no columns of numbers, and the cure; NULL if they are. */
+static const char *obstacle(const matvar_t *value) {
+    if (value->class_type == MAT_C_SPARSE) return "sparse: save full() of it";
+    if (value->class_type == MAT_C_STRUCT) return "a struct array: save each field as a matrix";
+    if (value->class_type == MAT_C_CELL) return "a cell array: save cell2mat() of it";
+    if (value->class_type < MAT_C_DOUBLE || value->class_type > MAT_C_UINT64)
+        return "an object, such as a table: export it with writetable()";
+    if (value->isComplex) return "complex: save real() and imag() of it";
+    return value->rank > 2 ? "not a matrix: save squeeze() or reshape() of it" : NULL;
+}
+
+/* Add the value, or the fields of a struct. Scalars and text are passed over. */
+static void collect(arrays *found, const matvar_t *top, matvar_t *value, const char *outer,
+                    size_t depth) {
+    if (!value || !value->name || !value->dims || value->rank < 2 || found->count == MAX_ARRAYS)
+        return;
+    array made = {.top = top, .value = value};
+    char name[2 * sizeof made.name];
+    snprintf(name, sizeof name, "%s%s%.64s", outer, depth ? "." : "", value->name);
+    sky_cell_copy(&(sky_cell){.text = name, .length = strlen(name)}, made.name, sizeof made.name);
+    const bool single = value->rank == 2 && value->dims[0] == 1 && value->dims[1] == 1;
+    if (value->class_type == MAT_C_STRUCT && single) {
+        for (unsigned i = 0; value->data && depth < MAX_DEPTH && i < Mat_VarGetNumberOfFields(value);
+             i++)
+            collect(found, top, Mat_VarGetStructFieldByIndex(value, i, 0), made.name, depth + 1);
+    } else if (value->dims[0] && value->dims[1] && value->class_type != MAT_C_CHAR &&
+               (!single || obstacle(value))) {
+        found->items[found->count++] = made;
     }
-}
-
-static void name_of(const matvar_t *array, char *name, size_t size) {
-    const sky_cell cell = {.text = array->name, .length = strlen(array->name)};
-    sky_cell_copy(&cell, name, size);
 }
 
 /* Follow the message with what there is to choose from. */
 static bool list_arrays(const arrays *found, sky_error *error) {
     for (size_t i = 0; error && i < found->count; i++) {
-        char name[64];
-        name_of(found->items[i], name, sizeof name);
-        sky_error_set(error, SKY_BAD_INPUT, "", "%s%s %s (%zu×%zu)", error->message,
-                      i ? "," : ". The file has", name, found->items[i]->dims[0],
-                      found->items[i]->dims[1]);
+        const matvar_t *value = found->items[i].value;
+        const char *why = obstacle(value);
+        sky_error_set(error, SKY_BAD_INPUT, "", "%s%s %s (%zu×%zu%s%s)", error->message,
+                      i ? "," : ". The file has", found->items[i].name, value->dims[0],
+                      value->dims[1], why ? ", " : "", why ? why : "");
     }
     return false;
 }
 
-/* The only array; or a matrix of inputs, then a vector of targets of the same length. */
-static bool choose_obvious(const arrays *found, arrays *chosen) {
-    *chosen = *found;
-    if (found->count != 2) return found->count == 1;
-    const bool vector_first = columns_of(found->items[0]) == 1;
-    chosen->items[0] = found->items[vector_first];
-    chosen->items[1] = found->items[!vector_first];
-    return columns_of(chosen->items[0]) > 1 && columns_of(chosen->items[1]) == 1 &&
-           rows_of(chosen->items[0]) == rows_of(chosen->items[1]);
+/* The only array; a matrix of inputs, then a vector of targets; or the fields of one struct. A
+ * sparse or complex array of their length may be what the user means. */
+static bool choose_obvious(const arrays *found, bool every_array, arrays *chosen) {
+    size_t rows = 0;
+    for (const array *a = found->items; a < found->items + found->count; a++)
+        if (!obstacle(a->value) && rows_of(a) > rows) rows = rows_of(a);
+    for (const array *a = found->items; a < found->items + found->count; a++) {
+        const bool numeric = a->value->class_type == MAT_C_SPARSE || a->value->isComplex;
+        if (numeric && rows_of(a) == rows) return false;
+        if (obstacle(a->value)) continue;
+        if (rows_of(a) == rows) chosen->items[chosen->count++] = *a;
+        else if (!every_array) return false;
+    }
+    array *pair = chosen->items;
+    if (chosen->count == 2 && !every_array && (columns_of(pair) == 1) != (columns_of(pair + 1) == 1)) {
+        const array first = pair[0];
+        if (columns_of(&first) == 1) pair[0] = pair[1], pair[1] = first;
+        return true;
+    }
+    return chosen->count && (every_array || pair->top == pair[chosen->count - 1].top);
 }
 
-static matvar_t *array_named(const arrays *found, const char *name, size_t length) {
-    for (size_t i = 0; i < found->count; i++)
-        if (strlen(found->items[i]->name) == length && !memcmp(found->items[i]->name, name, length))
-            return found->items[i];
-    return NULL;
+/* By its whole name, that of its struct, or that of the field alone. */
+static bool is_named(const array *item, const sky_cell *name, bool field_alone) {
+    const char *own = field_alone ? strrchr(item->name, '.') : NULL;
+    own = own ? own + 1 : item->name;
+    return strncmp(own, name->text, name->length) == 0 && strchr(".", own[name->length]);
 }
 
-static bool choose(const arrays *found, const char *names, const char *path, arrays *chosen,
-                   sky_error *error) {
-    if (!names)
-        return choose_obvious(found, chosen) ||
-               sky_refuse(error, "%s: name the arrays to set side by side, as in --variable X,Y",
-                          path);
+static bool choose_named(const arrays *found, const char *names, const char *path, arrays *chosen,
+                         sky_error *error) {
     sky_cells cells = {names, ','};
-    for (sky_cell name; chosen->count < MAX_ARRAYS && sky_cells_next(&cells, &name);) {
-        matvar_t *array = array_named(found, name.text, name.length);
-        if (!array)
+    for (sky_cell name; sky_cells_next(&cells, &name);) {
+        const size_t before = chosen->count;
+        for (int pass = 0; pass < 2 && chosen->count == before; pass++)
+            for (size_t i = 0; i < found->count && chosen->count < MAX_ARRAYS; i++)
+                if (!obstacle(found->items[i].value) && is_named(&found->items[i], &name, pass))
+                    chosen->items[chosen->count++] = found->items[i];
+        if (chosen->count == before)
             return sky_refuse(error, "%s: there is no real matrix or vector named '%.*s'", path,
                               (int)name.length, name.text);
-        chosen->items[chosen->count++] = array;
-        if (rows_of(array) != rows_of(chosen->items[0]))
+    }
+    for (size_t i = 1; i < chosen->count; i++)
+        if (rows_of(&chosen->items[i]) != rows_of(chosen->items))
             return sky_refuse(error, "%s: arrays set side by side must have equally many rows",
                               path);
-    }
     return chosen->count > 0;
 }
 
-static double element(const matvar_t *array, size_t index) {
-    switch (array->class_type) {
-    case MAT_C_DOUBLE: return ((const double *)array->data)[index];
-    case MAT_C_SINGLE: return ((const float *)array->data)[index];
-    case MAT_C_INT8: return ((const int8_t *)array->data)[index];
-    case MAT_C_UINT8: return ((const uint8_t *)array->data)[index];
-    case MAT_C_INT16: return ((const int16_t *)array->data)[index];
-    case MAT_C_UINT16: return ((const uint16_t *)array->data)[index];
-    case MAT_C_INT32: return ((const int32_t *)array->data)[index];
-    case MAT_C_UINT32: return ((const uint32_t *)array->data)[index];
-    case MAT_C_INT64: return (double)((const int64_t *)array->data)[index];
-    default: return (double)((const uint64_t *)array->data)[index];
+static double element(const matvar_t *value, size_t index) {
+    switch (value->class_type) {
+    case MAT_C_DOUBLE: return ((const double *)value->data)[index];
+    case MAT_C_SINGLE: return ((const float *)value->data)[index];
+    case MAT_C_INT8: return ((const int8_t *)value->data)[index];
+    case MAT_C_UINT8: return ((const uint8_t *)value->data)[index];
+    case MAT_C_INT16: return ((const int16_t *)value->data)[index];
+    case MAT_C_UINT16: return ((const uint16_t *)value->data)[index];
+    case MAT_C_INT32: return ((const int32_t *)value->data)[index];
+    case MAT_C_UINT32: return ((const uint32_t *)value->data)[index];
+    case MAT_C_INT64: return (double)((const int64_t *)value->data)[index];
+    default: return (double)((const uint64_t *)value->data)[index];
     }
 }
 
-static void copy_column(sky_table *table, size_t to, const matvar_t *array, size_t from) {
+static void copy_column(sky_table *table, size_t to, const array *source, size_t from) {
     sky_column *column = &table->column[to];
-    char name[64];
-    name_of(array, name, sizeof name);
-    if (columns_of(array) == 1) snprintf(column->name, sizeof column->name, "%s", name);
-    else snprintf(column->name, sizeof column->name, "%s_%zu", name, from + 1);
+    if (columns_of(source) == 1) snprintf(column->name, sizeof column->name, "%s", source->name);
+    else snprintf(column->name, sizeof column->name, "%s_%zu", source->name, from + 1);
     for (size_t row = 0; row < table->rows; row++) {
-        const double value = element(array, from * rows_of(array) + row);
+        const double value = element(source->value, from * rows_of(source) + row);
         table->values[row * table->columns + to] = isfinite(value) ? value : NAN;
         column->numbers += isfinite(value) != 0;
     }
 }
 
-static bool copy_array(sky_table *table, size_t first, mat_t *file, const matvar_t *described,
-                       sky_error *error) {
-    matio_complained = false;
-    matvar_t *array = Mat_VarRead(file, described->name);
-    const bool whole = array && !matio_complained && is_table(array) && array->data &&
-                       rows_of(array) == rows_of(described) &&
-                       columns_of(array) == columns_of(described) &&
-                       array->nbytes == rows_of(array) * columns_of(array) *
-                                            Mat_SizeOfClass((int)array->class_type);
-    for (size_t k = 0; whole && k < columns_of(array); k++) copy_column(table, first + k, array, k);
-    Mat_VarFree(array);
-    return whole || refuse_damaged(table->path, error);
+/* From `variable`, which was read whole, into the columns from `first` on. */
+static bool copy_array(sky_table *table, size_t first, matvar_t *variable, const array *described) {
+    arrays read = {0};
+    collect(&read, variable, variable, "", 0);
+    const array *source = read.items, *end = read.items + read.count;
+    while (source < end && strcmp(source->name, described->name) != 0) source++;
+    if (source == end || obstacle(source->value) || !source->value->data ||
+        rows_of(source) != rows_of(described) || columns_of(source) != columns_of(described) ||
+        source->value->nbytes != rows_of(source) * columns_of(source) *
+                                     Mat_SizeOfClass((int)source->value->class_type))
+        return false;
+    for (size_t k = 0; k < columns_of(source); k++) copy_column(table, first + k, source, k);
+    return true;
 }
 
 static bool fill(sky_table *table, mat_t *file, const arrays *chosen, size_t wanted,
                  sky_error *error) {
-    const size_t rows = rows_of(chosen->items[0]);
+    const size_t rows = rows_of(chosen->items);
     size_t columns = 0;
-    for (size_t i = 0; i < chosen->count; i++) columns += columns_of(chosen->items[i]);
+    for (size_t i = 0; i < chosen->count; i++) columns += columns_of(&chosen->items[i]);
     if (!sky_table_set_columns(table, columns, error) || !sky_table_reserve(table, rows, error))
         return false;
     table->rows = wanted && wanted < rows ? wanted : rows;
-    for (size_t i = 0, first = 0; i < chosen->count; first += columns_of(chosen->items[i++]))
-        if (!copy_array(table, first, file, chosen->items[i], error)) return false;
     for (size_t row = 0; row < table->rows; row++) table->lines[row] = (uint32_t)(row + 1);
-    return true;
+    matvar_t *variable = NULL;
+    matio_complained = false;
+    bool whole = true;
+    for (size_t i = 0, first = 0; whole && i < chosen->count; i++) {
+        const array *item = &chosen->items[i];
+        if (i == 0 || item->top != item[-1].top) {
+            Mat_VarFree(variable);
+            variable = Mat_VarRead(file, item->top->name);
+        }
+        whole = !matio_complained && copy_array(table, first, variable, item);
+        first += columns_of(item);
+    }
+    Mat_VarFree(variable);
+    return whole || refuse_damaged(table->path, error);
 }
 
 static bool read_arrays(sky_table *table, mat_t *file, const arrays *found,
                         const sky_table_options *options, sky_error *error) {
+    const char *path = table->path;
     if (matio_complained && (!found->count || !options->variables))
-        return refuse_damaged(table->path, error);
-    if (found->count == 0)
-        return sky_refuse(error,
-                          "%s: the file holds no real matrix or vector. Save the numbers as plain "
-                          "arrays, outside any struct, cell or table",
-                          table->path);
+        return refuse_damaged(path, error);
+    bool any = false;
+    for (size_t i = 0; i < found->count; i++) any |= !obstacle(found->items[i].value);
     arrays chosen = {0};
-    if (!choose(found, options->variables, table->path, &chosen, error))
-        return list_arrays(found, error);
-    return fill(table, file, &chosen, options->rows, error);
+    const bool ok =
+        !any ? sky_refuse(error, "%s: the file holds no real matrix or vector", path)
+        : options->variables
+            ? choose_named(found, options->variables, path, &chosen, error)
+            : choose_obvious(found, options->every_array, &chosen) ||
+                  sky_refuse(error, "%s: name the arrays to set side by side, as in --variable X,Y",
+                             path);
+    return ok ? fill(table, file, &chosen, options->rows, error) : list_arrays(found, error);
 }
 
 bool sky_table_read_matlab(sky_table *table, const sky_table_options *options, sky_error *error) {
@@ -268,10 +297,17 @@ bool sky_table_read_matlab(sky_table *table, const sky_table_options *options, s
     mat_t *file = is_damaged(table->path) ? NULL : Mat_Open(table->path, MAT_ACC_RDONLY);
     if (!file) return refuse_damaged(table->path, error);
     matio_complained = false;
+    matvar_t *variables[MAX_ARRAYS];
     arrays found = {0};
-    find_arrays(file, &found);
+    size_t count = 0;
+    while (found.count < MAX_ARRAYS && (variables[count] = Mat_VarReadNextInfo(file))) {
+        const size_t before = found.count;
+        collect(&found, variables[count], variables[count], "", 0);
+        if (found.count > before) count++;
+        else Mat_VarFree(variables[count]);
+    }
     const bool ok = read_arrays(table, file, &found, options, error);
-    for (size_t i = 0; i < found.count; i++) Mat_VarFree(found.items[i]);
+    while (count) Mat_VarFree(variables[--count]);
     Mat_Close(file);
     return ok;
 }

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 bool sky_table_set_columns(sky_table *table, size_t columns, sky_error *error) {
     if (columns == 0 || columns > SKY_MAX_TABLE_COLUMNS)
@@ -35,8 +36,70 @@ bool sky_table_reserve(sky_table *table, size_t rows, sky_error *error) {
            sky_fail(error, "%s: the table does not fit in memory", table->path);
 }
 
+#define BAG_CURE                                                                                   \
+    "Convert it: skysim-convert FILE log.csv (from pip install 'skysim[convert]')"
+#define NUMPY_CURE "Save the array with numpy.savetxt(\"log.csv\", array, delimiter=\",\")"
+
+/* What people try in place of a table. */
+static const struct {
+    const char *extension, *start, *what, *cure;
+} other_formats[] = {
+    {".npy", "\x93NUMPY", "a NumPy .npy file", NUMPY_CURE},
+    {".npz", NULL, "a NumPy .npz archive", NUMPY_CURE},
+    {".xlsx", NULL, "an Excel workbook", "Save the sheet as CSV"},
+    {".xls", "\xD0\xCF\x11\xE0", "an Excel workbook", "Save the sheet as CSV"},
+    {".ods", NULL, "a spreadsheet", "Save the sheet as CSV"},
+    {".zip", "PK\3\4", "a zip archive", "Unpack it with unzip"},
+    {".gz", "\x1F\x8B", "compressed with gzip", "Unpack it with gunzip"},
+    {".bz2", "BZh9", "compressed with bzip2", "Unpack it with bunzip2"},
+    {".xz", "\3757zXZ", "compressed with xz", "Unpack it with unxz"},
+    {".zst", "\x28\xB5\x2F\xFD", "compressed with zstd", "Unpack it with unzstd"},
+    {".db3", "SQLite format 3", "an SQLite file, such as a ROS 2 bag (.db3)", BAG_CURE},
+    {".mcap", "\x89MCAP", "an MCAP file, such as a ROS 2 bag", BAG_CURE},
+    {".bag", "#ROSBAG", "a ROS 1 bag", BAG_CURE},
+    {".h5", "\x89HDF", "an HDF5 file", "Export the columns as CSV"},
+    {".parquet", "PAR1\x15", "a Parquet file", "Export it as CSV, as with pandas' to_csv"},
+    {".pkl", "\x80\x04\x95", "a Python pickle", "Export it as CSV, as with pandas' to_csv"},
+};
+
+/* How a file begins. A pipe is left alone: what is read from it here would be lost. */
+typedef struct opening {
+    char bytes[129];
+    bool binary, folder;
+} opening;
+
+static opening peek(const char *path) {
+    opening made = {0};
+    struct stat status;
+    if (stat(path, &status) != 0) return made;
+    made.folder = S_ISDIR(status.st_mode);
+    FILE *file = S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+    if (!file) return made;
+    const size_t size = fread(made.bytes, 1, sizeof made.bytes - 1, file);
+    made.binary = memchr(made.bytes, 0, size) != NULL;
+    fclose(file);
+    return made;
+}
+
+/* By its first bytes, or by its name unless it is text. */
+static bool is_format(const char *path, const opening *file, const char *extension,
+                      const char *start) {
+    const char *dot = strrchr(path, '.');
+    return (start && strncmp(file->bytes, start, strlen(start)) == 0) ||
+           (file->binary && dot && strcasecmp(dot, extension) == 0);
+}
+
 static bool read_any(sky_table *table, const sky_table_options *options, sky_error *error) {
-    if (sky_matlab_is_file(table->path)) return sky_table_read_matlab(table, options, error);
+    const opening file = peek(table->path);
+    if (file.folder)
+        return sky_refuse(error, "%s: this is a folder, not a table. Is it a ROS 2 bag? " BAG_CURE,
+                          table->path);
+    for (size_t i = 0; i < SKY_COUNT(other_formats); i++)
+        if (is_format(table->path, &file, other_formats[i].extension, other_formats[i].start))
+            return sky_refuse(error, "%s: this is %s, which skysim does not read. %s", table->path,
+                              other_formats[i].what, other_formats[i].cure);
+    if (file.binary && is_format(table->path, &file, ".mat", "MATLAB"))
+        return sky_table_read_matlab(table, options, error);
     if (!sky_table_read_text(table, options, error)) return false;
     return !options->variables ||
            sky_refuse(error, "%s: --variable picks arrays of a MATLAB file, and this is text",
@@ -63,7 +126,9 @@ void sky_table_destroy(sky_table *table) {
     free(table);
 }
 
-static bool refuse_text(const sky_table *table, const sky_column *column, sky_error *error) {
+bool sky_table_check(const sky_table *table, size_t index, sky_error *error) {
+    const sky_column *column = &table->column[index];
+    if (!column->texts) return true;
     const char *text = column->text_found;
     const bool marks = !text[strspn(text, "+-0123456789.,' \xC2\xA0")] &&
                        strpbrk(text, ".,' \xA0") && !strpbrk(text + 1, "+-");
@@ -85,8 +150,7 @@ static size_t first_missing(const sky_table *table, const sky_columns *columns, 
 bool sky_table_require(sky_table *table, const sky_columns *columns, sky_skipped_rows *skipped,
                        sky_error *error) {
     for (size_t k = 0; k < columns->count; k++)
-        if (table->column[columns->items[k]].texts)
-            return refuse_text(table, &table->column[columns->items[k]], error);
+        if (!sky_table_check(table, columns->items[k], error)) return false;
     *skipped = (sky_skipped_rows){0};
     size_t kept = 0;
     for (size_t row = 0; row < table->rows; row++) {
@@ -127,10 +191,29 @@ static matches match(const sky_table *table, const char *name,
     return found;
 }
 
+/* As strcmp, where `name` may leave out the struct of a MATLAB field. */
+static int compare_field(const char *heading, const char *name) {
+    const char *dot = strchr(heading, '.');
+    return dot ? strcmp(dot + 1, name) : 1;
+}
+
 /* Letter case decides only between names that differ in nothing else. */
 static matches columns_named(const sky_table *table, const char *name) {
-    const matches exact = match(table, name, strcmp);
-    return exact.count ? exact : match(table, name, strcasecmp);
+    matches found = match(table, name, strcmp);
+    if (!found.count) found = match(table, name, strcasecmp);
+    return found.count || table->has_header ? found : match(table, name, compare_field);
+}
+
+/* Unlike fnmatch, it takes brackets as they stand: headings are full of them. */
+static bool fits_pattern(const char *name, const char *pattern) {
+    const char *star = NULL, *retry = NULL;
+    while (*name) {
+        if (*pattern == '*') star = ++pattern, retry = name;
+        else if (*pattern && strncasecmp(pattern, name, 1) == 0) pattern++, name++;
+        else if (star) pattern = star, name = ++retry;
+        else return false;
+    }
+    return !pattern[strspn(pattern, "*")];
 }
 
 static bool parse_range(const char *text, range *span) {
@@ -177,14 +260,18 @@ static bool resolve(const sky_table *table, const char *item, range *span, sky_e
 
 static bool append(const sky_table *table, const char *item, sky_columns *columns,
                    sky_error *error) {
-    range span = {0};
-    if (!resolve(table, item, &span, error)) return false;
-    if (columns->count + span.last - span.first >= SKY_MAX_TABLE_COLUMNS)
-        return sky_refuse(error, "%s: too many columns are chosen: the limit is %d", table->path,
-                          SKY_MAX_TABLE_COLUMNS);
-    for (size_t k = span.first; k <= span.last; k++)
-        columns->items[columns->count++] = (uint16_t)(k - 1);
-    return true;
+    const bool pattern = strchr(item, '*') && !columns_named(table, item).count;
+    const size_t before = columns->count;
+    range span = {1, table->columns};
+    if (!pattern && !resolve(table, item, &span, error)) return false;
+    for (size_t k = span.first - 1; k < span.last; k++) {
+        if (pattern && !fits_pattern(table->column[k].name, item)) continue;
+        if (columns->count == SKY_MAX_TABLE_COLUMNS)
+            return sky_refuse(error, "%s: too many columns are chosen: the limit is %d",
+                              table->path, SKY_MAX_TABLE_COLUMNS);
+        sky_columns_add(columns, k);
+    }
+    return columns->count > before || refuse_unknown(table, item, error);
 }
 
 bool sky_table_find(const sky_table *table, const char *text, sky_columns *columns,

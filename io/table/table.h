@@ -1,4 +1,4 @@
-/* The one reader of tables: CSV, TSV, whitespace text and MATLAB files (docs/tables.md).
+/* The one reader of tables: CSV, TSV, whitespace text and MATLAB files (docs/logs.md).
  *
  *     sky_table *table = sky_table_read(path, NULL, error);
  *     sky_columns used = {0};
@@ -20,6 +20,7 @@ enum {
 
 typedef struct sky_column {
     char name[128];      /* from the header, else such as "column 3" */
+    char unit[32];       /* from a line of units under the header, else empty */
     size_t numbers;      /* cells that held one; 0 in a column of dates or words */
     size_t texts;        /* cells that held neither a number nor a mark for "missing" */
     size_t text_line;    /* where the first of those is */
@@ -41,6 +42,7 @@ typedef struct sky_table {
 typedef struct sky_table_options {
     const char *variables; /* MATLAB: the arrays to set side by side, "X,Y"; NULL: the obvious */
     size_t rows;           /* read only the first so many; 0: all */
+    bool every_array;      /* MATLAB: by default, all that are as long as the longest */
 } sky_table_options;
 
 /* `options` may be NULL. The table has at least one row. */
@@ -57,10 +59,17 @@ typedef struct sky_columns {
     uint16_t items[SKY_MAX_TABLE_COLUMNS];
 } sky_columns;
 
+static inline void sky_columns_add(sky_columns *columns, size_t column) {
+    columns->items[columns->count++] = (uint16_t)column;
+}
+
 /* Append the columns that the text means: names in any letter case, numbers from 1 and ranges,
- * separated by commas, as in "time,2-7". A message lists the columns that there are. */
+ * separated by commas, as in "time,2-7". In a name, * stands for any text. A message lists the columns that there are. */
 bool sky_table_find(const sky_table *table, const char *text, sky_columns *columns,
                     sky_error *error);
+
+/* Refuse a column that holds text where a number should be. */
+bool sky_table_check(const sky_table *table, size_t index, sky_error *error);
 
 typedef struct sky_skipped_rows {
     size_t count;

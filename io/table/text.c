@@ -58,6 +58,7 @@ static bool is_total(sky_cells cells) {
 /* A repeated header, a row of totals, or words such as a logger's warning or "End of data". */
 static bool is_remark(const reader *self, const char *text) {
     if (self->dialect.header && strcmp(text, self->dialect.header) == 0) return true;
+    if (self->dialect.units && strcmp(text, self->dialect.units) == 0) return true;
     if (!is_letter(text[text[0] == '"']) && strpbrk(text, "0123456789")) return false;
     sky_cells cells = {text, self->dialect.separator};
     if (is_total(cells)) return true;
@@ -136,6 +137,10 @@ static bool set_up_columns(reader *self, sky_error *error) {
     for (size_t k = self->dialect.first_named; k < table->columns && sky_cells_next(&cells, &cell);
          k++)
         if (cell.length) sky_cell_copy(&cell, table->column[k].name, sizeof table->column[k].name);
+    cells = (sky_cells){self->dialect.units, self->dialect.separator};
+    for (size_t k = 0; k < table->columns && sky_cells_next(&cells, &cell); k++)
+        if (cell.kind == SKY_CELL_TEXT)
+            sky_cell_copy(&cell, table->column[k].unit, sizeof table->column[k].unit);
     self->marks = calloc(self->dialect.columns, sizeof *self->marks);
     return self->marks || sky_out_of_memory(error);
 }

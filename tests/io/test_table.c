@@ -138,6 +138,38 @@ TEST(columns_go_by_name_number_or_range) {
     assert_contains(read_text("t,1,2\n0.5,7,9\n", "1").values, "Write 1-1 or 2-2");
 }
 
+TEST(a_header_may_name_a_column_by_a_number) {
+    assert_string_equal(read_text("x,1,y\n1.5,7,-2\n0.25,7,40\n3,7,0.001\n", "x,y").values, CLEAN);
+    assert_string_equal(read_text("x,10,30\n1.5,7,-2\n0.25,7,40\n", "30").values, "-2|40");
+    assert_string_equal(read_text("x,1,y\n1,2,3\n4,5,6\n", "y").values, "3|6");
+    assert_contains(read_text("a,b,c\nx,1,y\n1,2,3\n4,5,6\n", "a").values, "'x' is not a number");
+}
+
+TEST(a_pattern_picks_columns) {
+    const char *text = "t,actual_q_0,actual_qd_0,actual_q_1,u[0],u[1]\n1,2,3,4,5,6\n";
+    assert_string_equal(read_text(text, "Actual_q_*,u[*]").values, "2 4 5 6");
+    assert_contains(read_text(text, "target_*").values, "there is no column 'target_*'");
+}
+
+TEST(other_formats_are_named_with_the_cure) {
+    const char *const cases[][4] = {
+        {"a.npy", "\x93NUMPY\1", "NumPy", "savetxt"},
+        {"a.npz", "PK\3\4", "NumPy", "savetxt"},
+        {"a.xlsx", "PK\3\4", "Excel", "CSV"},
+        {"a.csv.gz", "\x1F\x8B\x08", "gzip", "gunzip"},
+        {"renamed.csv", "\x1F\x8B\x08", "gzip", "gunzip"},
+        {"a.db3", "SQLite format 3", "ROS 2 bag", "skysim-convert"},
+        {"a.mcap", "\x89MCAP0\r\n", "MCAP", "skysim-convert"},
+        {"a.bag", "#ROSBAG V2.0\n", "ROS 1 bag", "skysim-convert"},
+    };
+    for (size_t i = 0; i < SKY_COUNT(cases); i++) {
+        const char *path = test_write_bytes(cases[i][0], cases[i][1], strlen(cases[i][1]) + 1);
+        assert_contains(read_file(path, "1").values, cases[i][2]);
+        assert_contains(read_file(path, "1").values, cases[i][3]);
+    }
+    assert_string_equal(read_file(test_write("text.npy", "1,2\n"), "2").values, "2");
+}
+
 TEST(limits_are_stated) {
     static char wide[2 * SKY_MAX_TABLE_COLUMNS + 2];
     for (size_t i = 0; i + 1 < sizeof wide; i++) wide[i] = i % 2 ? ',' : '1';
@@ -195,6 +227,9 @@ int main(void) {
         cmocka_unit_test(what_is_left_out_is_counted),
         cmocka_unit_test(doubtful_files_get_the_line_and_the_cause),
         cmocka_unit_test(columns_go_by_name_number_or_range),
+        cmocka_unit_test(a_header_may_name_a_column_by_a_number),
+        cmocka_unit_test(a_pattern_picks_columns),
+        cmocka_unit_test(other_formats_are_named_with_the_cure),
         cmocka_unit_test(limits_are_stated),
         cmocka_unit_test(a_long_table_reads_back_exactly),
         cmocka_unit_test(damaged_text_is_read_or_refused),

@@ -75,6 +75,57 @@ TEST(other_arrays_are_chosen_by_name) {
     sky_table_destroy(table);
 }
 
+static matvar_t *matrix(const char *name, size_t rows, size_t columns, double *values) {
+    return Mat_VarCreate(name, MAT_C_DOUBLE, MAT_T_DOUBLE, 2, (size_t[]){rows, columns}, values, 0);
+}
+
+TEST(the_fields_of_a_struct_are_arrays) {
+    double x[] = {1, 2, 3, 4, 5, 6}, y[] = {7, 8, 9};
+    for (size_t i = 0; i < SKY_COUNT(formats); i++) {
+        if (formats[i].version == MAT_FT_MAT4) continue; /* it has no structs */
+        mat_t *file = Mat_CreateVer(test_path("struct.mat"), NULL, formats[i].version);
+        if (!file) continue;
+        matvar_t *log = Mat_VarCreateStruct("log", 2, (size_t[]){1, 1},
+                                            (const char *[]){"t", "rate", "q", "y"}, 4);
+        Mat_VarSetStructFieldByName(log, "t", 0, matrix("t", 1, 3, x));
+        Mat_VarSetStructFieldByName(log, "rate", 0, matrix("rate", 1, 1, x));
+        Mat_VarSetStructFieldByName(log, "q", 0, matrix("q", 3, 2, x));
+        Mat_VarSetStructFieldByName(log, "y", 0, matrix("y", 3, 1, y));
+        add(file, formats[i], log);
+        Mat_Close(file);
+        const char *const choices[] = {NULL, "log", "log.t,log.q,log.y", "t,q,y"};
+        for (size_t k = 0; k < SKY_COUNT(choices); k++) {
+            sky_table *table = sky_table_read(test_path("struct.mat"),
+                                              &(sky_table_options){.variables = choices[k]}, NULL);
+            assert_non_null(table);
+            assert_string_equal(table->column[2].name, "log.q_2");
+            assert_memory_equal(table->values, ((double[]){1, 1, 4, 7, 2}), 5 * sizeof(double));
+            sky_columns found = {0};
+            assert_true(sky_table_find(table, "y", &found, NULL) && found.items[0] == 3);
+            sky_table_destroy(table);
+        }
+    }
+}
+
+TEST(sparse_and_complex_arrays_are_named_and_never_passed_over) {
+    double x[] = {1, 2, 3, 4, 5, 6};
+    mat_complex_split_t parts = {x, x + 3};
+    mat_sparse_t sparse = {1, (mat_uint32_t[]){0}, 1, (mat_uint32_t[]){0, 1}, 2, 1, x};
+    for (int complex = 0; complex < 2; complex++) {
+        mat_t *file = Mat_CreateVer(test_path("odd.mat"), NULL, MAT_FT_MAT5);
+        add(file, formats[0], matrix("X", 3, 2, x));
+        add(file, formats[0],
+            Mat_VarCreate("y", complex ? MAT_C_DOUBLE : MAT_C_SPARSE, MAT_T_DOUBLE, 2,
+                          (size_t[]){3, 1}, complex ? (void *)&parts : (void *)&sparse,
+                          complex ? MAT_F_COMPLEX : 0));
+        Mat_Close(file);
+        sky_error error;
+        assert_null(sky_table_read(test_path("odd.mat"), NULL, &error));
+        assert_contains(error.message, complex ? "y (3×1, complex: save real()"
+                                               : "y (3×1, sparse: save full()");
+    }
+}
+
 TEST(a_file_cut_short_is_never_misread) {
     for (size_t i = 0; i < 3; i++) {
         const char *path = write_file(formats[i], false);
@@ -108,6 +159,8 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_matrix_and_a_vector_need_no_naming_in_any_version),
         cmocka_unit_test(other_arrays_are_chosen_by_name),
+        cmocka_unit_test(the_fields_of_a_struct_are_arrays),
+        cmocka_unit_test(sparse_and_complex_arrays_are_named_and_never_passed_over),
         cmocka_unit_test(a_file_cut_short_is_never_misread),
         cmocka_unit_test(a_changed_byte_in_a_compressed_file_is_never_misread),
     };
