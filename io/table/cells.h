@@ -43,11 +43,11 @@ void sky_cell_copy(const sky_cell *cell, char *text, size_t size);
 typedef struct sky_record {
     char *text; /* NULL past the last */
     size_t line;
-    bool ended;           /* false for a last line that has no line ending */
-    char *comment;        /* the last comment since the record before, without its mark; or NULL */
+    bool ended;            /* false for a last line that has no line ending */
+    char *comment;         /* the last comment since the record before, without its mark; or NULL */
     char *earlier_comment; /* the one before that */
-    size_t comments;      /* how many there were */
-    size_t comments_line; /* where they start */
+    size_t comments;       /* how many there were */
+    size_t comments_line;  /* where they start */
 } sky_record;
 
 /* Start `record` as {0}; each call frees what it held. Clear it at the end, after a failure too. */

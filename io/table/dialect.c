@@ -11,7 +11,7 @@
 /* How the rows fare under one separator. */
 typedef struct split {
     char separator;
-    size_t width; /* the commonest count of cells in a row */
+    size_t width;                  /* the commonest count of cells in a row */
     size_t text_cells, text_bytes; /* what it leaves unread */
 } split;
 
@@ -49,8 +49,7 @@ static split choose_separator(const sky_record *rows, size_t count) {
     split best = {0};
     for (const char *separator = "\t;|,"; *separator; separator++) {
         const split next = try_separator(rows, count, *separator);
-        if (next.width > 1 && (!best.width || next.text_bytes < best.text_bytes))
-            best = next;
+        if (next.width > 1 && (!best.width || next.text_bytes < best.text_bytes)) best = next;
     }
     /* Spaces also occur inside dates and remarks, so they must be better on both counts. */
     const split spaces = try_separator(rows, count, SKY_BY_SPACES);

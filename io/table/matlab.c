@@ -138,8 +138,8 @@ static void collect(arrays *found, const matvar_t *top, matvar_t *value, const c
     sky_cell_copy(&(sky_cell){.text = name, .length = strlen(name)}, made.name, sizeof made.name);
     const bool single = value->rank == 2 && value->dims[0] == 1 && value->dims[1] == 1;
     if (value->class_type == MAT_C_STRUCT && single) {
-        for (unsigned i = 0; value->data && depth < MAX_DEPTH && i < Mat_VarGetNumberOfFields(value);
-             i++)
+        for (unsigned i = 0;
+             value->data && depth < MAX_DEPTH && i < Mat_VarGetNumberOfFields(value); i++)
             collect(found, top, Mat_VarGetStructFieldByIndex(value, i, 0), made.name, depth + 1);
     } else if (value->dims[0] && value->dims[1] && value->class_type != MAT_C_CHAR &&
                (!single || obstacle(value))) {
@@ -173,7 +173,8 @@ static bool choose_obvious(const arrays *found, bool every_array, arrays *chosen
         else if (!every_array) return false;
     }
     array *pair = chosen->items;
-    if (chosen->count == 2 && !every_array && (columns_of(pair) == 1) != (columns_of(pair + 1) == 1)) {
+    if (chosen->count == 2 && !every_array &&
+        (columns_of(pair) == 1) != (columns_of(pair + 1) == 1)) {
         const array first = pair[0];
         if (columns_of(&first) == 1) pair[0] = pair[1], pair[1] = first;
         return true;
@@ -242,8 +243,8 @@ static bool copy_array(sky_table *table, size_t first, matvar_t *variable, const
     while (source < end && strcmp(source->name, described->name) != 0) source++;
     if (source == end || obstacle(source->value) || !source->value->data ||
         rows_of(source) != rows_of(described) || columns_of(source) != columns_of(described) ||
-        source->value->nbytes != rows_of(source) * columns_of(source) *
-                                     Mat_SizeOfClass((int)source->value->class_type))
+        source->value->nbytes !=
+            rows_of(source) * columns_of(source) * Mat_SizeOfClass((int)source->value->class_type))
         return false;
     for (size_t k = 0; k < columns_of(source); k++) copy_column(table, first + k, source, k);
     return true;

@@ -36,8 +36,7 @@ bool sky_table_reserve(sky_table *table, size_t rows, sky_error *error) {
            sky_fail(error, "%s: the table does not fit in memory", table->path);
 }
 
-#define BAG_CURE                                                                                   \
-    "Convert it: skysim-convert FILE log.csv (from pip install 'skysim[convert]')"
+#define BAG_CURE "Convert it: skysim-convert FILE log.csv (from pip install 'skysim[convert]')"
 #define NUMPY_CURE "Save the array with numpy.savetxt(\"log.csv\", array, delimiter=\",\")"
 
 /* What people try in place of a table. */

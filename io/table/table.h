@@ -64,7 +64,8 @@ static inline void sky_columns_add(sky_columns *columns, size_t column) {
 }
 
 /* Append the columns that the text means: names in any letter case, numbers from 1 and ranges,
- * separated by commas, as in "time,2-7". In a name, * stands for any text. A message lists the columns that there are. */
+ * separated by commas, as in "time,2-7". In a name, * stands for any text. A message lists the
+ * columns that there are. */
 bool sky_table_find(const sky_table *table, const char *text, sky_columns *columns,
                     sky_error *error);
 

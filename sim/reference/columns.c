@@ -48,7 +48,7 @@ static uint16_t likely_time(const sky_table *table) {
 
 static bool add_time(const sky_string *name, const sky_table *table, sky_columns *columns,
                      sky_error *error) {
-    if (name->text) {
+    if (name) {
         if (!add_listed(table, name, 1, columns, error)) return false;
         return columns->count == 1 ||
                sky_refuse_at(error, &name->origin, "names %zu columns; give one", columns->count);
@@ -95,7 +95,7 @@ bool sky_reference_columns(const sky_reference_settings *settings, const sky_mec
                            const sky_table *table, sky_columns *columns, sky_error *error) {
     const size_t joints = mechanism->plant.joints;
     const sky_strings *velocities = &settings->velocities;
-    if (!add_time(&settings->time, table, columns, error)) return false;
+    if (!add_time(settings->time.items, table, columns, error)) return false;
     if (settings->columns.count ? !add_positions(settings, joints, table, columns, error)
                                 : !guess_positions(settings, mechanism, table, columns, error))
         return false;

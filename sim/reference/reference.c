@@ -15,7 +15,7 @@ static bool check_keys(const sky_scenario *scenario, sky_error *error) {
     const bool file = settings->file.text != NULL, waypoints = settings->waypoints.count > 0;
     if (file + waypoints + (settings->formulas.count > 0) > 1)
         return sky_refuse_at(error, &origin, "give only one of expressions, file and waypoints");
-    if (!file && (settings->time.text || settings->columns.count || settings->velocities.count))
+    if (!file && (settings->time.count || settings->columns.count || settings->velocities.count))
         return sky_refuse_at(error, &origin,
                              "time, columns and velocities name columns of a table; add file");
     if (settings->repeat && !file && !waypoints)

@@ -122,9 +122,13 @@ static const sky_key initial_keys[] = {
 
 static const sky_key reference_keys[] = {
     KEY("file", PATH, reference.file, "the path of a table"),
-    KEY("time", STRING, reference.time, "the column of times"),
+    KEY("time", STRINGS, reference.time,
+        "the column of times, or those of seconds and nanoseconds"),
     KEY("columns", STRINGS, reference.columns, "a column of positions for each joint"),
     KEY("velocities", STRINGS, reference.velocities, "a column of velocities for each joint"),
+    KEY("start", STRING, reference.start, "the file's time stamp at t = 0, in seconds, or first"),
+    KEY("smooth", NUMBER, reference.smooth, "the frequency, in Hz, above which to smooth the file",
+        POSITIVE),
     KEY("waypoints", RECORDS, reference.waypoints, "a list of {time, q}",
         RECORDS(waypoint_keys, sky_waypoint)),
     KEY("repeat", BOOL, reference.repeat, "true or false"),

@@ -81,9 +81,9 @@ typedef struct sky_waypoint {
 typedef struct sky_reference_settings {
     sky_strings formulas;
     sky_string file; /* a path that opens from the working directory */
-    sky_string time;
-    sky_strings columns;
-    sky_strings velocities;
+    sky_strings time, columns, velocities;
+    sky_string start;
+    double smooth; /* Hz; 0: not at all */
     SKY_LIST(sky_waypoint) waypoints;
     bool repeat;
 } sky_reference_settings;

@@ -121,8 +121,8 @@ TEST(sparse_and_complex_arrays_are_named_and_never_passed_over) {
         Mat_Close(file);
         sky_error error;
         assert_null(sky_table_read(test_path("odd.mat"), NULL, &error));
-        assert_contains(error.message, complex ? "y (3×1, complex: save real()"
-                                               : "y (3×1, sparse: save full()");
+        assert_contains(error.message,
+                        complex ? "y (3×1, complex: save real()" : "y (3×1, sparse: save full()");
     }
 }
 
