@@ -1,11 +1,11 @@
 /* A table as text: read it, pick its columns, and follow it as a reference. MATLAB files are left
  * out, because matio parses those. */
 #include "io/table/table.h"
-#include "io/table/matlab_file.h"
 #include "sim/scenario/scenario.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <math.h>
+#include <string.h>
 
 static void seed(fuzz_corpus *corpus) {
     static const char *const tables[] = {
@@ -49,7 +49,7 @@ static void follow(const char *path) {
 
 static bool run(fuzz_input input, sky_error *error) {
     const char *path = fuzz_file(input);
-    if (sky_matlab_is_file(path)) return sky_refuse(error, "a MATLAB file");
+    if (input.size >= 6 && memcmp(input.bytes, "MATLAB", 6) == 0) return sky_refuse(error, "a MATLAB file");
     sky_table *table = sky_table_read(path, NULL, error);
     const bool used = table && use_columns(table, error);
     sky_table_destroy(table);
