@@ -13,6 +13,10 @@ static void *copy_into(sky_arena *arena, const void *source, size_t size) {
     return copy && source ? memcpy(copy, source, size) : copy;
 }
 
+static const char *copy_text(sky_arena *arena, const char *text) {
+    return text ? copy_into(arena, text, strlen(text) + 1) : NULL;
+}
+
 static void reserve_front(sky_learner *learner) {
     sky_learner_options *options = &learner->options;
     sky_arena *arena = &learner->arena;
@@ -20,9 +24,8 @@ static void reserve_front(sky_learner *learner) {
         copy_into(arena, options->kernels, options->kernel_count * sizeof(sky_kernel));
     learner->prior_mean = copy_into(arena, options->prior_mean, options->outputs * sizeof(double));
     if (options->prior_mean) options->prior_mean = learner->prior_mean;
-    if (options->input_names)
-        options->input_names =
-            copy_into(arena, options->input_names, strlen(options->input_names) + 1);
+    options->input_names = copy_text(arena, options->input_names);
+    options->output_names = copy_text(arena, options->output_names);
     learner->x = sky_reserve_numbers(arena, 1, sky_padded(options->inputs));
     learner->mean = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
     learner->variance = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));

@@ -9,7 +9,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
-enum { FORMAT = 1, WORD = 8, MAGIC_SIZE = 8, TRAILER_SIZE = 16 };
+/* Format 2 adds the names of the outputs. A model without them is still written as format 1. */
+enum { FORMAT = 2, WORD = 8, MAGIC_SIZE = 8, TRAILER_SIZE = 16 };
 static const char magic[] = "SKYMODEL";
 
 /* ---- What lies between header and trailer, in either direction ---- */
@@ -19,7 +20,8 @@ typedef struct description {
     sky_learner_options options;
     sky_kernel kernels[SKY_MAX_OUTPUTS];
     double prior_mean[SKY_MAX_OUTPUTS];
-    char names[SKY_MAX_NAMES + 1];
+    char input_names[SKY_MAX_NAMES + 1], output_names[SKY_MAX_NAMES + 1];
+    uint64_t format;
 } description;
 
 static void archive_shape(sky_learner_options *options, sky_archive *archive) {
@@ -29,6 +31,14 @@ static void archive_shape(sky_learner_options *options, sky_archive *archive) {
     sky_archive_count(archive, &outputs, 1, SKY_MAX_OUTPUTS);
     if (archive->loading) *options = sky_learner_defaults((sky_learner_type)type, inputs, outputs);
     sky_archive_count(archive, &options->kernel_count, 1, outputs);
+}
+
+static const char *archive_names(char *names, sky_archive *archive) {
+    size_t length = strlen(names);
+    sky_archive_count(archive, &length, 0, SKY_MAX_NAMES);
+    sky_archive_bytes(archive, names, (length + WORD - 1) / WORD * WORD);
+    names[length] = '\0';
+    return length ? names : NULL;
 }
 
 static void archive_description(description *model, sky_archive *archive) {
@@ -42,13 +52,10 @@ static void archive_description(description *model, sky_archive *archive) {
         sky_archive_numbers(archive, kernel->lengths, options->inputs);
     }
     sky_archive_numbers(archive, model->prior_mean, options->outputs);
-    size_t length = strlen(model->names);
-    sky_archive_count(archive, &length, 0, SKY_MAX_NAMES);
-    sky_archive_bytes(archive, model->names, (length + WORD - 1) / WORD * WORD);
-    model->names[length] = '\0';
     options->kernels = model->kernels;
     options->prior_mean = model->prior_mean;
-    options->input_names = length ? model->names : NULL;
+    options->input_names = archive_names(model->input_names, archive);
+    if (model->format > 1) options->output_names = archive_names(model->output_names, archive);
 }
 
 static void archive_regressors(const sky_learner *learner, sky_archive *archive) {
@@ -64,12 +71,14 @@ static void write_model(const sky_learner *learner, description *model, sky_arch
     memcpy(model->kernels, options->kernels, options->kernel_count * sizeof(sky_kernel));
     memcpy(model->prior_mean, learner->prior_mean, options->outputs * sizeof(double));
     if (options->input_names)
-        snprintf(model->names, sizeof model->names, "%s", options->input_names);
+        snprintf(model->input_names, sizeof model->input_names, "%s", options->input_names);
+    if (options->output_names)
+        snprintf(model->output_names, sizeof model->output_names, "%s", options->output_names);
+    model->format = options->output_names ? FORMAT : 1;
 
     char start[MAGIC_SIZE];
-    uint64_t format = FORMAT;
     sky_archive_bytes(archive, memcpy(start, magic, MAGIC_SIZE), MAGIC_SIZE);
-    sky_archive_bits(archive, &format);
+    sky_archive_bits(archive, &model->format);
     archive_description(model, archive);
     archive_regressors(learner, archive);
     uint64_t length = archive->length, checksum = archive->checksum;
@@ -97,25 +106,26 @@ bool sky_learner_save(const sky_learner *learner, const char *path, sky_error *e
 
 /* ---- Loading ---- */
 
-static bool read_header(sky_archive *archive, sky_error *error) {
+static bool read_header(sky_archive *archive, uint64_t *format, sky_error *error) {
     char start[MAGIC_SIZE] = {0};
-    uint64_t format = FORMAT;
+    *format = FORMAT;
     sky_archive_bytes(archive, start, MAGIC_SIZE);
     if (memcmp(start, magic, MAGIC_SIZE) != 0)
         return sky_refuse(error, "this is not a skysim model file; --save-model writes one");
-    sky_archive_bits(archive, &format);
-    return format == FORMAT ||
+    sky_archive_bits(archive, format);
+    return (*format >= 1 && *format <= FORMAT) ||
            sky_refuse(error,
-                      "the model has format %" PRIu64 ", and skysim %s reads format %d; "
+                      "the model has format %" PRIu64 ", and skysim %s reads up to %d; "
                       "it needs a newer skysim, or is damaged",
-                      format, SKY_VERSION, FORMAT);
+                      *format, SKY_VERSION, FORMAT);
 }
 
 /* A pass over the whole file, so that damage is reported as such before anything is believed. */
 static bool verify(FILE *stream, uint64_t size, sky_error *error) {
     sky_archive archive;
     sky_archive_start(&archive, stream, true);
-    if (!read_header(&archive, error)) return false;
+    uint64_t format;
+    if (!read_header(&archive, &format, error)) return false;
     char block[4096];
     while (sky_archive_ok(&archive) && archive.length + TRAILER_SIZE < size) {
         const uint64_t left = size - TRAILER_SIZE - archive.length;
@@ -143,7 +153,7 @@ static sky_learner *read_model(FILE *stream, uint64_t size, description *model,
     sky_archive archive;
     rewind(stream);
     sky_archive_start(&archive, stream, true);
-    if (!read_header(&archive, error)) return NULL;
+    if (!read_header(&archive, &model->format, error)) return NULL;
     archive_description(model, &archive);
     sky_learner *learner = NULL;
     if (sky_archive_require(&archive, could_hold(size, &model->options),

@@ -171,10 +171,12 @@ static bool check(const sky_learner_options *options, sky_error *error) {
         if (!check_field(&shape[i], get(options, &shape[i]), error)) return false;
     for (size_t i = 0; i < SKY_COUNT(fields); i++)
         if (!check_field(&fields[i], get(options, &fields[i]), error)) return false;
-    if (options->input_names && strlen(options->input_names) > SKY_MAX_NAMES)
-        return sky_refuse_setting(error, "input_names",
-                                  "the input names are too long; they may take %d bytes in all",
-                                  SKY_MAX_NAMES);
+    const char *const names[] = {options->input_names, options->output_names};
+    for (size_t i = 0; i < SKY_COUNT(names); i++)
+        if (names[i] && strlen(names[i]) > SKY_MAX_NAMES)
+            return sky_refuse_setting(error, i ? "output_names" : "input_names",
+                                      "the %s names are too long; they may take %d bytes in all",
+                                      i ? "output" : "input", SKY_MAX_NAMES);
     return check_prior(options, error);
 }
 

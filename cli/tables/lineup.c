@@ -48,17 +48,20 @@ static bool create_learner(cli_entrant *entrant, const cli_args *args, const sky
         return sky_refuse(error, "'%s' learns nothing from a table; choose a learner such as %s",
                           sky_predictor_names[type], sky_predictor_names[SKY_DENSE]);
     char *names = data->table->has_header ? sky_dataset_names(data, &data->inputs, ",") : NULL;
+    char *targets = names ? sky_dataset_names(data, &data->targets, ",") : NULL;
     const sky_learner_options shape = {
         .type = (sky_learner_type)type,
         .inputs = data->inputs.count,
         .outputs = data->targets.count,
         .prior_mean = cli_has(args, &cli_no_centre_flag) ? NULL : data->mean,
         .input_names = names,
+        .output_names = targets,
         .seed = cli_count(args, &cli_seed_flag, 1),
         .expected_samples = data->table->rows,
     };
     entrant->learner = sky_scenario_create_learner(entrant->scenario, &shape, error);
     free(names);
+    free(targets);
     return entrant->learner != NULL;
 }
 

@@ -74,6 +74,8 @@ typedef struct sky_learner_options {
     size_t features;     /* ISSGP: random Fourier frequencies */
     size_t inducing;     /* SSGP: inducing points */
     size_t max_points;   /* exact GP: it refuses samples beyond this count */
+
+    const char *output_names; /* as input_names */
 } sky_learner_options;
 
 SKY_API void sky_learner_options_init(sky_learner_options *options, size_t size,

@@ -139,9 +139,9 @@ TEST(damage_is_refused_with_its_reason) {
     file.size -= WORD;
     seal(&file);
     assert_contains(refusal_of(&file, file.size), "not valid");
-    file.bytes[WORD] = 2;
+    file.bytes[WORD] = 3;
     seal(&file);
-    assert_contains(refusal_of(&file, file.size), "format 2");
+    assert_contains(refusal_of(&file, file.size), "format 3");
     assert_contains(refusal(test_path("missing")), "No such file");
     assert_contains(refusal(test_path("")), "not a regular file");
     capture(SKY_SSGP, 5, &file);

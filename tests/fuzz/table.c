@@ -49,7 +49,8 @@ static void follow(const char *path) {
 
 static bool run(fuzz_input input, sky_error *error) {
     const char *path = fuzz_file(input);
-    if (input.size >= 6 && memcmp(input.bytes, "MATLAB", 6) == 0) return sky_refuse(error, "a MATLAB file");
+    if (input.size >= 6 && memcmp(input.bytes, "MATLAB", 6) == 0)
+        return sky_refuse(error, "a MATLAB file");
     sky_table *table = sky_table_read(path, NULL, error);
     const bool used = table && use_columns(table, error);
     sky_table_destroy(table);
