@@ -3,7 +3,7 @@
 static sky_reference *create_kind(const sky_scenario *scenario, const sky_mechanism *mechanism,
                                   const sky_draw *draw, sky_error *error) {
     const sky_reference_settings *settings = &scenario->reference;
-    if (settings->file.text) return sky_file_reference_create(settings, mechanism, error);
+    if (settings->file.text) return sky_file_reference_create(scenario, mechanism, error);
     if (settings->waypoints.count)
         return sky_waypoint_reference_create(settings, mechanism, draw, error);
     return sky_formula_reference_create(&settings->formulas, mechanism->plant.joints, draw, error);
@@ -18,6 +18,10 @@ static bool check_keys(const sky_scenario *scenario, sky_error *error) {
     if (!file && (settings->time.count || settings->columns.count || settings->velocities.count))
         return sky_refuse_at(error, &origin,
                              "time, columns and velocities name columns of a table; add file");
+    if (!file && (settings->start.text || settings->smooth > 0))
+        return sky_refuse_at(error, &origin, "start and smooth are about a recording; add file");
+    if (settings->smooth > 0 && settings->repeat)
+        return sky_refuse_at(error, &origin, "a smoothed path does not close, so it cannot repeat");
     if (settings->repeat && !file && !waypoints)
         return sky_refuse_at(error, &origin, "repeat needs a file or waypoints to repeat");
     return true;

@@ -14,7 +14,7 @@ struct sky_reference {
     /* Only a file has these. It lacks the times after its last row and well before its first. */
     bool (*lacks)(const sky_reference *self, double t);
     const char *description; /* what was read, for the user to check */
-    const char *warning;     /* lines of what was guessed or looks wrong; or NULL */
+    const sky_notes *notes;  /* what was guessed, or looks wrong */
 };
 
 sky_reference *sky_reference_create(const sky_scenario *scenario, const sky_mechanism *mechanism,

@@ -1,23 +1,50 @@
-/* The cubic spline through samples at uneven times. */
+/* One joint's path through knots, each with a position, velocity and acceleration. Between two
+ * knots the velocity is the cubic that fits them, and a minimum-jerk move covers whatever distance
+ * that leaves. So the acceleration is continuous, knots at rest are joined by minimum-jerk moves
+ * alone, and a cubic spline is followed exactly. */
 #ifndef SKY_SIM_SPLINE_H
 #define SKY_SIM_SPLINE_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "core/error.h"
 
-/* Each array is [count], and count is at least 2. */
 typedef struct sky_spline {
-    size_t count;
-    const double *time; /* rising */
-    const double *value;
-    bool periodic;   /* the two ends have the same slope and curvature */
-    double *scratch; /* for sky_spline_slopes */
+    size_t knots;
+    double *time;         /* [knots] rising */
+    double *q, *dq, *ddq; /* [knots] */
+    bool repeat;
+    /* Between knots closer in time than this, the leftover move shows in q alone. */
+    double shortest_move;
 } sky_spline;
 
-/* Fill slopes [count] with the first derivative at each sample. */
-void sky_spline_slopes(const sky_spline *spline, double *slopes);
+typedef struct sky_spline_point {
+    double q, dq, ddq;
+} sky_spline_point;
 
-/* The second derivative at one sample. */
-double sky_spline_curvature(const sky_spline *spline, const double *slopes, size_t sample);
+/* Every knot starts as zeros. Free the path even if this fails. */
+bool sky_spline_reserve(sky_spline *path, size_t knots, sky_error *error);
+void sky_spline_free(sky_spline *path);
+
+/* Make the path repeat. It must end where it starts, or whole turns on if the joint is continuous.
+ * `knot` is what the message calls one. */
+bool sky_spline_close(sky_spline *path, size_t joint, bool continuous, const char *knot,
+                      sky_error *error);
+
+/* Fill in q̈, and q̇ unless it is given, from a cubic spline through two knots or more. */
+bool sky_spline_differentiate(sky_spline *path, bool has_velocity, sky_error *error);
+
+/* Reserve and fill a path from 0 to `span` that follows values [count] at time [count], as a
+ * zero-phase third-order Butterworth filter would if they were evenly spaced. They may be in any
+ * order, and NaN. `cutoff` is in Hz. */
+bool sky_spline_smooth(sky_spline *path, const double *time, const double *values, size_t count,
+                       double span, double cutoff, sky_error *error);
+
+/* The distance from this knot to the next that the velocities do not account for. */
+double sky_spline_leftover(const sky_spline *path, size_t knot);
+
+/* Before the first knot and after the last, it rests. */
+sky_spline_point sky_spline_at(const sky_spline *path, double t);
+
+/* Fill values [3][joints] with q, q̇ and q̈ of paths [joints]. */
+void sky_splines_at(const sky_spline *paths, size_t joints, double t, double *values);
 
 #endif

@@ -1,10 +1,12 @@
 /* References from expressions, way-points and files. */
 #include "core/random.h"
 #include "sim/reference/reference.h"
+#include "sim/reference/spline.h"
 #include "tests/support/test.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 /* Two joints, of which the second is continuous. */
 static const sky_mechanism mechanism = {
@@ -201,7 +203,15 @@ TEST(bad_tables_are_refused) {
     static const char *const faults[][3] = {
         {"t,a,b\n0,0,0\n2,0,0\n1,0,0\n", "", "path.csv:4: t: time goes backwards, from 2 to 1"},
         {"t,a,b\n0,0,0\n0,1,1\n", "", "path.csv:3: t: the time 0 is repeated"},
-        {"t,a,b\n0,0,0\n1,,1\n2,0,0\n", "", "path.csv:3: a: has no value"},
+        {"t,a,b\n0,0,0\n,1,1\n2,0,0\n", "", "path.csv:3: t: has no value"},
+        {"t,q1 (furlongs),q2\n0,0,0\n1,1,0\n", "", "'furlongs' is not a known unit of position"},
+        {"t,q1,q2\ns,grad,deg\n0,0,0\n1,1,0\n", "", "q1: 'grad' is not a known unit"},
+        {"t [deg],q1,q2\n0,0,0\n1,1,0\n", "", "'deg' is not a known unit of time"},
+        {"t,q0,q1,q2\n0,0,0,0\n1,1,0,0\n", "", "ambiguous whether the first joint is q0"},
+        {"t,left_q1,left_q2,right_q1,right_q2\n0,0,0,0,0\n1,1,0,0,0\n", "",
+         "right_q1 fits as well"},
+        {"t,spin,other\n0,0,0\n1,1,0\n", "", "spin is named for joint 2"},
+        {"t,a,b\n0,0,0\n1,1,0\n", "start: soon", "neither a number nor first"},
         {"t,a,b\n0,0,0\n", "", "at least two"},
         {"t,a,b\n1.7e18,0,0\n1.8e18,0,0\n", "", "give times in seconds"},
         {"t,a,b\n0,0,0\n1e-300,1,0\n1,0,0\n", "", "a: changes too fast"},
@@ -241,6 +251,133 @@ TEST(a_row_counter_is_not_taken_for_the_time) {
     unload(&made);
 }
 
+/* Each file moves lift from 0 to 0.5 and spin from 0 to π/2, in two seconds. */
+TEST(logs_as_people_save_them_give_the_same_path) {
+    static const char *const files[][2] = {
+        {"time,q1,q2\ns,mm,deg\n0,0,0\n2,500,90\n", ""},
+        {"time;q1;q2\n[ms];[-];[°]\n0;0;0\n2000;0,5;90\n", ""},
+        {"time q1 q2\ns mm deg\n0 0 0\n2 500 90\n", ""},
+        {"# time q1 q2\n# s mm deg\n0 0 0\n2 500 90\n", ""},
+        {"time (msec) q1 (cm) q2 (degrees)\n0 0 0\n2000 50 90\n", ""},
+        {"time (msec),q1 [Millimetres],q2 (rev)\n0,0,0\n2000,500,0.25\n", ""},
+        {"t/ms,Joint 1/mm,Joint 2/deg\n0,0,0\n2000,500,90\n", ""},
+        {"t,spin/position,lift/effort,lift/position\n0,0,9,0\n2,1.5707963,9,0.5\n", ""},
+        {"__time,/js/spin/position,/js/lift/position\n0,0,0\n2,1.5707963,0.5\n", ""},
+        {"t,position[spin],position[lift]\n0,0,0\n2,1.5707963,0.5\n", ""},
+        {"t,spin.pos,lift.pos,x\n0,0,0,0\n2,1.5707963,0.5,0\n", "columns: '*.pos'"},
+        {"t,q1,q0\n0,0,0\n2,1.5707963,0.5\n", ""},
+        {"t,q[0],q[1],note\n0,0,0,a\n2,0.5,1.5707963,b\n", ""},
+        {"t,target_q_0,target_q_1,actual_q_0,actual_q_1\n0,0,0,0,0\n2,9,9,0.5,1.5707963\n", ""},
+        {"t,target_q_0,target_q_1,actual_q_0,actual_q_1\n0,0,0,0,0\n2,0.5,1.5707963,9,9\n",
+         "columns: target_q_*"},
+        {"%time,field.name0,field.name1,field.position0,field.position1\n"
+         "1700000000000000000,spin,lift,0,0\n1700000002000000000,spin,lift,1.5707963,0.5\n",
+         ""},
+        {"%time,q1,q2\n838000000000,0,0\n840000000000,0.5,1.5707963\n", ""},
+        {"stamp,q1,q2\n1700000000000,0,0\n1700000002000,0.5,1.5707963\n", ""},
+        {"sec,nanosec,q1,q2\n1700000000,750000000,0,0\n1700000002,750000000,0.5,1.5707963\n", ""},
+        {"q1,q2,stamp.secs,stamp.nsecs\n0,0,7,500000000\n0.125,0.3926991,8,0\n"
+         "0.5,1.5707963,9,500000000\n",
+         ""},
+        {"t,q1,q2,volts\n0,0,0,\n0.5,,,24\n2,0.5,1.5707963,\n2,0.5,1.5707963,\n", ""},
+        {"t,q1,q2\n0,0,\n0,,0\n0.4,0.1,\n2,,1.5707963\n2,0.5,\n", ""},
+        {"t,q1,q2\n838,0,0\n840,0.5,1.5707963\n", ""},
+        {"t,q1,q2\n0.5,0,0\n2.5,0.5,1.5707963\n", "start: first"},
+        {"t,q1,q2\n837,-0.25,-0.7853982\n840,0.5,1.5707963\n", "start: 838"},
+    };
+    for (size_t i = 0; i < SKY_COUNT(files); i++) {
+        loaded made = load_table(files[i][0], files[i][1]);
+        if (!made.reference) fail_msg("%s\n%s", files[i][0], made.error.message);
+        const sample now = at(&made, 1);
+        if (fabs(now.q[0] - 0.25) + fabs(now.q[1] - M_PI / 4) + fabs(now.dq[0] - 0.25) > 1e-6)
+            fail_msg("%s\ngave %g and %g", files[i][0], now.q[0], now.q[1]);
+        unload(&made);
+    }
+}
+
+static const char *warning_of(const char *table, const char *keys) {
+    loaded made = load_table(table, keys);
+    if (!made.reference) fail_msg("%s", made.error.message);
+    const sky_notes *notes = made.reference ? made.reference->notes : NULL;
+    const char *text = test_format("%s", notes && notes->count ? notes->texts[0] : "");
+    unload(&made);
+    return text;
+}
+
+TEST(only_a_start_that_was_guessed_gets_a_note) {
+    const char *late = "t,q1,q2\n838,0,0\n840,1,1\n";
+    assert_contains(warning_of(late, ""), "the first stamp, 838 s");
+    assert_string_equal(warning_of(late, "start: first"), "");
+    assert_string_equal(warning_of("t,q1,q2\n0.5,0,0\n2,1,1\n", ""), "");
+    loaded made = load_table(late, "start: 0");
+    assert_near(at(&made, 839).q[0], 0.5, 1e-12);
+    unload(&made);
+}
+
+typedef enum fault { CLEAN, INTERLEAVED, BUNCHED, NOISY } fault;
+
+/* sin(2t) at 100 Hz, with a fault from row 100 on, which is line 102. */
+static const char *recording(fault kind) {
+    sky_random random = sky_random_for(1, 0, "noise");
+    const char *table = "t,q1,q2\n";
+    for (int k = 0; k <= 300; k++) {
+        double t = 0.01 * k, q = sin(2 * t);
+        if (kind == INTERLEAVED && k == 100) q = 0.04;
+        if (kind == BUNCHED && k == 100) t = 0.99 + 3e-6;
+        if (kind == NOISY) q += 0.002 * sky_random_normal(&random);
+        table = test_format("%s%.9f,%.9f,0\n", table, t, q);
+    }
+    return table;
+}
+
+TEST(rows_that_would_ask_for_huge_torques_are_named) {
+    assert_string_equal(warning_of(recording(CLEAN), ""), "");
+    assert_contains(warning_of(recording(INTERLEAVED), ""), "lines 100 to 103: q1 jumps");
+    assert_contains(warning_of(recording(INTERLEAVED), "smooth: 3"), "path.csv:102: q1 is");
+    assert_contains(warning_of(recording(BUNCHED), ""), "bunched only 3e-06 s apart");
+    assert_contains(warning_of(recording(NOISY), ""), "reference.smooth");
+}
+
+TEST(smoothing_gives_back_the_motion) {
+    for (fault kind = BUNCHED; kind <= NOISY; kind++) {
+        loaded made = load_table(recording(kind), "smooth: 1.5");
+        assert_int_equal(made.reference->notes->count, 0);
+        for (int k = 50; k < 250; k++) {
+            const double t = 0.01 * k;
+            assert_near(at(&made, t).q[0], sin(2 * t), 2e-3);
+            assert_near(at(&made, t).ddq[0], -4 * sin(2 * t), 0.1);
+        }
+        unload(&made);
+    }
+}
+
+TEST(smoothing_halves_a_wave_at_its_frequency) {
+    double time[2001], wave[2001];
+    for (size_t k = 0; k <= 2000; k++)
+        time[k] = 0.002 * (double)k, wave[k] = cos(10 * M_PI * time[k]);
+    const double cutoffs[] = {2.5, 5, 10}, gains[] = {1 / 65.0, 0.5, 64 / 65.0};
+    for (size_t i = 0; i < SKY_COUNT(cutoffs); i++) {
+        sky_spline path;
+        assert_true(sky_spline_smooth(&path, time, wave, 2001, 4, cutoffs[i], NULL));
+        assert_near(sky_spline_at(&path, 2).q, gains[i], 0.02);
+        sky_spline_free(&path);
+    }
+}
+
+TEST(a_file_is_read_once_until_it_changes) {
+    test_write("path.csv", "t,q1,q2\n0,0,0\n1,1,1\n");
+    usleep(60000); /* a file that has only just changed is not shared */
+    loaded first = load("{file: path.csv}"), second = load("{file: path.csv, start: -1}");
+    assert_ptr_equal(first.reference->description, second.reference->description);
+    assert_near(at(&second, 1.5).q[0], 0.5, 1e-14);
+    loaded swapped = load("{file: path.csv, columns: [q2, q1]}");
+    assert_ptr_not_equal(first.reference->description, swapped.reference->description);
+    loaded changed = load_table("t,q1,q2\n0,0,0\n1,2,2\n", "");
+    assert_near(at(&changed, 1).q[0], 2, 0);
+    assert_near(at(&first, 1).q[0], 1, 0);
+    unload(&first), unload(&second), unload(&swapped), unload(&changed);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(one_formula_serves_every_joint_and_takes_each_trials_parameters),
@@ -257,6 +394,12 @@ int main(void) {
         cmocka_unit_test(bad_tables_are_refused),
         cmocka_unit_test(a_heading_may_give_its_unit),
         cmocka_unit_test(a_row_counter_is_not_taken_for_the_time),
+        cmocka_unit_test(logs_as_people_save_them_give_the_same_path),
+        cmocka_unit_test(only_a_start_that_was_guessed_gets_a_note),
+        cmocka_unit_test(rows_that_would_ask_for_huge_torques_are_named),
+        cmocka_unit_test(smoothing_gives_back_the_motion),
+        cmocka_unit_test(smoothing_halves_a_wave_at_its_frequency),
+        cmocka_unit_test(a_file_is_read_once_until_it_changes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
