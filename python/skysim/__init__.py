@@ -1,0 +1,27 @@
+"""Simulate tracking control that learns what its model misses, and run the same code on a robot."""
+
+from ._commands import Campaign, Trial, Tuning, check, run, trials, tune
+from ._host import Draw, Law, LawInput, Plant, SimulationWarning
+from ._learner import Learner, fit_kernel
+from ._native import Error, InputError
+from ._native import version as __version__
+
+__all__ = [
+    "Campaign",
+    "Draw",
+    "Error",
+    "InputError",
+    "Law",
+    "LawInput",
+    "Learner",
+    "Plant",
+    "SimulationWarning",
+    "Trial",
+    "Tuning",
+    "__version__",
+    "check",
+    "fit_kernel",
+    "run",
+    "trials",
+    "tune",
+]
