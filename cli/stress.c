@@ -94,13 +94,13 @@ static bool write_summary(const sky_stress *stress, const cli_output *output, sk
     return cli_summary_close(&summary, output, error);
 }
 
-static bool report(const cli_args *args, const sky_stress *stress, const cli_output *output,
+static bool report(const cli_args *args, const sky_stress *stress, cli_output *output,
                    sky_error *error) {
     if (!write_worst(stress, output, error) ||
         !sky_stress_write_csv(stress, cli_output_path(output, "candidates.csv").text, error) ||
         (output->figures &&
          !viz_stress_search(stress, cli_output_path(output, "search").text, output->pdf, error)) ||
-        !write_summary(stress, output, error))
+        !write_summary(stress, output, error) || !cli_output_publish(output, error))
         return false;
     if (!output->json) print_worst(stress);
     cli_note(args, "results: %s", output->folder);
@@ -124,12 +124,13 @@ static bool search(const cli_args *args, const sky_scenario *scenario, sky_worke
 static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
     sky_scenario *scenario = cli_scenario_load(args, error);
     sky_stress stress = {0};
-    cli_output output;
+    cli_output output = {0};
     const bool ok = scenario && cli_output_open(&output, args, false, error) &&
                     cli_scenario_fit(args, &scenario, error) &&
                     search(args, scenario, workers, &stress, error) &&
                     cli_output_record(&output, args, scenario, NULL, 0, error) &&
                     report(args, &stress, &output, error);
+    cli_output_close(&output);
     sky_stress_free(&stress);
     sky_scenario_destroy(scenario);
     return ok;

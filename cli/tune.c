@@ -61,10 +61,10 @@ static bool write_results(const sky_tuned *tuned, const sky_campaign *check,
 
 static bool check_and_report(const cli_args *args, sky_workers *workers,
                              const sky_scenario *scenario, const sky_tuned *tuned,
-                             const cli_output *output, sky_error *error) {
+                             cli_output *output, sky_error *error) {
     sky_campaign *check = plan_check(args, scenario, tuned->scenario, error);
     const bool ok = check && run_check(args, workers, check, output, error) &&
-                    write_results(tuned, check, output, error);
+                    write_results(tuned, check, output, error) && cli_output_publish(output, error);
     if (ok) {
         if (!output->json) cli_print_tuning(tuned, check);
         cli_warn_of_trials(check);
@@ -79,7 +79,7 @@ static bool check_and_report(const cli_args *args, sky_workers *workers,
 static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
     sky_scenario *scenario = cli_with_trials(args, cli_scenario_load(args, error), error);
     sky_tuned tuned = {0};
-    cli_output output;
+    cli_output output = {0};
     bool ok = scenario && sky_gains_read(scenario, &tuned.before, error) &&
               cli_output_open(&output, args, false, error) &&
               cli_scenario_fit(args, &scenario, error) &&
@@ -87,6 +87,7 @@ static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
     ok = ok && search(args, workers, scenario, &tuned, error) &&
          write_tuned(&tuned, &output, error) &&
          check_and_report(args, workers, scenario, &tuned, &output, error);
+    cli_output_close(&output);
     sky_tuned_free(&tuned);
     sky_scenario_destroy(scenario);
     return ok;
