@@ -94,7 +94,7 @@ static bool start_body(sky_assembly *self, size_t link, sky_error *error) {
 
 static bool weld(sky_assembly *self, sky_error *error) {
     const sky_urdf *urdf = self->urdf;
-    self->frames[0] = (sky_frame){.body = SKY_GROUND, .pose = SKY_SAME_POSE};
+    self->frames[0] = (sky_frame){"world", SKY_GROUND, SKY_SAME_POSE};
     for (size_t k = 1; k < urdf->link_count; k++) {
         const size_t i = urdf->order[k];
         const sky_urdf_link *link = &urdf->links[i];
