@@ -34,7 +34,19 @@ Includes the C libraries that run the same learner and controller on a robot.")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "fonts-inter, fonts-dejavu-core")
   string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", jq") # for scripts/reproduce
   if(TARGET skysim-mpi)
-    string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", openmpi-bin")
+    # Only the module that a launcher's ranks load links MPI. A local shlibs file, which names no
+    # package for those libraries, keeps dpkg-shlibdeps from making them a need.
+    string(APPEND CPACK_DEBIAN_PACKAGE_RECOMMENDS ", openmpi-bin")
+    set(shlibs "")
+    foreach(library ${MPI_C_LIBRARIES})
+      file(REAL_PATH ${library} library)
+      if(library MATCHES "/(lib[^/]+)\\.so\\.([0-9]+)")
+        string(APPEND shlibs "${CMAKE_MATCH_1} ${CMAKE_MATCH_2}\n")
+      endif()
+    endforeach()
+    set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_BINARY_DIR}/optional-mpi.cmake)
+    file(WRITE ${CPACK_PRE_BUILD_SCRIPTS}
+      "file(WRITE \${CPACK_TEMPORARY_DIRECTORY}/debian/shlibs.local \"${shlibs}\")\n")
   endif()
 else()
   set(CPACK_PACKAGE_NAME libskysim)

@@ -1,11 +1,6 @@
 # Each tests/FOLDER/test_NAME.c is one cmocka program, registered as FOLDER_NAME. Other C files in
 # the folder are shared by its tests. A folder's *.cmake files add tests that need more than that.
 
-if(NOT SKYSIM_SIMULATOR)
-  message(FATAL_ERROR "The tests need the simulator: set SKYSIM_SIMULATOR=ON or SKYSIM_TESTS=OFF")
-endif()
-
-pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 add_compile_options(-Wall -Wextra -O1)
 add_compile_definitions(SOURCE_DIR="${PROJECT_SOURCE_DIR}" BUILD_DIR="${PROJECT_BINARY_DIR}")
 
@@ -38,6 +33,9 @@ endfunction()
 
 sky_test_folder(core sky_fit)
 sky_test_folder(controllers sky_controllers)
+if(NOT SKYSIM_SIMULATOR)
+  return()
+endif()
 sky_test_folder(io sky_io)
 sky_test_folder(sim sky_experiments)
 sky_test_folder(experiments sky_experiments)

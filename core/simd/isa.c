@@ -7,7 +7,11 @@
 const char *sky_isa_name(sky_isa isa) {
     switch (isa) {
     case SKY_ISA_AVX512: return "avx512";
+#ifdef __aarch64__
+    case SKY_ISA_NEON: return "neon";
+#else
     case SKY_ISA_AVX2: return "avx2";
+#endif
     default: return "plain";
     }
 }
@@ -19,6 +23,8 @@ static sky_isa best_of_cpu(void) {
         return SKY_ISA_PLAIN;
     return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") ? SKY_ISA_AVX512
                                                                                    : SKY_ISA_AVX2;
+#elif defined(__aarch64__)
+    return SKY_ISA_NEON;
 #else
     return SKY_ISA_PLAIN;
 #endif
@@ -38,6 +44,8 @@ const sky_simd *sky_simd_for(sky_isa isa) {
 #ifdef __x86_64__
     case SKY_ISA_AVX512: return &sky_simd_avx512;
     case SKY_ISA_AVX2: return &sky_simd_avx2;
+#elif defined(__aarch64__)
+    case SKY_ISA_NEON: return &sky_simd_neon;
 #endif
     default: return &sky_simd_plain;
     }

@@ -81,15 +81,23 @@ static void drop_column(const sky_rows *matrix, size_t count, size_t index) {
 
 static size_t row_start(size_t row) { return row * (row + 1) / 2; }
 
+/* By rows, as BLAS's dtpsv works. That itself is of level 2, for which OpenBLAS takes a global lock
+ * and, the first time, maps a buffer of 128 MB. */
 static double solve(const double *factor, size_t count, const double *k, double *v) {
-    memcpy(v, k, count * sizeof(double));
-    cblas_dtpsv(CblasRowMajor, CblasLower, CblasNoTrans, CblasNonUnit, (int)count, factor, v, 1);
+    for (size_t i = 0; i < count; i++) {
+        const double *row = factor + row_start(i);
+        v[i] = (k[i] - dot(row, v, i)) / row[i];
+    }
     return dot(v, v, count);
 }
 
 static void solve_transposed(const double *factor, size_t count, const double *v, double *w) {
     memcpy(w, v, count * sizeof(double));
-    cblas_dtpsv(CblasRowMajor, CblasLower, CblasTrans, CblasNonUnit, (int)count, factor, w, 1);
+    for (size_t i = count; i-- > 0;) {
+        const double *row = factor + row_start(i);
+        w[i] /= row[i];
+        add_scaled(w, -w[i], row, i);
+    }
 }
 
 static void append(double *factor, size_t count, const double *v, double pivot) {

@@ -92,6 +92,6 @@ static inline size_t sky_factor_size(size_t capacity) {
 /* The best path that is no better than `isa` and that sky_isa_available() allows. */
 const sky_simd *sky_simd_for(sky_isa isa);
 
-extern const sky_simd sky_simd_plain, sky_simd_avx2, sky_simd_avx512;
+extern const sky_simd sky_simd_plain, sky_simd_avx2, sky_simd_avx512, sky_simd_neon;
 
 #endif

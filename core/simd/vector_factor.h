@@ -23,8 +23,10 @@ INLINE vector solve_block(const double *rows, size_t top, const double *k, doubl
         UNROLLED for (size_t r = 0; r < SKY_PAD; r++) total[r] =
             fused(load(rows + r * length + j), load(k + j), total[r]);
     }
-    UNROLLED for (size_t r = LANES; r < SKY_PAD; r++) total[r] =
-        fused(load(rows + r * length + top), load(k + top), total[r]);
+    UNROLLED for (size_t j = 0; j + LANES < SKY_PAD; j += LANES) {
+        UNROLLED for (size_t r = j + LANES; r < SKY_PAD; r++) total[r] =
+            fused(load(rows + r * length + top + j), load(k + top + j), total[r]);
+    }
     UNROLLED for (size_t r = 0; r < SKY_PAD; r += LANES) {
         const vector part = sum_each(total + r);
         store(v + top + r, part);

@@ -32,7 +32,12 @@ typedef enum sky_learner_type {
 typedef enum sky_aggregation { SKY_MOE, SKY_POE, SKY_GPOE, SKY_BCM, SKY_RBCM } sky_aggregation;
 typedef enum sky_search { SKY_SEARCH_WINDOW, SKY_SEARCH_GLOBAL } sky_search;
 typedef enum sky_distance { SKY_DISTANCE_KERNEL, SKY_DISTANCE_EUCLIDEAN } sky_distance;
-typedef enum sky_isa { SKY_ISA_PLAIN, SKY_ISA_AVX2, SKY_ISA_AVX512 } sky_isa;
+typedef enum sky_isa {
+    SKY_ISA_PLAIN,
+    SKY_ISA_AVX2,
+    SKY_ISA_AVX512,
+    SKY_ISA_NEON = SKY_ISA_AVX2, /* the first vector path, on 64-bit ARM */
+} sky_isa;
 
 /* κ(a, b) = signal² · exp(−½ Σ ((a_j − b_j) / lengths_j)²) */
 typedef struct sky_kernel {
