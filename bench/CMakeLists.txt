@@ -1,2 +1,2 @@
 sky_library(sky_bench)
-target_link_libraries(sky_bench PUBLIC sky_viz sky_cli PRIVATE Sundials)
+target_link_libraries(sky_bench PUBLIC sky_viz PRIVATE Sundials)

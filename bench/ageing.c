@@ -10,14 +10,14 @@
 enum { BATCH = 5000, YOUNG = 10000, OLD = 1000000, TAIL = 10 * BATCH };
 
 typedef struct lifetime {
-    cli_workload base;
+    bench_workload base;
     sky_learner *learner;
     size_t age;               /* samples drawn so far */
     double samples[BATCH][3]; /* the next q, q̇ and d */
 } lifetime;
 
 /* The paper's reference and main disturbance, with a ripple so that no lap repeats another. */
-static void draw_batch(cli_workload *self) {
+static void draw_batch(bench_workload *self) {
     lifetime *life = (lifetime *)self;
     for (size_t i = 0; i < BATCH; i++) {
         const double t = 0.02 * (double)life->age++;
@@ -34,7 +34,7 @@ static void tick(lifetime *life, size_t index) {
     sky_learner_update(life->learner, life->samples[index], life->samples[index] + 2);
 }
 
-static void run_batch(cli_workload *self) {
+static void run_batch(bench_workload *self) {
     for (size_t i = 0; i < BATCH; i++) tick((lifetime *)self, i);
 }
 
@@ -46,19 +46,19 @@ static void live_through(lifetime *life, size_t samples) {
 }
 
 /* Each round starts further along the path, as the old learner's does. */
-static void rejuvenate(cli_workload *self) {
+static void rejuvenate(bench_workload *self) {
     lifetime *life = (lifetime *)self;
     sky_learner_clear(life->learner, 1);
     live_through(life, YOUNG);
     draw_batch(self);
 }
 
-static bool start(lifetime *life, sky_learner_type type, void (*prepare)(cli_workload *),
+static bool start(lifetime *life, sky_learner_type type, void (*prepare)(bench_workload *),
                   sky_error *error) {
     const sky_kernel kernel = {.signal = 10, .noise = 0.01, .lengths = {0.5, 3}};
     sky_learner_options options = sky_learner_defaults(type, 2, 1);
     options.kernels = &kernel;
-    life->base = (cli_workload){.prepare = prepare, .run = run_batch, .operations = BATCH};
+    life->base = (bench_workload){.prepare = prepare, .run = run_batch, .operations = BATCH};
     life->learner = sky_learner_create(&options, error);
     return life->learner;
 }
@@ -70,13 +70,13 @@ typedef struct study {
     double times[TAIL], twin_times[TAIL]; /* of single ticks, in nanoseconds */
 } study;
 
-static void report(cli_bench *bench, const study *lives, cli_bench_result result) {
+static void report(bench_run *bench, const study *lives, bench_result result) {
     const bool fast = lives->type == SKY_FAST;
     char key[40], label[80];
     snprintf(key, sizeof key, "%s_%s", fast ? "fast" : "dense", result.key);
     snprintf(label, sizeof label, "%s: %s", fast ? "Fast" : "Dense", result.label);
     result.key = key, result.label = label;
-    cli_bench_report(bench, &result);
+    bench->report(bench, &result);
 }
 
 static void time_ticks(lifetime *life, double *times) {
@@ -88,17 +88,17 @@ static void time_ticks(lifetime *life, double *times) {
     }
 }
 
-static cli_bench_result tail_of(double *times, const char *key, const char *label, double at_most) {
-    cli_bench_result result = {.key = key, .label = label, .at_most = at_most};
-    result.ns = cli_bench_quantile(times, TAIL, 0.999);
-    result.against_ns = cli_bench_quantile(times, TAIL, 0.5);
+static bench_result tail_of(double *times, const char *key, const char *label, double at_most) {
+    bench_result result = {.key = key, .label = label, .at_most = at_most};
+    result.ns = bench_quantile(times, TAIL, 0.999);
+    result.against_ns = bench_quantile(times, TAIL, 0.5);
     return result;
 }
 
 /* Interrupts strike about one tick in a thousand, whatever the code. A tick that is slow through
  * the learner's own doing is slow for the twin too, so the lesser of the two times leaves only
  * those. */
-static void measure_tails(cli_bench *bench, study *lives) {
+static void measure_tails(bench_run *bench, study *lives) {
     time_ticks(&lives->old, lives->times);
     time_ticks(&lives->twin, lives->twin_times);
     for (size_t i = 0; i < TAIL; i++) lives->times[i] = fmin(lives->times[i], lives->twin_times[i]);
@@ -110,24 +110,24 @@ static void measure_tails(cli_bench *bench, study *lives) {
            tail_of(lives->times, "tail_faulting", "p99.9 / median, new and not prefaulted", 0));
 }
 
-static void measure(cli_bench *bench, study *lives) {
-    const bool quick = cli_bench_quick(bench);
+static void measure(bench_run *bench, study *lives) {
+    const bool quick = bench->quick;
     sky_learner_prefault(lives->old.learner);
     sky_learner_prefault(lives->twin.learner);
     live_through(&lives->old, quick ? OLD / 10 : OLD);
     live_through(&lives->twin, quick ? OLD / 10 : OLD);
     measure_tails(bench, lives);
-    cli_bench_time(bench, (cli_workload *[]){&lives->old.base, &lives->young.base}, 2);
+    bench_time(bench, (bench_workload *[]){&lives->old.base, &lives->young.base}, 2);
     report(bench, lives,
-           (cli_bench_result){.key = "old",
-                              .label = quick ? "after 100,000 / after 10,000 samples"
-                                             : "after 1,000,000 / after 10,000 samples",
-                              .ns = lives->old.base.ns,
-                              .against_ns = lives->young.base.ns,
-                              .at_most = 1.3});
+           (bench_result){.key = "old",
+                          .label = quick ? "after 100,000 / after 10,000 samples"
+                                         : "after 1,000,000 / after 10,000 samples",
+                          .ns = lives->old.base.ns,
+                          .against_ns = lives->young.base.ns,
+                          .at_most = 1.3});
 }
 
-static bool study_type(cli_bench *bench, sky_learner_type type, sky_error *error) {
+static bool study_type(bench_run *bench, sky_learner_type type, sky_error *error) {
     study *lives = calloc(1, sizeof *lives);
     if (!lives) return sky_out_of_memory(error);
     lives->type = type;
@@ -142,9 +142,9 @@ static bool study_type(cli_bench *bench, sky_learner_type type, sky_error *error
     return started;
 }
 
-static bool run(cli_bench *bench, sky_error *error) {
+static bool run(bench_run *bench, sky_error *error) {
     return study_type(bench, SKY_FAST, error) && study_type(bench, SKY_DENSE, error);
 }
 
-const cli_bench_section cli_bench_ageing = {
+const bench_section bench_ageing = {
     "ageing", "predict + update on the paper's path, late in a learner's life against early", run};

@@ -12,7 +12,7 @@
 #define SUN_COMM_NULL NULL
 #endif
 
-struct cli_bare {
+struct bench_bare {
     SUNContext context;
     N_Vector state;
     SUNNonlinearSolver iteration;
@@ -22,7 +22,7 @@ struct cli_bare {
 
 static int paper_plant(double t, N_Vector x, N_Vector dx, void *user) {
     (void)t;
-    const cli_bare *bare = user;
+    const bench_bare *bare = user;
     const double q = NV_Ith_S(x, 0), dq = NV_Ith_S(x, 1);
     const double d = 1 + q * dq / 10 + cos(dq) / 2 - 10 * sin(5 * q) + 0.5 / (1 + exp(-dq / 10));
     NV_Ith_S(dx, 0) = dq;
@@ -30,7 +30,7 @@ static int paper_plant(double t, N_Vector x, N_Vector dx, void *user) {
     return 0;
 }
 
-static bool set_up(cli_bare *bare) {
+static bool set_up(bench_bare *bare) {
     if (SUNContext_Create(SUN_COMM_NULL, &bare->context)) return false;
     bare->state = N_VNew_Serial(2, bare->context);
     if (!bare->state) return false;
@@ -42,15 +42,15 @@ static bool set_up(cli_bare *bare) {
            !CVodeSetNonlinearSolver(bare->cvode, bare->iteration);
 }
 
-cli_bare *cli_bare_create(sky_error *error) {
-    cli_bare *bare = calloc(1, sizeof *bare);
+bench_bare *bench_bare_create(sky_error *error) {
+    bench_bare *bare = calloc(1, sizeof *bare);
     if (bare && set_up(bare)) return bare;
-    cli_bare_destroy(bare);
+    bench_bare_destroy(bare);
     (void)sky_out_of_memory(error);
     return NULL;
 }
 
-void cli_bare_destroy(cli_bare *bare) {
+void bench_bare_destroy(bench_bare *bare) {
     if (!bare) return;
     CVodeFree(&bare->cvode);
     if (bare->iteration) SUNNonlinSolFree(bare->iteration);
@@ -59,7 +59,7 @@ void cli_bare_destroy(cli_bare *bare) {
     free(bare);
 }
 
-bool cli_bare_advance(cli_bare *bare, double t, double end, double torque, double *x) {
+bool bench_bare_advance(bench_bare *bare, double t, double end, double torque, double *x) {
     bare->torque = torque;
     for (size_t i = 0; i < 2; i++) NV_Ith_S(bare->state, i) = x[i];
     if (CVodeReInit(bare->cvode, t, bare->state) || CVodeSetStopTime(bare->cvode, end) ||

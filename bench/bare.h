@@ -6,12 +6,12 @@
 
 #include <skysim/base.h>
 
-typedef struct cli_bare cli_bare;
+typedef struct bench_bare bench_bare;
 
-cli_bare *cli_bare_create(sky_error *error);
-void cli_bare_destroy(cli_bare *bare);
+bench_bare *bench_bare_create(sky_error *error);
+void bench_bare_destroy(bench_bare *bare);
 
 /* Restart, and move x = [q, q̇] from t to `end` with the torque held. */
-bool cli_bare_advance(cli_bare *bare, double t, double end, double torque, double *x);
+bool bench_bare_advance(bench_bare *bare, double t, double end, double torque, double *x);
 
 #endif

@@ -17,7 +17,7 @@ typedef struct variant {
 } variant;
 
 typedef struct ticking {
-    cli_workload base;
+    bench_workload base;
     sky_learner *learner;
     double x[SAMPLES][MANY_INPUTS];
     double y[SAMPLES][MANY_OUTPUTS];
@@ -52,13 +52,13 @@ static void tick_through(ticking *work, size_t from, size_t to) {
     }
 }
 
-static void fill(cli_workload *self) {
+static void fill(bench_workload *self) {
     ticking *work = (ticking *)self;
     sky_learner_clear(work->learner, 1);
     tick_through(work, 0, FILL);
 }
 
-static void run_ticks(cli_workload *self) { tick_through((ticking *)self, FILL, SAMPLES); }
+static void run_ticks(bench_workload *self) { tick_through((ticking *)self, FILL, SAMPLES); }
 
 static bool start(ticking *work, const variant *of, sky_error *error) {
     sky_kernel kernel = {.signal = 1, .noise = 0.01};
@@ -68,20 +68,20 @@ static bool start(ticking *work, const variant *of, sky_error *error) {
     options.isa = of->isa;
     options.capacity = CAPACITY;
     options.active = options.max_experts = EXPERTS;
-    work->base = (cli_workload){.prepare = fill, .run = run_ticks, .operations = TICKS};
+    work->base = (bench_workload){.prepare = fill, .run = run_ticks, .operations = TICKS};
     work->learner = sky_learner_create(&options, error);
     draw_samples(work, of->inputs);
     return work->learner;
 }
 
 /* Time one variant against another, and report it under their type and inputs. */
-static bool compare(cli_bench *bench, const variant *timed, const variant *against,
-                    cli_bench_result result, sky_error *error) {
+static bool compare(bench_run *bench, const variant *timed, const variant *against,
+                    bench_result result, sky_error *error) {
     ticking *work = calloc(2, sizeof *work);
     if (!work) return sky_out_of_memory(error);
     const bool started = start(&work[0], timed, error) && start(&work[1], against, error);
     if (started) {
-        cli_bench_time(bench, (cli_workload *[]){&work[0].base, &work[1].base}, 2);
+        bench_time(bench, (bench_workload *[]){&work[0].base, &work[1].base}, 2);
         const bool fast = timed->type == SKY_FAST;
         char key[40], label[80];
         snprintf(key, sizeof key, "%s_%zu_inputs", fast ? "fast" : "dense", timed->inputs);
@@ -89,7 +89,7 @@ static bool compare(cli_bench *bench, const variant *timed, const variant *again
                  result.label);
         result.key = key, result.label = label;
         result.ns = work[0].base.ns, result.against_ns = work[1].base.ns;
-        cli_bench_report(bench, &result);
+        bench->report(bench, &result);
     }
     sky_learner_destroy(work[0].learner);
     sky_learner_destroy(work[1].learner);
@@ -104,8 +104,8 @@ static const variant tuned[] = {
     {SKY_DENSE, SKY_ISA_AVX512, MANY_INPUTS, 1},
 };
 
-static bool compare_paths(cli_bench *bench, sky_error *error) {
-    const cli_bench_result result = {.label = "plain / tuned", .at_least = 4};
+static bool compare_paths(bench_run *bench, sky_error *error) {
+    const bench_result result = {.label = "plain / tuned", .at_least = 4};
     for (size_t i = 0; i < SKY_COUNT(tuned); i++) {
         variant plain = tuned[i];
         plain.isa = SKY_ISA_PLAIN;
@@ -114,8 +114,8 @@ static bool compare_paths(cli_bench *bench, sky_error *error) {
     return true;
 }
 
-static bool compare_outputs(cli_bench *bench, sky_error *error) {
-    const cli_bench_result result = {.label = "7 outputs / 1", .at_most = 1.5};
+static bool compare_outputs(bench_run *bench, sky_error *error) {
+    const bench_result result = {.label = "7 outputs / 1", .at_most = 1.5};
     for (size_t i = 0; i < SKY_COUNT(tuned); i++) {
         variant many = tuned[i];
         many.outputs = MANY_OUTPUTS;
@@ -124,10 +124,10 @@ static bool compare_outputs(cli_bench *bench, sky_error *error) {
     return true;
 }
 
-const cli_bench_section cli_bench_learner = {
+const bench_section bench_learner = {
     "learner", "predict + update with 4 experts of 50 points, on the plain and the tuned path",
     compare_paths};
 
-const cli_bench_section cli_bench_outputs = {
+const bench_section bench_outputs = {
     "outputs", "predict + update with seven outputs on one kernel, against one output",
     compare_outputs};

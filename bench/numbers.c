@@ -10,33 +10,33 @@
 enum { COUNT = 1000 };
 
 typedef struct conversion {
-    cli_workload workload;
+    bench_workload workload;
     double *values;         /* [COUNT] */
     sky_number_text *texts; /* [COUNT] */
 } conversion;
 
-static void write_plain(cli_workload *self) {
+static void write_plain(bench_workload *self) {
     const conversion *job = (conversion *)self;
     for (size_t i = 0; i < COUNT; i++)
         snprintf(job->texts[i].text, sizeof job->texts[i].text, "%.17g", job->values[i]);
 }
 
-static void write_tuned(cli_workload *self) {
+static void write_tuned(bench_workload *self) {
     const conversion *job = (conversion *)self;
     for (size_t i = 0; i < COUNT; i++) job->texts[i] = sky_number_format(job->values[i]);
 }
 
-static void read_plain(cli_workload *self) {
+static void read_plain(bench_workload *self) {
     const conversion *job = (conversion *)self;
     for (size_t i = 0; i < COUNT; i++) job->values[i] = strtod(job->texts[i].text, NULL);
 }
 
-static void read_tuned(cli_workload *self) {
+static void read_tuned(bench_workload *self) {
     const conversion *job = (conversion *)self;
     for (size_t i = 0; i < COUNT; i++) sky_number_scan(job->texts[i].text, &job->values[i]);
 }
 
-static bool run(cli_bench *bench, sky_error *error) {
+static bool run(bench_run *bench, sky_error *error) {
     (void)error;
     double values[COUNT];
     sky_number_text texts[COUNT];
@@ -47,17 +47,17 @@ static bool run(cli_bench *bench, sky_error *error) {
                          {{.run = write_tuned, .operations = COUNT}, values, texts},
                          {{.run = read_plain, .operations = COUNT}, values, texts},
                          {{.run = read_tuned, .operations = COUNT}, values, texts}};
-    cli_workload *const timed[] = {&jobs[0].workload, &jobs[1].workload, &jobs[2].workload,
-                                   &jobs[3].workload};
-    cli_bench_time(bench, timed, SKY_COUNT(timed));
-    cli_bench_report(bench, &(cli_bench_result){"write", "Writing: printf / tuned", timed[0]->ns,
-                                                timed[1]->ns, .at_least = 3});
-    cli_bench_report(bench, &(cli_bench_result){"read", "Reading: strtod / tuned", timed[2]->ns,
-                                                timed[3]->ns, .at_least = 1.5});
+    bench_workload *const timed[] = {&jobs[0].workload, &jobs[1].workload, &jobs[2].workload,
+                                     &jobs[3].workload};
+    bench_time(bench, timed, SKY_COUNT(timed));
+    bench->report(bench, &(bench_result){"write", "Writing: printf / tuned", timed[0]->ns,
+                                         timed[1]->ns, .at_least = 3});
+    bench->report(bench, &(bench_result){"read", "Reading: strtod / tuned", timed[2]->ns,
+                                         timed[3]->ns, .at_least = 1.5});
     return true;
 }
 
-const cli_bench_section cli_bench_numbers = {
+const bench_section bench_numbers = {
     .name = "numbers",
     .summary = "numbers to and from text, against the C library",
     .run = run,

@@ -8,14 +8,14 @@
 enum { SUMS = 32, STEPS = 4000000 };
 
 typedef struct campaign_load {
-    cli_workload workload;
+    bench_workload workload;
     const sky_scenario *scenario;
     size_t jobs;
     bool failed;
     sky_error *error;
 } campaign_load;
 
-static void run_campaign(cli_workload *self) {
+static void run_campaign(bench_workload *self) {
     campaign_load *load = (campaign_load *)self;
     sky_campaign_options options = sky_campaign_defaults();
     options.trials = self->operations;
@@ -34,14 +34,14 @@ static void *add_up(void *result) {
     return NULL;
 }
 
-static void add_alone(cli_workload *self) {
+static void add_alone(bench_workload *self) {
     (void)self;
     double result = 0;
     add_up(&result);
     add_up(&result);
 }
 
-static void add_in_two_threads(cli_workload *self) {
+static void add_in_two_threads(bench_workload *self) {
     (void)self;
     double results[2] = {0};
     pthread_t thread;
@@ -51,27 +51,26 @@ static void add_in_two_threads(cli_workload *self) {
     else add_up(&results[0]);
 }
 
-static bool run(cli_bench *bench, sky_error *error) {
-    sky_scenario *paper =
-        sky_scenario_parse(cli_bench_paper, "the paper's scenario", NULL, 0, error);
+static bool run(bench_run *bench, sky_error *error) {
+    sky_scenario *paper = sky_scenario_parse(bench_paper, "the paper's scenario", NULL, 0, error);
     if (!paper) return false;
-    const cli_workload trials = {
-        .run = run_campaign, .operations = cli_bench_quick(bench) ? 4 : 100, .wall_clock = true};
+    const bench_workload trials = {
+        .run = run_campaign, .operations = bench->quick ? 4 : 100, .wall_clock = true};
     campaign_load one = {trials, paper, 1, false, error}, two = {trials, paper, 2, false, error};
-    cli_workload alone = {.run = add_alone, .operations = STEPS, .wall_clock = true};
-    cli_workload pair = {.run = add_in_two_threads, .operations = STEPS, .wall_clock = true};
-    cli_workload *const workloads[] = {&one.workload, &two.workload, &alone, &pair};
-    cli_bench_time(bench, workloads, SKY_COUNT(workloads));
+    bench_workload alone = {.run = add_alone, .operations = STEPS, .wall_clock = true};
+    bench_workload pair = {.run = add_in_two_threads, .operations = STEPS, .wall_clock = true};
+    bench_workload *const workloads[] = {&one.workload, &two.workload, &alone, &pair};
+    bench_time(bench, workloads, SKY_COUNT(workloads));
     sky_scenario_destroy(paper);
     if (one.failed || two.failed) return false;
-    cli_bench_report(bench, &(cli_bench_result){"two_workers", "a trial: one worker / two",
-                                                one.workload.ns, two.workload.ns, .at_least = 1.8});
-    cli_bench_report(bench, &(cli_bench_result){"machine", "plain arithmetic: one thread / two",
-                                                alone.ns, .against_ns = pair.ns});
+    bench->report(bench, &(bench_result){"two_workers", "a trial: one worker / two",
+                                         one.workload.ns, two.workload.ns, .at_least = 1.8});
+    bench->report(bench, &(bench_result){"machine", "plain arithmetic: one thread / two", alone.ns,
+                                         .against_ns = pair.ns});
     return true;
 }
 
-const cli_bench_section cli_bench_scaling = {
+const bench_section bench_scaling = {
     .name = "scaling",
     .summary = "a campaign on one worker and on two, and what this machine allows any program",
     .run = run,

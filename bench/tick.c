@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-const char cli_bench_paper[] =
+const char bench_paper[] =
     "duration: 60\n"
     "step: 0.02\n"
     "score_from: 15\n"
@@ -34,15 +34,15 @@ typedef struct sample {
 /* ---- The simulator: one round is one whole trial ---- */
 
 typedef struct simulation {
-    cli_workload workload;
+    bench_workload workload;
     sky_scenario *scenario;
     sky_sim *sim;
     sample *samples; /* [workload.operations] of a run before the timed ones */
 } simulation;
 
-static void restart(cli_workload *self) { sky_sim_begin(((simulation *)self)->sim, 1, 0, NULL); }
+static void restart(bench_workload *self) { sky_sim_begin(((simulation *)self)->sim, 1, 0, NULL); }
 
-static void simulate(cli_workload *self) {
+static void simulate(bench_workload *self) {
     sky_sim *sim = ((simulation *)self)->sim;
     while (sky_sim_tick(sim)) continue;
 }
@@ -57,10 +57,10 @@ static bool record(simulation *run, sky_error *error) {
 }
 
 static bool open_simulation(simulation *run, const char *setting, sky_error *error) {
-    run->scenario = sky_scenario_parse(cli_bench_paper, "the paper's scenario", &setting, 1, error);
+    run->scenario = sky_scenario_parse(bench_paper, "the paper's scenario", &setting, 1, error);
     if (!run->scenario) return false;
     run->workload =
-        (cli_workload){.prepare = restart, .run = simulate, .operations = run->scenario->ticks};
+        (bench_workload){.prepare = restart, .run = simulate, .operations = run->scenario->ticks};
     run->sim = sky_sim_create(run->scenario, error);
     return run->sim && record(run, error);
 }
@@ -87,18 +87,18 @@ static bool check_same_motion(const simulation *a, const simulation *b, sky_erro
 /* ---- The bare loop: each tick of that trial again, from its state and with its torque ---- */
 
 typedef struct replay {
-    cli_workload workload;
-    cli_bare *bare;
+    bench_workload workload;
+    bench_bare *bare;
     const sample *samples; /* [workload.operations + 1] */
     bool faithful;
 } replay;
 
-static void replay_ticks(cli_workload *self) {
+static void replay_ticks(bench_workload *self) {
     replay *loop = (replay *)self;
     for (size_t k = 0; k < self->operations; k++) {
         const sample *now = &loop->samples[k], *next = now + 1;
         double state[] = {now->state[0], now->state[1]};
-        loop->faithful &= cli_bare_advance(loop->bare, now->t, next->t, now->torque, state) &&
+        loop->faithful &= bench_bare_advance(loop->bare, now->t, next->t, now->torque, state) &&
                           agrees(state, next);
     }
 }
@@ -114,33 +114,33 @@ static const char *const settings[VARIANTS] = {
     [UNBOUNDED] = "bounds.enabled=false",
 };
 
-static void report(cli_bench *bench, const simulation *runs, double bare_ns) {
-    const cli_bench_result results[] = {
+static void report(bench_run *bench, const simulation *runs, double bare_ns) {
+    const bench_result results[] = {
         {"cvode", "whole tick / bare CVODE", runs[CVODE].workload.ns, bare_ns, .at_most = 1},
         {"erk", "whole tick with erk / bare CVODE", runs[ERK].workload.ns, bare_ns, .at_most = 0.4},
         {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].workload.ns, bare_ns, .at_most = 0},
         {"bounds", "whole tick: with bounds / without", runs[CVODE].workload.ns,
          runs[UNBOUNDED].workload.ns, .at_most = 1.15},
     };
-    for (size_t i = 0; i < SKY_COUNT(results); i++) cli_bench_report(bench, &results[i]);
+    for (size_t i = 0; i < SKY_COUNT(results); i++) bench->report(bench, &results[i]);
 }
 
-static bool compare(cli_bench *bench, simulation *runs, sky_error *error) {
+static bool compare(bench_run *bench, simulation *runs, sky_error *error) {
     replay loop = {.workload = {.run = replay_ticks, .operations = runs->workload.operations - 1},
-                   .bare = cli_bare_create(error),
+                   .bare = bench_bare_create(error),
                    .samples = runs[CVODE].samples,
                    .faithful = true};
     if (!loop.bare) return false;
-    cli_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
+    bench_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
     for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].workload;
-    cli_bench_time(bench, workloads, SKY_COUNT(workloads));
-    cli_bare_destroy(loop.bare);
+    bench_time(bench, workloads, SKY_COUNT(workloads));
+    bench_bare_destroy(loop.bare);
     if (!loop.faithful) return sky_fail(error, "the bare loop and the simulator disagree");
     report(bench, runs, loop.workload.ns);
     return true;
 }
 
-static bool run_section(cli_bench *bench, sky_error *error) {
+static bool run_section(bench_run *bench, sky_error *error) {
     simulation runs[VARIANTS] = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < VARIANTS; i++) ok = open_simulation(&runs[i], settings[i], error);
@@ -149,6 +149,6 @@ static bool run_section(cli_bench *bench, sky_error *error) {
     return ok;
 }
 
-const cli_bench_section cli_bench_tick = {
+const bench_section bench_tick = {
     "tick", "a whole tick of the paper's experiment, with learning, against bare CVODE",
     run_section};

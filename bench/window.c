@@ -23,12 +23,12 @@ static sky_scenario *load(viz_host *self, sky_error *error) {
 }
 
 typedef struct frames {
-    cli_workload base;
+    bench_workload base;
     viz_app *app;
 } frames;
 
 /* A paused window takes the learner's map anew for every picture, so this is the dearest frame. */
-static void draw(cli_workload *self) {
+static void draw(bench_workload *self) {
     viz_app *app = ((frames *)self)->app;
     viz_app_update(app);
     viz_app_draw(app);
@@ -45,29 +45,29 @@ static bool prepare(frames *work, viz_host *host, double seconds, sky_error *err
     return !viz_session_failed(session) || sky_fail(error, "%s", session->status.failure.message);
 }
 
-static bool run(cli_bench *bench, sky_error *error) {
-    const bool quick = cli_bench_quick(bench);
+static bool run(bench_run *bench, sky_error *error) {
+    const bool quick = bench->quick;
     viz_host host = {.seed = 1, .load = load};
     frames minute = {0}, longer = {0};
     const bool ready =
         prepare(&minute, &host, 60, error) && prepare(&longer, &host, quick ? 300 : 3600, error);
     if (ready) {
-        cli_bench_time(bench, (cli_workload *const[]){&minute.base, &longer.base}, 2);
-        cli_bench_report(bench, &(cli_bench_result){.key = "frame",
-                                                    .label = "A 1280x800 frame, a minute in view",
-                                                    .ns = minute.base.ns,
-                                                    .at_most = 16e6});
-        cli_bench_report(bench, &(cli_bench_result){.key = "long_history",
-                                                    .label = quick ? "Five minutes in view / one"
-                                                                   : "An hour in view / a minute",
-                                                    .ns = longer.base.ns,
-                                                    .against_ns = minute.base.ns,
-                                                    .at_most = 1.5});
+        bench_time(bench, (bench_workload *const[]){&minute.base, &longer.base}, 2);
+        bench->report(bench, &(bench_result){.key = "frame",
+                                             .label = "A 1280x800 frame, a minute in view",
+                                             .ns = minute.base.ns,
+                                             .at_most = 16e6});
+        bench->report(bench, &(bench_result){.key = "long_history",
+                                             .label = quick ? "Five minutes in view / one"
+                                                            : "An hour in view / a minute",
+                                             .ns = longer.base.ns,
+                                             .against_ns = minute.base.ns,
+                                             .at_most = 1.5});
     }
     viz_app_destroy(minute.app);
     viz_app_destroy(longer.app);
     return ready;
 }
 
-const cli_bench_section cli_bench_window = {
+const bench_section bench_window = {
     "window", "a frame of the live window, with a minute and with an hour of history", run};

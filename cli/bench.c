@@ -1,15 +1,16 @@
 /* skysim bench: time the tuned code against plain code, and report the ratios. */
 #include "bench/bench.h"
 #include "cli/console.h"
+#include "cli/examples.h"
 #include "io/json.h"
 
 #include <math.h>
 #include <skysim/learner.h>
 #include <string.h>
 
-static const cli_bench_section *const sections[] = {
-    &cli_bench_learner, &cli_bench_outputs, &cli_bench_ageing, &cli_bench_tick,
-    &cli_bench_numbers, &cli_bench_arm,     &cli_bench_window, &cli_bench_scaling,
+static const bench_section *const sections[] = {
+    &bench_learner, &bench_outputs, &bench_ageing, &bench_tick,
+    &bench_numbers, &bench_arm,     &bench_window, &bench_scaling,
 };
 
 static const cli_flag quick_flag = {
@@ -22,29 +23,27 @@ static const cli_flag section_flag = {.name = "section",
 static const cli_flag list_flag = {
     .name = "list", .kind = CLI_SWITCH, .help = "describe the sections, and run none"};
 
-struct cli_bench {
-    bool quick;
+typedef struct bench_output {
+    bench_run run;
     sky_json json;   /* with --json; otherwise its stream is NULL */
     cli_table table; /* of the section that is running */
-};
-
-bool cli_bench_quick(const cli_bench *bench) { return bench->quick; }
+} bench_output;
 
 /* What the target applies to. */
-static double figure(const cli_bench_result *result) {
+static double figure(const bench_result *result) {
     return result->against_ns != 0 ? result->ns / result->against_ns : result->ns;
 }
 
-static bool has_target(const cli_bench_result *result) {
+static bool has_target(const bench_result *result) {
     return result->at_least != 0 || result->at_most != 0;
 }
 
-static bool meets_target(const cli_bench_result *result) {
+static bool meets_target(const bench_result *result) {
     return figure(result) >= result->at_least &&
            (result->at_most == 0 || figure(result) <= result->at_most);
 }
 
-static void write_result(sky_json *json, const cli_bench_result *result) {
+static void write_result(sky_json *json, const bench_result *result) {
     sky_json_object(json, result->key);
     sky_json_text(json, "label", result->label);
     sky_json_number(json, "ns", result->ns);
@@ -65,7 +64,7 @@ static void add_time(cli_table *table, double ns) {
     else cli_table_add(table, "%.4g ms", ns / 1e6);
 }
 
-static void add_result(cli_table *table, const cli_bench_result *result) {
+static void add_result(cli_table *table, const bench_result *result) {
     const bool is_ratio = result->against_ns != 0;
     cli_table_add(table, "  %-46s", result->label);
     add_time(table, result->ns);
@@ -82,15 +81,16 @@ static void add_result(cli_table *table, const cli_bench_result *result) {
                   meets_target(result) ? "met" : "MISSED");
 }
 
-void cli_bench_report(cli_bench *bench, const cli_bench_result *result) {
+static void report(bench_run *run, const bench_result *result) {
+    bench_output *bench = (bench_output *)run;
     if (bench->json.stream) write_result(&bench->json, result);
     else add_result(&bench->table, result);
 }
 
-static bool run_section(cli_bench *bench, const cli_bench_section *section, sky_error *error) {
+static bool run_section(bench_output *bench, const bench_section *section, sky_error *error) {
     if (bench->json.stream) {
         sky_json_object(&bench->json, section->name);
-        const bool done = section->run(bench, error);
+        const bool done = section->run(&bench->run, error);
         sky_json_end(&bench->json);
         return done;
     }
@@ -99,7 +99,7 @@ static bool run_section(cli_bench *bench, const cli_bench_section *section, sky_
     fflush(stdout);
     bench->table = (cli_table){.columns = SKY_COUNT(heads)};
     for (size_t i = 0; i < SKY_COUNT(heads); i++) cli_table_add(&bench->table, "%s", heads[i]);
-    const bool done = section->run(bench, error);
+    const bool done = section->run(&bench->run, error);
     cli_table_print(&bench->table);
     return done;
 }
@@ -118,7 +118,7 @@ static bool select_sections(const cli_args *args, bool *selected, sky_error *err
     return true;
 }
 
-static void begin_report(cli_bench *bench) {
+static void begin_report(bench_output *bench) {
     const char *isa = sky_isa_name(sky_isa_available());
     if (!bench->json.stream) {
         printf("skysim %s, code path %s\n", sky_version(), isa);
@@ -128,7 +128,7 @@ static void begin_report(cli_bench *bench) {
     sky_json_count(&bench->json, "format", 1);
     sky_json_text(&bench->json, "version", sky_version());
     sky_json_text(&bench->json, "isa", isa);
-    sky_json_bool(&bench->json, "quick", bench->quick);
+    sky_json_bool(&bench->json, "quick", bench->run.quick);
     sky_json_object(&bench->json, "sections");
 }
 
@@ -140,8 +140,8 @@ static bool run(const cli_args *args, sky_error *error) {
     }
     bool selected[SKY_COUNT(sections)];
     if (!select_sections(args, selected, error)) return false;
-    cli_bench bench = {.quick = cli_has(args, &quick_flag),
-                       .json.stream = cli_has(args, &cli_json_flag) ? stdout : NULL};
+    bench_output bench = {.run = {cli_has(args, &quick_flag), cli_example_text, report},
+                          .json.stream = cli_has(args, &cli_json_flag) ? stdout : NULL};
     begin_report(&bench);
     bool done = true;
     for (size_t s = 0; done && s < SKY_COUNT(sections); s++)
@@ -155,7 +155,7 @@ const cli_command cli_bench_command = {
     .summary = "time the tuned code against plain code",
     .details = "Each line compares two workloads that take turns within this run, so its ratio "
                "holds up on a busy machine better than its times do. A missed target is shown, "
-               "but is not a failure. SKYSIM_ISA=plain|avx2|avx512 caps the tuned code path.",
+               "but is not a failure. SKYSIM_ISA=plain|avx2|avx512|neon caps the tuned code path.",
     .examples = (const char *const[]){"skysim bench", "skysim bench --section learner --json",
                                       "SKYSIM_ISA=avx2 skysim bench --quick", NULL},
     .flags =

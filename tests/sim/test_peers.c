@@ -21,7 +21,8 @@ static size_t body_columns(const subject *s, size_t frame, double *values) {
     const sky_robot_description *its = sky_robot_describe(s->robot);
     sky_regressor(s->work, s->state, s->state + s->n, s->state + 2 * s->n, y[0]);
     for (size_t j = 0; j < s->n; j++)
-        memcpy(values + j * SKY_INERTIALS, y[j * its->body_count + its->frames[frame].body], sizeof y[0]);
+        memcpy(values + j * SKY_INERTIALS, y[j * its->body_count + its->frames[frame].body],
+               sizeof y[0]);
     return s->n * SKY_INERTIALS;
 }
 
@@ -81,7 +82,10 @@ static void check_robot(const char *path) {
 TEST(dynamics_regressors_and_frames_equal_the_peers) {
     const char *folder = getenv("SKYSIM_PEERS");
     glob_t found;
-    assert_int_equal(glob(test_format("%s/*.urdf", folder ? folder : SOURCE_DIR "/tests/data/peers"), 0, NULL, &found), 0);
+    assert_int_equal(
+        glob(test_format("%s/*.urdf", folder ? folder : SOURCE_DIR "/tests/data/peers"), 0, NULL,
+             &found),
+        0);
     for (size_t i = 0; i < found.gl_pathc; i++) check_robot(found.gl_pathv[i]);
     globfree(&found);
 }
