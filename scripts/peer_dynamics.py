@@ -67,9 +67,9 @@ class Robot:
         for part in root:
             for unused in [e for e in part if e.tag in ("visual", "collision", "mimic")]:
                 part.remove(unused)
-        if root.find("joint/parent[@link='world']") is not None:
-            if root.find("link[@name='world']") is None:
-                ET.SubElement(root, "link", name="world")
+        declared = {link.get("name") for link in root.findall("link")}
+        for name in {parent.get("link") for parent in root.findall("joint/parent")} - declared:
+            ET.SubElement(root, "link", name=name)
         self.text = ET.tostring(root, encoding="unicode")
         self.state = np.random.default_rng(1).uniform(-2, 2, (3, len(leaders))).round(3)
 

@@ -57,7 +57,9 @@ static bool check_isa_cap(sky_error *error) {
     const char *cap = getenv("SKYSIM_ISA");
     for (sky_isa isa = SKY_ISA_PLAIN; cap && isa <= SKY_ISA_AVX512; isa++)
         if (strcasecmp(cap, sky_isa_name(isa)) == 0) return true;
-    return !cap || !*cap || sky_refuse(error, "SKYSIM_ISA is '%s'; use plain, avx2 or avx512", cap);
+    return !cap || !*cap ||
+           sky_refuse(error, "SKYSIM_ISA is '%s'; use plain, %s or avx512", cap,
+                      sky_isa_name(SKY_ISA_AVX2));
 }
 
 static bool run(cli_values words, sky_error *error) {

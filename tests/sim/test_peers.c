@@ -47,7 +47,7 @@ static size_t compute(const subject *s, const char *kind, const char *name, doub
 /* The gap on one line, as a share of its largest value if that is over 1. */
 static double compare(subject *s, char *line) {
     const char *kind = strsep(&line, " "), *name = strsep(&line, " ");
-    double theirs[MOST], ours[MOST], gap = 0, size = 1;
+    double theirs[MOST], ours[MOST] = {0}, gap = 0, size = 1;
     size_t count = 0;
     while (*line && count < MOST) theirs[count++] = strtod(line, &line);
     if (!strcmp(kind, "state")) return memcpy(s->state, theirs, 3 * s->n * sizeof *theirs), 0;
