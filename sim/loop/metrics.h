@@ -29,10 +29,20 @@ typedef enum sky_metric {
     SKY_TICK_US_P99,
     SKY_TICK_US_MAX,
     SKY_OVERRUNS,
+    SKY_RISE_TIME, /* these two are infinite for never, and NaN without a step */
+    SKY_STEP_SETTLING_TIME,
     SKY_METRIC_COUNT,
 } sky_metric;
 
 extern const char *const sky_metric_names[SKY_METRIC_COUNT + 1]; /* ends with NULL */
+
+typedef struct sky_metric_description {
+    const char *unit; /* empty if it has none, or the plant's own */
+    const char *help;
+    bool whole_run; /* `score_from` does not apply */
+} sky_metric_description;
+
+extern const sky_metric_description sky_metrics[SKY_METRIC_COUNT];
 
 /* SKY_METRIC_COUNT if there is no such metric. */
 sky_metric sky_metric_find(const char *name);

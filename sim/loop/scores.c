@@ -10,9 +10,9 @@ static void raise_to(double *largest, double value) {
     if (value > *largest) *largest = value;
 }
 
-static void add_to_spread(sky_spread *spread, double value) {
-    spread->squares += value * value;
-    raise_to(&spread->largest, value);
+static void add_magnitude(sky_magnitude *magnitude, double value) {
+    magnitude->squares += value * value;
+    raise_to(&magnitude->largest, value);
 }
 
 static void add_to_coverage(sky_coverage *coverage, bool held) {
@@ -20,19 +20,21 @@ static void add_to_coverage(sky_coverage *coverage, bool held) {
     coverage->held += held;
 }
 
-/* Settling and overshoot of the position error e [count]. */
-static void follow_transient(sky_scores *scores, double t, size_t count, const double *e) {
-    const double size = sky_norm(count, e);
-    if (scores->ticks == 1) scores->start = scores->settled_at = t;
-    if (scores->ticks == 1 || (scores->from_peak && size > scores->error_peak)) {
-        memcpy(scores->first_error, e, count * sizeof *e);
-        scores->first_square = sky_dot_product(count, e, e);
-        scores->overshoot = 0;
+/* Whether the reference has moved further since the last tick than its rates account for. */
+static bool reference_jumped(sky_scores *scores, size_t joints, const sky_tick *tick,
+                             const double *e) {
+    const double *now = tick->reference, *before = scores->reference;
+    const double step = tick->t - scores->transient.time;
+    bool jumped = false;
+    for (size_t i = 0; scores->ticks > 1 && i < joints; i++) {
+        const double reach = step * (fabs(now[joints + i]) + fabs(before[joints + i]));
+        const double moved = fabs(now[i] - before[i]);
+        /* An angle that wraps by a whole turn leaves e as it was. */
+        jumped |= moved > 2 * reach + 1e-9 * (1 + fabs(now[i])) &&
+                  fabs(e[i] - scores->transient.e[i]) > 0.05 * moved;
     }
-    raise_to(&scores->error_peak, size);
-    if (size > settling_band * scores->error_peak) scores->settled_at = NAN;
-    else if (isnan(scores->settled_at)) scores->settled_at = t;
-    raise_to(&scores->overshoot, -sky_dot_product(count, e, scores->first_error));
+    memcpy(scores->reference, now, 2 * joints * sizeof *now);
+    return jumped;
 }
 
 static void score_bounds(sky_scores *scores, size_t unknowns, const sky_tick *tick) {
@@ -62,14 +64,21 @@ void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick
     scores->out_of_range += notes->out_of_range;
     scores->overruns += notes->overrun;
     raise_to(&scores->effort_peak, effort);
-    follow_transient(scores, tick->t, positions, notes->z);
+    const sky_error_sample sample = {.t = tick->t,
+                                     .count = positions,
+                                     .e = notes->z,
+                                     .band = settling_band,
+                                     .stepped =
+                                         reference_jumped(scores, layout->joints, tick, notes->z),
+                                     .from_peak = scores->from_peak};
+    sky_transient_add(&scores->transient, &sample);
     sky_histogram_add(&scores->tick_us, tick->compute_us);
     if (!notes->scored) return;
 
     scores->scored++;
-    add_to_spread(&scores->tracking, tick->error);
-    add_to_spread(&scores->prediction, tick->prediction_error);
-    add_to_spread(&scores->effort, effort);
+    add_magnitude(&scores->tracking, tick->error);
+    add_magnitude(&scores->prediction, tick->prediction_error);
+    add_magnitude(&scores->effort, effort);
     for (size_t i = 0; i < positions; i++) scores->position_squares[i] += notes->z[i] * notes->z[i];
     if (notes->has_variance) score_bounds(scores, layout->unknowns, tick);
 }
@@ -115,7 +124,6 @@ void sky_scores_read(const sky_scores *scores, bool failed, double *metrics) {
     metrics[SKY_OVERRUNS] = (double)scores->overruns;
     if (failed) return;
     metrics[SKY_EFFORT_MAX] = scores->effort_peak;
-    metrics[SKY_SETTLING_TIME] = scores->settled_at - scores->start;
-    if (scores->first_square > 0) metrics[SKY_OVERSHOOT] = scores->overshoot / scores->first_square;
+    sky_transient_read(&scores->transient, metrics);
     if (scores->scored) read_scored(scores, metrics);
 }

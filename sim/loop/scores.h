@@ -4,11 +4,11 @@
 
 #include "sim/loop/histogram.h"
 #include "sim/loop/layout.h"
-#include "sim/loop/metrics.h"
+#include "sim/loop/transient.h"
 
-typedef struct sky_spread {
+typedef struct sky_magnitude {
     double squares, largest;
-} sky_spread;
+} sky_magnitude;
 
 /* How often a bound held, among the ticks that had one. */
 typedef struct sky_coverage {
@@ -19,14 +19,14 @@ typedef struct sky_scores {
     /* Over every tick. */
     uint64_t ticks, saturated, out_of_range, overruns;
     double effort_peak;
-    double start, first_error[SKY_MAX_STATES], first_square; /* of e, at the first tick */
-    double error_peak, overshoot, settled_at;                /* settled_at is NaN until it has */
+    sky_transient transient;
+    double reference[SKY_MAX_STATES]; /* of the tick before */
     bool from_peak; /* the largest e stands for the first, which in mid-run is next to nothing */
     sky_histogram tick_us;
 
     /* Over the scored ticks. */
     uint64_t scored;
-    sky_spread tracking, prediction, effort;
+    sky_magnitude tracking, prediction, effort;
     double position_squares[SKY_MAX_STATES];
     double ultimate;
     sky_coverage eta, tube, sigma;
