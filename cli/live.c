@@ -1,7 +1,9 @@
 /* skysim live: the interactive window, or one picture of it. */
+#include "cli/campaign/workers.h"
 #include "cli/console.h"
 #include "cli/output.h"
 #include "cli/scenario.h"
+#include "io/clock.h"
 #include "viz/chart/figure.h"
 #include "viz/live/window.h"
 
@@ -15,6 +17,22 @@ static const cli_flag scale_flag = {
     .help = "enlarge the window and all in it, as for a dense display (default 1)",
     .min = 0.5,
     .max = 4};
+static const cli_flag width_flag = {.name = "width",
+                                    .kind = CLI_COUNT,
+                                    .value = "PIXELS",
+                                    .help = "the window's width before --scale (default 1280)",
+                                    .min = 640,
+                                    .max = 4096};
+static const cli_flag height_flag = {.name = "height",
+                                     .kind = CLI_COUNT,
+                                     .value = "PIXELS",
+                                     .help = "the window's height before --scale (default 800)",
+                                     .min = 400,
+                                     .max = 4096};
+static const cli_flag no_trials_flag = {.name = "no-trials",
+                                        .kind = CLI_SWITCH,
+                                        .help =
+                                            "do not run the scenario's trials in the background"};
 static const cli_flag paused_flag = {
     .name = "paused", .kind = CLI_SWITCH, .help = "open paused; Space starts the run"};
 static const cli_flag screenshot_flag = {
@@ -36,7 +54,8 @@ typedef struct host {
 } host;
 
 static sky_scenario *load(viz_host *self, sky_error *error) {
-    return cli_scenario_base(((host *)self)->args, error);
+    const cli_args *args = ((host *)self)->args;
+    return cli_with_trials(args, cli_scenario_base(args, error), error);
 }
 
 static void fitted(viz_host *self, const sky_scenario *scenario) {
@@ -78,6 +97,8 @@ static bool take_screenshot(viz_app *app, const cli_args *args, sky_error *error
                           path);
     if (!simulate_to(app, cli_number(args, &at_flag, session->run.scenario->duration), error))
         return false;
+    for (; viz_session_is_working(session); viz_app_update(app))
+        sky_clock_sleep_until(sky_clock_ns() + 10000000);
     viz_app_show_whole_run(app);
     if (!viz_png_save(viz_app_draw(app), path, error)) return false;
     cli_note(args, "Wrote %s", path);
@@ -86,11 +107,17 @@ static bool take_screenshot(viz_app *app, const cli_args *args, sky_error *error
 
 static bool show(viz_app *app, host *live, viz_size size, sky_error *error) {
     const cli_args *args = live->args;
-    const bool shown =
-        cli_output_spares(args, viz_app_session(app)->run.scenario->reference.file.text, error) &&
+    viz_session *session = viz_app_session(app);
+    const bool ready =
+        cli_output_spares(args, session->run.scenario->reference.file.text, error) &&
         (!cli_has(args, &cli_out_flag) || open_output(live, error)) &&
-        (!cli_has(args, &at_flag) || simulate_to(app, cli_number(args, &at_flag, 0), error)) &&
-        viz_window_show(app, size, cli_has(args, &paused_flag), error);
+        (!cli_has(args, &at_flag) || simulate_to(app, cli_number(args, &at_flag, 0), error));
+    viz_window *window = ready ? viz_window_open(app, size, error) : NULL;
+    if (!window) return false;
+    viz_session_pace(session, cli_has(args, &paused_flag), session->speed);
+    bool shown = true;
+    while (shown && !viz_app_wants_to_close(app)) shown = viz_window_frame(window, true, error);
+    viz_window_close(window);
     if (live->recorded) cli_note(args, "What you saved is in %s", live->output.folder);
     return shown;
 }
@@ -99,13 +126,15 @@ static bool run_live(const cli_args *args, sky_error *error) {
     host live = {.base = {.seed = cli_count(args, &cli_seed_flag, 1),
                           .trial = cli_count(args, &cli_trial_flag, 0),
                           .case_name = cli_text(args, &cli_case_flag),
+                          .ensemble = !cli_has(args, &no_trials_flag),
                           .load = load,
                           .fitted = fitted,
                           .folder = folder},
                  .args = args};
     const double scale = cli_number(args, &scale_flag, 1);
-    const viz_size size = {(int)lround(VIZ_USUAL_WIDTH * scale),
-                           (int)lround(VIZ_USUAL_HEIGHT * scale), scale};
+    const viz_size size = {
+        (int)lround((double)cli_count(args, &width_flag, VIZ_USUAL_WIDTH) * scale),
+        (int)lround((double)cli_count(args, &height_flag, VIZ_USUAL_HEIGHT) * scale), scale};
     viz_app *app = viz_app_create(&live.base, size, error);
     if (!app) return false;
     const bool done = cli_has(args, &screenshot_flag) ? take_screenshot(app, args, error)
@@ -121,15 +150,17 @@ const cli_command cli_live_command = {
     .summary = "watch a trial and tune its gains in a window",
     .details =
         "Runs one trial in real time, past its duration, until the window is closed. Sliders "
-        "change the gains on the next tick; F1 lists the keys. Ctrl-S saves the settings as a "
+        "change the gains on the next tick, while spare cores run all the trials at those "
+        "settings. F1 lists the keys. Ctrl-S saves the settings as a "
         "scenario. Ctrl-E exports a picture, the trace, and a scenario with your changes as "
         "timed events, which `skysim run` replays.",
     .examples =
         (const char *const[]){"skysim live scenarios/paper.yaml",
                               "skysim live scenarios/arm.yaml --screenshot arm.png --at 20", NULL},
-    .flags =
-        (const cli_flag *const[]){&cli_case_flag, &cli_set_flag, &cli_seed_flag, &cli_trial_flag,
-                                  &cli_load_model_flag, &scale_flag, &paused_flag, &screenshot_flag,
-                                  &at_flag, &cli_out_flag, &cli_force_flag, &cli_quiet_flag, NULL},
+    .flags = (const cli_flag *const[]){&cli_case_flag, &cli_set_flag, &cli_seed_flag,
+                                       &cli_trial_flag, &cli_load_model_flag, &cli_trials_flag,
+                                       &no_trials_flag, &scale_flag, &width_flag, &height_flag,
+                                       &paused_flag, &screenshot_flag, &at_flag, &cli_out_flag,
+                                       &cli_force_flag, &cli_quiet_flag, NULL},
     .run = run_live,
 };

@@ -231,11 +231,12 @@ static viz_input random_input(sky_random *random, viz_size size) {
                                VIZ_KEY_DOWN, VIZ_KEY_HOME, VIZ_KEY_END,   VIZ_KEY_F1};
     const uint64_t bits = sky_random_bits(random);
     const double x = sky_random_uniform(random), y = sky_random_uniform(random);
-    return (viz_input){.kind = bits % (VIZ_KEY_PRESSED + 1),
-                       .at = {x * x * size.width, (0.07 + y) * size.height}, /* below the toolbar */
-                       .twice = bits >> 8 & 1,
-                       .turns = 8 * sky_random_normal(random),
-                       .key = keys[(bits >> 16) % SKY_COUNT(keys)]};
+    return (viz_input){
+        .kind = bits % (VIZ_KEY_PRESSED + 1),
+        .at = {x * x * size.width, (0.14 + y) * size.height}, /* below the toolbar and the picker */
+        .twice = bits >> 8 & 1,
+        .turns = 8 * sky_random_normal(random),
+        .key = keys[(bits >> 16) % SKY_COUNT(keys)]};
 }
 
 TEST(random_use_at_any_size_still_replays) {
@@ -261,6 +262,7 @@ static viz_series tube_with(double gamma, viz_strip_contents *strip) {
     test_user user;
     test_user_open(&user, "loose", test_format("%sbounds: {gamma: %g}\n", test_two_joints, gamma),
                    1);
+    test_press(&user, 'b');
     viz_session_advance(user.session, 200);
     viz_strip_fill(user.app, VIZ_ERROR_STRIP, (viz_span){0, 2, 500}, strip);
     viz_app_destroy(user.app);

@@ -25,7 +25,7 @@ TEST(changes_made_while_it_runs_replay_exactly) {
     test_click(&user, VIZ_JOINT, 1);
     test_click(&user, VIZ_ALL_JOINTS, 0);
     test_type(&user, "kd", "12.5");
-    test_type(&user, "ε", "3");
+    test_type(&user, "epsilon", "3");
     test_type(&user, "noise", "0.02");
     for (const char *key = "phffco"; *key; key++) {
         test_wait_for_ticks(&user, viz_history_ticks(user.session->run.history) + 3);
@@ -85,7 +85,7 @@ TEST(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner) {
     test_click(&user, VIZ_MENU_ITEM, SKY_DENSE);
     assert_non_null(user.session->fit);
     viz_session_advance(user.session, 200);
-    const viz_change stiffer = {"controller.kp", "kp", "30", "kp"};
+    const viz_change stiffer = {"controller.kp", "kp", "30", "kp", NULL};
     assert_true(viz_session_change(user.session, stiffer, NULL));
     sky_error error;
     assert_false(viz_session_reload(user.session, &error));

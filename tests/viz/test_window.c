@@ -66,11 +66,12 @@ TEST(every_shipped_scenario_has_a_screenshot) {
     const char *names = HAS_WINDOW ? "*" : "arm";
     assert_int_equal(glob(test_format(SOURCE_DIR "/scenarios/%s.yaml", names), 0, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
-        assert_status(
-            test_shell(NO_DISPLAY "live '%s' --screenshot shot.png --at 3", found.gl_pathv[i]), 0);
+        assert_status(test_shell(NO_DISPLAY "live '%s' --screenshot shot.png --at 3 --no-trials",
+                                 found.gl_pathv[i]),
+                      0);
         cairo_surface_t *image = cairo_image_surface_create_from_png(test_path("shot.png"));
         assert_int_equal(cairo_image_surface_get_width(image), VIZ_USUAL_WIDTH);
-        const viz_rect error_plot = {340, 90, 560, 110};
+        const viz_rect error_plot = {340, 170, 560, 170};
         assert_true(test_find_ink(image, error_plot, viz_dark.colours[VIZ_BLUE]).count > 30);
         cairo_surface_destroy(image);
     }

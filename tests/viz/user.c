@@ -90,9 +90,9 @@ void test_run_repeats_export(test_user *user, const char *scenario) {
     test_press(user, VIZ_KEY_CONTROL + 'e');
     assert_contains(viz_app_message(user->app), "Exported");
     const char *exported = test_format("%s/export-1", user->name);
-    assert_status(test_skysim("run %s --seed 7 --trial 3 --no-figures --out %s/again",
+    assert_status(test_skysim("run %s --seed 7 --trial %llu --no-figures --out %s/again",
                               scenario ? scenario : test_format("%s/scenario.yaml", exported),
-                              user->name),
+                              (unsigned long long)user->session->trial, user->name),
                   0);
     const char *live = test_read(test_path(test_format("%s/trace.csv", exported)));
     const char *again = test_read(test_path(test_format("%s/again/trace.csv", user->name)));

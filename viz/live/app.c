@@ -17,11 +17,7 @@ viz_app *viz_app_create(viz_host *host, viz_size size, sky_error *error) {
     if (!app) return (void)sky_out_of_memory(error), NULL;
     app->session = viz_session_create(host, error);
     if (!app->session || !viz_app_resize(app, size, error)) return viz_app_destroy(app), NULL;
-    const sky_scenario *scenario = app->session->run.scenario;
-    app->view = (viz_view){.span = viz_clamp(scenario->duration, 20 * scenario->step, 30),
-                           .log = true,
-                           .bounds = true,
-                           .enlarged = VIZ_STRIP_COUNT};
+    app->view = viz_view_start(app->session);
     app->scene = viz_scene_start();
     app->sliders.all_joints = true;
     app->ui.pointer = (viz_point){-1, -1};
@@ -71,7 +67,7 @@ void viz_app_show_whole_run(viz_app *app) { app->view.whole = true; }
 bool viz_app_update(viz_app *app) {
     sky_error error;
     if (!viz_session_finish_fit(app->session, false, &error))
-        viz_complain(app, "Not started again; the run goes on.", &error);
+        viz_complain(app, "Not started; the run goes on.", &error);
     viz_fit_to_run(app);
     if (viz_session_update(app->session)) app->stale = true;
     if (app->message.until_ns && sky_clock_ns() > app->message.until_ns) {
@@ -82,11 +78,12 @@ bool viz_app_update(viz_app *app) {
 }
 
 cairo_surface_t *viz_app_draw(viz_app *app) {
+    app->stale = false;
     viz_draw_frame(app);
     /* What has come up under the pointer, or gone away, needs one more picture. */
     const viz_region drawn_for = app->ui.hovered;
     app->ui.hovered = viz_region_at(&app->ui, app->ui.pointer);
-    app->stale =
+    app->stale |=
         app->ui.hovered.control != drawn_for.control || app->ui.hovered.index != drawn_for.index;
     viz_draw_tip(app);
     cairo_surface_flush(app->image);
@@ -101,27 +98,36 @@ viz_rect viz_app_find(const viz_app *app, viz_control control, size_t index) {
 
 /* ---- From the pointer and the keys to what they mean ---- */
 
-static void set_slider(viz_app *app, size_t index, double value) {
+static void move_slider(viz_app *app, double place) {
     sky_error error;
-    viz_after_change(app, viz_slider_set(&app->sliders, index, value, app->session, &error),
-                     &error);
+    viz_after_change(app, viz_slider_move(&app->sliders, place, app->session, &error), &error);
 }
 
-static void slide(viz_app *app, size_t index, double place) {
-    set_slider(app, index, viz_slider_value_at(&app->sliders, index, place));
+static void release_slider(viz_app *app) {
+    sky_error error;
+    if (!viz_slider_release(&app->sliders, app->session, &error))
+        viz_after_change(app, false, &error);
+    viz_fit_to_run(app);
 }
 
 static void finish_typing(viz_app *app) {
     const viz_region edited = app->ui.editing;
     app->ui.editing = (viz_region){0};
     if (!edited.control || !app->ui.typed[0]) return;
+    const bool trial = edited.control == VIZ_TRIAL_VALUE;
     double value = 0;
     sky_error error;
-    if (sky_number_parse(app->ui.typed, &value)) set_slider(app, edited.index, value);
-    else {
+    if (!sky_number_parse(app->ui.typed, &value) ||
+        (trial && !(value >= 0 && value < 1e15 && value == floor(value)))) {
         sky_error_set(&error, SKY_BAD_INPUT, "",
-                      "'%s' is not a number; write one like 12.5 or 1e-3", app->ui.typed);
+                      trial ? "'%s' is not a trial; they count from 0"
+                            : "'%s' is not a number; write one like 12.5 or 1e-3",
+                      app->ui.typed);
         viz_complain(app, "Not changed", &error);
+    } else if (trial) viz_start_trial(app, (uint64_t)value);
+    else {
+        viz_slider_grab(&app->sliders, edited.index);
+        viz_after_change(app, viz_slider_type(&app->sliders, value, app->session, &error), &error);
     }
 }
 
@@ -137,6 +143,8 @@ static void type_key(viz_app *app, int key) {
 }
 
 static void press_key(viz_app *app, int key, bool repeated) {
+    if (app->ui.held.control == VIZ_SLIDER && key != viz_bindings[VIZ_QUIT].key)
+        return; /* a key could change what the slider is */
     if (key >= VIZ_KEY_CONTROL) finish_typing(app);
     if (app->ui.editing.control) {
         type_key(app, key);
@@ -153,25 +161,50 @@ static double share_across(const viz_app *app, viz_rect rect) {
     return (app->ui.pointer.x - rect.x) / rect.w;
 }
 
+static void scroll(viz_app *app, double pixels) {
+    app->scroll = viz_clamp(app->scroll + pixels, 0, app->most_scroll);
+}
+
 static void drag(viz_app *app, viz_point by) {
     const viz_region held = app->ui.held;
-    if (held.control == VIZ_SLIDER)
-        slide(app, held.index, share_across(app, viz_slider_track(held.rect)));
-    else if (held.control == VIZ_PLOT) viz_view_pan(&app->view, app->session, -by.x / held.rect.w);
-    else if (held.control == VIZ_SCENE) viz_scene_orbit(&app->scene, by);
+    switch (held.control) {
+    case VIZ_SLIDER:
+        move_slider(app, share_across(app, viz_slider_track(held.rect)) + app->grab_offset);
+        break;
+    case VIZ_PLOT: viz_view_pan(&app->view, app->session, -by.x / held.rect.w); break;
+    case VIZ_CURSOR:
+        app->view.cursors[held.index] =
+            viz_view_time(&app->view, app->session, viz_pointed_place(app));
+        break;
+    case VIZ_SCENE: viz_scene_orbit(&app->scene, by); break;
+    case VIZ_SIDEBAR: scroll(app, -by.y); break;
+    default: break;
+    }
+}
+
+/* A knob is taken where it stands. A press beside it brings it to the pointer. */
+static void grab_slider(viz_app *app, viz_region region) {
+    const viz_rect track = viz_slider_track(region.rect);
+    const double offset = viz_slider_place(&app->sliders, region.index) - share_across(app, track);
+    app->grab_offset = fabs(offset) * track.w <= VIZ_KNOB_REACH ? offset : 0;
+    viz_slider_grab(&app->sliders, region.index);
+    drag(app, (viz_point){0, 0});
 }
 
 static void press(viz_app *app, bool twice) {
     const viz_region region = app->ui.hovered;
+    const size_t runs = app->runs;
     finish_typing(app);
+    if (app->runs != runs) return; /* what was under the pointer belonged to the run before */
     if ((app->menu && region.control != VIZ_MENU_ITEM) || app->help) {
         app->menu = VIZ_NO_MENU;
         app->help = false;
         return;
     }
     app->ui.held = region;
-    if (region.control == VIZ_SLIDER) drag(app, (viz_point){0, 0});
-    else if (region.control == VIZ_VALUE) app->ui.editing = region, app->ui.typed[0] = '\0';
+    if (region.control == VIZ_SLIDER) grab_slider(app, region);
+    else if (region.control == VIZ_VALUE || region.control == VIZ_TRIAL_VALUE)
+        app->ui.editing = region, app->ui.typed[0] = '\0';
     else if (region.control == VIZ_PLOT && twice)
         app->view.enlarged =
             app->view.enlarged == VIZ_STRIP_COUNT ? (viz_strip)region.index : VIZ_STRIP_COUNT;
@@ -179,13 +212,23 @@ static void press(viz_app *app, bool twice) {
     else viz_perform(app, region.control, region.index);
 }
 
+static void release(viz_app *app) {
+    if (app->ui.held.control == VIZ_SLIDER) release_slider(app);
+    app->ui.held = (viz_region){0};
+}
+
 static void turn_wheel(viz_app *app, double turns) {
     const viz_region region = app->ui.hovered;
-    if (region.control == VIZ_PLOT)
-        viz_view_zoom(&app->view, app->session, pow(0.8, turns), share_across(app, region.rect));
+    if (app->ui.held.control) return;
+    if (region.control == VIZ_PLOT || region.control == VIZ_CURSOR)
+        viz_view_zoom(&app->view, app->session, pow(0.8, turns), viz_pointed_place(app));
     else if (region.control == VIZ_SCENE) viz_scene_zoom(&app->scene, pow(0.9, turns));
-    else if (region.control == VIZ_SLIDER)
-        slide(app, region.index, viz_slider_place(&app->sliders, region.index) + turns / 100);
+    else if (region.control == VIZ_SLIDER) {
+        viz_slider_grab(&app->sliders, region.index);
+        move_slider(app, viz_slider_place(&app->sliders, region.index) + turns / 100);
+        release_slider(app);
+    } else if (viz_inside(viz_region_find(&app->ui, VIZ_SIDEBAR, 0), app->ui.pointer))
+        scroll(app, -40 * turns);
 }
 
 void viz_app_input(viz_app *app, viz_input input) {
@@ -198,7 +241,7 @@ void viz_app_input(viz_app *app, viz_input input) {
             (viz_point){input.at.x / app->ui.canvas.scale, input.at.y / app->ui.canvas.scale};
         app->ui.hovered = viz_region_at(&app->ui, app->ui.pointer);
         if (input.kind == VIZ_POINTER_PRESSED) press(app, input.twice);
-        else if (input.kind == VIZ_POINTER_RELEASED) app->ui.held = (viz_region){0};
+        else if (input.kind == VIZ_POINTER_RELEASED) release(app);
         else drag(app, (viz_point){app->ui.pointer.x - from.x, app->ui.pointer.y - from.y});
     }
 }

@@ -4,8 +4,15 @@
 
 #include "viz/live/app.h"
 
-/* Show the app until the user closes it. Call it on the main thread. It fails, with advice, if
- * there is no display or this build has no SDL2. */
-bool viz_window_show(viz_app *app, viz_size size, bool paused, sky_error *error);
+typedef struct viz_window viz_window;
+
+/* Call these on the main thread. Opening fails, with advice, if there is no display or this build
+ * has no SDL2. */
+viz_window *viz_window_open(viz_app *app, viz_size size, sky_error *error);
+void viz_window_close(viz_window *shown);
+
+/* Hand the app its input, and draw it if it has changed. With `may_sleep` that takes a sixtieth of
+ * a second, or longer if nothing moves. */
+bool viz_window_frame(viz_window *shown, bool may_sleep, sky_error *error);
 
 #endif

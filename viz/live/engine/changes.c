@@ -30,9 +30,9 @@ void viz_settings_free(viz_settings *settings) {
 }
 
 sky_scenario *viz_settings_apply(const viz_settings *settings, const sky_scenario *scenario,
-                                 sky_error *error) {
-    return sky_scenario_vary(scenario, NULL, (const char *const *)settings->items, settings->count,
-                             error);
+                                 const char *case_name, sky_error *error) {
+    return sky_scenario_vary(scenario, case_name, (const char *const *)settings->items,
+                             settings->count, error);
 }
 
 /* Whether a case gives the key, by itself or within a section. */
@@ -48,18 +48,18 @@ static bool cases_compare(const sky_scenario *scenario, const char *key) {
     return false;
 }
 
-sky_scenario *viz_settings_apply_case(const viz_settings *settings, const sky_scenario *scenario,
-                                      const char *name, sky_error *error) {
-    const char *shared[VIZ_MAX_SETTINGS];
-    size_t count = 0;
+viz_settings viz_settings_for_case(const viz_settings *settings, const sky_scenario *scenario,
+                                   const char *case_name) {
+    viz_settings kept = {0};
     for (size_t i = 0; i < settings->count; i++) {
         const char *item = settings->items[i];
-        if (!cases_compare(scenario, viz_format("%.*s", (int)strcspn(item, "="), item).text))
-            shared[count++] = item;
+        if (cases_compare(scenario, viz_format("%.*s", (int)strcspn(item, "="), item).text))
+            continue;
+        sky_scenario *tried = sky_scenario_vary(scenario, case_name, &item, 1, NULL);
+        if (tried && (kept.items[kept.count] = strdup(item))) kept.count++;
+        sky_scenario_destroy(tried);
     }
-    /* A setting may not suit the case, as a gain does not suit another law. */
-    sky_scenario *varied = sky_scenario_vary(scenario, name, shared, count, NULL);
-    return varied ? varied : sky_scenario_vary(scenario, name, NULL, 0, error);
+    return kept;
 }
 
 void viz_event_log_add(viz_event_log *log, double at, const char *name, const char *value) {

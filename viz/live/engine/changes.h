@@ -20,13 +20,15 @@ typedef struct viz_settings {
 bool viz_settings_put(viz_settings *settings, const char *key, const char *value, sky_error *error);
 void viz_settings_free(viz_settings *settings);
 
+/* The scenario with a case (NULL for none) and then the settings. */
 sky_scenario *viz_settings_apply(const viz_settings *settings, const sky_scenario *scenario,
-                                 sky_error *error);
+                                 const char *case_name, sky_error *error);
 
-/* A case of the scenario, with those settings that its cases do not compare. So each case keeps its
- * meaning: one that stands for the file's own learner still does, whichever the user chose. */
-sky_scenario *viz_settings_apply_case(const viz_settings *settings, const sky_scenario *scenario,
-                                      const char *name, sky_error *error);
+/* A copy of those settings that can go with a case: not what the scenario's cases compare, nor what
+ * this one refuses. So each case keeps its meaning: one that stands for the file's own learner
+ * still does, whichever the user chose. */
+viz_settings viz_settings_for_case(const viz_settings *settings, const sky_scenario *scenario,
+                                   const char *case_name);
 
 /* Start as {0}, and free `text`. */
 typedef struct viz_event_log {

@@ -32,8 +32,9 @@ static bool write_scenario(const viz_session *session, sky_scenario *scenario, c
     size_t count = 0;
     for (size_t i = 0; cases && i < scenario->cases.count; i++) {
         const char *name = scenario->cases.items[i].text;
-        cases[count] = (sky_case){
-            name, viz_settings_apply_case(&session->settings, session->file, name, NULL)};
+        viz_settings shared = viz_settings_for_case(&session->settings, session->file, name);
+        cases[count] = (sky_case){name, viz_settings_apply(&shared, session->file, name, NULL)};
+        viz_settings_free(&shared);
         count += cases[count].scenario != NULL;
     }
     sky_file file = {0};
@@ -49,9 +50,7 @@ static bool write_scenario(const viz_session *session, sky_scenario *scenario, c
 
 bool viz_save_settings(const viz_session *session, viz_saved *saved, sky_error *error) {
     return choose_path(session, "settings", ".yaml", saved, error) &&
-           write_scenario(session,
-                          viz_settings_apply(&session->settings, session->run.scenario, error),
-                          saved->path, error);
+           write_scenario(session, viz_session_scenario(session, error), saved->path, error);
 }
 
 /* ---- The scenario with which `skysim run` repeats a live run ---- */
@@ -103,7 +102,7 @@ static bool write_replay(const viz_session *session, FILE *stream, sky_error *er
     bool ready = made != NULL;
     if (ready && viz_history_ticks(run->history) > run->scenario->ticks) {
         sim = sky_sim_create_with(run->scenario, &(sky_sim_options){.no_learner = true}, error);
-        ready = sim && sky_sim_begin(sim, session->host->seed, session->host->trial, error);
+        ready = sim && sky_sim_begin(sim, session->host->seed, session->trial, error);
         fprintf(stream, "duration=%s\n",
                 sky_number_format(viz_tidy_time(viz_history_end(run->history))).text);
         if (ready) pin_domain_and_epsilon(sim, stream);
@@ -158,7 +157,7 @@ static bool write_coverage(const viz_session *session, const viz_saved *saved, c
     sky_json_count(&json, "format", 1);
     sky_json_text(&json, "version", sky_version());
     sky_json_count(&json, "seed", host->seed);
-    sky_json_count(&json, "trial", host->trial);
+    sky_json_count(&json, "trial", session->trial);
     sky_json_number(&json, "trace_from", saved->from);
     sky_json_number(&json, "trace_to", saved->to);
     sky_json_count(&json, "rows", viz_history_ticks(run->history) - oldest);
@@ -168,7 +167,7 @@ static bool write_coverage(const viz_session *session, const viz_saved *saved, c
                     run->changes.overflowed ? run->changes.overflowed_at : saved->to);
     sky_json_text(&json, "replay",
                   viz_format("skysim run scenario.yaml --seed %llu --trial %llu",
-                             (unsigned long long)host->seed, (unsigned long long)host->trial)
+                             (unsigned long long)host->seed, (unsigned long long)session->trial)
                       .text);
     sky_json_end(&json);
     return sky_file_commit(&file, error);

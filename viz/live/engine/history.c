@@ -32,6 +32,13 @@ static double *entry(const viz_history *history, size_t depth, uint64_t index) {
     return ring->entries + index % ring->capacity * entry_size(history, depth);
 }
 
+/* The first tick that a level still covers. */
+static uint64_t oldest(const viz_history *history, size_t depth) {
+    const uint64_t entries = history->ticks ? ((history->ticks - 1) >> SHIFT * depth) + 1 : 0;
+    const uint64_t capacity = history->levels[depth].capacity;
+    return entries > capacity ? (entries - capacity) << SHIFT * depth : 0;
+}
+
 viz_history *viz_history_create(size_t width, double step, size_t bytes) {
     viz_history *history = malloc(sizeof *history);
     if (!history) return NULL;
@@ -52,6 +59,20 @@ void viz_history_destroy(viz_history *history) {
     if (!history) return;
     for (size_t depth = 0; depth < LEVELS; depth++) free(history->levels[depth].entries);
     free(history);
+}
+
+viz_history *viz_history_copy(const viz_history *history, size_t width) {
+    viz_history *copy = viz_history_create(width, history->step,
+                                           history->levels[0].capacity * width * sizeof(double));
+    if (!copy || history->ticks == 0) return copy;
+    copy->ticks = history->ticks;
+    for (size_t depth = 0; depth < LEVELS; depth++) {
+        const uint64_t entries = ((history->ticks - 1) >> SHIFT * depth) + 1;
+        for (uint64_t i = oldest(history, depth) >> SHIFT * depth; i < entries; i++)
+            memcpy(entry(copy, depth, i), entry(history, depth, i),
+                   entry_size(copy, depth) * sizeof(double));
+    }
+    return copy;
 }
 
 void viz_history_add(viz_history *history, const double *record) {
@@ -78,13 +99,6 @@ double viz_history_end(const viz_history *history) {
 
 uint64_t viz_history_tick_at(const viz_history *history, double t) {
     return (uint64_t)fmin(fmax(round(t / history->step), 0), 1e18);
-}
-
-/* The first tick that a level still covers. */
-static uint64_t oldest(const viz_history *history, size_t depth) {
-    const uint64_t entries = history->ticks ? ((history->ticks - 1) >> SHIFT * depth) + 1 : 0;
-    const uint64_t capacity = history->levels[depth].capacity;
-    return entries > capacity ? (entries - capacity) << SHIFT * depth : 0;
 }
 
 uint64_t viz_history_oldest(const viz_history *history) { return oldest(history, 0); }

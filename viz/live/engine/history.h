@@ -12,6 +12,9 @@ typedef struct viz_history viz_history;
 viz_history *viz_history_create(size_t width, double step, size_t bytes);
 void viz_history_destroy(viz_history *history);
 
+/* A copy of the first columns, to keep. */
+viz_history *viz_history_copy(const viz_history *history, size_t width);
+
 void viz_history_add(viz_history *history, const double *record);
 
 uint64_t viz_history_ticks(const viz_history *history);

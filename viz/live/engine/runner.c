@@ -31,7 +31,7 @@ struct viz_runner {
     size_t waiting;
     uint64_t ticks, overruns;
     size_t next_event; /* of the scenario's own */
-    double squares, scored_from;
+    double squares, changed_at;
     double speed;
     sky_pacer pacer;
     bool paced; /* false: the pacer must start anew */
@@ -56,11 +56,12 @@ static double next_time(const viz_runner *runner) {
 
 static void score_afresh(viz_runner *runner) {
     sky_sim_restart_scores(runner->sim);
-    runner->scored_from = next_time(runner);
+    runner->changed_at = next_time(runner);
 }
 
 static void keep(viz_runner *runner, const sky_tick *tick) {
     const sky_layout *layout = sky_sim_layout(runner->sim);
+    const sky_mechanism *mechanism = sky_sim_mechanism(runner->sim);
     double *record = runner->backlog + runner->waiting++ * runner->width;
     record[VIZ_ERROR] = tick->error;
     record[VIZ_SQUARES] = runner->squares;
@@ -70,6 +71,9 @@ static void keep(viz_runner *runner, const sky_tick *tick) {
         record[viz_derived_column(layout, i, VIZ_BAND_LOW)] = tick->mu[i] - 2 * tick->sigma[i];
         record[viz_derived_column(layout, i, VIZ_BAND_HIGH)] = tick->mu[i] + 2 * tick->sigma[i];
         record[viz_derived_column(layout, i, VIZ_MISS)] = fabs(tick->d[i] - tick->mu[i]);
+        const double e = mechanism ? tick->state[i] - tick->reference[i] : NAN;
+        record[viz_derived_column(layout, i, VIZ_JOINT_ERROR)] =
+            mechanism && mechanism->joints[i].continuous ? remainder(e, 2 * M_PI) : e;
     }
     runner->squares += tick->error * tick->error;
 }
@@ -197,7 +201,7 @@ void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *st
     runner->collected = records;
     runner->waiting = 0;
     status->result = sky_sim_result(runner->sim);
-    status->scored_from = runner->scored_from;
+    status->changed_at = runner->changed_at;
     status->overruns = runner->overruns;
     status->ticked_ns = runner->ticked_ns;
     status->why_no_bounds = sky_sim_why_no_bounds(runner->sim);
@@ -214,7 +218,8 @@ void viz_runner_map(viz_runner *runner, viz_map *map) {
 }
 
 double viz_rms_error(const viz_history *history, double from, double to) {
-    const uint64_t first = viz_history_tick_at(history, from),
+    const uint64_t first =
+                       viz_history_tick_at(history, from + 0.499999 * viz_history_step(history)),
                    last = viz_history_tick_at(history, to);
     const double *start = viz_history_record(history, first),
                  *end = viz_history_record(history, last);

@@ -19,8 +19,14 @@ enum {
     VIZ_TRACE,      /* the first column of the trace's row */
 };
 
-/* After the row, for each unknown: μ − 2σ, μ + 2σ and |d − μ|. */
-typedef enum viz_derived { VIZ_BAND_LOW, VIZ_BAND_HIGH, VIZ_MISS, VIZ_DERIVED_COUNT } viz_derived;
+/* After the row, for each unknown: μ − 2σ, μ + 2σ, |d − μ| and a joint's position error. */
+typedef enum viz_derived {
+    VIZ_BAND_LOW,
+    VIZ_BAND_HIGH,
+    VIZ_MISS,
+    VIZ_JOINT_ERROR,
+    VIZ_DERIVED_COUNT
+} viz_derived;
 
 static inline size_t viz_derived_column(const sky_layout *layout, size_t unknown,
                                         viz_derived which) {
@@ -31,14 +37,15 @@ static inline size_t viz_record_width(const sky_layout *layout) {
     return viz_derived_column(layout, layout->unknowns, VIZ_BAND_LOW);
 }
 
-/* The RMS of ‖z‖ over a span of time; NaN unless both of its ends are kept exactly. */
+/* The RMS of ‖z‖ from the first tick at or after a time to the one nearest another; NaN unless both
+ * of its ends are kept exactly. */
 double viz_rms_error(const viz_history *history, double from, double to);
 
 typedef struct viz_runner viz_runner;
 
 typedef struct viz_status {
-    sky_result result; /* since `scored_from` */
-    double scored_from;
+    sky_result result;         /* since `changed_at` */
+    double changed_at;         /* the time of the latest change or event, or 0 */
     sky_error failure;         /* why the trial stopped, if it did */
     uint64_t overruns;         /* ticks that ended after the next one was due */
     int64_t ticked_ns;         /* when the latest tick ran */

@@ -74,6 +74,36 @@ static void measure_pace(viz_session *session) {
     session->measured_t = t;
 }
 
+sky_scenario *viz_session_scenario(const viz_session *session, sky_error *error) {
+    return viz_settings_apply(&session->settings, session->run.scenario, NULL, error);
+}
+
+/* Settings that wait for a kernel have no trials yet. */
+static bool follow_ensemble(viz_session *session) {
+    if (!session->ensemble_current) {
+        const bool wanted = session->ensemble_on && !session->fit;
+        viz_ensemble_run(session->ensemble, wanted ? viz_session_scenario(session, NULL) : NULL);
+        session->ensemble_current = true;
+    }
+    return viz_ensemble_collect(session->ensemble, &session->trials);
+}
+
+/* The settings have changed. Those in the middle of a drag are not worth comparing with, and a few
+ * trials do not displace many. */
+static void outdate_ensemble(viz_session *session, bool compare) {
+    const size_t finished = session->trials.finished;
+    if (compare && (finished >= 10 || finished >= session->trials_before.finished))
+        session->trials_before = session->trials;
+    session->trials = (viz_summary){0};
+    session->ensemble_current = false;
+}
+
+void viz_session_switch_ensemble(viz_session *session, bool on) {
+    session->ensemble_on = on;
+    session->trials_before = (viz_summary){0};
+    outdate_ensemble(session, false);
+}
+
 bool viz_session_update(viz_session *session) {
     const uint64_t before = viz_history_ticks(session->run.history);
     const bool had_failed = viz_session_failed(session);
@@ -81,7 +111,7 @@ bool viz_session_update(viz_session *session) {
     const bool ticked = viz_history_ticks(session->run.history) != before;
     if (ticked && !session->paused) measure_pace(session);
     if (!session->analysis.current) analyse(session);
-    return ticked || viz_session_failed(session) != had_failed;
+    return follow_ensemble(session) || ticked || viz_session_failed(session) != had_failed;
 }
 
 void viz_session_pace(viz_session *session, bool paused, double speed) {
@@ -110,22 +140,64 @@ static void close_run(viz_run *run) {
     sky_scenario_destroy(run->scenario);
 }
 
-static bool open_run(viz_run *run, const viz_host *host, sky_error *error) {
-    run->runner = viz_runner_create(run->scenario, host->seed, host->trial, error);
+static bool open_run(viz_run *run, uint64_t seed, uint64_t trial, sky_error *error) {
+    run->runner = viz_runner_create(run->scenario, seed, trial, error);
     if (!run->runner) return false;
     run->probe = sky_sim_create_with(run->scenario, &(sky_sim_options){.no_learner = true}, error);
-    if (!run->probe || !sky_sim_begin(run->probe, host->seed, host->trial, error)) return false;
+    if (!run->probe || !sky_sim_begin(run->probe, seed, trial, error)) return false;
     run->history = viz_history_create(viz_record_width(sky_sim_layout(run->probe)),
                                       run->scenario->step, VIZ_HISTORY_BYTES);
     return run->history || sky_out_of_memory(error);
 }
 
-/* It takes both scenarios, even if it fails. `file` is NULL unless it was loaded anew. */
-static bool replace_run(viz_session *session, sky_scenario *scenario, sky_scenario *file,
-                        sky_error *error) {
-    viz_run run = {.scenario = scenario}, *old = &session->run;
-    if (!scenario || !open_run(&run, session->host, error))
-        return close_run(&run), sky_scenario_destroy(file), false;
+/* What a run starts from. It owns the scenarios and the settings. */
+struct viz_start {
+    sky_scenario *scenario; /* NULL after an error */
+    uint64_t seed, trial;
+
+    /* If there is a file, these take the place of the session's. */
+    sky_scenario *file;
+    const char *case_name;
+    viz_settings settings;
+
+    /* Fitting a kernel takes seconds, so it has a thread, which owns `scenario` and `error`. */
+    pthread_t thread;
+    atomic_bool fitted;
+    sky_error error;
+};
+
+static void drop_start(viz_start *start) {
+    sky_scenario_destroy(start->scenario);
+    sky_scenario_destroy(start->file);
+    viz_settings_free(&start->settings);
+}
+
+static void forget_undo(viz_session *session) {
+    while (session->undo_count) free(session->undo[--session->undo_count].value);
+}
+
+/* The case's name is looked up anew, since the old one goes with the old file. */
+static void start_afresh(viz_session *session, viz_start *start) {
+    const sky_strings *cases = &start->file->cases;
+    session->case_name = NULL;
+    for (size_t i = 0; start->case_name && i < cases->count; i++)
+        if (strcmp(cases->items[i].text, start->case_name) == 0)
+            session->case_name = cases->items[i].text;
+    sky_scenario_destroy(session->file);
+    viz_settings_free(&session->settings);
+    session->file = start->file;
+    session->settings = start->settings;
+    session->loads++;
+    forget_undo(session);
+    outdate_ensemble(session, true);
+}
+
+/* It takes what the start owns, even if it fails. */
+static bool replace_run(viz_session *session, viz_start *start, sky_error *error) {
+    viz_run run = {.scenario = start->scenario}, *old = &session->run;
+    start->scenario = NULL;
+    if (!run.scenario || !open_run(&run, start->seed, start->trial, error))
+        return close_run(&run), drop_start(start), false;
     if (old->history) collect(session);
     if (old->history && viz_history_ticks(old->history) > 0) {
         viz_history_destroy(session->previous);
@@ -133,89 +205,86 @@ static bool replace_run(viz_session *session, sky_scenario *scenario, sky_scenar
         old->history = NULL;
     }
     close_run(old);
-    if (file) {
-        sky_scenario_destroy(session->file);
-        viz_settings_free(&session->settings);
-        session->file = file;
-        session->loads++;
-    }
+    if (start->file) start_afresh(session, start);
     session->run = run;
+    session->trial = start->trial;
     session->runs++;
     session->analysis.current = false;
-    viz_session_update(session);
+    collect(session);
     session->run.has_bounds = !session->status.why_no_bounds;
     viz_session_pace(session, session->paused, session->speed);
     return true;
 }
 
-/* Fitting a kernel takes seconds, so it has a thread. All but `done` are that thread's. */
-struct viz_fit {
-    pthread_t thread;
-    atomic_bool done;
-    sky_scenario *given, *fitted, *file;
-    uint64_t seed;
-    sky_error error;
-};
-
 static void *fit_kernel(void *argument) {
-    viz_fit *fit = argument;
-    fit->fitted = sky_scenario_fit_kernel(fit->given, fit->seed, &fit->error);
-    sky_scenario_destroy(fit->given);
-    fit->done = true;
+    viz_start *start = argument;
+    sky_scenario *given = start->scenario;
+    start->scenario = sky_scenario_fit_kernel(given, start->seed, &start->error);
+    sky_scenario_destroy(given);
+    start->fitted = true;
     return NULL;
 }
 
 /* As replace_run, but later if a kernel must be fitted. */
-static bool start_run(viz_session *session, sky_scenario *scenario, sky_scenario *file,
-                      sky_error *error) {
-    if (scenario && session->fit)
-        sky_refuse(error, "a kernel is still being fitted; try again when that is done");
-    else if (!scenario || !sky_scenario_needs_kernel(scenario))
-        return replace_run(session, scenario, file, error);
-    else {
-        viz_fit *fit = malloc(sizeof *fit);
-        if (fit) *fit = (viz_fit){.given = scenario, .file = file, .seed = session->host->seed};
-        if (fit && pthread_create(&fit->thread, NULL, fit_kernel, fit) == 0)
-            return session->fit = fit, true;
-        sky_fail(error, "cannot start a thread to fit the kernel");
-        free(fit);
-    }
-    sky_scenario_destroy(scenario);
-    sky_scenario_destroy(file);
-    return false;
-}
-
-static viz_fit join_fit(viz_session *session) {
-    pthread_join(session->fit->thread, NULL);
-    const viz_fit fit = *session->fit;
-    free(session->fit);
-    session->fit = NULL;
-    return fit;
+static bool start_run(viz_session *session, viz_start *start, sky_error *error) {
+    start->seed = session->host->seed;
+    if (start->scenario && session->fit)
+        return drop_start(start),
+               sky_refuse(error, "a kernel is still being fitted; try again when that is done");
+    if (!start->scenario || !sky_scenario_needs_kernel(start->scenario))
+        return replace_run(session, start, error);
+    viz_start *later = malloc(sizeof *later);
+    if (later) *later = *start;
+    if (later && pthread_create(&later->thread, NULL, fit_kernel, later) == 0)
+        return session->fit = later, true;
+    free(later);
+    drop_start(start);
+    return sky_fail(error, "cannot start a thread to fit the kernel");
 }
 
 bool viz_session_finish_fit(viz_session *session, bool wait, sky_error *error) {
-    if (!session->fit || !(wait || session->fit->done)) return true;
-    const viz_fit fit = join_fit(session);
-    if (!fit.fitted && error) *error = fit.error;
-    if (fit.fitted && session->host->fitted) session->host->fitted(session->host, fit.fitted);
-    if (fit.file || !fit.fitted) return replace_run(session, fit.fitted, fit.file, error);
-
-    /* The user may have changed more in the meantime. */
-    sky_scenario *scenario = viz_settings_apply(&session->settings, fit.fitted, error);
-    sky_scenario_destroy(fit.fitted);
-    return replace_run(session, scenario, NULL, error);
+    viz_start *start = session->fit;
+    if (!start || !(wait || start->fitted)) return true;
+    pthread_join(start->thread, NULL);
+    session->fit = NULL;
+    session->ensemble_current = false;
+    sky_scenario *fitted = start->scenario;
+    if (!fitted && error) *error = start->error;
+    if (fitted && session->host->fitted) session->host->fitted(session->host, fitted);
+    if (fitted && !start->file) { /* the user may have changed more in the meantime */
+        start->scenario = viz_settings_apply(&session->settings, fitted, NULL, error);
+        sky_scenario_destroy(fitted);
+    }
+    const bool started = replace_run(session, start, error);
+    free(start);
+    return started;
 }
 
-bool viz_session_restart(viz_session *session, sky_error *error) {
-    return start_run(session, viz_settings_apply(&session->settings, session->run.scenario, error),
-                     NULL, error);
+bool viz_session_restart(viz_session *session, uint64_t trial, sky_error *error) {
+    viz_start start = {.scenario = viz_session_scenario(session, error), .trial = trial};
+    return start_run(session, &start, error);
+}
+
+/* It takes the file, which is NULL after an error, and the settings. */
+static bool start_case(viz_session *session, sky_scenario *file, const char *name,
+                       viz_settings settings, sky_error *error) {
+    viz_start start = {.scenario = file ? viz_settings_apply(&settings, file, name, error) : NULL,
+                       .trial = session->trial,
+
+                       .file = file,
+                       .case_name = name,
+                       .settings = settings};
+    return start_run(session, &start, error);
+}
+
+bool viz_session_pick_case(viz_session *session, const char *name, sky_error *error) {
+    return start_case(session, sky_scenario_vary(session->file, NULL, NULL, 0, error), name,
+                      viz_settings_for_case(&session->settings, session->file, name), error);
 }
 
 bool viz_session_reload(viz_session *session, sky_error *error) {
-    sky_scenario *file = session->host->load(session->host, error);
-    return file &&
-           start_run(session, sky_scenario_vary(file, session->host->case_name, NULL, 0, error),
-                     file, error);
+    return start_case(session, session->host->load(session->host, error), session->case_name,
+                      (viz_settings){0}, error);
 }
 
 /* ---- Changes ---- */
@@ -241,40 +310,94 @@ static bool change_now(viz_session *session, viz_change change, sky_error *error
 
 static bool change_and_restart(viz_session *session, viz_change change, sky_error *error) {
     viz_settings one = {0};
-    sky_scenario *current = viz_settings_apply(&session->settings, session->run.scenario, error);
-    const bool started = current && viz_settings_put(&one, change.key, change.value, error) &&
-                         start_run(session, viz_settings_apply(&one, current, error), NULL, error);
+    viz_start start = {.trial = session->trial};
+    sky_scenario *current = viz_session_scenario(session, error);
+    if (current && viz_settings_put(&one, change.key, change.value, error))
+        start.scenario = viz_settings_apply(&one, current, NULL, error);
     sky_scenario_destroy(current);
     viz_settings_free(&one);
-    return started;
+    return start_run(session, &start, error);
+}
+
+static void note_undo(viz_session *session, viz_change change) {
+    char *value = strdup(change.before);
+    if (!value) return;
+    if (session->undo_count == VIZ_MAX_UNDO) {
+        free(session->undo[0].value);
+        memmove(session->undo, session->undo + 1, --session->undo_count * sizeof *session->undo);
+    }
+    session->undo[session->undo_count++] =
+        (viz_undo){viz_format("%s", change.key ? change.key : ""),
+                   viz_format("%s", change.event ? change.event : ""), value};
 }
 
 bool viz_session_change(viz_session *session, viz_change change, sky_error *error) {
-    return (change.event ? change_now : change_and_restart)(session, change, error) &&
-           (!change.key || viz_settings_put(&session->settings, change.key, change.value, error));
+    if (!(change.event ? change_now : change_and_restart)(session, change, error)) return false;
+    if (change.before) note_undo(session, change);
+    if (!change.key) return true;
+    outdate_ensemble(session, change.before != NULL);
+    return viz_settings_put(&session->settings, change.key, change.value, error);
+}
+
+bool viz_session_undo(viz_session *session, sky_error *error) {
+    if (session->undo_count == 0) return true;
+    const viz_undo *undo = &session->undo[session->undo_count - 1];
+    const viz_summary undone = session->trials;
+    const viz_label label = viz_format("%s = %s", undo->event.text, undo->value);
+    const viz_change change = {.key = undo->key.text[0] ? undo->key.text : NULL,
+                               .event = undo->event.text[0] ? undo->event.text : NULL,
+                               .value = undo->value,
+                               .label = strlen(label.text) < 24 ? label.text : "undone"};
+    if (!viz_session_change(session, change, error)) return false;
+    if (change.key && undone.finished) session->trials_before = undone;
+    free(session->undo[--session->undo_count].value);
+    return true;
+}
+
+bool viz_session_pin(viz_session *session, const char *label, sky_error *error) {
+    for (viz_pin *pin = session->pins; pin < session->pins + VIZ_MAX_PINS; pin++) {
+        if (pin->history) continue;
+        *pin = (viz_pin){viz_history_copy(session->run.history, VIZ_SQUARES + 1),
+                         viz_format("%s", label)};
+        return pin->history || sky_out_of_memory(error);
+    }
+    return sky_refuse(error, "%d runs are pinned already; click one to let it go", VIZ_MAX_PINS);
+}
+
+void viz_session_unpin(viz_session *session, size_t index) {
+    viz_history_destroy(session->pins[index].history);
+    session->pins[index].history = NULL;
 }
 
 viz_session *viz_session_create(viz_host *host, sky_error *error) {
     viz_session *session = calloc(1, sizeof *session);
     if (!session) return (void)sky_out_of_memory(error), NULL;
     session->host = host;
+    session->case_name = host->case_name;
+    session->trial = host->trial;
+    session->ensemble_on = host->ensemble;
     session->paused = true;
     session->speed = 1;
-    if (viz_session_reload(session, error) && viz_session_finish_fit(session, true, error))
-        return session;
-    free(session);
-    return NULL;
+    session->ensemble = viz_ensemble_create(host->seed, error);
+    if (!session->ensemble || !viz_session_reload(session, error) ||
+        !viz_session_finish_fit(session, true, error))
+        return viz_session_destroy(session), NULL;
+    viz_session_update(session);
+    return session;
 }
 
 void viz_session_destroy(viz_session *session) {
     if (!session) return;
+    viz_ensemble_destroy(session->ensemble);
     if (session->fit) {
-        const viz_fit fit = join_fit(session);
-        sky_scenario_destroy(fit.fitted);
-        sky_scenario_destroy(fit.file);
+        pthread_join(session->fit->thread, NULL);
+        drop_start(session->fit);
+        free(session->fit);
     }
     close_run(&session->run);
     viz_history_destroy(session->previous);
+    for (size_t i = 0; i < VIZ_MAX_PINS; i++) viz_session_unpin(session, i);
+    forget_undo(session);
     viz_settings_free(&session->settings);
     sky_scenario_destroy(session->file);
     free(session);

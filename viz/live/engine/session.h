@@ -1,18 +1,22 @@
-/* All that the window shows and changes, without any drawing: the current run, the run before it,
- * and the analysis of its loop. It belongs to one thread. */
+/* All that the window shows and changes, without any drawing: the current run, earlier ones, the
+ * ensemble and the analysis of the loop. It belongs to one thread. */
 #ifndef VIZ_SESSION_H
 #define VIZ_SESSION_H
 
 #include "viz/chart/text.h"
 #include "viz/live/engine/changes.h"
+#include "viz/live/engine/ensemble.h"
 #include "viz/live/engine/runner.h"
 
 /* What the window asks of the program around it. To give it data, make it the first member of your
  * struct. */
 typedef struct viz_host viz_host;
 struct viz_host {
-    uint64_t seed, trial;
-    const char *case_name; /* to open with, or NULL */
+    uint64_t seed;
+    /* What to open with. */
+    uint64_t trial;
+    const char *case_name; /* may be NULL */
+    bool ensemble;
 
     /* The scenario as its file now stands, with its cases. The caller destroys it. */
     sky_scenario *(*load)(viz_host *self, sky_error *error);
@@ -24,7 +28,7 @@ struct viz_host {
     const char *(*folder)(viz_host *self, const sky_scenario *scenario, sky_error *error);
 };
 
-enum { VIZ_HISTORY_BYTES = 128 << 20, VIZ_MAX_MARKS = 256 };
+enum { VIZ_HISTORY_BYTES = 128 << 20, VIZ_MAX_MARKS = 256, VIZ_MAX_PINS = 4, VIZ_MAX_UNDO = 200 };
 
 /* A moment to mark on the plots. */
 typedef struct viz_mark {
@@ -54,18 +58,41 @@ typedef struct viz_analysis {
     double real[SKY_MAX_STATES], imaginary[SKY_MAX_STATES];
 } viz_analysis;
 
-typedef struct viz_fit viz_fit;
+/* A run's error, kept for comparison. */
+typedef struct viz_pin {
+    viz_history *history; /* of VIZ_ERROR and VIZ_SQUARES; NULL if the place is free */
+    viz_label label;
+} viz_pin;
+
+/* The change that takes one back. */
+typedef struct viz_undo {
+    viz_label key, event; /* empty for NULL */
+    char *value;
+} viz_undo;
+
+typedef struct viz_start viz_start;
 
 typedef struct viz_session {
     viz_host *host;
     sky_scenario *file;    /* as loaded, with its cases */
     viz_settings settings; /* what the user has changed since */
+    const char *case_name; /* among the file's, or NULL */
+    uint64_t trial;
+    size_t undo_count;
+    viz_undo undo[VIZ_MAX_UNDO]; /* the latest */
+
     viz_run run;
     size_t runs, loads;    /* how many have begun, and how many of those from the file */
     viz_history *previous; /* of the run before, or NULL */
-    viz_fit *fit;          /* of the kernel that the next run waits for, or NULL */
+    viz_start *fit;        /* the next run, while it waits for its kernel; else NULL */
+    viz_pin pins[VIZ_MAX_PINS];
     viz_status status;
     viz_analysis analysis;
+
+    viz_ensemble *ensemble;
+    bool ensemble_on, ensemble_current;
+    viz_summary trials, trials_before; /* at the current settings, and before the last change */
+
     bool paused;
     double speed;
     double real_time_factor; /* as measured; NaN until it has been */
@@ -89,6 +116,11 @@ static inline bool viz_session_moves(const viz_session *session) {
     return !session->paused && !viz_session_failed(session);
 }
 
+/* Scores leave out the transient after the last change, as `score_from` does after the start. */
+static inline double viz_scored_from(const viz_session *session) {
+    return session->status.changed_at + session->run.scenario->score_from;
+}
+
 /* Take in what the simulation has done since the last call; true if it did anything. */
 bool viz_session_update(viz_session *session);
 
@@ -98,21 +130,40 @@ void viz_session_pace(viz_session *session, bool paused, double speed);
 void viz_session_advance(viz_session *session, uint64_t ticks);
 
 typedef struct viz_change {
-    const char *key;   /* in a scenario, such as "controller.kp"; NULL if it does not last */
-    const char *event; /* in an event, such as "kp"; NULL if it takes a new run */
-    const char *value; /* as YAML */
-    const char *label; /* for the plots */
+    const char *key;    /* in a scenario, such as "controller.kp"; NULL if it does not last */
+    const char *event;  /* in an event, such as "kp"; NULL if it takes a new run */
+    const char *value;  /* as YAML */
+    const char *label;  /* for the plots */
+    const char *before; /* the value that undoes it; NULL if none does, or it goes on with a drag */
 } viz_change;
 
 /* A refused change changes nothing. */
 bool viz_session_change(viz_session *session, viz_change change, sky_error *error);
 
-/* Start the same draw again with the current settings, or start again from the file. If that fails,
- * the current run goes on. So it does for now if a kernel must be fitted first. */
-bool viz_session_restart(viz_session *session, sky_error *error);
+bool viz_session_undo(viz_session *session, sky_error *error);
+
+/* The run's scenario with the user's changes as its settings. The caller destroys it. */
+sky_scenario *viz_session_scenario(const viz_session *session, sky_error *error);
+
+/* Start a trial with the current settings, start another case (NULL for none), or start again from
+ * the file. If that fails, the current run goes on. So it does for now if a kernel must be fitted.
+ */
+bool viz_session_restart(viz_session *session, uint64_t trial, sky_error *error);
+bool viz_session_pick_case(viz_session *session, const char *name, sky_error *error);
 bool viz_session_reload(viz_session *session, sky_error *error);
 
 /* Start the run that waits for its kernel, if that is ready or `wait` says to wait for it. */
 bool viz_session_finish_fit(viz_session *session, bool wait, sky_error *error);
+
+void viz_session_switch_ensemble(viz_session *session, bool on);
+
+/* Whether results are on their way, though the run may be paused. */
+static inline bool viz_session_is_working(const viz_session *session) {
+    return session->fit || session->trials.running || !session->ensemble_current;
+}
+
+/* Keep the run so far, under a label. */
+bool viz_session_pin(viz_session *session, const char *label, sky_error *error);
+void viz_session_unpin(viz_session *session, size_t index);
 
 #endif

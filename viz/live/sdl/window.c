@@ -4,18 +4,22 @@
 #include "io/clock.h"
 
 #include <SDL.h>
+#include <stdlib.h>
 #include <string.h>
 
 static const int64_t FRAME_NS = 1000000000 / 60;
-static const int IDLE_MS = 500; /* how often a paused window looks for a message to take down */
+/* How often a paused window looks for a message to take down, and for results on their way. */
+static const int IDLE_MS = 500, WORKING_MS = 30;
 
-typedef struct window {
+struct viz_window {
     SDL_Window *handle;
     viz_app *app;
     viz_size size;
-    bool closed;
+
     viz_label title;
-} window;
+    bool drew; /* in the last frame */
+    int64_t frame_ns;
+};
 
 static bool start_video(sky_error *error) {
     SDL_SetHint(SDL_HINT_MOUSE_FOCUS_CLICKTHROUGH, "1");
@@ -42,10 +46,19 @@ static bool start_video(sky_error *error) {
                     "or add `--screenshot FILE.png --at SECONDS` to draw the window into a file");
 }
 
-/* Printable keys come as text, which knows the keyboard's layout. These do not. */
+/* The Latin letter of a key, or 0. On a layout that has none, as Cyrillic or Greek, it is the one
+ * printed beside the key's own. */
+static int letter_of(SDL_Keysym key) {
+    const SDL_Keycode home = SDL_GetKeyFromScancode(SDL_SCANCODE_F);
+    if (home >= 'a' && home <= 'z') return key.sym >= 'a' && key.sym <= 'z' ? key.sym : 0;
+    const int place = (int)key.scancode - SDL_SCANCODE_A;
+    return place >= 0 && place <= 'z' - 'a' ? 'a' + place : 0;
+}
+
+/* Digits and signs come as text, which knows about Shift. These do not. */
 static int key_of(SDL_Keysym key) {
-    if (key.mod & (KMOD_CTRL | KMOD_GUI))
-        return key.sym >= 'a' && key.sym <= 'z' ? VIZ_KEY_CONTROL + key.sym : 0;
+    const int letter = key.mod & (KMOD_ALT | KMOD_MODE) ? 0 : letter_of(key);
+    if (key.mod & (KMOD_CTRL | KMOD_GUI)) return letter ? VIZ_KEY_CONTROL + letter : 0;
     switch (key.sym) {
     case SDLK_SPACE: return ' ';
     case SDLK_BACKSPACE: return VIZ_KEY_BACKSPACE;
@@ -57,8 +70,10 @@ static int key_of(SDL_Keysym key) {
     case SDLK_DOWN: return VIZ_KEY_DOWN;
     case SDLK_HOME: return VIZ_KEY_HOME;
     case SDLK_END: return VIZ_KEY_END;
+    case SDLK_PAGEUP: return VIZ_KEY_PAGE_UP;
+    case SDLK_PAGEDOWN: return VIZ_KEY_PAGE_DOWN;
     case SDLK_F1: return VIZ_KEY_F1;
-    default: return 0;
+    default: return letter;
     }
 }
 
@@ -71,14 +86,15 @@ static void send_pointer(viz_app *app, viz_input_kind kind, int x, int y, bool t
     viz_app_input(app, (viz_input){.kind = kind, .at = {x, y}, .twice = twice});
 }
 
-static void handle(window *shown, const SDL_Event *event) {
+static void handle(viz_window *shown, const SDL_Event *event) {
     viz_app *app = shown->app;
     switch (event->type) {
-    case SDL_QUIT: shown->closed = true; break;
+    case SDL_QUIT: send_key(app, VIZ_KEY_CONTROL + 'q', false); break;
     case SDL_KEYDOWN: send_key(app, key_of(event->key.keysym), event->key.repeat); break;
     case SDL_TEXTINPUT:
         for (const char *letter = event->text.text; *letter; letter++)
-            if (*letter > ' ' && *letter <= '~') send_key(app, *letter, false);
+            if (*letter > ' ' && *letter <= '~' && !SDL_isalpha(*letter))
+                send_key(app, *letter, false);
         break;
     case SDL_MOUSEMOTION:
         send_pointer(app, VIZ_POINTER_MOVED, event->motion.x, event->motion.y, false);
@@ -104,7 +120,7 @@ static bool sdl_failed(sky_error *error) {
     return sky_fail(error, "cannot show the window: %s", SDL_GetError());
 }
 
-static void set_title(window *shown) {
+static void set_title(viz_window *shown) {
     const viz_session *session = viz_app_session(shown->app);
     const char *state = viz_session_failed(session) ? " (stopped)"
                         : session->paused           ? " (paused)"
@@ -115,7 +131,7 @@ static void set_title(window *shown) {
     shown->title = title;
 }
 
-static bool present(window *shown, sky_error *error) {
+static bool present(viz_window *shown, sky_error *error) {
     SDL_Surface *screen = SDL_GetWindowSurface(shown->handle);
     if (!screen) return sdl_failed(error);
     if (screen->w != shown->size.width || screen->h != shown->size.height) {
@@ -135,13 +151,13 @@ static bool present(window *shown, sky_error *error) {
 
 /* Handle what is waiting, after sleeping for input if nothing moves. True if the window needs its
  * picture again. It stops after a press, which may bring up new controls for the next to hit. */
-static bool take_events(window *shown, bool just_drawn) {
+static bool take_events(viz_window *shown, bool may_sleep) {
     const viz_session *session = viz_app_session(shown->app);
-    const bool idle = !just_drawn && (session->paused || viz_session_failed(session));
+    const bool idle = may_sleep && !shown->drew && !viz_session_moves(session);
+    const int wait_ms = !idle ? 0 : viz_session_is_working(session) ? WORKING_MS : IDLE_MS;
     bool exposed = false;
     SDL_Event event;
-    for (int more = SDL_WaitEventTimeout(&event, idle ? IDLE_MS : 0); more;
-         more = SDL_PollEvent(&event)) {
+    for (int more = SDL_WaitEventTimeout(&event, wait_ms); more; more = SDL_PollEvent(&event)) {
         handle(shown, &event);
         exposed = exposed || event.type == SDL_WINDOWEVENT;
         if (event.type == SDL_MOUSEBUTTONDOWN) break;
@@ -149,18 +165,13 @@ static bool take_events(window *shown, bool just_drawn) {
     return exposed;
 }
 
-static bool run(window *shown, sky_error *error) {
-    int64_t frame_ns = sky_clock_ns();
-    bool drawing = true;
-    while (!shown->closed && !viz_app_wants_to_close(shown->app)) {
-        const bool exposed = take_events(shown, drawing);
-        const bool visible = !(SDL_GetWindowFlags(shown->handle) & SDL_WINDOW_MINIMIZED);
-        drawing = (viz_app_update(shown->app) || exposed) && visible;
-        if (drawing && !present(shown, error)) return false;
-        const int64_t now = sky_clock_ns();
-        frame_ns = frame_ns + FRAME_NS > now ? frame_ns + FRAME_NS : now;
-        sky_clock_sleep_until(frame_ns);
-    }
+bool viz_window_frame(viz_window *shown, bool may_sleep, sky_error *error) {
+    const bool exposed = take_events(shown, may_sleep);
+    const bool visible = !(SDL_GetWindowFlags(shown->handle) & SDL_WINDOW_MINIMIZED);
+    shown->drew = (viz_app_update(shown->app) || exposed) && visible;
+    if (shown->drew && !present(shown, error)) return false;
+    shown->frame_ns = SDL_max(shown->frame_ns + FRAME_NS, sky_clock_ns());
+    if (may_sleep) sky_clock_sleep_until(shown->frame_ns);
     return true;
 }
 
@@ -177,16 +188,18 @@ static SDL_Window *open_window(viz_size size) {
     return handle;
 }
 
-bool viz_window_show(viz_app *app, viz_size size, bool paused, sky_error *error) {
-    if (!start_video(error)) return false;
-    window shown = {.handle = open_window(size), .app = app, .size = size};
-    bool fine = shown.handle ? present(&shown, error) : sdl_failed(error);
-    if (fine) {
-        viz_session *session = viz_app_session(app);
-        viz_session_pace(session, paused, session->speed);
-        fine = run(&shown, error);
-    }
-    if (shown.handle) SDL_DestroyWindow(shown.handle);
+viz_window *viz_window_open(viz_app *app, viz_size size, sky_error *error) {
+    if (!start_video(error)) return NULL;
+    viz_window *shown = malloc(sizeof *shown);
+    if (!shown) return SDL_Quit(), (void)sky_out_of_memory(error), NULL;
+    *shown = (viz_window){.handle = open_window(size), .app = app, .size = size, .drew = true};
+    if (shown->handle ? present(shown, error) : sdl_failed(error)) return shown;
+    viz_window_close(shown);
+    return NULL;
+}
+
+void viz_window_close(viz_window *shown) {
+    if (shown->handle) SDL_DestroyWindow(shown->handle);
     SDL_Quit();
-    return fine;
+    free(shown);
 }

@@ -3,37 +3,9 @@
 #include "io/clock.h"
 #include "viz/chart/plot.h"
 #include "viz/chart/raster.h"
+#include "viz/live/ui/stability.h"
 
 #include <math.h>
-
-/* ---- The scores since the last change ---- */
-
-static void draw_tile(viz_app *app, viz_rect tile, const char *name, double value,
-                      const char *unit) {
-    viz_font font = viz_plain(19, VIZ_INK, VIZ_LEFT);
-    font.bold = true;
-    const viz_point at = {tile.x, tile.y + 14};
-    const double width = viz_text(&app->ui.canvas, font, at, viz_number(value, 3).text);
-    font = viz_plain(11, VIZ_GREY, VIZ_LEFT);
-    if (isfinite(value))
-        viz_text(&app->ui.canvas, font, (viz_point){at.x + width + 3, at.y + 3}, unit);
-    viz_text(&app->ui.canvas, font, (viz_point){at.x, at.y + 22}, name);
-}
-
-static void draw_scores(viz_app *app, viz_rect card) {
-    const double from = app->session->status.scored_from;
-    viz_rect rest = viz_card(&app->ui, card);
-    viz_region_add(&app->ui, VIZ_SCORES_NOTE, 0, card);
-    viz_heading(&app->ui, viz_cut_top(&rest, 20, 2),
-                from > 0 ? "Since the last change" : "Since the start",
-                from > 0 ? viz_format("at %.2f s", from).text : NULL);
-    const double width = rest.w;
-    draw_tile(app, viz_cut_left(&rest, 0.38 * width, 0), "RMS error",
-              viz_metric(app, SKY_TRACKING_RMS), NULL);
-    draw_tile(app, viz_cut_left(&rest, 0.33 * width, 0), "overshoot",
-              100 * viz_metric(app, SKY_OVERSHOOT), "%");
-    draw_tile(app, rest, "settling time", viz_metric(app, SKY_SETTLING_TIME), "s");
-}
 
 /* ---- The moving mechanism or, for a general system, its phase portrait ---- */
 
@@ -42,12 +14,9 @@ static const double TRAIL_SECONDS = 12;
 /* The moment that the plots are about: under the pointer, or else at their right edge. */
 static uint64_t shown_tick(const viz_app *app) {
     const viz_history *history = app->session->run.history;
-    const viz_range range = viz_view_range(&app->view, app->session);
-    const viz_rect plot = app->ui.hovered.rect;
-    const bool pointing = app->session->paused && app->ui.hovered.control == VIZ_PLOT;
-    const double share = pointing ? (app->ui.pointer.x - plot.x) / plot.w : 1;
-    const uint64_t tick = viz_history_tick_at(
-        history, fmin(range.min + share * (range.max - range.min), viz_history_end(history)));
+    const bool pointing = !viz_session_moves(app->session) && app->ui.hovered.control == VIZ_PLOT;
+    const double t = viz_view_time(&app->view, app->session, pointing ? viz_pointed_place(app) : 1);
+    const uint64_t tick = viz_history_tick_at(history, fmin(t, viz_history_end(history)));
     return tick > viz_history_oldest(history) ? tick : viz_history_oldest(history);
 }
 
@@ -188,24 +157,29 @@ static void draw_points(viz_app *app, viz_rect box) {
     viz_raster_dot(&app->ui.canvas, plot.area, now, 3.5, viz_dark.ink, 1);
 }
 
-static void draw_map(viz_app *app, viz_rect card) {
+static void draw_map(viz_app *app, viz_rect rest) {
     refresh(app);
-    viz_rect rest = viz_card(&app->ui, card), row = viz_cut_top(&rest, 22, 4);
-    const sky_name *names = viz_layout(app)->input_names;
-    viz_menu_button(&app->ui, VIZ_MAP_Y_MENU, viz_cut_right(&row, 68, 4),
-                    names[app->map.inputs[1]].text);
-    viz_menu_button(&app->ui, VIZ_MAP_X_MENU, viz_cut_right(&row, 68, 4),
-                    names[app->map.inputs[0]].text);
-    viz_heading(&app->ui, row, "What is learned", NULL);
+    if (!app->map.point_count) {
+        viz_placeholder(&app->ui, rest, "The learner holds no points");
+        return;
+    }
+    viz_rect row = {rest.x, rest.y - 2, rest.w, 22};
     rest.w += 12;
-    if (app->map.point_count) draw_points(app, rest);
-    else
-        viz_text(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_CENTRE), viz_centre(card),
-                 "The learner holds no points");
+    draw_points(app, rest);
+    const sky_name *names = viz_layout(app)->input_names;
+    for (size_t axis = 0; axis < 2; axis++)
+        viz_menu_button(&app->ui, VIZ_MAP_X_MENU + axis, viz_cut_left(&row, 58, 4),
+                        names[app->map.inputs[axis]].text);
 }
 
 void viz_draw_cards(viz_app *app, viz_rect column) {
-    draw_scores(app, viz_cut_top(&column, 88, VIZ_GAP));
-    draw_mechanism(app, viz_cut_top(&column, round(0.55 * column.h), VIZ_GAP));
-    draw_map(app, column);
+    static const char *const tabs[VIZ_TAB_COUNT] = {"Poles", "Learned"};
+    draw_mechanism(app, viz_cut_top(&column, round(0.44 * column.h), VIZ_GAP));
+    viz_rect rest = viz_card(&app->ui, column), row = viz_cut_top(&rest, 24, 8);
+    const double width = (row.w + 4) / VIZ_TAB_COUNT - 4;
+    for (viz_tab tab = 0; tab < VIZ_TAB_COUNT; tab++)
+        viz_button(&app->ui, VIZ_TAB, tab, viz_cut_left(&row, width, 4), tabs[tab],
+                   tab == app->tab);
+    if (app->tab == VIZ_POLES_TAB) viz_draw_poles(app, rest);
+    else draw_map(app, rest);
 }

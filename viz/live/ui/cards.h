@@ -1,4 +1,4 @@
-/* The cards on the right: scores, the mechanism and what is learned. */
+/* The cards on the right: the mechanism, and the loop or what is learned. */
 #ifndef VIZ_CARDS_H
 #define VIZ_CARDS_H
 

@@ -28,11 +28,10 @@ void viz_complain(viz_app *app, const char *what, const sky_error *error) {
 void viz_fit_to_run(viz_app *app) {
     const viz_session *session = app->session;
     if (app->runs == session->runs) return;
-    if (app->loads != session->loads) {
-        viz_sliders_reset(&app->sliders, session);
-        viz_scene_refit(&app->scene);
-        if (app->loads) say(app, "Reloaded %s", session->run.scenario->path);
-    }
+    const bool afresh = app->loads != session->loads;
+    viz_sliders_list(&app->sliders, session, afresh);
+    if (afresh) viz_scene_refit(&app->scene);
+    if (afresh) viz_view_follow(&app->view, session);
     app->runs = session->runs;
     app->loads = session->loads;
     const sky_layout *layout = viz_layout(app);
@@ -43,9 +42,9 @@ void viz_fit_to_run(viz_app *app) {
         inputs[1] = second < layout->inputs ? second : layout->inputs - 1;
     }
     app->mapped_ns = 0;
-    app->view.following = true;
+    app->view.following = !app->view.measuring;
     app->menu = VIZ_NO_MENU;
-    app->ui.editing = app->ui.held = (viz_region){0};
+    app->ui.editing = app->ui.held = app->ui.hovered = (viz_region){0};
     app->ui.region_count = 0;
     app->stale = true;
 }
@@ -67,13 +66,58 @@ static void push(viz_app *app, double direction) {
     viz_after_change(app, viz_sliders_push(&app->sliders, direction, app->session, &error), &error);
 }
 
-static void start_again(viz_app *app, bool from_file) {
-    sky_error error;
+static void after_start(viz_app *app, bool started, const sky_error *error) {
     app->message = (viz_message){0};
-    if (viz_session_failed(app->session)) viz_scene_refit(&app->scene); /* it may have flown far */
-    if (!(from_file ? viz_session_reload : viz_session_restart)(app->session, &error))
-        viz_complain(app, "Not started again; the run goes on.", &error);
+    if (!started) viz_complain(app, "Not started; the run goes on.", error);
     viz_fit_to_run(app);
+}
+
+void viz_start_trial(viz_app *app, uint64_t trial) {
+    sky_error error;
+    if (viz_session_failed(app->session)) viz_scene_refit(&app->scene); /* it may have flown far */
+    after_start(app, viz_session_restart(app->session, trial, &error), &error);
+}
+
+static void play_worst(viz_app *app, size_t index) {
+    const viz_summary *trials = &app->session->trials;
+    viz_start_trial(app, (index ? trials->requirements[index - 1] : trials->worst).worst_trial);
+    viz_session_pace(app->session, false, app->session->speed);
+}
+
+static void reload(viz_app *app) {
+    sky_error error;
+    after_start(app, viz_session_reload(app->session, &error), &error);
+    if (!app->message.error) say(app, "Reloaded %s", app->session->run.scenario->path);
+}
+
+static void undo(viz_app *app) {
+    sky_error error;
+    viz_after_change(app, viz_session_undo(app->session, &error), &error);
+}
+
+static void flip(viz_app *app, const char *key, const char *event, bool was, const char *on,
+                 const char *off) {
+    change(app, (viz_change){key, event, was ? "false" : "true", was ? off : on,
+                             was ? "true" : "false"});
+}
+
+/* The label has the law's settings, the learner and the trial. */
+static void pin(viz_app *app) {
+    const viz_session *session = app->session;
+    const viz_sliders *sliders = &app->sliders;
+    viz_label label = {""};
+    for (size_t i = 0; i < sliders->count; i++)
+        if (sliders->items[i].group == VIZ_LAW_GROUP && isfinite(viz_slider_value(sliders, i)))
+            label = viz_format("%s%s %s%s, ", label.text, sliders->items[i].name.text,
+                               viz_number(viz_slider_value(sliders, i), 4).text,
+                               viz_slider_is_mixed(sliders, i) ? "*" : "");
+    label = viz_format("%s%s, trial %llu", label.text,
+                       sky_predictor_names[session->status.tuning.predictor],
+                       (unsigned long long)session->trial);
+    if (session->status.changed_at > 0)
+        label = viz_format("%s, from %.1f s", label.text, session->status.changed_at);
+    sky_error error;
+    if (!viz_session_pin(app->session, label.text, &error)) viz_complain(app, "Not pinned", &error);
 }
 
 static void change_speed(viz_session *session, bool faster) {
@@ -137,60 +181,90 @@ static void switch_learner(viz_app *app, size_t predictor) {
     const sky_learner_settings *learner = &app->session->run.scenario->learner;
     const bool now =
         predictor >= SKY_PREDICTOR_NONE || learner->kernels.count || learner->model.text;
-    change(app, (viz_change){"learner.type", now ? "learner" : NULL, name, name});
+    change(app, (viz_change){"learner.type", now ? "learner" : NULL, name, name,
+                             sky_predictor_names[app->session->status.tuning.predictor]});
 }
 
 static void choose(viz_app *app, size_t item) {
     const viz_menu menu = app->menu;
-    const bool changed = menu && item < viz_menu_count(app) && item != viz_menu_chosen(app);
+    if (!menu || item >= viz_menu_count(app)) return;
+    if (menu == VIZ_PLOT_MENU) { /* it stays open for the next */
+        app->view.shown[item] = !app->view.shown[item];
+        app->view.enlarged = VIZ_STRIP_COUNT;
+        return;
+    }
+    const bool same = viz_menu_item_at(app, item).chosen;
     app->menu = VIZ_NO_MENU;
-    if (!changed) return;
-    if (menu == VIZ_LEARNER_MENU) switch_learner(app, item);
+    app->mapped_ns = 0;
+    if (same) return;
+    sky_error error;
+    if (menu == VIZ_CASE_MENU) {
+        const char *name = item ? app->session->file->cases.items[item - 1].text : NULL;
+        after_start(app, viz_session_pick_case(app->session, name, &error), &error);
+    } else if (menu == VIZ_LEARNER_MENU) switch_learner(app, item);
     else if (menu == VIZ_JOINT_MENU) select_joint(app, item);
     else app->map.inputs[menu == VIZ_MAP_Y_MENU] = item;
-    app->mapped_ns = 0;
+}
+
+static void change_view(viz_app *app, viz_control control, size_t index) {
+    viz_view *view = &app->view;
+    const size_t joints = viz_layout(app)->unknowns, joint = app->sliders.joint;
+    switch (control) {
+    case VIZ_WHOLE_RUN: view->whole = true; break;
+    case VIZ_FOLLOW: viz_view_follow(view, app->session); break;
+    case VIZ_LOG_AXIS: /* a range of one kind of axis does not suit the other */
+        view->log = !view->log;
+        view->y[VIZ_TRIALS_STRIP] = view->y[VIZ_ERROR_STRIP] = view->y[VIZ_MISS_STRIP] =
+            (viz_range){0};
+        break;
+    case VIZ_LOCK_AXES: view->locked = !view->locked; break;
+    case VIZ_CURSORS: viz_view_measure(view, app->session, !view->measuring); break;
+    case VIZ_BOUNDS: view->bounds = !view->bounds; break;
+    case VIZ_TOGETHER: view->together = !view->together; break;
+    case VIZ_NEXT_JOINT: select_joint(app, (joint + 1) % joints); break;
+    case VIZ_PREVIOUS_JOINT: select_joint(app, (joint + joints - 1) % joints); break;
+    case VIZ_JOINT: select_joint(app, index); break;
+    case VIZ_ALL_JOINTS: app->sliders.all_joints = !app->sliders.all_joints; break;
+    case VIZ_TAB: app->tab = (viz_tab)index; break;
+    case VIZ_OPEN_MENU: app->menu = (viz_menu)index; break;
+    case VIZ_HELP: app->help = !app->help; break;
+    case VIZ_DISMISS: dismiss(app); break;
+    default: break;
+    }
 }
 
 void viz_perform(viz_app *app, viz_control control, size_t index) {
     viz_session *session = app->session;
-    const bool holding = session->status.tuning.hold_compensation;
-    const bool learning = session->status.tuning.learning;
-    const size_t joints = viz_layout(app)->unknowns;
+    const sky_tuning *tuning = &session->status.tuning;
+    if (!viz_is_enabled(app, control)) return;
     switch (control) {
     case VIZ_PAUSE: viz_session_pace(session, !session->paused, session->speed); break;
     case VIZ_STEP: step(app); break;
     case VIZ_FASTER:
     case VIZ_SLOWER: change_speed(session, control == VIZ_FASTER); break;
-    case VIZ_RESTART: start_again(app, false); break;
-    case VIZ_RELOAD: start_again(app, true); break;
+    case VIZ_RESTART: viz_start_trial(app, session->trial); break;
+    case VIZ_NEXT_TRIAL: viz_start_trial(app, session->trial + 1); break;
+    case VIZ_PREVIOUS_TRIAL: viz_start_trial(app, session->trial - 1); break;
+    case VIZ_ENSEMBLE: viz_session_switch_ensemble(session, !session->ensemble_on); break;
+    case VIZ_WORST: play_worst(app, index); break;
+    case VIZ_RELOAD: reload(app); break;
     case VIZ_SAVE: save(app); break;
     case VIZ_EXPORT: export_run(app); break;
-    case VIZ_HELP: app->help = !app->help; break;
-    case VIZ_DISMISS: dismiss(app); break;
     case VIZ_QUIT: app->closing = true; break;
-    case VIZ_NEXT_JOINT: select_joint(app, (app->sliders.joint + 1) % joints); break;
-    case VIZ_PREVIOUS_JOINT: select_joint(app, (app->sliders.joint + joints - 1) % joints); break;
-    case VIZ_JOINT: select_joint(app, index); break;
-    case VIZ_ALL_JOINTS: app->sliders.all_joints = !app->sliders.all_joints; break;
+    case VIZ_PIN: pin(app); break;
+    case VIZ_UNPIN: viz_session_unpin(session, index); break;
+    case VIZ_UNDO: undo(app); break;
     case VIZ_HOLD:
-        if (!sky_sim_controller(session->run.probe)) break; /* an own law has no such switch */
-        change(app, (viz_change){"controller.hold_compensation", "hold_compensation",
-                                 holding ? "false" : "true",
-                                 holding ? "compensation off" : "compensation on"});
+        flip(app, "controller.hold_compensation", "hold_compensation", tuning->hold_compensation,
+             "compensation on", "compensation off");
         break;
-    case VIZ_FREEZE:
-        change(app, (viz_change){NULL, "learning", learning ? "false" : "true",
-                                 learning ? "frozen" : "learning"});
+    case VIZ_FREEZE: flip(app, NULL, "learning", tuning->learning, "learning", "frozen"); break;
+    case VIZ_CLEAR:
+        change(app, (viz_change){.event = "clear", .value = "true", .label = "cleared"});
         break;
-    case VIZ_CLEAR: change(app, (viz_change){NULL, "clear", "true", "cleared"}); break;
     case VIZ_PUSH: push(app, 1); break;
     case VIZ_PULL: push(app, -1); break;
-    case VIZ_LOG_AXIS: app->view.log = !app->view.log; break;
-    case VIZ_BOUNDS: app->view.bounds = !app->view.bounds; break;
-    case VIZ_WHOLE_RUN: app->view.whole = true; break;
-    case VIZ_FOLLOW: viz_view_follow(&app->view, app->view.span); break;
-    case VIZ_OPEN_MENU: app->menu = (viz_menu)index; break;
     case VIZ_MENU_ITEM: choose(app, index); break;
-    default: break;
+    default: change_view(app, control, index);
     }
 }

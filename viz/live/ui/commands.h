@@ -6,6 +6,8 @@
 
 void viz_perform(viz_app *app, viz_control control, size_t index);
 
+void viz_start_trial(viz_app *app, uint64_t trial);
+
 void viz_complain(viz_app *app, const char *what, const sky_error *error);
 
 /* Tell the user if a change was refused, and else take down an earlier refusal. */

@@ -12,13 +12,27 @@ typedef enum viz_control {
     VIZ_FASTER,
     VIZ_SLOWER,
     VIZ_RESTART,
+    VIZ_NEXT_TRIAL,
+    VIZ_PREVIOUS_TRIAL,
+    VIZ_ENSEMBLE,
+    VIZ_WORST, /* 0, or 1 + a requirement */
     VIZ_RELOAD,
     VIZ_SAVE,
     VIZ_EXPORT,
     VIZ_HELP,
     VIZ_DISMISS,
     VIZ_QUIT,
+    /* The view */
+    VIZ_WHOLE_RUN,
+    VIZ_FOLLOW,
+    VIZ_LOG_AXIS,
+    VIZ_LOCK_AXES,
+    VIZ_CURSORS,
+    VIZ_BOUNDS,
+    VIZ_TOGETHER,
+    VIZ_PIN,
     /* The controller and the plant */
+    VIZ_UNDO,
     VIZ_NEXT_JOINT,
     VIZ_PREVIOUS_JOINT,
     VIZ_ALL_JOINTS,
@@ -27,28 +41,28 @@ typedef enum viz_control {
     VIZ_CLEAR,
     VIZ_PUSH,
     VIZ_PULL,
-    /* The view */
-    VIZ_LOG_AXIS,
-    VIZ_BOUNDS,
-    VIZ_WHOLE_RUN,
-    VIZ_FOLLOW,
     /* For the pointer only. Each has an index. */
     VIZ_JOINT,
     VIZ_SLIDER,
     VIZ_VALUE,
+    VIZ_TRIAL_VALUE,
     VIZ_OPEN_MENU, /* a viz_menu */
     VIZ_MENU_ITEM,
+    VIZ_TAB,
+    VIZ_UNPIN,
+    VIZ_SIDEBAR,
     VIZ_PLOT,
+    VIZ_CURSOR,
     VIZ_SCENE,
-    VIZ_WARNING, /* a sky_warning */
-    VIZ_RADIUS_NOTE,
-    VIZ_SCORES_NOTE,
+    VIZ_NOTE, /* it only has a tip */
     VIZ_CONTROL_COUNT,
 } viz_control;
 
 typedef enum viz_menu {
     VIZ_NO_MENU,
+    VIZ_CASE_MENU,
     VIZ_LEARNER_MENU,
+    VIZ_PLOT_MENU,
     VIZ_JOINT_MENU,
     VIZ_MAP_X_MENU,
     VIZ_MAP_Y_MENU,
@@ -63,6 +77,8 @@ typedef enum viz_key {
     VIZ_KEY_DOWN,
     VIZ_KEY_HOME,
     VIZ_KEY_END,
+    VIZ_KEY_PAGE_UP,
+    VIZ_KEY_PAGE_DOWN,
     VIZ_KEY_F1,
     VIZ_KEY_CONTROL = 256,
 } viz_key;

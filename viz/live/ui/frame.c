@@ -3,6 +3,7 @@
 #include "viz/live/ui/cards.h"
 #include "viz/live/ui/menu.h"
 #include "viz/live/ui/plots.h"
+#include "viz/live/ui/scores.h"
 #include "viz/live/ui/sidebar.h"
 
 #include <math.h>
@@ -10,43 +11,47 @@
 
 /* ---- The toolbar above, and the status line below ---- */
 
+typedef struct icon {
+    viz_point at;
+    viz_rgb ink;
+} icon;
+
 /* A triangle that points right (1) or left (−1). */
-static void draw_arrow(const viz_canvas *canvas, viz_point at, double direction) {
-    cairo_move_to(canvas->cr, at.x - 4 * direction, at.y - 5.5);
-    cairo_line_to(canvas->cr, at.x + 5 * direction, at.y);
-    cairo_line_to(canvas->cr, at.x - 4 * direction, at.y + 5.5);
-    viz_paint(canvas, viz_dark.ink, 1);
+static void draw_arrow(const viz_canvas *canvas, icon mark, double direction) {
+    cairo_move_to(canvas->cr, mark.at.x - 5 * direction, mark.at.y - 5.5);
+    cairo_rel_line_to(canvas->cr, 9 * direction, 5.5);
+    cairo_rel_line_to(canvas->cr, -9 * direction, 5.5);
+    viz_paint(canvas, mark.ink, 1);
     cairo_fill(canvas->cr);
 }
 
-static void draw_bar(const viz_canvas *canvas, viz_point at, double aside, double width) {
-    viz_fill(canvas, (viz_rect){at.x + aside - width / 2, at.y - 5, width, 10}, viz_dark.ink, 1);
+static void draw_bar(const viz_canvas *canvas, icon mark, double left, double width) {
+    viz_fill(canvas, (viz_rect){mark.at.x + left, mark.at.y - 5, width, 10}, mark.ink, 1);
 }
 
-/* A button with room for an icon before its label. It returns the icon's centre. */
-static viz_point icon_button(viz_app *app, viz_control control, viz_rect rect, const char *label,
-                             bool on) {
-    viz_button(&app->ui, control, 0, rect, NULL, on);
-    const viz_point icon = {rect.x + 17, viz_centre(rect).y};
-    viz_text(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), (viz_point){icon.x + 13, icon.y},
-             label);
-    return icon;
+/* A button with room for an icon before its label. */
+static icon icon_button(viz_ui *ui, viz_control control, viz_rect rect, const char *label,
+                        bool on) {
+    viz_button(ui, control, 0, rect, NULL, on);
+    const icon mark = {{rect.x + 17, viz_centre(rect).y}, viz_ink_of(ui, control)};
+    viz_text(&ui->canvas, (viz_font){.size = 12, .colour = mark.ink},
+             (viz_point){mark.at.x + 13, mark.at.y}, label);
+    return mark;
 }
 
 static void draw_transport(viz_app *app, viz_rect *row) {
-    const viz_canvas *canvas = &app->ui.canvas;
-    const bool paused = app->session->paused;
-    viz_point at =
-        icon_button(app, VIZ_PAUSE, viz_cut_left(row, 78, 6), paused ? "Run" : "Pause", paused);
-    if (paused) draw_arrow(canvas, at, 1);
-    else draw_bar(canvas, at, -2.5, 3), draw_bar(canvas, at, 3.5, 3);
-    at = icon_button(app, VIZ_STEP, viz_cut_left(row, 70, 6), "Step", false);
-    draw_arrow(canvas, (viz_point){at.x - 1, at.y}, 1);
-    draw_bar(canvas, at, 5, 2);
-    at = icon_button(app, VIZ_RESTART, viz_cut_left(row, 84, 18), "Restart",
-                     viz_session_failed(app->session));
-    draw_arrow(canvas, (viz_point){at.x + 1, at.y}, -1);
-    draw_bar(canvas, at, -5, 2);
+    viz_ui *ui = &app->ui;
+    const bool moves = viz_session_moves(app->session), failed = viz_session_failed(app->session);
+    icon mark = icon_button(ui, VIZ_PAUSE, viz_cut_left(row, 78, 6), moves ? "Pause" : "Run",
+                            !moves && !failed);
+    if (moves) draw_bar(&ui->canvas, mark, -4, 3), draw_bar(&ui->canvas, mark, 2, 3);
+    else draw_arrow(&ui->canvas, mark, 1);
+    mark = icon_button(ui, VIZ_STEP, viz_cut_left(row, 70, 6), "Step", false);
+    draw_arrow(&ui->canvas, mark, 1);
+    draw_bar(&ui->canvas, mark, 4, 2);
+    mark = icon_button(ui, VIZ_RESTART, viz_cut_left(row, 84, 18), "Restart", failed);
+    draw_arrow(&ui->canvas, mark, -1);
+    draw_bar(&ui->canvas, mark, -6, 2);
 }
 
 static viz_label speed_label(double speed) {
@@ -73,7 +78,9 @@ static void draw_toolbar(viz_app *app, viz_rect bar) {
     viz_button(&app->ui, VIZ_SLOWER, 0, viz_cut_left(&row, 28, 0), "−", false);
     viz_text(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_CENTRE),
              viz_centre(viz_cut_left(&row, 48, 0)), speed_label(app->session->speed).text);
-    viz_button(&app->ui, VIZ_FASTER, 0, viz_cut_left(&row, 28, 0), "+", false);
+    viz_button(&app->ui, VIZ_FASTER, 0, viz_cut_left(&row, 28, 18), "+", false);
+    viz_button(&app->ui, VIZ_UNDO, 0, viz_cut_left(&row, 54, 6), "Undo", false);
+    viz_button(&app->ui, VIZ_PIN, 0, viz_cut_left(&row, 66, 6), "Pin run", false);
 
     viz_button(&app->ui, VIZ_HELP, 0, viz_cut_right(&row, 56, 18), "Keys", app->help);
     viz_button(&app->ui, VIZ_EXPORT, 0, viz_cut_right(&row, 66, 6), "Export", false);
@@ -97,7 +104,8 @@ static void draw_warnings(viz_app *app, viz_rect row) {
         const double width = viz_text_width(&app->ui.canvas, font, name.text);
         if (width > row.w) return;
         const viz_rect place = viz_cut_right(&row, width, 14);
-        viz_region_add(&app->ui, VIZ_WARNING, warning, place);
+        viz_region_add(&app->ui, VIZ_NOTE, 100 + warning, place);
+        viz_region_tip(&app->ui, sky_warning_text(warning));
         viz_text(&app->ui.canvas, font, viz_middle_left(place), name.text);
     }
 }
@@ -123,9 +131,8 @@ static void draw_status(viz_app *app, viz_rect bar) {
     put(app, &row, session->status.overruns ? VIZ_ORANGE : VIZ_GREY, 60,
         viz_format("overruns %llu", (unsigned long long)session->status.overruns).text);
     put(app, &row, VIZ_GREY, 0,
-        viz_format("%s Hz  ·  seed %llu, trial %llu", viz_number(1 / step, 4).text,
-                   (unsigned long long)session->host->seed,
-                   (unsigned long long)session->host->trial)
+        viz_format("%s Hz  ·  seed %llu", viz_number(1 / step, 4).text,
+                   (unsigned long long)session->host->seed)
             .text);
     const uint64_t oldest = viz_history_oldest(session->run.history);
     if (oldest)
@@ -134,9 +141,9 @@ static void draw_status(viz_app *app, viz_rect bar) {
     draw_warnings(app, row);
 }
 
-/* ---- Over the rest: messages, the list of keys and the tip under the pointer ---- */
+/* ---- Messages, the list of keys and the tip under the pointer ---- */
 
-/* Draw a notice at the bottom of `rest`, and return its place. */
+/* A notice takes its room off the bottom of `rest`, so it covers nothing. */
 static viz_rect draw_notice(viz_app *app, viz_rect *rest, viz_colour colour, const char *text) {
     viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
     font.limit = rest->w - 20;
@@ -147,28 +154,28 @@ static viz_rect draw_notice(viz_app *app, viz_rect *rest, viz_colour colour, con
     return place;
 }
 
-static void draw_messages(viz_app *app, viz_rect over) {
+static void draw_messages(viz_app *app, viz_rect *rest) {
     const viz_session *session = app->session;
     const sky_stability *stability = &session->analysis.stability;
-    viz_rect rest = viz_inset(over, 40, 56);
+
     char text[sizeof app->message.text];
     if (viz_session_failed(session)) {
         snprintf(text, sizeof text, "Stopped: %s\nChange the settings, then Backspace restarts.",
                  session->status.failure.message);
-        draw_notice(app, &rest, VIZ_RED, text);
+        draw_notice(app, rest, VIZ_RED, text);
     }
     if (stability->checked && !stability->stable) {
         snprintf(text, sizeof text, "With these gains the sampled loop is unstable.\n%s",
                  stability->advice);
-        draw_notice(app, &rest, VIZ_ORANGE, text);
+        draw_notice(app, rest, VIZ_ORANGE, text);
     }
     if (session->fit)
-        draw_notice(app, &rest, VIZ_BLUE,
-                    "Fitting a kernel on a pilot run. The new run starts when that is done.");
+        draw_notice(app, rest, VIZ_BLUE,
+                    "Fitting a kernel on a first run. The new run starts when that is done.");
     if (app->message.text[0])
         viz_region_add(
             &app->ui, VIZ_DISMISS, 0,
-            draw_notice(app, &rest, app->message.error ? VIZ_RED : VIZ_GREEN, app->message.text));
+            draw_notice(app, rest, app->message.error ? VIZ_RED : VIZ_GREEN, app->message.text));
 }
 
 static void list_keys(viz_app *app, viz_rect *column, const char *title, viz_control first,
@@ -192,28 +199,19 @@ static void draw_help(viz_app *app) {
     viz_fill(&app->ui.canvas, app->ui.page, 0x000000, 0.55);
     viz_region_add(&app->ui, VIZ_NOTHING, 0, app->ui.page);
     const viz_rect sheet =
-        viz_inset(app->ui.page, app->ui.page.w / 2 - 410, app->ui.page.h / 2 - 232);
+        viz_inset(app->ui.page, app->ui.page.w / 2 - 410, app->ui.page.h / 2 - 280);
     viz_rect right = viz_inset(viz_popup(&app->ui, sheet, viz_dark.axis), 18, 12);
     viz_rect left = viz_cut_left(&right, right.w / 2, 0);
-    list_keys(app, &left, "The run", VIZ_PAUSE, VIZ_NEXT_JOINT);
-    list_keys(app, &left, "The view", VIZ_LOG_AXIS, VIZ_JOINT);
-    list_keys(app, &right, "The controller and the plant", VIZ_NEXT_JOINT, VIZ_LOG_AXIS);
-    list_keys(app, &right, "The pointer", VIZ_JOINT, VIZ_CONTROL_COUNT);
+    list_keys(app, &left, "The run", VIZ_PAUSE, VIZ_WHOLE_RUN);
+    list_keys(app, &right, "The view", VIZ_WHOLE_RUN, VIZ_UNDO);
+    list_keys(app, &right, "The controller and the plant", VIZ_UNDO, VIZ_JOINT);
+    list_keys(app, &left, "The pointer", VIZ_JOINT, VIZ_CONTROL_COUNT);
 }
 
 static const char *tip_text(const viz_app *app, viz_label *buffer) {
     const viz_region region = app->ui.hovered;
     const viz_binding *binding = &viz_bindings[region.control];
-    if (region.control == VIZ_WARNING) return sky_warning_text((sky_warning)region.index);
-    if (region.control == VIZ_SCORES_NOTE)
-        return "RMS error is of ‖z‖. Overshoot is how far the position error swings back past "
-               "zero, against its peak. "
-               "Settling time is when it came within 2% of its peak for good; a dash until then.";
-    if (region.control == VIZ_RADIUS_NOTE)
-        return "The largest spectral radius of the sampled loop along the reference, delay "
-               "included. It must stay below 1.";
-    if (region.control == VIZ_BOUNDS && app->session->status.why_no_bounds)
-        return app->session->status.why_no_bounds;
+    if (region.tip) return region.tip;
     if (!binding->key || region.control == VIZ_DISMISS) return NULL;
     *buffer = viz_format("%s (%s)", binding->help, binding->key_name);
     return buffer->text;
@@ -234,8 +232,32 @@ void viz_draw_tip(viz_app *app) {
     viz_paragraph(&app->ui.canvas, font, &(viz_point){inner.x, inner.y + 6}, text);
 }
 
+bool viz_is_enabled(const viz_app *app, viz_control control) {
+    const viz_session *session = app->session;
+    const sky_predictor predictor = session->status.tuning.predictor;
+    const bool alive = !viz_session_failed(session);
+    switch (control) {
+    case VIZ_PAUSE:
+    case VIZ_STEP:
+    case VIZ_PUSH:
+    case VIZ_PULL: return alive;
+    case VIZ_FREEZE:
+    case VIZ_CLEAR:
+        return alive && predictor != SKY_PREDICTOR_NONE && predictor != SKY_PREDICTOR_PERFECT;
+    case VIZ_HOLD: return sky_sim_controller(session->run.probe) != NULL;
+    case VIZ_BOUNDS: return app->view.bounds || !session->status.why_no_bounds;
+    case VIZ_PREVIOUS_TRIAL: return session->trial > 0;
+    case VIZ_WORST: return session->trials.finished > 0;
+    case VIZ_UNDO: return session->undo_count > 0;
+    case VIZ_PIN: return viz_history_ticks(session->run.history) > 1;
+    default: return true;
+    }
+}
+
 void viz_draw_frame(viz_app *app) {
     app->ui.region_count = 0;
+    for (viz_control control = 0; control < VIZ_CONTROL_COUNT; control++)
+        app->ui.disabled[control] = !viz_is_enabled(app, control);
     viz_fill(&app->ui.canvas, app->ui.page, VIZ_BACKGROUND, 1);
     viz_rect rest = viz_inset(app->ui.page, VIZ_GAP, 0);
     draw_toolbar(app, viz_cut_top(&rest, 46, 0));
@@ -243,10 +265,11 @@ void viz_draw_frame(viz_app *app) {
     viz_draw_sidebar(app, viz_cut_left(&rest, 252, VIZ_GAP));
 
     viz_rect side = viz_cut_right(&rest, round(0.27 * app->ui.page.w), VIZ_GAP);
+    draw_messages(app, &rest);
+    viz_draw_scores(app, &rest);
     viz_draw_plots(app, rest);
     viz_draw_cards(app, side);
 
-    draw_messages(app, rest);
     if (app->menu) viz_draw_menu(app);
     if (app->help) draw_help(app);
 }

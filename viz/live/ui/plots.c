@@ -6,8 +6,8 @@
 #include <math.h>
 
 static const double LEFT = 68; /* the same for every plot, so that times line up and hold still */
-static const double TIME_AXIS = 22;
-static const double weights[VIZ_STRIP_COUNT] = {1.7, 1.2, 1, 1, 0.85, 0.85};
+static const double TIME_AXIS = 22, MARK_LANE = 14;
+static const double weights[VIZ_STRIP_COUNT] = {1.6, 2.1, 1.2, 1.1, 1, 1, 0.9, 0.9};
 
 typedef struct reading {
     viz_label name;
@@ -47,7 +47,8 @@ static void read_values(viz_app *app, const viz_strip_contents *strip, const viz
             viz_dot(&app->ui.canvas, at, 4.5, viz_dark.paper, 1);
             viz_dot(&app->ui.canvas, at, 3, colour, 1);
         }
-        if (under_pointer) out->readings[out->count++] = (reading){source->name, value, colour};
+        if (under_pointer && out->count < VIZ_MAX_CURVES)
+            out->readings[out->count++] = (reading){source->name, value, colour};
     }
 }
 
@@ -73,58 +74,172 @@ static void draw_read_out(viz_app *app, const read_out *out, viz_rect card) {
     }
 }
 
-static void draw_strip(viz_app *app, viz_strip strip, viz_rect box, bool last, read_out *out) {
-    const viz_range range = viz_view_range(&app->view, app->session);
+/* The labels of changes have a lane above the top plot, so they hide no curve. The latest come
+ * first, and one that finds no room is left out. */
+static void label_marks(viz_app *app, const viz_plot *plot) {
+    const viz_run *run = &app->session->run;
+    viz_font font = viz_plain(11, VIZ_GREY, VIZ_LEFT);
+    font.limit = plot->area.w / 3;
+    double free_to = viz_right(plot->area);
+    for (size_t i = run->mark_count; i-- > 0;) {
+        const viz_mark *mark = &run->marks[i];
+        if (mark->at < plot->x.min || mark->at > plot->x.max) continue;
+        const double width = viz_text_width(&app->ui.canvas, font, mark->label.text);
+        const double at = viz_to_pixel(&plot->x, mark->at);
+        const double left = fmin(fmax(at - width / 2, plot->area.x), free_to - width);
+        if (left + width < at - 2 || left < plot->box.x) continue;
+        viz_text(&app->ui.canvas, font, (viz_point){left, plot->area.y - MARK_LANE / 2 - 1},
+                 mark->label.text);
+        free_to = left - 10;
+    }
+}
+
+/* In place of the plot's own note. */
+static void note_cursors(const viz_app *app, viz_strip which, viz_strip_contents *strip) {
+    const viz_series *series = &strip->series[strip->main];
+    const viz_source *source = &strip->sources[strip->main];
+    const double *at = app->view.cursors;
+    const double a = value_at(series, source, at[0]), b = value_at(series, source, at[1]);
+    const double rms = viz_rms_error(source->history, fmin(at[0], at[1]), fmax(at[0], at[1]));
+    strip->note = viz_format("%s → %s, %s %s", viz_number(a, 3).text, viz_number(b, 3).text,
+                             which == VIZ_ERROR_STRIP ? "RMS" : "Δ",
+                             viz_number(which == VIZ_ERROR_STRIP ? rms : b - a, 3).text);
+}
+
+static void draw_cursors(viz_app *app, const viz_plot *plot) {
+    for (size_t i = 0; i < 2; i++) {
+        const viz_point top = {viz_to_pixel(&plot->x, app->view.cursors[i]), plot->area.y};
+        if (top.x < plot->area.x || top.x > viz_right(plot->area)) continue;
+        const bool active =
+            viz_region_add(&app->ui, VIZ_CURSOR, i, (viz_rect){top.x - 6, top.y, 12, plot->area.h});
+        const viz_rgb colour = viz_shade(active ? VIZ_INK : VIZ_GREEN);
+        viz_rule(&app->ui.canvas, top, (viz_point){top.x, viz_bottom(plot->area)}, colour);
+        viz_fill_rounded(&app->ui.canvas, (viz_rect){top.x - 3, top.y, 7, 11}, 2, colour, 1);
+    }
+}
+
+typedef struct slot {
+    viz_rect box;
+    bool first, last; /* of those that share the time axis */
+} slot;
+
+static void draw_strip(viz_app *app, viz_strip strip, slot place, read_out *out) {
+    viz_view *view = &app->view;
+    const bool apart = strip == VIZ_TRIALS_STRIP;
+    const viz_range range = apart ? (viz_range){0, app->session->run.scenario->duration}
+                                  : viz_view_range(view, app->session);
     viz_strip_contents contents;
     viz_strip_fill(app, strip,
-                   (viz_span){range.min, range.max, (box.w - LEFT) * app->ui.canvas.scale},
+                   (viz_span){range.min, range.max, (place.box.w - LEFT) * app->ui.canvas.scale},
                    &contents);
-    contents.panel.x.label = NULL; /* it stands among the buttons */
-    viz_plot plot = viz_plot_layout(&app->ui.canvas, &contents.panel, box, !last);
+    viz_panel *panel = &contents.panel;
+    const bool keeps_y = view->locked && view->y[strip].min < view->y[strip].max;
+    if (keeps_y) panel->y.min = view->y[strip].min, panel->y.max = view->y[strip].max;
+    if (view->measuring && !apart) note_cursors(app, strip, &contents);
+    if (!panel->note[0]) panel->note = NULL;
+
+    viz_plot plot = viz_plot_layout(&app->ui.canvas, panel, place.box, !place.last && !apart);
     viz_rect area = plot.area;
-    if (area.x > box.x + LEFT + 6) contents.panel.y.label = NULL; /* long numbers take its room */
-    viz_cut_left(&area, box.x + LEFT - area.x, 0);
+    if (area.x > place.box.x + LEFT + 6) panel->y.label = NULL; /* long numbers take its room */
+    viz_cut_left(&area, place.box.x + LEFT - area.x, 0);
+    const bool lane = place.first && app->session->run.mark_count;
+    if (lane) viz_cut_top(&area, MARK_LANE, 0);
     viz_plot_place(&plot, area);
     viz_plot_draw(&app->ui.canvas, &plot);
+    if (!keeps_y) view->y[strip] = (viz_range){plot.y.min, plot.y.max};
+    if (apart) return;
+
+    app->time_axis = plot.area;
+    if (lane) label_marks(app, &plot);
     const bool under_pointer = viz_region_add(&app->ui, VIZ_PLOT, strip, plot.area);
+    if (view->measuring) draw_cursors(app, &plot);
     if (!isnan(out->t)) read_values(app, &contents, &plot, under_pointer, out);
 }
 
 static void draw_buttons(viz_app *app, viz_rect row) {
     const viz_view *view = &app->view;
-    viz_text(&app->ui.canvas, viz_plain(11, VIZ_GREY, VIZ_CENTRE),
-             viz_centre((viz_rect){row.x + LEFT, row.y - 6, row.w - LEFT, row.h}), "time (s)");
-    viz_button(&app->ui, VIZ_LOG_AXIS, 0, viz_cut_left(&row, 44, 4), "Log", view->log);
-    viz_button(&app->ui, VIZ_BOUNDS, 0, viz_cut_left(&row, 64, 4), "Bounds", view->bounds);
-    viz_button(&app->ui, VIZ_FOLLOW, 0, viz_cut_right(&row, 58, 4), "Follow",
+    viz_ui *ui = &app->ui;
+    viz_menu_button(ui, VIZ_PLOT_MENU, viz_cut_left(&row, 60, 4), "Plots");
+    viz_button(ui, VIZ_LOG_AXIS, 0, viz_cut_left(&row, 38, 4), "Log", view->log);
+    viz_button(ui, VIZ_LOCK_AXES, 0, viz_cut_left(&row, 52, 4), "Lock y", view->locked);
+    viz_button(ui, VIZ_CURSORS, 0, viz_cut_left(&row, 60, 4), "Cursors", view->measuring);
+    viz_button(ui, VIZ_BOUNDS, 0, viz_cut_left(&row, 58, 4), "Bounds", view->bounds);
+    viz_region_tip(ui, app->session->status.why_no_bounds);
+    viz_button(ui, VIZ_FOLLOW, 0, viz_cut_right(&row, 52, 4), "Follow",
                view->following && !view->whole);
-    viz_button(&app->ui, VIZ_WHOLE_RUN, 0, viz_cut_right(&row, 78, 4), "Whole run", view->whole);
+    viz_button(ui, VIZ_WHOLE_RUN, 0, viz_cut_right(&row, 36, 4), "All", view->whole);
+    const double gap = fabs(view->cursors[1] - view->cursors[0]);
+    viz_font font = viz_plain(11, view->measuring ? VIZ_GREEN : VIZ_GREY, VIZ_CENTRE);
+    font.limit = row.w;
+    viz_text(&ui->canvas, font, viz_centre(row),
+             view->measuring ? viz_format("Δt %s s, %s Hz", viz_number(gap, 4).text,
+                                          viz_number(1 / gap, 3).text)
+                                   .text
+                             : "time (s)");
 }
 
-/* The time of the tick nearest to the pointer. */
-static double pointed_time(const viz_app *app) {
-    if (app->ui.hovered.control != VIZ_PLOT || app->ui.held.control) return NAN;
-    const viz_range range = viz_view_range(&app->view, app->session);
-    const double share = (app->ui.pointer.x - app->ui.hovered.rect.x) / app->ui.hovered.rect.w;
-    const double step = app->session->run.scenario->step;
-    return step * round((range.min + share * (range.max - range.min)) / step);
+/* Each with its RMS error over the time that this run is compared on. */
+static void list_pins(viz_app *app, viz_rect *rest) {
+    const viz_range span = viz_compared_span(app);
+    for (size_t i = VIZ_MAX_PINS; i-- > 0;) {
+        const viz_pin *pin = &app->session->pins[i];
+        if (!pin->history) continue;
+        viz_rect row = viz_cut_bottom(rest, 18, 1);
+        if (viz_region_add(&app->ui, VIZ_UNPIN, i, row))
+            viz_fill_rounded(&app->ui.canvas, viz_inset(row, -4, 0), VIZ_RADIUS, VIZ_RAISED, 1);
+        const double to = fmin(span.max, viz_history_end(pin->history));
+        const viz_label scores =
+            to > span.min
+                ? viz_format(
+                      "RMS %s, this run %s   ×",
+                      viz_number(viz_rms_error(pin->history, span.min, to), 3).text,
+                      viz_number(viz_rms_error(app->session->run.history, span.min, to), 3).text)
+                : viz_format("×");
+        viz_cut_right(&row,
+                      viz_text(&app->ui.canvas, viz_plain(11, VIZ_GREY, VIZ_RIGHT),
+                               viz_middle_right(row), scores.text),
+                      8);
+        viz_fill(&app->ui.canvas, viz_inset(viz_cut_left(&row, 16, 6), 0, 8),
+                 viz_shade(viz_pin_colour(i)), 1);
+        viz_font font = viz_plain(11, VIZ_INK, VIZ_LEFT);
+        font.limit = row.w;
+        viz_text(&app->ui.canvas, font, viz_middle_left(row), pin->label.text);
+    }
+}
+
+/* The ensemble ends with the scenario's duration, and the run does not. */
+static bool is_shown(const viz_app *app, viz_strip strip) {
+    const viz_view *view = &app->view;
+    if (view->enlarged != VIZ_STRIP_COUNT) return strip == view->enlarged;
+    if (strip != VIZ_TRIALS_STRIP) return view->shown[strip];
+    const viz_range range = viz_view_range(view, app->session);
+    const bool left_behind = (range.min + range.max) / 2 > app->session->run.scenario->duration;
+    return view->shown[strip] && app->session->ensemble_on &&
+           (left_behind || !view->shown[VIZ_ERROR_STRIP]);
 }
 
 void viz_draw_plots(viz_app *app, viz_rect card) {
     viz_rect rest = viz_card(&app->ui, card);
-    draw_buttons(app, viz_cut_bottom(&rest, 22, 3));
+    draw_buttons(app, viz_cut_bottom(&rest, 22, 4));
+    list_pins(app, &rest);
     rest.w += 14; /* a plot keeps this much free at its right */
-    read_out out = {.t = pointed_time(app)};
-    if (app->view.enlarged != VIZ_STRIP_COUNT)
-        draw_strip(app, app->view.enlarged, rest, true, &out);
-    else {
-        double unit = 0;
-        for (viz_strip strip = 0; strip < VIZ_STRIP_COUNT; strip++) unit += weights[strip];
-        unit = (rest.h - TIME_AXIS) / unit;
-        for (viz_strip strip = 0; strip < VIZ_TIMING_STRIP; strip++)
-            draw_strip(app, strip, viz_cut_top(&rest, round(unit * weights[strip]) - 5, 5), false,
-                       &out);
-        draw_strip(app, VIZ_TIMING_STRIP, rest, true, &out);
+    const bool pointing = app->ui.hovered.control == VIZ_PLOT && !app->ui.held.control;
+    read_out out = {.t = pointing ? viz_view_time(&app->view, app->session, viz_pointed_place(app))
+                                  : NAN};
+    double total = 0;
+    viz_strip first = VIZ_STRIP_COUNT, last = VIZ_STRIP_COUNT;
+    for (viz_strip strip = 0; strip < VIZ_STRIP_COUNT; strip++) {
+        if (!is_shown(app, strip)) continue;
+        total += weights[strip];
+        if (first == VIZ_STRIP_COUNT && strip != VIZ_TRIALS_STRIP) first = strip;
+        last = strip;
+    }
+    const double room = rest.h - TIME_AXIS;
+    for (viz_strip strip = 0; strip < VIZ_STRIP_COUNT; strip++) {
+        if (!is_shown(app, strip)) continue;
+        const viz_rect box =
+            strip == last ? rest : viz_cut_top(&rest, round(room * weights[strip] / total) - 5, 5);
+        draw_strip(app, strip, (slot){box, strip == first, strip == last}, &out);
     }
     if (out.count) draw_read_out(app, &out, card);
 }

@@ -1,4 +1,4 @@
-/* The controls on the left: joint, gains, poles, learner and push. */
+/* The controls on the left: case and trial, joint, controller, learner and plant. */
 #ifndef VIZ_SIDEBAR_H
 #define VIZ_SIDEBAR_H
 

@@ -1,97 +1,186 @@
 #include "viz/live/ui/sliders.h"
 
 #include "io/number.h"
+#include "sim/loop/draws.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MOST_VALUES = SKY_MAX_JOINTS * SKY_MAX_JOINTS };
+/* ---- The list ---- */
 
-static size_t index_of(const viz_sliders *sliders, const viz_slider *slider, size_t joint) {
-    return slider->matrix ? joint * (sliders->joints + 1) : joint;
+static size_t index_of(const viz_slider *slider, size_t joint) {
+    return slider->size == 1 ? 0 : slider->matrix ? joint * (slider->size + 1) : joint;
 }
 
-static bool sets(const viz_sliders *sliders, const viz_slider *slider, size_t joint) {
-    return joint == sliders->joint || (sliders->all_joints && slider->group != VIZ_PUSH_GROUP);
-}
-
-/* Widen the range, by whole decades, to reach `room` times past a value. */
+/* Widen the range to reach `room` times past a value: by whole decades, on a log scale. */
 static void make_room(viz_slider *slider, double value, double room) {
-    if (!(value > 1e-100 && value < 1e100)) return;
-    slider->min = fmin(slider->min, pow(10, floor(log10(value / room) + 1e-9)));
-    slider->max = fmax(slider->max, pow(10, ceil(log10(value * room) - 1e-9)));
+    if (!(fabs(value) > 1e-100 && fabs(value) < 1e100)) return;
+    if (slider->min > 0 && value > 0) {
+        slider->min = fmin(slider->min, pow(10, floor(log10(value / room) + 1e-9)));
+        slider->max = fmax(slider->max, pow(10, ceil(log10(value * room) - 1e-9)));
+    } else if (value < slider->min) slider->min = value * room;
+    else if (value > slider->max) slider->max = value * room;
 }
 
-static void add(viz_sliders *sliders, viz_slider slider) {
-    for (size_t joint = 0; joint < sliders->joints; joint++)
-        make_room(&slider, slider.values[index_of(sliders, &slider, joint)], 5);
+static void add(viz_sliders *sliders, viz_slider slider, bool afresh) {
+    const viz_slider *old = &sliders->items[sliders->count];
+    const bool known = !afresh && strcmp(old->key.text, slider.key.text) == 0;
+    if (known) slider.min = old->min, slider.max = old->max;
+    for (size_t joint = 0; joint < slider.size; joint++)
+        make_room(&slider, slider.values[index_of(&slider, joint)],
+                  known || slider.min <= 0 ? 1 : 5);
     sliders->items[sliders->count++] = slider;
+}
+
+static void add_settings(viz_sliders *sliders, const viz_session *session, bool afresh) {
+    const sky_tuning *tuning = &session->status.tuning;
+    const size_t n = viz_session_layout(session)->unknowns;
+    if (!sky_sim_controller(session->run.probe)) return;
+    add(sliders,
+        (viz_slider){.name = {"kp"},
+                     .key = {"controller.kp"},
+                     .event = "kp",
+                     .values = tuning->kp,
+                     .size = n,
+                     .min = 0.1,
+                     .max = 1000,
+                     .matrix = true},
+        afresh);
+    add(sliders,
+        (viz_slider){.name = {"kd"},
+                     .key = {"controller.kd"},
+                     .event = "kd",
+                     .values = tuning->kd,
+                     .size = n,
+                     .min = 0.1,
+                     .max = 1000,
+                     .matrix = true},
+        afresh);
+    add(sliders,
+        (viz_slider){.name = {"epsilon"},
+                     .key = {"controller.epsilon"},
+                     .event = "epsilon",
+                     .values = tuning->epsilon,
+                     .size = n,
+                     .min = 0.01,
+                     .max = 100},
+        afresh);
+}
+
+static void add_parameters(viz_sliders *sliders, const viz_session *session, bool afresh) {
+    const sky_parameters *parameters = &session->run.scenario->parameters;
+    const sky_drawn drawn = sky_sim_drawn(session->run.probe);
+    sky_draws draws = {0};
+    if (!sky_draws_init(&draws, session->run.scenario, NULL) ||
+        !sky_draws_begin(&draws, session->run.scenario, session->host->seed, session->trial, NULL))
+        return;
+    for (size_t i = 0; i < parameters->count; i++) {
+        const sky_parameter *parameter = &parameters->items[i];
+        const double value = sliders->parameters[i] = draws.values[i];
+        const double reach = value < 0 ? -2 * value : 1;
+        viz_slider slider = {.name = viz_format("%s", parameter->name),
+                             .key = viz_format("parameters.%s", parameter->name),
+                             .help = parameter->value.text,
+                             .word = parameter->value.text,
+                             .values = &sliders->parameters[i],
+                             .size = 1,
+                             .min = value > 0 ? value : -reach,
+                             .max = value > 0 ? value : reach,
+                             .group = VIZ_PARAMETER_GROUP};
+        for (size_t k = 0; k < drawn.count; k++)
+            slider.drawn |= strcmp(drawn.names[k], parameter->name) == 0;
+        add(sliders, slider, afresh);
+    }
 }
 
 /* A push that would accelerate each joint alone by about 5 rad/s². */
 static void choose_forces(viz_sliders *sliders, sky_sim *probe) {
     const size_t n = sky_sim_layout(probe)->joints;
-    double bias[SKY_MAX_JOINTS], mass[MOST_VALUES];
+    double bias[SKY_MAX_JOINTS], mass[VIZ_MOST_VALUES];
     if (n) sky_sim_model_terms(probe, mass, bias);
-    for (size_t joint = 0; joint < sliders->joints; joint++) {
+    for (size_t joint = 0; joint < sky_sim_layout(probe)->unknowns; joint++) {
         const double inertia = n ? mass[joint * (n + 1)] : 1;
         sliders->forces[joint] = inertia > 0 && isfinite(inertia) ? viz_rounded(5 * inertia, 1) : 5;
     }
 }
 
-void viz_sliders_reset(viz_sliders *sliders, const viz_session *session) {
-    const sky_tuning *tuning = &session->status.tuning;
+void viz_sliders_list(viz_sliders *sliders, const viz_session *session, bool afresh) {
+    const size_t n = viz_session_layout(session)->unknowns;
     sliders->count = 0;
-    sliders->joints = viz_session_layout(session)->unknowns;
-    if (sliders->joint >= sliders->joints) sliders->joint = 0;
-    choose_forces(sliders, session->run.probe);
-    const viz_slider all[] = {
-        {"kp", "controller.kp", "kp", tuning->kp, 0.1, 1000, VIZ_LAW_GROUP, true, false},
-        {"kd", "controller.kd", "kd", tuning->kd, 0.1, 1000, VIZ_LAW_GROUP, true, false},
-        {"ε", "controller.epsilon", "epsilon", tuning->epsilon, 0.01, 100, VIZ_LAW_GROUP, false,
-         false},
-        {"noise", "observation.noise", "noise", tuning->noise, 1e-4, 1, VIZ_LEARNER_GROUP, false,
-         true},
-        {"push", NULL, NULL, sliders->forces, 0.1, 1000, VIZ_PUSH_GROUP, false, false}};
-    for (size_t i = 0; i < SKY_COUNT(all); i++)
-        if (all[i].group != VIZ_LAW_GROUP || sky_sim_controller(session->run.probe))
-            add(sliders, all[i]);
+    if (sliders->joint >= n) sliders->joint = 0;
+    if (afresh) choose_forces(sliders, session->run.probe);
+    add_settings(sliders, session, afresh);
+    const viz_slider noise = {.name = {"noise"},
+                              .key = {"observation.noise"},
+                              .event = "noise",
+                              .help = "added to what the learner is shown",
+                              .values = session->status.tuning.noise,
+                              .size = n,
+                              .min = 1e-4,
+                              .max = 1,
+                              .group = VIZ_LEARNER_GROUP,
+                              .to_zero = true};
+    const viz_slider push = {.name = {"push"},
+                             .help = "how hard a push of 0.2 s is",
+                             .values = sliders->forces,
+                             .size = n,
+                             .min = 0.1,
+                             .max = 1000,
+                             .group = VIZ_PUSH_GROUP};
+    add(sliders, noise, afresh);
+    add(sliders, push, afresh);
+    add_parameters(sliders, session, afresh);
 }
 
 size_t viz_slider_find(const viz_sliders *sliders, const char *name) {
     size_t index = 0;
-    while (index < sliders->count && strcmp(sliders->items[index].name, name) != 0) index++;
+    while (index < sliders->count && strcmp(sliders->items[index].name.text, name) != 0) index++;
     return index;
+}
+
+/* ---- Reading ---- */
+
+static bool sets(const viz_sliders *sliders, const viz_slider *slider, size_t joint) {
+    return joint == sliders->joint || slider->size == 1 ||
+           (sliders->all_joints && slider->group != VIZ_PUSH_GROUP);
 }
 
 double viz_slider_value(const viz_sliders *sliders, size_t index) {
     const viz_slider *slider = &sliders->items[index];
-    return slider->values[index_of(sliders, slider, sliders->joint)];
+    return slider->values[index_of(slider, sliders->joint)];
 }
 
 bool viz_slider_is_mixed(const viz_sliders *sliders, size_t index) {
     const viz_slider *slider = &sliders->items[index];
-    for (size_t joint = 0; joint < sliders->joints; joint++)
+    for (size_t joint = 0; joint < slider->size; joint++)
         if (sets(sliders, slider, joint) &&
-            slider->values[index_of(sliders, slider, joint)] != viz_slider_value(sliders, index))
+            slider->values[index_of(slider, joint)] != viz_slider_value(sliders, index))
             return true;
     return false;
 }
 
-double viz_slider_place(const viz_sliders *sliders, size_t index) {
-    const viz_slider *slider = &sliders->items[index];
-    const double value = viz_slider_value(sliders, index);
-    return viz_clamp(log(value / slider->min) / log(slider->max / slider->min), 0, 1);
+static double place_of(const viz_slider *slider, double value) {
+    const double min = slider->min, max = slider->max;
+    return viz_clamp(min > 0 ? log(value / min) / log(max / min) : (value - min) / (max - min), 0,
+                     1);
 }
 
-double viz_slider_value_at(const viz_sliders *sliders, size_t index, double place) {
-    const viz_slider *slider = &sliders->items[index];
+static double value_at(const viz_slider *slider, double place) {
+    const double min = slider->min, max = slider->max, share = viz_clamp(place, 0, 1);
     if (slider->to_zero && place <= 0) return 0;
-    return viz_rounded(slider->min * pow(slider->max / slider->min, viz_clamp(place, 0, 1)), 3);
+    if (min > 0) return viz_rounded(min * pow(max / min, share), 3);
+    const double notch = pow(10, floor(log10((max - min) / 100)));
+    return viz_rounded(notch * round((min + share * (max - min)) / notch), 6);
 }
+
+double viz_slider_place(const viz_sliders *sliders, size_t index) {
+    return place_of(&sliders->items[index], viz_slider_value(sliders, index));
+}
+
+/* ---- Changing ---- */
 
 typedef struct yaml {
-    char text[28 * MOST_VALUES];
+    char text[28 * VIZ_MOST_VALUES];
 } yaml;
 
 /* The shortest way to write values [n], or [n][n] of a matrix: a number, a list or all rows. */
@@ -113,27 +202,77 @@ static yaml write_values(const double *values, size_t n, bool matrix) {
     return written;
 }
 
-bool viz_slider_set(viz_sliders *sliders, size_t index, double value, viz_session *session,
-                    sky_error *error) {
-    viz_slider *slider = &sliders->items[index];
-    if (value == viz_slider_value(sliders, index) && !viz_slider_is_mixed(sliders, index))
-        return true;
-    const size_t n = sliders->joints;
-    double values[MOST_VALUES];
-    memcpy(values, slider->values, (slider->matrix ? n * n : n) * sizeof *values);
-    for (size_t joint = 0; joint < n; joint++)
-        if (sets(sliders, slider, joint)) values[index_of(sliders, slider, joint)] = value;
+static size_t count_of(const viz_slider *slider) {
+    return slider->matrix ? slider->size * slider->size : slider->size;
+}
 
-    const viz_label which =
-        sliders->all_joints ? (viz_label){""} : viz_format("[%zu]", sliders->joint + 1);
+void viz_slider_grab(viz_sliders *sliders, size_t index) {
+    const viz_slider *slider = &sliders->items[index];
+    memcpy(sliders->grabbed, slider->values, count_of(slider) * sizeof *slider->values);
+    sliders->held = index;
+    sliders->changed = false;
+}
+
+static bool change(viz_sliders *sliders, const double *values, viz_session *session,
+                   sky_error *error) {
+    const viz_slider *slider = &sliders->items[sliders->held];
+    const viz_label which = sliders->all_joints || slider->size == 1
+                                ? (viz_label){""}
+                                : viz_format("[%zu]", sliders->joint + 1);
     const viz_label label =
-        viz_format("%s%s = %s", slider->name, which.text, viz_number(value, 4).text);
-    const yaml written = write_values(values, n, slider->matrix);
-    const viz_change change = {slider->key, slider->event, written.text, label.text};
-    if (slider->group == VIZ_PUSH_GROUP) sliders->forces[sliders->joint] = fabs(value);
-    else if (!viz_session_change(session, change, error)) return false;
-    make_room(slider, value, 1);
+        viz_format("%s%s = %s", slider->name.text, which.text,
+                   viz_number(values[index_of(slider, sliders->joint)], 4).text);
+    const yaml after = write_values(values, slider->size, slider->matrix);
+    yaml before = write_values(sliders->grabbed, slider->size, slider->matrix);
+    if (slider->word) snprintf(before.text, sizeof before.text, "'%s'", slider->word);
+    const viz_change wanted = {slider->key.text, slider->event, after.text, label.text,
+                               sliders->changed ? NULL : before.text};
+    if (!viz_session_change(session, wanted, error)) return false;
+    sliders->changed = true;
     return true;
+}
+
+static bool set(viz_sliders *sliders, const double *values, viz_session *session,
+                sky_error *error) {
+    viz_slider *slider = &sliders->items[sliders->held];
+    const size_t bytes = count_of(slider) * sizeof *values;
+    if (memcmp(values, slider->values, bytes) == 0) return true;
+    if (!slider->event) memcpy((double *)slider->values, values, bytes); /* they are ours */
+    else if (!change(sliders, values, session, error)) return false;
+    make_room(slider, values[index_of(slider, sliders->joint)], 1);
+    return true;
+}
+
+bool viz_slider_move(viz_sliders *sliders, double place, viz_session *session, sky_error *error) {
+    const viz_slider *slider = &sliders->items[sliders->held];
+    const double from = sliders->grabbed[index_of(slider, sliders->joint)];
+    const double to = fabs(place - place_of(slider, from)) < 1e-9 ? from : value_at(slider, place);
+    const bool scales = sliders->all_joints && slider->event && to != from && isnormal(to / from);
+    double values[VIZ_MOST_VALUES];
+    for (size_t i = 0; i < count_of(slider); i++)
+        values[i] = scales ? viz_rounded(sliders->grabbed[i] * to / from, 4) : sliders->grabbed[i];
+    for (size_t joint = 0; joint < slider->size; joint++)
+        if (sets(sliders, slider, joint) && sliders->grabbed[index_of(slider, joint)] == from)
+            values[index_of(slider, joint)] = to;
+    return set(sliders, values, session, error);
+}
+
+bool viz_slider_type(viz_sliders *sliders, double value, viz_session *session, sky_error *error) {
+    const viz_slider *slider = &sliders->items[sliders->held];
+    double values[VIZ_MOST_VALUES];
+    memcpy(values, sliders->grabbed, count_of(slider) * sizeof *values);
+    for (size_t joint = 0; joint < slider->size; joint++)
+        if (sets(sliders, slider, joint))
+            values[index_of(slider, joint)] = slider->group == VIZ_PUSH_GROUP ? fabs(value) : value;
+    return set(sliders, values, session, error) && viz_slider_release(sliders, session, error);
+}
+
+bool viz_slider_release(viz_sliders *sliders, viz_session *session, sky_error *error) {
+    const viz_slider *slider = &sliders->items[sliders->held];
+    if (slider->group != VIZ_PARAMETER_GROUP || *slider->values == sliders->grabbed[0]) return true;
+    if (change(sliders, slider->values, session, error)) return true;
+    *(double *)slider->values = sliders->grabbed[0];
+    return false;
 }
 
 /* A general system is pushed through an input, of which it may have fewer than unknowns. */
@@ -146,5 +285,6 @@ bool viz_sliders_push(const viz_sliders *sliders, double direction, viz_session 
     yaml written = write_values(torques, controls, false);
     stpcpy(strchr(written.text, '\0'), ", for: 0.2");
     const viz_label label = viz_format("push %s", viz_number(force, 3).text);
-    return viz_session_change(session, (viz_change){NULL, "push", written.text, label.text}, error);
+    return viz_session_change(
+        session, (viz_change){.event = "push", .value = written.text, .label = label.text}, error);
 }

@@ -7,7 +7,10 @@
 #include "viz/live/ui/view.h"
 #include "viz/live/ui/widgets.h"
 
-enum { VIZ_MAX_CURVES = 16 };
+enum { VIZ_MAX_CURVES = SKY_MAX_JOINTS };
+
+/* What the card under the mechanism shows. */
+typedef enum viz_tab { VIZ_POLES_TAB, VIZ_LEARNED_TAB, VIZ_TAB_COUNT } viz_tab;
 
 typedef struct viz_message {
     char text[1400];
@@ -23,7 +26,11 @@ typedef struct viz_app {
 
     viz_ui ui;
     viz_sliders sliders;
+    double grab_offset;         /* from the pointer to the knob in hand, as a share of the slider */
+    double scroll, most_scroll; /* of the sidebar, in pixels */
     viz_view view;
+    viz_rect time_axis; /* of the plots, as last drawn */
+    viz_tab tab;
     viz_scene scene;
     viz_menu menu;
     bool help;
@@ -40,6 +47,11 @@ static inline const sky_layout *viz_layout(const viz_app *app) {
 
 static inline double viz_metric(const viz_app *app, sky_metric metric) {
     return app->session->status.result.metrics[metric];
+}
+
+/* Where the pointer is along the plots' time axis, from 0 to 1. */
+static inline double viz_pointed_place(const viz_app *app) {
+    return (app->ui.pointer.x - app->time_axis.x) / app->time_axis.w;
 }
 
 #endif

@@ -1,5 +1,7 @@
 #include "viz/live/ui/strips.h"
 
+#include "viz/chart/scale.h"
+
 #include <math.h>
 
 enum { MOST_TOGETHER = 6 };           /* states or inputs of a general system in one plot */
@@ -93,32 +95,117 @@ static const char *unit(const viz_app *app, bool effort) {
     return slides(app) ? (effort ? "N" : "m") : (effort ? "N·m" : "rad");
 }
 
-/* Both runs are scored over the time in view that both have reached. */
+viz_range viz_compared_span(const viz_app *app) {
+    const viz_range view = viz_view_range(&app->view, app->session);
+    const viz_run *run = &app->session->run;
+    return (viz_range){fmax(view.min, run->scenario->score_from),
+                       fmin(view.max, viz_history_end(run->history))};
+}
+
 static void note_rms(viz_strip_contents *strip) {
     const viz_history *current = strip->app->session->run.history;
     const viz_history *previous = strip->app->session->previous;
-    const double from = strip->span.from, to = fmin(strip->span.to, viz_history_end(current));
-    const double shared = previous ? fmin(to, viz_history_end(previous)) : -1;
-    if (shared > from)
-        strip->note =
-            viz_format("RMS %s, previous %s (%.1f–%.1f s)",
-                       viz_number(viz_rms_error(current, from, shared), 3).text,
-                       viz_number(viz_rms_error(previous, from, shared), 3).text, from, shared);
-    else if (isfinite(viz_rms_error(current, from, to)))
-        strip->note =
-            viz_format("RMS %s in view", viz_number(viz_rms_error(current, from, to), 3).text);
+    const viz_range span = viz_compared_span(strip->app);
+    const double from = span.min, to = previous ? fmin(span.max, viz_history_end(previous)) : -1;
+    if (to > from)
+        strip->note = viz_format("RMS %s, last run %s (%.1f–%.1f s)",
+                                 viz_number(viz_rms_error(current, from, to), 3).text,
+                                 viz_number(viz_rms_error(previous, from, to), 3).text, from, to);
+}
+
+static void add_band(viz_strip_contents *strip, const viz_summary *trials, const char *label,
+                     const char *median, viz_colour colour) {
+    const sky_curve_quantiles *band = &trials->band;
+    if (!viz_has_band(trials)) return;
+    add(strip, (viz_series){.kind = VIZ_BAND,
+                            .label = label,
+                            .count = band->bins,
+                            .x = band->time,
+                            .y = band->low,
+                            .y2 = band->high,
+                            .colour = colour});
+    add(strip, (viz_series){.label = median,
+                            .count = band->bins,
+                            .x = band->time,
+                            .y = band->median,
+                            .size = 1.2,
+                            .colour = colour,
+                            .faint = !median});
+}
+
+static void fill_trials(viz_strip_contents *strip, const sky_layout *layout) {
+    (void)layout;
+    name_axes(strip, "All trials", "‖z‖");
+    strip->panel.y.log = strip->app->view.log;
+    strip->panel.y.from_zero = true;
+    add_band(strip, &strip->app->session->trials_before, "before", NULL, VIZ_GREY);
+    add_band(strip, &strip->app->session->trials, "10–90%", "median", VIZ_PURPLE);
 }
 
 static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
-    const viz_app *app = strip->app;
-    name_axes(strip, "Tracking error", "‖z‖");
-    strip->panel.y.log = app->view.log;
-    strip->panel.y.from_zero = true;
-    if (app->session->previous)
-        add_from(strip, app->session->previous, VIZ_ERROR, "previous", VIZ_INK)->faint = true;
-    const viz_series *error = add_line(strip, VIZ_ERROR, "‖z‖", VIZ_BLUE);
-    add_bound(strip, error, layout->tube, "tube");
+    const viz_session *session = strip->app->session;
+    fill_trials(strip, layout);
+    if (strip->span.from >= session->run.scenario->duration) strip->panel.count = 0;
+    strip->panel.title = "Tracking error";
+    if (session->previous) {
+        viz_series *last = add_from(strip, session->previous, VIZ_ERROR, "last run", VIZ_INK);
+        *last = (viz_series){.count = last->count,
+                             .x = last->x,
+                             .y = last->y,
+                             .size = 1,
+                             .colour = VIZ_BLUE,
+                             .faint = true};
+    }
+    for (size_t i = 0; i < VIZ_MAX_PINS; i++) {
+        if (!session->pins[i].history) continue;
+        viz_series *pinned = add_from(strip, session->pins[i].history, VIZ_ERROR,
+                                      session->pins[i].label.text, viz_pin_colour(i));
+        pinned->label = NULL; /* the pins are listed under the plots */
+        pinned->size = 1.1;
+    }
+    strip->main = strip->panel.count;
+    add_bound(strip, add_line(strip, VIZ_ERROR, "this trial", VIZ_BLUE), layout->tube, "tube");
     note_rms(strip);
+}
+
+static void add_group(viz_strip_contents *strip, const sky_layout *layout, size_t first,
+                      size_t count) {
+    for (size_t i = 0; i < count && i < MOST_TOGETHER; i++)
+        add_line(strip, VIZ_TRACE + first + i, layout->columns[first + i].text, viz_palette(i));
+    if (count > MOST_TOGETHER)
+        strip->note = viz_format("the first %d of %zu", MOST_TOGETHER, count);
+}
+
+/* The sum of squares of a line as it is drawn, which is enough to rank the joints. */
+static double size_of(const viz_series *series, double from) {
+    double squares = 0;
+    for (size_t i = 0; i < series->count; i++)
+        if (series->x[i] >= from && isfinite(series->y[i])) squares += series->y[i] * series->y[i];
+    return squares;
+}
+
+static void fill_joints(viz_strip_contents *strip, const sky_layout *layout) {
+    const viz_app *app = strip->app;
+    const size_t selected = app->sliders.joint, count = app->view.together ? layout->joints : 1;
+    name_axes(strip, layout->joints ? "Joint error" : "Output",
+              layout->joints ? unit(app, false) : "z");
+    if (!layout->joints) {
+        add_group(strip, layout, layout->reference, layout->outputs);
+        return;
+    }
+    size_t worst = selected;
+    double largest = 0;
+    for (size_t i = 0; i < count; i++) {
+        const size_t joint = count > 1 ? i : selected;
+        viz_series *line = add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR),
+                                    viz_format("e%zu", joint + 1).text, viz_palette(joint));
+        line->size = joint == selected ? 1.8 : 1;
+        if (joint == selected) strip->main = i;
+        else if (count > VIZ_PALETTE_SIZE) line->label = NULL;
+        const double size = size_of(line, viz_compared_span(app).min);
+        if (size > largest) largest = size, worst = joint;
+    }
+    if (count > 1 && largest > 0) strip->note = viz_format("largest: e%zu", worst + 1);
 }
 
 static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
@@ -141,6 +228,7 @@ static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
         strip->sources[0] = (viz_source){history, VIZ_TRACE + layout->sigma + joint, {"σ"}};
         note_share(strip, "within ±2σ", SKY_SIGMA_COVERAGE);
     }
+    strip->main = strip->panel.count;
     add_line(strip, VIZ_TRACE + layout->mu + joint, "learned μ", VIZ_BLUE)->size = 2;
     add_line(strip, VIZ_TRACE + layout->d + joint, "true d", VIZ_ORANGE)->dashed = true;
 }
@@ -156,14 +244,6 @@ static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
     if (peak_of(miss) == 0) strip->note = viz_format("exactly 0"); /* a log axis stays empty */
     add_bound(strip, miss, layout->eta + app->sliders.joint, "bound η");
     if (app->view.bounds) note_share(strip, "within η", SKY_PREDICTION_COVERAGE);
-}
-
-static void add_group(viz_strip_contents *strip, const sky_layout *layout, size_t first,
-                      size_t count) {
-    for (size_t i = 0; i < count && i < MOST_TOGETHER; i++)
-        add_line(strip, VIZ_TRACE + first + i, layout->columns[first + i].text, viz_palette(i));
-    if (count > MOST_TOGETHER)
-        strip->note = viz_format("the first %d of %zu", MOST_TOGETHER, count);
 }
 
 static void fill_position(viz_strip_contents *strip, const sky_layout *layout) {
@@ -183,8 +263,7 @@ static void fill_torque(viz_strip_contents *strip, const sky_layout *layout) {
     if (layout->joints)
         name_axes(strip, slides(strip->app) ? "Force" : "Torque", unit(strip->app, true));
     else name_axes(strip, "Input", "u");
-    if (layout->joints)
-        add_line(strip, VIZ_TRACE + column, layout->columns[column].text, VIZ_PURPLE);
+    if (layout->joints) add_line(strip, VIZ_TRACE + column, layout->columns[column].text, VIZ_BLUE);
     else add_group(strip, layout, layout->u, layout->controls);
     if (viz_metric(strip->app, SKY_SATURATION) > 0) note_share(strip, "saturated", SKY_SATURATION);
 }
@@ -196,14 +275,28 @@ static void fill_timing(viz_strip_contents *strip, const sky_layout *layout) {
     const double budget = 1e6 * strip->app->session->run.scenario->step;
     const double slow = viz_metric(strip->app, SKY_TICK_US_P99);
     add_line(strip, VIZ_COMPUTE_US, "controller and learner", VIZ_SKY)->size = 1.1;
-    add(strip,
-        (viz_series){.kind = VIZ_Y_MARKER, .label = "budget", .at = budget, .colour = VIZ_RED});
+    add(strip, (viz_series){.kind = VIZ_Y_MARKER, .at = budget, .colour = VIZ_RED});
     if (isfinite(slow))
         strip->note = viz_format("99%% under %s µs, %s%% of the budget", viz_number(slow, 2).text,
                                  viz_number(100 * slow / budget, 2).text);
 }
 
-static void add_marks(viz_strip_contents *strip, bool labelled) {
+/* On a linear axis the opening transient would flatten all that follows. Once there is more to see,
+ * the axis is fitted to what is scored. */
+static void fit_past_transient(viz_strip_contents *strip) {
+    const viz_range scored = viz_compared_span(strip->app);
+    if (scored.min <= strip->span.from || scored.max < 1.2 * scored.min) return;
+    viz_scale y = viz_scale_empty(false);
+    viz_scale_include(&y, 0);
+    for (const viz_series *line = strip->series; line < strip->series + strip->panel.count; line++)
+        for (size_t i = 0; i < line->count; i++)
+            if (line->x[i] >= scored.min) viz_scale_include(&y, line->y[i]);
+    viz_scale_pad(&y, 0.15);
+    strip->panel.y.min = y.min;
+    strip->panel.y.max = y.max;
+}
+
+static void add_marks(viz_strip_contents *strip) {
     const viz_run *run = &strip->app->session->run;
     size_t shown = 0;
     for (size_t i = run->mark_count; i-- > 0 && shown < VIZ_SHOWN_MARKS;) {
@@ -212,7 +305,7 @@ static void add_marks(viz_strip_contents *strip, bool labelled) {
         add(strip, (viz_series){.kind = VIZ_X_MARKER,
                                 .at = mark->at,
                                 .colour = VIZ_INK,
-                                .label = labelled ? mark->label.text : NULL,
+
                                 .faint = true});
         shown++;
     }
@@ -220,12 +313,14 @@ static void add_marks(viz_strip_contents *strip, bool labelled) {
 
 void viz_strip_fill(viz_app *app, viz_strip strip, viz_span span, viz_strip_contents *contents) {
     static void (*const fillers[VIZ_STRIP_COUNT])(viz_strip_contents *, const sky_layout *) = {
-        fill_error, fill_unknown, fill_miss, fill_position, fill_torque, fill_timing};
+        fill_trials, fill_error,    fill_joints, fill_unknown,
+        fill_miss,   fill_position, fill_torque, fill_timing};
     *contents = (viz_strip_contents){.app = app, .span = span};
-    contents->panel = (viz_panel){.x = {.label = "time (s)", .min = span.from, .max = span.to},
+    contents->panel = (viz_panel){.x = {.min = span.from, .max = span.to},
                                   .y.label = contents->axis.text,
                                   .series = contents->series};
     fillers[strip](contents, viz_layout(app));
-    add_marks(contents, strip == VIZ_ERROR_STRIP || strip == app->view.enlarged);
-    if (contents->note.text[0]) contents->panel.note = contents->note.text;
+    if (strip == VIZ_JOINT_STRIP) fit_past_transient(contents);
+    if (strip != VIZ_TRIALS_STRIP) add_marks(contents);
+    contents->panel.note = contents->note.text;
 }

@@ -4,6 +4,10 @@
 
 #include "viz/live/ui/state.h"
 
+static inline viz_colour viz_pin_colour(size_t pin) {
+    return (const viz_colour[VIZ_MAX_PINS]){VIZ_ORANGE, VIZ_OLIVE, VIZ_RED, VIZ_SKY}[pin];
+}
+
 enum { VIZ_SHOWN_MARKS = 24 };
 
 /* Where a curve's exact values are, for the read-out. */
@@ -18,11 +22,15 @@ typedef struct viz_strip_contents {
     viz_panel panel;
     viz_series series[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
     viz_source sources[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
+    size_t main; /* the series that the cursors measure */
     viz_label note, axis, bound_label;
     viz_app *app;
     viz_span span;
     size_t curves_used;
 } viz_strip_contents;
+
+/* The time in view over which runs are compared: past `score_from`, and reached by this run. */
+viz_range viz_compared_span(const viz_app *app);
 
 void viz_strip_fill(viz_app *app, viz_strip strip, viz_span span, viz_strip_contents *contents);
 

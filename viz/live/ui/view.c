@@ -4,10 +4,25 @@
 
 static double latest(const viz_session *session) { return viz_history_end(session->run.history); }
 
-/* The previous run may be the longer one. */
+/* An earlier run, or the ensemble, may be the longer one. */
 static double furthest(const viz_session *session) {
-    const viz_history *previous = session->previous;
-    return fmax(latest(session), previous ? viz_history_end(previous) : 0);
+    double end = fmax(latest(session), session->previous ? viz_history_end(session->previous) : 0);
+    for (const viz_pin *pin = session->pins; pin < session->pins + VIZ_MAX_PINS; pin++)
+        if (pin->history) end = fmax(end, viz_history_end(pin->history));
+    return session->ensemble_on ? fmax(end, session->run.scenario->duration) : end;
+}
+
+viz_view viz_view_start(const viz_session *session) {
+    viz_view view = {.log = true,
+                     .together = true,
+                     .shown = {[VIZ_TRIALS_STRIP] = true,
+                               [VIZ_ERROR_STRIP] = true,
+                               [VIZ_JOINT_STRIP] = true,
+                               [VIZ_UNKNOWN_STRIP] = true,
+                               [VIZ_TORQUE_STRIP] = true},
+                     .enlarged = VIZ_STRIP_COUNT};
+    viz_view_follow(&view, session);
+    return view;
 }
 
 viz_range viz_view_range(const viz_view *view, const viz_session *session) {
@@ -16,10 +31,28 @@ viz_range viz_view_range(const viz_view *view, const viz_session *session) {
     return (viz_range){end - view->span, end};
 }
 
-void viz_view_follow(viz_view *view, double span) {
-    view->span = span;
+double viz_view_time(const viz_view *view, const viz_session *session, double place) {
+    const viz_range range = viz_view_range(view, session);
+    const double step = session->run.scenario->step;
+    return step * round((range.min + viz_clamp(place, 0, 1) * (range.max - range.min)) / step);
+}
+
+void viz_view_follow(viz_view *view, const viz_session *session) {
+    const sky_scenario *scenario = session->run.scenario;
+    view->span = fmax(fmin(scenario->duration, 60), 20 * scenario->step);
     view->following = true;
     view->whole = false;
+}
+
+void viz_view_measure(viz_view *view, const viz_session *session, bool on) {
+    const viz_range range = viz_view_range(view, session);
+    const double reached =
+        viz_clamp((latest(session) - range.min) / (range.max - range.min), 0.2, 1);
+    view->cursors[0] = viz_view_time(view, session, reached / 3);
+    view->cursors[1] = viz_view_time(view, session, reached * 2 / 3);
+    view->measuring = on;
+    view->following = !on;
+    view->end = range.max;
 }
 
 /* The view follows the run whenever it comes to hold the latest tick from the left. */
@@ -36,7 +69,7 @@ void viz_view_zoom(viz_view *view, const viz_session *session, double factor, do
     const double span =
         viz_clamp(before * factor, 5 * step, fmax(fmax(furthest(session), before), 60));
     const bool moving = viz_session_moves(session);
-    if (moving && view->following && !view->whole) viz_view_follow(view, span);
+    if (moving && view->following && !view->whole) view->span = span;
     else show(view, session, span, range.min + anchor * before + (1 - anchor) * span);
 }
 

@@ -28,10 +28,12 @@ viz_rect viz_cut_right(viz_rect *rest, double width, double gap) {
 
 bool viz_region_add(viz_ui *ui, viz_control control, size_t index, viz_rect rect) {
     if (ui->region_count < VIZ_MAX_REGIONS)
-        ui->regions[ui->region_count++] = (viz_region){control, index, rect};
+        ui->regions[ui->region_count++] = (viz_region){control, index, rect, NULL};
     const viz_region *active = ui->held.control ? &ui->held : &ui->hovered;
-    return active->control == control && active->index == index;
+    return !ui->disabled[control] && active->control == control && active->index == index;
 }
+
+void viz_region_tip(viz_ui *ui, const char *tip) { ui->regions[ui->region_count - 1].tip = tip; }
 
 viz_region viz_region_at(const viz_ui *ui, viz_point point) {
     for (size_t i = ui->region_count; i-- > 0;)
@@ -73,8 +75,11 @@ void viz_button(viz_ui *ui, viz_control control, size_t index, viz_rect rect, co
     const viz_rgb fill = on       ? viz_mix(VIZ_ACCENT, 0xffffff, active ? 0.12 : 0)
                          : active ? VIZ_RAISED
                                   : VIZ_SURFACE;
-    viz_fill_rounded(&ui->canvas, rect, VIZ_RADIUS, fill, 1);
-    viz_text(&ui->canvas, viz_plain(12, VIZ_INK, VIZ_CENTRE), viz_centre(rect), label);
+    viz_fill_rounded(&ui->canvas, rect, VIZ_RADIUS, fill, ui->disabled[control] ? 0.5 : 1);
+    viz_font font = viz_plain(12, VIZ_INK, VIZ_CENTRE);
+    font.colour = viz_ink_of(ui, control);
+    font.limit = rect.w - 4;
+    viz_text(&ui->canvas, font, viz_centre(rect), label);
 }
 
 void viz_switch(viz_ui *ui, viz_control control, viz_rect row, const char *label, bool on) {
@@ -99,11 +104,17 @@ void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label
     viz_stroke(&ui->canvas, 1.5, viz_dark.muted, 1);
 }
 
-static void draw_value(viz_ui *ui, size_t index, viz_rect box, const char *value) {
+void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text) {
+    viz_font font = viz_plain(12, VIZ_GREY, VIZ_CENTRE);
+    font.limit = place.w;
+    viz_text(&ui->canvas, font, viz_centre(place), text);
+}
+
+void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, const char *value) {
     const viz_canvas *canvas = &ui->canvas;
-    const bool editing = ui->editing.control && ui->editing.index == index,
+    const bool editing = ui->editing.control == control && ui->editing.index == index,
                typed = editing && ui->typed[0];
-    const bool active = viz_region_add(ui, VIZ_VALUE, index, box);
+    const bool active = viz_region_add(ui, control, index, box);
     viz_fill_rounded(canvas, box, VIZ_RADIUS,
                      editing  ? viz_shade(VIZ_BLUE)
                      : active ? viz_dark.axis
@@ -126,12 +137,14 @@ static void draw_value(viz_ui *ui, size_t index, viz_rect box, const char *value
     viz_text(canvas, font, end, text);
 }
 
-void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, const char *value,
-                    double place) {
+void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, viz_colour colour,
+                    const char *value, double place) {
     const viz_canvas *canvas = &ui->canvas;
-    viz_text(canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), viz_middle_left(viz_cut_left(&row, 35, 0)),
-             name);
-    draw_value(ui, index, viz_inset(viz_cut_right(&row, 64, 2), 0, row.h / 2 - 11), value);
+    viz_font font = viz_plain(12, colour, VIZ_LEFT);
+    font.limit = 62;
+    viz_text(canvas, font, viz_middle_left(viz_cut_left(&row, 58, 0)), name);
+    viz_value_box(ui, VIZ_VALUE, index, viz_inset(viz_cut_right(&row, 58, 0), 0, row.h / 2 - 11),
+                  value);
 
     const bool active = viz_region_add(ui, VIZ_SLIDER, index, row);
     const viz_rect track = viz_inset(viz_slider_track(row), 0, row.h / 2 - 2);

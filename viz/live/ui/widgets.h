@@ -12,6 +12,7 @@ typedef struct viz_region {
     viz_control control;
     size_t index;
     viz_rect rect;
+    const char *tip; /* in place of the help of its key; valid while the frame is drawn */
 } viz_region;
 
 typedef struct viz_ui {
@@ -22,6 +23,7 @@ typedef struct viz_ui {
     viz_point pointer;
     viz_region hovered, held, editing;
     char typed[24];
+    bool disabled[VIZ_CONTROL_COUNT]; /* drawn dim */
 } viz_ui;
 
 enum {
@@ -40,6 +42,10 @@ static inline viz_font viz_plain(double size, viz_colour colour, viz_align align
     return (viz_font){.size = size, .colour = viz_shade(colour), .align = align};
 }
 
+static inline viz_rgb viz_ink_of(const viz_ui *ui, viz_control control) {
+    return ui->disabled[control] ? viz_dark.axis : viz_dark.ink;
+}
+
 static inline viz_point viz_middle_left(viz_rect r) { return (viz_point){r.x, r.y + r.h / 2}; }
 static inline viz_point viz_middle_right(viz_rect r) {
     return (viz_point){viz_right(r), r.y + r.h / 2};
@@ -53,6 +59,7 @@ viz_rect viz_cut_right(viz_rect *rest, double width, double gap);
 
 /* Note a control's place. True if it is the one in use or under the pointer. */
 bool viz_region_add(viz_ui *ui, viz_control control, size_t index, viz_rect rect);
+void viz_region_tip(viz_ui *ui, const char *tip); /* for the latest region */
 viz_region viz_region_at(const viz_ui *ui, viz_point point);
 viz_rect viz_region_find(const viz_ui *ui, viz_control control, size_t index);
 
@@ -68,9 +75,17 @@ void viz_button(viz_ui *ui, viz_control control, size_t index, viz_rect rect, co
 void viz_switch(viz_ui *ui, viz_control control, viz_rect row, const char *label, bool on);
 void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label);
 
+/* A number that can be typed over. */
+void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, const char *value);
+
+/* Dim text in the middle of a place that has nothing else to show. */
+void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text);
+
 /* A row with a name, a slider and a value that can be typed. `place` is in [0, 1]. */
-void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, const char *value,
-                    double place);
+void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, viz_colour colour,
+                    const char *value, double place);
+
+enum { VIZ_KNOB_REACH = 9 }; /* a press this near to its middle grabs a knob */
 
 /* The part of a slider's region over which its knob travels. */
 static inline viz_rect viz_slider_track(viz_rect region) { return viz_inset(region, 8, 0); }
