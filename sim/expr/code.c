@@ -12,7 +12,7 @@ typedef struct placement {
     uint32_t slot;
 } placement;
 
-static section section_of(const sky_node *node) {
+static section section_of(const sky_graph_node *node) {
     if (node->rate == SKY_NEVER) return CONSTANTS;
     if (node->rate == SKY_EACH_TRIAL) return EACH_TRIAL;
     return node->operation == SKY_OP_INPUT ? INPUTS : EACH_RUN;
@@ -25,7 +25,7 @@ static void mark_needed(const sky_graph *graph, const sky_expr *outputs, size_t 
         places[outputs[i].id].section = section_of(&graph->nodes[outputs[i].id]);
     for (sky_term term = graph->count; term-- > 0;) {
         if (places[term].section == UNUSED) continue;
-        const sky_node *node = &graph->nodes[term];
+        const sky_graph_node *node = &graph->nodes[term];
         places[node->a].section = section_of(&graph->nodes[node->a]);
         places[node->b].section = section_of(&graph->nodes[node->b]);
     }
@@ -49,7 +49,7 @@ static bool allocate(sky_code *code, const sky_graph *graph, const placement *pl
 static uint32_t emit(sky_code *code, const sky_graph *graph, placement *places, section wanted) {
     for (sky_term term = 0; term < graph->count; term++) {
         if (places[term].section != wanted) continue;
-        const sky_node *node = &graph->nodes[term];
+        const sky_graph_node *node = &graph->nodes[term];
         sky_instruction instruction = {node->operation, places[node->a].slot, places[node->b].slot,
                                        node->index};
         if (node->operation == SKY_OP_GUST) {
@@ -87,6 +87,8 @@ void sky_code_free(sky_code *code) {
     free(code->slots);
     free(code->gusts);
     free(code->outputs);
+    free(code->timed);
+    free(code->ranges);
 }
 
 static double trial_value(const sky_code *code, const sky_instruction *step, const sky_draw *draw,

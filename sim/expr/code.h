@@ -13,6 +13,10 @@ typedef struct sky_instruction {
     uint32_t index; /* which input, parameter, draw or gust */
 } sky_instruction;
 
+typedef struct sky_range {
+    double low, high;
+} sky_range;
+
 /* Constants come first, then what changes with each trial, the inputs, and what follows from them.
  */
 typedef struct sky_code {
@@ -22,6 +26,10 @@ typedef struct sky_code {
     size_t output_count, gust_count;
     uint32_t *outputs; /* [output_count] slots */
     sky_gust *gusts;   /* [gust_count] */
+
+    size_t timed_count;
+    uint32_t *timed; /* [timed_count] the switches that depend on time alone, and their operands */
+    sky_range *ranges; /* [count] */
 } sky_code;
 
 /* Free the code whether or not this succeeds. */
@@ -32,5 +40,9 @@ void sky_code_free(sky_code *code);
 /* `quantity` names the stream that uniform and normal draw from. */
 void sky_code_bind(sky_code *code, const sky_draw *draw, const char *quantity);
 void sky_code_run(sky_code *code, const double *inputs, double *outputs);
+
+/* Note which instructions switch with the input numbered `time`. False if memory runs out. */
+bool sky_code_find_switches(sky_code *code, size_t time);
+double sky_code_next_switch(sky_code *code, double t, double end);
 
 #endif

@@ -102,7 +102,7 @@ static sky_term derive_length(sky_graph *graph, sky_term f, sky_term a, sky_term
 
 /* The derivative of f, given those of its operands. */
 static sky_term derive_node(sky_graph *graph, sky_term f, sky_term da, sky_term db) {
-    sky_node node = graph->nodes[f];
+    sky_graph_node node = graph->nodes[f];
     const sky_term a = node.a, b = node.b;
     if (da == SKY_ZERO && db == SKY_ZERO) return SKY_ZERO;
     switch (node.operation) {
@@ -141,7 +141,7 @@ static sky_term answer(const sky_graph *graph, sky_term term) {
 static sky_term walk(sky_graph *graph, sky_term top, uint32_t input, uint32_t question,
                      rule apply) {
     for (sky_term term = top; !answered(graph, top, question);) {
-        const sky_node node = graph->nodes[term];
+        const sky_graph_node node = graph->nodes[term];
         const sky_term operand = answered(graph, node.a, question) ? node.b : node.a;
         if (!answered(graph, operand, question)) {
             graph->nodes[operand].caller = term;

@@ -44,7 +44,8 @@ static bool draw(sky_parser *parser, const sky_call *call, sky_operation standar
     sky_graph *graph = parser->graph;
     const uint32_t index = parser->scope->draws++;
     const sky_numbers *places = parser->scope->places;
-    sky_term drawn = sky_graph_intern(graph, (sky_node){.operation = standard, .index = index});
+    sky_term drawn =
+        sky_graph_intern(graph, (sky_graph_node){.operation = standard, .index = index});
     if (places && index < places->count) {
         const double place = places->items[index];
         drawn = sky_graph_constant(graph, standard == SKY_OP_NORMAL ? 6 * place - 3 : place);
@@ -85,7 +86,8 @@ static bool call_gust(sky_parser *parser, const sky_call *call, sky_term *term) 
                            "in gust(k, seconds), seconds must be positive, and may use only "
                            "numbers and parameters");
     *term = sky_graph_intern(
-        graph, (sky_node){.operation = SKY_OP_GUST, .a = time->term, .b = seconds, .value = k});
+        graph,
+        (sky_graph_node){.operation = SKY_OP_GUST, .a = time->term, .b = seconds, .value = k});
     return true;
 }
 

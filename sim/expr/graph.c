@@ -7,13 +7,13 @@
 
 enum { FIRST_CAPACITY = 64 };
 
-static uint64_t value_bits(const sky_node *node) {
+static uint64_t value_bits(const sky_graph_node *node) {
     uint64_t bits;
     memcpy(&bits, &node->value, sizeof bits);
     return bits;
 }
 
-static uint32_t hash(const sky_node *node) {
+static uint32_t hash(const sky_graph_node *node) {
     const uint64_t parts[] = {value_bits(node), node->operation, node->a, node->b, node->index};
     uint64_t mixed = 0;
     for (size_t i = 0; i < SKY_COUNT(parts); i++) {
@@ -23,13 +23,13 @@ static uint32_t hash(const sky_node *node) {
     return (uint32_t)mixed;
 }
 
-static bool same(const sky_node *x, const sky_node *y) {
+static bool same(const sky_graph_node *x, const sky_graph_node *y) {
     return x->operation == y->operation && x->a == y->a && x->b == y->b && x->index == y->index &&
            value_bits(x) == value_bits(y);
 }
 
 /* The entry of the table that holds this node, or else the empty one that would. */
-static sky_term *find(const sky_graph *graph, const sky_node *node) {
+static sky_term *find(const sky_graph *graph, const sky_graph_node *node) {
     const uint32_t mask = 2 * graph->capacity - 1;
     uint32_t place = hash(node) & mask;
     while (graph->table[place] && !same(&graph->nodes[graph->table[place] - 1], node))
@@ -38,7 +38,7 @@ static sky_term *find(const sky_graph *graph, const sky_node *node) {
 }
 
 static bool reserve(sky_graph *graph, uint32_t capacity) {
-    sky_node *nodes = realloc(graph->nodes, capacity * sizeof *nodes);
+    sky_graph_node *nodes = realloc(graph->nodes, capacity * sizeof *nodes);
     if (!nodes) return false;
     graph->nodes = nodes;
     sky_term *table = calloc(capacity, 2 * sizeof *table);
@@ -50,7 +50,7 @@ static bool reserve(sky_graph *graph, uint32_t capacity) {
     return true;
 }
 
-static sky_rate rate_of(const sky_graph *graph, const sky_node *node) {
+static sky_rate rate_of(const sky_graph *graph, const sky_graph_node *node) {
     if (node->operation == SKY_OP_CONSTANT) return SKY_NEVER;
     if (node->operation == SKY_OP_INPUT) return SKY_EACH_RUN;
     const bool varies =
@@ -58,7 +58,7 @@ static sky_rate rate_of(const sky_graph *graph, const sky_node *node) {
     return varies ? SKY_EACH_RUN : SKY_EACH_TRIAL;
 }
 
-sky_term sky_graph_intern(sky_graph *graph, sky_node node) {
+sky_term sky_graph_intern(sky_graph *graph, sky_graph_node node) {
     if (graph->count == SKY_MAX_TERMS) graph->state = SKY_GRAPH_FULL;
     if (graph->state != SKY_GRAPH_OK) return SKY_ZERO;
     if (graph->count == graph->capacity && !reserve(graph, 2 * graph->capacity)) {
@@ -77,7 +77,8 @@ sky_term sky_graph_intern(sky_graph *graph, sky_node node) {
 
 sky_term sky_graph_constant(sky_graph *graph, double value) {
     /* Adding 0 turns −0 into 0, so that there is one zero. */
-    return sky_graph_intern(graph, (sky_node){.operation = SKY_OP_CONSTANT, .value = value + 0.0});
+    return sky_graph_intern(graph,
+                            (sky_graph_node){.operation = SKY_OP_CONSTANT, .value = value + 0.0});
 }
 
 bool sky_graph_init(sky_graph *graph, sky_error *error) {

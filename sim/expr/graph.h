@@ -18,7 +18,7 @@ enum { SKY_ZERO, SKY_ONE };
 /* How often a value changes. */
 typedef enum sky_rate { SKY_NEVER, SKY_EACH_TRIAL, SKY_EACH_RUN } sky_rate;
 
-typedef struct sky_node {
+typedef struct sky_graph_node {
     sky_operation operation;
     sky_term a, b;
     uint32_t index; /* which input, parameter or draw; the order of a gust's derivative */
@@ -27,7 +27,7 @@ typedef struct sky_node {
     sky_rate rate;
     uint32_t question, answer; /* what the latest walk asked of this node, and found */
     sky_term caller;           /* where that walk came from */
-} sky_node;
+} sky_graph_node;
 
 typedef enum sky_graph_state { SKY_GRAPH_OK, SKY_GRAPH_FULL, SKY_GRAPH_NO_MEMORY } sky_graph_state;
 
@@ -35,8 +35,8 @@ typedef enum sky_graph_state { SKY_GRAPH_OK, SKY_GRAPH_FULL, SKY_GRAPH_NO_MEMORY
 typedef struct sky_graph {
     sky_graph_state state;
     uint32_t count, capacity;
-    sky_node *nodes; /* [capacity] */
-    sky_term *table; /* [2·capacity] a hash table of term + 1; 0 where empty */
+    sky_graph_node *nodes; /* [capacity] */
+    sky_term *table;       /* [2·capacity] a hash table of term + 1; 0 where empty */
 } sky_graph;
 
 bool sky_graph_init(sky_graph *graph, sky_error *error);
@@ -44,7 +44,7 @@ void sky_graph_free(sky_graph *graph);
 bool sky_graph_check(const sky_graph *graph, sky_error *error);
 
 /* The term with this operation, operands, index and value, just as given. */
-sky_term sky_graph_intern(sky_graph *graph, sky_node node);
+sky_term sky_graph_intern(sky_graph *graph, sky_graph_node node);
 sky_term sky_graph_constant(sky_graph *graph, double value);
 
 /* The simplest term known to equal the operation on a, or on a and b. */

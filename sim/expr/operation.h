@@ -27,7 +27,7 @@ typedef enum sky_operation {
 
     /* With one. */
     SKY_OP_NEGATE,
-    SKY_OP_ABS,
+    SKY_OP_ABS, /* from here to ROUND, each has a kink or jumps */
     SKY_OP_SIGN,
     SKY_OP_STEP,
     SKY_OP_FLOOR,

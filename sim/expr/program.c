@@ -4,6 +4,7 @@
 #include "sim/expr/parser.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -35,7 +36,7 @@ static void declare(sky_program *program, const char *name, sky_term term) {
 
 static sky_term leaf(sky_program *program, sky_operation operation, size_t index) {
     return sky_graph_intern(&program->graph,
-                            (sky_node){.operation = operation, .index = (uint32_t)index});
+                            (sky_graph_node){.operation = operation, .index = (uint32_t)index});
 }
 
 sky_program *sky_program_create(const sky_draw *draw, sky_error *error) {
@@ -136,7 +137,11 @@ bool sky_program_compile(sky_program *program, const sky_expr *outputs, size_t c
         return false;
     }
     sky_code_free(&program->code);
-    return sky_code_init(&program->code, &program->graph, outputs, count, error);
+    if (!sky_code_init(&program->code, &program->graph, outputs, count, error)) return false;
+    const sky_symbol *time = sky_scope_find(&program->scope, "t", program->scope.parameters);
+    return !time ||
+           sky_code_find_switches(&program->code, program->graph.nodes[time->term].index) ||
+           sky_out_of_memory(error);
 }
 
 void sky_program_bind(sky_program *program, const sky_draw *draw) {
@@ -145,6 +150,15 @@ void sky_program_bind(sky_program *program, const sky_draw *draw) {
 
 void sky_program_run(sky_program *program, const double *inputs, double *outputs) {
     sky_code_run(&program->code, inputs, outputs);
+}
+
+double sky_program_next_switch(sky_program *program, double t, double end) {
+    return sky_code_next_switch(&program->code, t, end);
+}
+
+double sky_program_past_switch(sky_program *program, double t) {
+    const double later = t * (1 + 16 * DBL_EPSILON);
+    return sky_code_next_switch(&program->code, t, later) <= later ? later : t;
 }
 
 static bool evaluate(sky_program *program, const sky_string *formula, const sky_draw *draw,

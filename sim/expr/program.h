@@ -53,6 +53,13 @@ void sky_program_bind(sky_program *program, const sky_draw *draw);
 
 void sky_program_run(sky_program *program, const double *inputs, double *outputs);
 
+/* The first time in (t, end] by which a term in the input named t alone has jumped or kinked, to
+ * rounding; infinite if there is none. */
+double sky_program_next_switch(sky_program *program, double t, double end);
+
+/* The time to evaluate at on a tick: t, or just after if only rounding keeps a switch from t. */
+double sky_program_past_switch(sky_program *program, double t);
+
 /* A formula's calls of uniform and normal. */
 typedef struct sky_variates {
     /* May be NULL. It fixes them, from 0 to 1 over a uniform range or ±3 standard deviations. */

@@ -5,7 +5,7 @@
 enum { LARGEST_PRODUCT = 16 };
 
 static sky_term plain(sky_graph *graph, sky_operation operation, sky_term a, sky_term b) {
-    return sky_graph_intern(graph, (sky_node){.operation = operation, .a = a, .b = b});
+    return sky_graph_intern(graph, (sky_graph_node){.operation = operation, .a = a, .b = b});
 }
 
 /* One order for operands that commute, so that a + b and b + a are one node. Constants go first. */
@@ -20,7 +20,7 @@ static bool is(const sky_graph *graph, sky_term term, sky_operation operation) {
 }
 
 static sky_term negate(sky_graph *graph, sky_term a) {
-    const sky_node node = graph->nodes[a];
+    const sky_graph_node node = graph->nodes[a];
     if (node.operation == SKY_OP_CONSTANT) return sky_graph_constant(graph, -node.value);
     if (node.operation == SKY_OP_NEGATE) return node.a;
     if (node.operation == SKY_OP_MULTIPLY && sky_graph_is_constant(graph, node.a))
@@ -68,7 +68,7 @@ static bool has_exact_inverse(double value) {
 
 static sky_term divide(sky_graph *graph, sky_term a, sky_term b) {
     if (a == SKY_ZERO || b == SKY_ONE) return a;
-    const sky_node below = graph->nodes[b];
+    const sky_graph_node below = graph->nodes[b];
     if (below.operation == SKY_OP_CONSTANT && has_exact_inverse(below.value))
         return scale(graph, sky_graph_constant(graph, 1 / below.value), a);
     if (below.operation == SKY_OP_CONSTANT && is(graph, a, SKY_OP_NEGATE)) {

@@ -13,7 +13,9 @@ typedef struct formula_reference {
 } formula_reference;
 
 static void at(sky_reference *reference, double t, double *values) {
-    sky_program_run(((formula_reference *)reference)->program, &t, values);
+    sky_program *program = ((formula_reference *)reference)->program;
+    t = sky_program_past_switch(program, t);
+    sky_program_run(program, &t, values);
 }
 
 static bool begin(sky_reference *reference, const sky_draw *draw, sky_error *error) {

@@ -340,6 +340,33 @@ TEST(a_name_with_two_meanings_is_refused) {
     sky_program_destroy(program);
 }
 
+static double next_switch(const char *text, double t, double end) {
+    sky_program *program = compile(text, NULL);
+    const double found = sky_program_next_switch(program, t, end);
+    sky_program_destroy(program);
+    return found;
+}
+
+TEST(the_briefest_pulse_is_found_however_it_is_written) {
+    sky_random random = sky_random_for(1, 0, "pulses");
+    for (int i = 0; i < 20; i++) {
+        const double on = 1 + sky_random_uniform(&random), half = 1e-5, mid = on + half;
+        const char *const pulses[] = {
+            test_format("x*(step(t - %.17g) - step(t - %.17g))", on, mid),
+            test_format("step(%g - abs(t - %.17g))", half, mid),
+            test_format("step(1e-10 - (t - %.17g)^2)", mid),
+            test_format("max(0, 1 - ((t*one - %.17g)/%g)^2)", mid, half),
+            test_format("sign(cos(t - %.17g) - cos(%g))", mid, half),
+            test_format("step(1e-5 - mod(t - %.17g, p))", on),
+        };
+        for (size_t k = 0; k < SKY_COUNT(pulses); k++) {
+            expect(pulses[k], next_switch(pulses[k], 1, 2), on, 1e-10);
+            assert_true(isinf(next_switch(pulses[k], on + 3 * half, on + 1)));
+        }
+    }
+    assert_true(isinf(next_switch("sign(x - t) + sin(t) + step(p)", 0, 9)));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(values_match_c),
@@ -354,6 +381,7 @@ int main(void) {
         cmocka_unit_test(any_text_is_accepted_or_refused),
         cmocka_unit_test(parameter_names_are_checked),
         cmocka_unit_test(a_name_with_two_meanings_is_refused),
+        cmocka_unit_test(the_briefest_pulse_is_found_however_it_is_written),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
