@@ -3,6 +3,7 @@
 #define CLI_CONSOLE_H
 
 #include "cli/command.h"
+#include "io/notes.h"
 
 #include <skysim/sim.h>
 
@@ -29,6 +30,7 @@ void cli_note(const cli_args *args, const char *format, ...) SKY_PRINTF(2, 3);
 
 /* A line that starts with "warning: ". */
 void cli_warn(const char *format, ...) SKY_PRINTF(1, 2);
+void cli_warn_notes(const sky_notes *notes); /* may be NULL */
 
 /* A bar on a terminal, and a line every few seconds elsewhere. It serves one thread at a time. */
 typedef struct cli_progress {

@@ -3,8 +3,8 @@
 #include "cli/console.h"
 #include "cli/examples.h"
 #include "cli/output.h"
-#include "cli/robot_starter.h"
 #include "io/text.h"
+#include "sim/robot/starter.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -117,7 +117,10 @@ static bool write_example(const cli_args *args, const cli_example *scenario, con
 
 static bool write_for_robot(const cli_args *args, const char *path, sky_error *error) {
     if (!may_write(args, path, error)) return false;
-    char *text = cli_robot_starter(cli_text(args, &urdf_flag), beside(path, ".").text, error);
+    sky_notes notes;
+    char *text =
+        sky_robot_starter(cli_text(args, &urdf_flag), beside(path, ".").text, &notes, error);
+    if (text) cli_warn_notes(&notes);
     const bool written = text && write_text(args, path, text, error);
     free(text);
     return written;

@@ -1,8 +1,10 @@
 // Forward dynamics of one URDF arm, by skysim and by Pinocchio's articulated-body algorithm, in
 // turn. scripts/compare-pinocchio builds and runs it.
 #include <pinocchio/algorithm/aba.hpp>
-#include <pinocchio/parsers/urdf.hpp>
-#include <skysim/robot.h>
+
+extern "C" {
+#include "sim/robot/assembly.h"
+}
 
 #include <algorithm>
 #include <cstdio>
@@ -12,19 +14,29 @@
 using Vector = Eigen::VectorXd;
 using RowMajor = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 
-static sky_body body_of(const pinocchio::Model &model, const pinocchio::Data &data, size_t joint) {
-    sky_body body = {};
-    body.parent = model.parents[joint] ? model.parents[joint] - 1 : size_t{SKY_GROUND};
-    body.joint = joint - 1;
-    body.scale = 1;
-    Eigen::Vector3d::Map(body.mount.position) = model.jointPlacements[joint].translation();
-    RowMajor::Map(body.mount.rotation) = model.jointPlacements[joint].rotation();
-    const Eigen::MatrixXd motion = data.joints[joint].S().matrix();
-    body.prismatic = motion.topRows(3).norm() > 0;
-    Eigen::Vector3d::Map(body.axis) = motion.topRows(3) + motion.bottomRows(3);
-    Eigen::Matrix<double, 10, 1>::Map(body.inertial) = model.inertias[joint].toDynamicParameters();
-    std::swap(body.inertial[SKY_IXZ], body.inertial[SKY_IYY]);
-    return body;
+// The joint types that Pinocchio's URDF parser would pick: those along an axis are faster.
+static pinocchio::JointModel joint_of(const sky_body &body) {
+    const Eigen::Vector3d axis(body.axis);
+    if (body.prismatic) return pinocchio::JointModelPrismaticUnaligned(axis);
+    if (axis.x() == 1) return pinocchio::JointModelRX();
+    if (axis.y() == 1) return pinocchio::JointModelRY();
+    if (axis.z() == 1) return pinocchio::JointModelRZ();
+    return pinocchio::JointModelRevoluteUnaligned(axis);
+}
+
+// That parser is compiled for another processor's alignment, so the bodies come from ours.
+static pinocchio::Model model_of(const sky_robot_description &robot) {
+    pinocchio::Model model;
+    for (size_t b = 0; b < robot.body_count; b++) {
+        sky_body body = robot.bodies[b];
+        const pinocchio::SE3 mount(RowMajor(body.mount.rotation), Eigen::Vector3d(body.mount.position));
+        const size_t parent = body.parent == SKY_GROUND ? 0 : body.parent + 1;
+        std::swap(body.inertial[SKY_IXZ], body.inertial[SKY_IYY]);
+        model.appendBodyToJoint(model.addJoint(parent, joint_of(body), mount, std::to_string(b)),
+            pinocchio::Inertia::FromDynamicParameters(Eigen::Matrix<double, 10, 1>(body.inertial)));
+        model.armature[b] = robot.armature[body.joint];
+    }
+    return model;
 }
 
 // Nanoseconds of this thread's CPU time for one call, over all the states.
@@ -43,18 +55,17 @@ static double median(std::vector<double> values) {
 
 int main(int argc, char **argv) {
     if (argc != 2) return std::fputs("usage: pinocchio_aba URDF\n", stderr), 2;
-    pinocchio::Model model;
-    pinocchio::urdf::buildModel(argv[1], model);
-    if (model.nq != model.njoints - 1) return std::fputs("give revolute or prismatic joints\n", stderr), 2;
-    pinocchio::Data data(model);
-    std::vector<sky_body> bodies;
-    for (size_t joint = 1; joint < model.joints.size(); joint++) bodies.push_back(body_of(model, data, joint));
-    const sky_robot_description description = {
-        sizeof description, bodies.size(), bodies.size(), bodies.data(), 0, nullptr, {}, {0, 0, -9.81}};
     sky_error error;
-    sky_robot *robot = sky_robot_create(&description, &error);
+    const sky_strings all = {};
+    sky_urdf *urdf = sky_urdf_read(argv[1], &error);
+    sky_assembly *arm = urdf ? sky_assemble(urdf, &all, &error) : nullptr;
+    sky_robot *robot = arm ? sky_robot_create(&arm->description, &error) : nullptr;
     sky_workspace *workspace = robot ? sky_workspace_create(robot, &error) : nullptr;
     if (!workspace) return std::puts(error.message), 1;
+    if (arm->description.body_count != arm->description.joints)
+        return std::puts("Pinocchio's ABA allows no mimics"), 1;
+    const pinocchio::Model model = model_of(arm->description);
+    pinocchio::Data data(model);
 
     std::vector<Vector> states(1000);
     for (Vector &state : states) state = 2 * Vector::Random(model.nv);
@@ -77,5 +88,7 @@ int main(int argc, char **argv) {
                 median(ours) / std::min(median(local), median(world)), gap);
     sky_workspace_destroy(workspace);
     sky_robot_destroy(robot);
+    free(arm);
+    sky_urdf_destroy(urdf);
     return gap < 1e-10 ? 0 : 1;
 }

@@ -18,6 +18,8 @@ static bool choose(sky_assembly *self, const sky_urdf_joint *joint, sky_error *e
     if (joint->leader)
         return sky_refuse(error, "joint \"%s\" mimics \"%s\"; list only that one, and it follows",
                           joint->name, joint->leader->name);
+    if (joint->mimic && !sky_urdf_find_joint(self->urdf, joint->mimic, error))
+        return sky_error_prefix(error, "joint \"%s\" is a mimic, but ", joint->name), false;
     for (size_t j = 0; j < *joints; j++)
         if (self->controlled[j] == joint)
             return sky_refuse(error, "joint \"%s\" is listed twice", joint->name);

@@ -126,16 +126,6 @@ static bool check_one_root(const sky_urdf *urdf, sky_error *error) {
     return true;
 }
 
-static bool find_leaders(sky_urdf *urdf, sky_error *error) {
-    for (size_t i = 0; i < urdf->joint_count; i++) {
-        sky_urdf_joint *joint = &urdf->joints[i];
-        if (!joint->mimic) continue;
-        joint->leader = sky_urdf_find_joint(urdf, joint->mimic, error);
-        if (!joint->leader) return blame(urdf, joint, "mimic", error);
-    }
-    return true;
-}
-
 static bool shorten_chain(const sky_urdf *urdf, sky_urdf_joint *joint, sky_error *error) {
     for (size_t steps = 0; joint->leader && joint->leader->leader; steps++) {
         const sky_urdf_joint *leader = joint->leader;
@@ -158,8 +148,9 @@ bool sky_urdf_connect(sky_urdf *urdf, sky_error *error) {
     for (size_t i = 0; i < urdf->link_count; i++) urdf->links[i].joint = &weld;
     for (size_t i = 0; i < urdf->joint_count; i++)
         if (!attach(urdf, &urdf->joints[i], error)) return false;
-    if (!order_links(urdf, error) || !check_one_root(urdf, error) || !find_leaders(urdf, error))
-        return false;
+    if (!order_links(urdf, error) || !check_one_root(urdf, error)) return false;
+    for (sky_urdf_joint *joint = urdf->joints; joint < urdf->joints + urdf->joint_count; joint++)
+        if (joint->mimic) joint->leader = sky_urdf_find_joint(urdf, joint->mimic, NULL);
     for (size_t i = 0; i < urdf->joint_count; i++)
         if (!shorten_chain(urdf, &urdf->joints[i], error)) return false;
     return true;

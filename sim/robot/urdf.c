@@ -135,7 +135,7 @@ static bool is_known(reader *self, const sky_xml *at, const char *word, const ch
         if (strcmp(word, *words) == 0) return true;
         sky_nearest_offer(&nearest, *words);
     }
-    if (nearest.distance <= (strlen(word) > 4 ? 2U : 1U))
+    if (nearest.distance <= (strlen(nearest.best) > 6 ? 2U : 1U))
         sky_urdf_note(&self->urdf->notes, self->urdf, at,
                       "\"%s\" is not a word of URDF, and is passed over; did you mean \"%s\"?",
                       word, nearest.best);
@@ -229,6 +229,19 @@ static void read_joint(reader *self, const sky_xml *element, sky_urdf_joint *joi
     read_numbers(self, mimic, "offset", &joint->offset, 1);
 }
 
+static void note_stuck_joints(sky_urdf *urdf) {
+    const sky_urdf_joint *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < urdf->joint_count; i++)
+        if (sky_urdf_is_stuck(&urdf->joints[i]) && !count++) first = &urdf->joints[i];
+    if (first)
+        sky_urdf_note(&urdf->notes, urdf, first->element,
+                      "joint \"%s\" can hardly move: its friction, %g, %s its effort, %g%s",
+                      first->name, first->friction,
+                      first->friction > first->effort ? "exceeds" : "equals", first->effort,
+                      count > 1 ? ". So it is with other joints" : "");
+}
+
 static bool read_robot(sky_urdf *urdf, sky_error *error) {
     const sky_xml *root = urdf->root;
     if (strcmp(root->name, "mujoco") == 0)
@@ -249,6 +262,7 @@ static bool read_robot(sky_urdf *urdf, sky_error *error) {
         else if (link) read_link(&self, part, &urdf->links[urdf->link_count++]);
         else if (joint) read_joint(&self, part, &urdf->joints[urdf->joint_count++]);
     }
+    if (!self.refused) note_stuck_joints(urdf);
     return !self.refused;
 }
 

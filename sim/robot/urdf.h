@@ -31,10 +31,15 @@ struct sky_urdf_joint {
 
     /* A mimic stands at multiplier · leader + offset. Chains are followed to their end, so the
      * leader is no mimic. */
-    const char *mimic;
-    const sky_urdf_joint *leader; /* NULL if this is no mimic */
+    const char *mimic; /* NULL if this is no mimic */
+    const sky_urdf_joint
+        *leader; /* NULL too if there is no such joint: then it can only be locked */
     double multiplier, offset;
 };
+
+static inline bool sky_urdf_is_stuck(const sky_urdf_joint *joint) {
+    return joint->friction > 0 && joint->friction >= joint->effort;
+}
 
 typedef struct sky_urdf_link {
     const sky_xml *element; /* for the ground, the <robot> */

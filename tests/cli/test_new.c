@@ -1,4 +1,7 @@
+#include "tests/sim/robots.h"
 #include "tests/support/program.h"
+
+#include <string.h>
 
 /* It spares `check` a pilot run. */
 #define ANY_KERNEL " --set 'learner.kernel={signal: 1, noise: 0.1, lengths: 1}'"
@@ -66,6 +69,72 @@ TEST(a_robots_starter_moves_with_its_file_and_stays_within_the_ranges) {
     assert_status(test_skysim("check far/robot.yaml" ANY_KERNEL), 0);
 }
 
+#define WEIGHT(mass, x, inertia) INERTIAL("xyz='" #x " 0 0'", mass, inertia, inertia, inertia)
+#define ABOUT_Y(name, parent, child, inside)                                                       \
+    JOINT(name, "revolute", parent, child, "<axis xyz='0 1 0'/>" inside)
+
+/* Writes r.yaml, and returns what `new` said. */
+static const char *start(const char *urdf) {
+    test_write("r.urdf", urdf);
+    const test_outcome outcome = test_skysim("new r.yaml --urdf r.urdf --force");
+    assert_status(outcome, 0);
+    return outcome.err;
+}
+
+static void assert_learning_shows(void) {
+    const test_outcome outcome = test_skysim("run r.yaml --json --no-figures");
+    assert_status(outcome, 0);
+    assert_near(test_json_number(outcome.out, ".saturation"), 0, 0);
+    assert_near(test_json_number(outcome.out, ".out_of_range"), 0, 0);
+    assert_between(test_json_number(outcome.out, ".tracking_rms"), 0,
+                   tracking("r.yaml --case none") / 5);
+}
+
+TEST(joints_that_cannot_be_controlled_are_locked_with_a_note) {
+    const char *said = start(ROBOT(
+        JOINT("free", "floating", "world", "base", "") LINK("arm", WEIGHT(2, 0.5, 0.01))
+            ABOUT_Y("j", "base", "arm", "") LINK("finger", "") ABOUT_Y("grip", "arm", "finger", "")
+                LINK("thumb", UNIT_BODY) ABOUT_Y("copy", "arm", "thumb", "<mimic joint='gone'/>")));
+    assert_contains(said, "they move no mass: \"grip\"");
+    assert_contains(said, "\"free\", \"copy\"");
+    assert_learning_shows();
+
+    const char *parts = "";
+    for (int i = 0; i < SKY_MAX_JOINTS + 2; i++) /* the first two are the lightest */
+        parts = test_format("%s" LINK("l%d", "%s") ABOUT_Y("j%d", "base", "l%d", ""), parts, i,
+                            i < 2 ? WEIGHT(0.1, 0.1, 0.01) : UNIT_BODY, i, i);
+    assert_contains(start(test_format(ROBOT("%s"), parts)), "least mass: \"j0\", \"j1\"\n");
+    assert_contains(test_skysim("check r.yaml --case none").out, "32 joints");
+}
+
+TEST(a_robot_with_no_masses_moves_its_armature) {
+    assert_contains(start(ROBOT(LINK("arm", "") ABOUT_Y("j", "base", "arm", ""))), "armature");
+    assert_learning_shows();
+}
+
+/* Level, it would take 9.81 N·m. */
+#define WEAK_ARM(range)                                                                            \
+    ROBOT(LINK("arm", WEIGHT(2, 0.5, 0.01))                                                        \
+              ABOUT_Y("weak", "base", "arm", "<limit " range " effort='5'/>"))
+
+TEST(the_path_and_payload_fit_the_efforts_where_they_can) {
+    assert_null(strstr(start(WEAK_ARM("lower='-3' upper='3'")), "warning"));
+    assert_null(strstr(test_read(test_path("r.yaml")), "actuators"));
+    assert_learning_shows();
+
+    assert_contains(start(WEAK_ARM("lower='-0.5' upper='0.5'")), "\"weak\" cannot hold its load");
+    assert_learning_shows();
+}
+
+TEST(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes) {
+    const char *named = "its friction, 10, exceeds its effort, 0.7";
+    assert_contains(start(ROBOT(LINK("arm", WEIGHT(0.02, 0.02, 1e-5)) ABOUT_Y(
+                        "j", "base", "arm", "<limit effort='0.7'/><dynamics friction='10'/>"))),
+                    named);
+    assert_contains(test_read(test_path("r.yaml")), "method: bdf");
+    assert_status(test_skysim("run r.yaml --no-figures"), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_starter_runs_and_learning_helps_in_it),
@@ -73,6 +142,10 @@ int main(void) {
         cmocka_unit_test(nothing_is_overwritten_without_force),
         cmocka_unit_test(mistakes_are_named),
         cmocka_unit_test(a_robots_starter_moves_with_its_file_and_stays_within_the_ranges),
+        cmocka_unit_test(joints_that_cannot_be_controlled_are_locked_with_a_note),
+        cmocka_unit_test(a_robot_with_no_masses_moves_its_armature),
+        cmocka_unit_test(the_path_and_payload_fit_the_efforts_where_they_can),
+        cmocka_unit_test(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
