@@ -8,9 +8,9 @@ target_link_libraries(native PRIVATE sky_cli Python::Module Python::NumPy)
 target_link_options(native PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
 set_target_properties(native PROPERTIES PREFIX _ SUFFIX .abi3.so)
 
-install(TARGETS native DESTINATION skysim COMPONENT python EXCLUDE_FROM_ALL)
 if(SKBUILD)
-  install(TARGETS skysim DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python EXCLUDE_FROM_ALL)
+  install(TARGETS native skysim DESTINATION skysim COMPONENT python)
+  install(PROGRAMS wheel/launch.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME skysim COMPONENT python)
 endif()
 
 option(SKYSIM_OWN_FONTS "Use the fonts that scripts/build-wheel puts in the package" OFF)
