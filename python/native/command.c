@@ -11,7 +11,8 @@
 
 /* Naming these, rather than all commands, keeps the window's libraries out of the module. */
 static const cli_command *const commands[] = {&cli_run_command, &cli_trials_command,
-                                              &cli_tune_command, &cli_check_command};
+                                              &cli_tune_command, &cli_stress_command,
+                                              &cli_check_command};
 
 typedef struct bridge {
     cli_host host;

@@ -22,11 +22,6 @@ void py_free(PyObject *object) {
 }
 
 static PyArrayObject *as_doubles(PyObject *object, const char *name) {
-    if (PyArray_Check(object)) { /* the common case, which numpy's converter is slow to see */
-        PyArrayObject *array = (PyArrayObject *)object;
-        if (PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY_RO(array))
-            return (PyArrayObject *)Py_NewRef(object);
-    }
     PyObject *array = PyArray_FROM_OTF(object, NPY_DOUBLE, NPY_ARRAY_IN_ARRAY);
     if (!array &&
         (PyErr_ExceptionMatches(PyExc_TypeError) || PyErr_ExceptionMatches(PyExc_ValueError))) {

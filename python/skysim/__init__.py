@@ -1,6 +1,6 @@
 """Simulate tracking control that learns what its model misses, and run the same code on a robot."""
 
-from ._commands import Campaign, Trial, Tuning, check, run, trials, tune
+from ._commands import Campaign, Trial, Tuning, check, run, stress, trials, tune
 from ._host import Draw, Law, LawInput, Plant, SimulationWarning
 from ._learner import Learner, fit_kernel
 from ._native import Error, InputError
@@ -22,6 +22,7 @@ __all__ = [
     "check",
     "fit_kernel",
     "run",
+    "stress",
     "trials",
     "tune",
 ]

@@ -117,6 +117,22 @@ def tune(
         return Tuning(host.summary, _read_table(folder / "trials.csv"), host.notes, tuned)
 
 
+def stress(
+    scenario: Scenario,
+    set: Mapping[str, Any] | None = None,
+    *,
+    law: Law | None = None,
+    plant: Plant | None = None,
+    out: Folder = None,
+    **flags: Any,
+) -> dict[str, Any]:
+    """Search the draws for one that misses a requirement: the summary of `skysim stress`."""
+    host = Host(law, plant)
+    with _results(host, out) as (_, output):
+        _execute("stress", scenario, host, {**flags, **output, "set": set})
+    return host.summary
+
+
 def check(
     scenario: Scenario,
     set: Mapping[str, Any] | None = None,
@@ -169,7 +185,7 @@ def _execute(command: str, scenario: Scenario, host: Host, flags: dict[str, Any]
 
     offered = {"controller": host.law, "plant": host.plant}
     choices = [f"--set={key}.extension=python" for key, it in offered.items() if it is not None]
-    if choices and command in ("trials", "tune"):
+    if choices and command not in ("run", "check"):
         flags["jobs"] = 1  # the user's object then sees one trial at a time
     words = [command, *_flag_words(flags), *choices, "--json", "--", operand]
     try:

@@ -8,15 +8,22 @@
 #include <libgen.h>
 #include <stdio.h>
 
+static const char *const fonts[] = {"Inter-Regular.otf", "Inter-Bold.otf", "DejaVuSans.ttf",
+                                    "DejaVuSans-Bold.ttf"};
+
 __attribute__((constructor)) static void use_own_fonts(void) {
-    static const char here = 0;
     Dl_info binary;
-    if (!dladdr(&here, &binary)) return;
-    char path[SKY_MAX_PATH], folder[SKY_MAX_PATH + 32];
+    if (!dladdr(fonts, &binary)) return;
+    char path[SKY_MAX_PATH], file[SKY_MAX_PATH];
     snprintf(path, sizeof path, "%s", binary.dli_fname);
-    snprintf(folder, sizeof folder, "%s/fonts", dirname(path));
+    const char *folder = dirname(path);
     FcConfig *config = FcConfigCreate();
     if (!config) return;
-    if (FcConfigAppFontAddDir(config, (const FcChar8 *)folder)) FcConfigSetCurrent(config);
+    /* File by file, because a whole folder would need a cache. */
+    for (size_t i = 0; i < sizeof fonts / sizeof *fonts; i++) {
+        snprintf(file, sizeof file, "%s/fonts/%s", folder, fonts[i]);
+        FcConfigAppFontAddFile(config, (const FcChar8 *)file);
+    }
+    FcConfigSetCurrent(config);
     FcConfigDestroy(config);
 }

@@ -172,6 +172,13 @@ def test_a_plant_in_python_follows_its_closed_form():
     np.testing.assert_allclose(trial.trace["q1"], expected, atol=1e-5)
 
 
+def test_stress_finds_the_draw_that_a_plant_in_python_fails_at():
+    """Without a law the largest ‖z‖ rises with k, and is 2.5/√3 = 1.443 at k = 8."""
+    scenario = {**SPRING, "duration": 2, "reference": 1, "requirements": {"tracking_max": 1.443}}
+    found = skysim.stress(scenario, budget=40, plant=Spring(), law=lambda now: 0)
+    assert found["found"] and found["drawn"]["k"] > 8
+
+
 def test_objects_with_state_see_one_trial_at_a_time():
     class Integral:
         def begin(self, draw):
