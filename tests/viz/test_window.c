@@ -7,12 +7,6 @@
 
 #define NO_DISPLAY "env -u DISPLAY -u WAYLAND_DISPLAY -u SDL_VIDEODRIVER '" SKYSIM "' "
 
-static void needs_a_window(void) {
-    if (HAS_WINDOW && test_shell("command -v Xvfb && command -v xdotool").status == 0) return;
-    print_message("skipped: it needs a build with SDL2, and Xvfb and xdotool\n");
-    skip();
-}
-
 /* Run drive.sh: it drags kp between two places along its slider, pauses, saves and quits. */
 static const char *drive(const char *name, double scale, double from, double to) {
     test_user twin; /* says where the slider is */
@@ -36,7 +30,7 @@ static double saved_kp(const char *path) {
 }
 
 TEST(a_dragged_gain_is_saved_and_runs) {
-    needs_a_window();
+    test_need_display();
     const char *saved = drive("drag", 1, 0.3, 0.72);
     const double kp = saved_kp(saved);
     assert_between(kp, 80, 125); /* three quarters along 0.1 … 1000 */
@@ -47,7 +41,7 @@ TEST(a_dragged_gain_is_saved_and_runs) {
 }
 
 TEST(at_scale_two_a_click_on_the_middle_gives_the_middle_value) {
-    needs_a_window();
+    test_need_display();
     assert_near(saved_kp(drive("dense", 2, 0.5, 0.5)), 10, 0);
 }
 

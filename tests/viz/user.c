@@ -2,8 +2,13 @@
 
 #include "io/clock.h"
 
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 const char test_two_joints[] =
     "duration: 2\n"
@@ -41,12 +46,74 @@ void test_user_open(test_user *user, const char *name, const char *scenario, dou
     user->session = viz_app_session(user->app);
 }
 
+void test_need_display(void) {
+    if (HAS_WINDOW && test_shell("command -v Xvfb && command -v xdotool").status == 0) return;
+    print_message("skipped: it needs a build with SDL2, and Xvfb and xdotool\n");
+    skip();
+}
+
+/* Xvfb picks a free display and writes its number. It ends with this program at the latest. */
+static pid_t start_display(viz_size size) {
+    int ends[2];
+    assert_int_equal(pipe(ends), 0);
+    const char *pipe_end = test_format("%d", ends[1]),
+               *screen = test_format("%dx%dx24", size.width, size.height);
+    const pid_t child = fork();
+    if (child == 0) {
+        prctl(PR_SET_PDEATHSIG, SIGTERM);
+        execlp("Xvfb", "Xvfb", "-displayfd", pipe_end, "-screen", "0", screen, "-nolisten", "tcp",
+               "-noreset", NULL);
+        _exit(127);
+    }
+    close(ends[1]);
+    FILE *stream = fdopen(ends[0], "r");
+    char number[16] = "";
+    assert_non_null(fgets(number, sizeof number, stream));
+    fclose(stream);
+    setenv("DISPLAY", test_format(":%d", atoi(number)), 1);
+    return child;
+}
+
+void test_user_show(test_user *user, viz_size size) {
+    user->display = start_display(size);
+    /* Keep SDL away from the user's own desktop, session bus and input method. */
+    setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:", 1);
+    setenv("DBUS_SYSTEM_BUS_ADDRESS", "disabled:", 1);
+    unsetenv("WAYLAND_DISPLAY"), unsetenv("SDL_VIDEODRIVER"), unsetenv("XMODIFIERS");
+    sky_error error;
+    user->window =
+        viz_app_resize(user->app, size, &error) ? viz_window_open(user->app, size, &error) : NULL;
+    if (!user->window) fail_msg("%s", error.message);
+    test_xdotool(user, "search --name skysim windowfocus --sync");
+}
+
+void test_user_close(test_user *user) {
+    if (user->window) viz_window_close(user->window);
+    if (user->display > 0) kill(user->display, SIGTERM), waitpid(user->display, NULL, 0);
+    viz_app_destroy(user->app);
+}
+
+/* The last command waits for the display, and a frame stops at each press. */
+void test_xdotool(test_user *user, const char *commands) {
+    assert_status(test_shell("xdotool %s getmouselocation", commands), 0);
+    for (int frame = 0; frame < 40; frame++)
+        assert_true(viz_window_frame(user->window, false, NULL));
+}
+
 static void refresh(test_user *user) {
     if (viz_app_update(user->app)) viz_app_draw(user->app);
 }
 
+static const char *x_key(int key) {
+    static const char *const named[] = {"BackSpace", "Return", "Escape", "Right", "Up", "Down",
+                                        "Home",      "End",    "Prior",  "Next",  "F1"};
+    if (key >= VIZ_KEY_CONTROL) return test_format("ctrl+%c", key - VIZ_KEY_CONTROL);
+    return key >= VIZ_KEY_BACKSPACE ? named[key - VIZ_KEY_BACKSPACE] : test_format("0x%x", key);
+}
+
 static void send_key(test_user *user, int key) {
-    viz_app_input(user->app, (viz_input){.kind = VIZ_KEY_PRESSED, .key = key});
+    if (user->window) test_xdotool(user, test_format("key --delay 0 %s", x_key(key)));
+    else viz_app_input(user->app, (viz_input){.kind = VIZ_KEY_PRESSED, .key = key});
 }
 
 void test_press(test_user *user, int key) {
@@ -54,18 +121,32 @@ void test_press(test_user *user, int key) {
     send_key(user, key);
 }
 
-void test_click(test_user *user, viz_control control, size_t index) {
+viz_rect test_place(test_user *user, viz_control control, size_t index) {
     refresh(user);
     const viz_rect place = viz_app_find(user->app, control, index);
-    assert_true(place.w > 0);
-    viz_app_input(user->app, (viz_input){.kind = VIZ_POINTER_PRESSED, .at = viz_centre(place)});
-    viz_app_input(user->app, (viz_input){.kind = VIZ_POINTER_RELEASED, .at = viz_centre(place)});
+    assert_true(place.w > 0 && place.h > 0);
+    return place;
+}
+
+void test_click(test_user *user, viz_control control, size_t index) {
+    const viz_point at = viz_centre(test_place(user, control, index));
+    if (user->window) {
+        test_xdotool(user, test_format("mousemove %.0f %.0f mousedown 1 mouseup 1", at.x, at.y));
+        return;
+    }
+    viz_app_input(user->app, (viz_input){.kind = VIZ_POINTER_PRESSED, .at = at});
+    viz_app_input(user->app, (viz_input){.kind = VIZ_POINTER_RELEASED, .at = at});
 }
 
 void test_type(test_user *user, const char *slider, const char *text) {
     test_click(user, VIZ_VALUE, viz_app_slider(user->app, slider));
     for (; *text; text++) send_key(user, *text);
     test_press(user, VIZ_KEY_ENTER);
+}
+
+void test_choose(test_user *user, viz_menu menu, size_t item) {
+    test_click(user, VIZ_OPEN_MENU, menu);
+    test_click(user, VIZ_MENU_ITEM, item);
 }
 
 static void wait_a_moment(test_user *user, int64_t since_ns) {
@@ -79,6 +160,11 @@ void test_wait_for_ticks(test_user *user, uint64_t ticks) {
     while (viz_history_ticks(user->session->run.history) < ticks &&
            !viz_session_failed(user->session))
         wait_a_moment(user, since_ns);
+}
+
+void test_wait_for_trials(test_user *user) {
+    const int64_t since_ns = sky_clock_ns();
+    while (viz_session_is_working(user->session)) wait_a_moment(user, since_ns);
 }
 
 void test_wait_for_kernel(test_user *user) {

@@ -1,9 +1,12 @@
-/* A user of the live window, without a display. */
+/* A user of the live window, with or without a display. */
 #ifndef TESTS_VIZ_USER_H
 #define TESTS_VIZ_USER_H
 
 #include "tests/support/program.h"
-#include "viz/live/app.h"
+#include "viz/live/ui/state.h"
+#include "viz/live/window.h"
+
+#include <sys/types.h>
 
 /* Two joints with noise, a random start and a learner, for 2 s. */
 extern const char test_two_joints[];
@@ -14,15 +17,34 @@ typedef struct test_user {
         *name; /* the scenario is NAME.yaml, and saves go into NAME/, in the scratch folder */
     viz_app *app;
     viz_session *session;
+    viz_window *window; /* NULL without a display */
+    pid_t display;
 } test_user;
 
 /* Write the scenario and open it, paused, as trial 3 of seed 7. */
 void test_user_open(test_user *user, const char *name, const char *scenario, double scale);
 
+/* Go on in a real window of this size, on a display of its own, with input through xdotool. The
+ * test is skipped if there can be none. */
+void test_user_show(test_user *user, viz_size size);
+void test_user_close(test_user *user);
+void test_need_display(void);
+
+/* Run xdotool commands, and let the window take them in. */
+void test_xdotool(test_user *user, const char *commands);
+
+/* Where a control lies now, in the picture's pixels. It must be shown. */
+viz_rect test_place(test_user *user, viz_control control, size_t index);
+
 /* Each draws the window first, as the real one does between inputs. */
 void test_press(test_user *user, int key);
 void test_click(test_user *user, viz_control control, size_t index);
 void test_type(test_user *user, const char *slider, const char *text);
+
+void test_choose(test_user *user, viz_menu menu, size_t item);
+
+/* Wait until the trials in the background have ended. */
+void test_wait_for_trials(test_user *user);
 
 /* Wait until the simulation's own thread has reached this many ticks, or has failed. */
 void test_wait_for_ticks(test_user *user, uint64_t ticks);

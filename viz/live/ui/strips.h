@@ -5,7 +5,7 @@
 #include "viz/live/ui/state.h"
 
 static inline viz_colour viz_pin_colour(size_t pin) {
-    return (const viz_colour[VIZ_MAX_PINS]){VIZ_ORANGE, VIZ_OLIVE, VIZ_RED, VIZ_SKY}[pin];
+    return (const viz_colour[VIZ_MAX_PINS]){VIZ_ORANGE, VIZ_INK, VIZ_RED, VIZ_GREEN}[pin];
 }
 
 enum { VIZ_SHOWN_MARKS = 24 };
