@@ -111,14 +111,27 @@ bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *
     return replace(scenario, fitted);
 }
 
-static void warn_if_unstable(sky_sim *sim, const char *prefix) {
-    const sky_stability stability = sky_sim_stability(sim, 1);
-    if (stability.checked && !stability.stable)
-        cli_warn("%sthe sampled loop is unstable (spectral radius %.3g at t = %.3g s): %s", prefix,
-                 stability.radius, stability.time, stability.advice);
+void cli_warn_unstable(const sky_stability *stability, const char *prefix) {
+    if (stability->checked && !stability->stable)
+        cli_warn("%sthe sampled loop is unstable%s (spectral radius %.3g at t = %.3g s): %s",
+                 prefix, stability->local ? " at some poses" : "", stability->radius,
+                 stability->time, stability->advice);
 }
 
-void cli_warn_stability(sky_sim *sim, const char *name) {
+/* Where it is only local, the run itself shows what that costs. */
+static void warn_if_unstable(sky_sim *sim, const char *prefix) {
+    const sky_stability stability = sky_sim_stability(sim, 1);
+    if (!stability.local) cli_warn_unstable(&stability, prefix);
+}
+
+static void warn_of_notes(const sky_notes *notes) {
+    for (size_t i = 0; notes && i < notes->count && i < SKY_KEPT_NOTES; i++)
+        cli_warn("%s", notes->texts[i]);
+    if (notes && notes->count > SKY_KEPT_NOTES)
+        cli_warn("and %zu more like these", notes->count - SKY_KEPT_NOTES);
+}
+
+void cli_warn_setup(const sky_sim *sim, const char *name) {
     const label prefix = case_label(name);
     const sky_scenario *scenario = sky_sim_scenario(sim);
     const sky_predictor running = sky_sim_tuning(sim)->predictor;
@@ -126,7 +139,21 @@ void cli_warn_stability(sky_sim *sim, const char *name) {
         cli_warn("%sthe model file holds the learner %s, which runs in the place of %s",
                  prefix.text, sky_predictor_names[running],
                  sky_predictor_names[scenario->learner.type]);
-    warn_if_unstable(sim, prefix.text);
+    /* Cases with other laws inherit the default law's gains, and may have no use for them. */
+    const sky_named_numbers given = scenario->controller.settings;
+    for (size_t i = 0; i < given.count; i++)
+        if (!sky_controller_get(sky_sim_controller(sim), given.items[i].name, NULL) &&
+            !sky_setting_find(sky_laws[0]->component.settings, given.items[i].name))
+            cli_warn("%scontroller.%s has no effect under this law; see controller.type",
+                     prefix.text, given.items[i].name);
+    if (name || !sky_sim_mechanism(sim)) return;
+    warn_of_notes(sky_sim_mechanism(sim)->notes);
+    warn_of_notes(sky_sim_reference(sim)->notes);
+}
+
+void cli_warn_stability(sky_sim *sim, const char *name) {
+    cli_warn_setup(sim, name);
+    warn_if_unstable(sim, case_label(name).text);
 }
 
 void cli_warn_events(sky_sim *sim, const char *name) {

@@ -19,8 +19,14 @@ bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *
 
 void cli_note_kernels(const cli_args *args, const sky_scenario *fitted);
 
-/* Warn if the sampled loop is unstable, or a loaded model is of another type than the scenario
- * names. `name` is the case, or NULL. */
+/* Warn of what looks wrong in the scenario and the files that it names. `name` is the case, or
+ * NULL. */
+void cli_warn_setup(const sky_sim *sim, const char *name);
+
+/* Warn if this loop is unstable. The warning starts with `prefix`. */
+void cli_warn_unstable(const sky_stability *stability, const char *prefix);
+
+/* Both, for a simulation that is about to run. */
 void cli_warn_stability(sky_sim *sim, const char *name);
 
 /* Warn of cases in which no tick is scored. cli_scenario_base has done so already. */

@@ -21,18 +21,26 @@ static inline bool sky_all_finite(size_t n, const double *a) {
     return zero == 0;
 }
 
-/* Bring each a[i] within ±limit[i]. True if one was outside. */
-static inline bool sky_clip(size_t n, const double *limit, double *a) {
-    bool clipped = false;
-    for (size_t i = 0; i < n; i++)
-        if (fabs(a[i]) > limit[i]) a[i] = copysign(limit[i], a[i]), clipped = true;
-    return clipped;
+static inline void sky_copy(size_t n, const double *from, double *to) {
+    for (size_t i = 0; i < n; i++) to[i] = from[i];
 }
 
 /* y += scale · A x, for A [rows][columns]. */
 static inline void sky_add_product(size_t rows, size_t columns, double scale, const double *a,
                                    const double *x, double *y) {
     for (size_t i = 0; i < rows; i++) y[i] += scale * sky_dot_product(columns, a + i * columns, x);
+}
+
+/* product [rows][columns] = a [rows][inner] · b [inner][columns] */
+static inline void sky_multiply(size_t rows, size_t inner, size_t columns, const double *a,
+                                const double *b, double *product) {
+    for (size_t i = 0; i < rows; i++) {
+        double *row = product + i * columns;
+        for (size_t j = 0; j < columns; j++) row[j] = 0;
+        for (size_t k = 0; k < inner; k++)
+            for (size_t j = 0; a[i * inner + k] != 0 && j < columns; j++)
+                row[j] += a[i * inner + k] * b[k * columns + j];
+    }
 }
 
 /* Factor a [n][n] in place, reading its lower triangle. False unless it is positive definite. The
@@ -58,6 +66,30 @@ static inline void sky_cholesky_solve(size_t n, const double *factor, double *x)
         x[i] /= factor[i * n + i];
         for (size_t j = i + 1; j < n; j++) x[i] -= factor[j * n + i] * x[j];
     }
+}
+
+/* x ← A⁻¹ x for any A [n][n], which is spoiled, and x [n][columns]. False if A is singular. */
+static inline bool sky_solve(size_t n, double *a, size_t columns, double *x) {
+    for (size_t k = 0; k < n; k++) {
+        size_t pivot = k;
+        for (size_t i = k + 1; i < n; i++)
+            if (fabs(a[i * n + k]) > fabs(a[pivot * n + k])) pivot = i;
+        const double scale = 1 / a[pivot * n + k];
+        if (!isfinite(scale)) return false;
+        for (size_t j = k; j < n + columns; j++) {
+            double *column = j < n ? a + j : x + (j - n);
+            const size_t stride = j < n ? n : columns;
+            const double moved = column[pivot * stride];
+            column[pivot * stride] = column[k * stride];
+            column[k * stride] = moved * scale;
+        }
+        for (size_t i = 0; i < n; i++) {
+            const double factor = i == k ? 0 : a[i * n + k];
+            for (size_t j = k + 1; j < n; j++) a[i * n + j] -= factor * a[k * n + j];
+            for (size_t j = 0; j < columns; j++) x[i * columns + j] -= factor * x[k * columns + j];
+        }
+    }
+    return true;
 }
 
 #endif

@@ -1,131 +1,224 @@
-/* One tick of the computed-torque law. */
+/* One tick of a controller, on a robot and in the simulator alike. Start at sky_controller_step. */
 #include "controllers/controller.h"
 #include "controllers/matrix.h"
 
 #include <string.h>
 
-static double wrapped(const sky_controller *controller, size_t joint, double angle) {
-    return controller->continuous[joint] ? remainder(angle, 2 * M_PI) : angle;
+static double wrapped(const sky_controller *c, size_t joint, double angle) {
+    return c->continuous[joint] ? remainder(angle, 2 * M_PI) : angle;
 }
 
-size_t sky_controller_input(const sky_controller *controller, const double *q, const double *dq,
-                            const double *ddq, double *x) {
-    const size_t n = controller->joints;
+void sky_controller_error(const sky_controller *c, const double *q, const double *dq,
+                          const sky_target *target, double *z) {
+    for (size_t i = 0; i < c->joints; i++) {
+        z[i] = wrapped(c, i, q[i] - target->q[i]);
+        z[c->joints + i] = dq[i] - target->dq[i];
+    }
+}
+
+size_t sky_controller_input(const sky_controller *c, const sky_motion *motion, double *x) {
+    const double *ddq = motion->ddq_ref ? motion->ddq_ref : motion->ddq;
     size_t count = 0;
-    if (controller->inputs & SKY_INPUT_Q)
-        for (size_t i = 0; i < n; i++) x[count++] = wrapped(controller, i, q[i]);
-    if (controller->inputs & SKY_INPUT_DQ)
-        for (size_t i = 0; i < n; i++) x[count++] = dq[i];
-    if (controller->inputs & SKY_INPUT_DDQ)
-        for (size_t i = 0; i < n; i++) x[count++] = ddq[i];
+    if (c->inputs & SKY_INPUT_Q)
+        for (size_t i = 0; i < c->positions; i++) x[count++] = wrapped(c, i, motion->q[i]);
+    if (c->inputs & SKY_INPUT_DQ)
+        for (size_t i = 0; i < c->joints; i++) x[count++] = motion->dq[i];
+    if (c->inputs & SKY_INPUT_DDQ)
+        for (size_t i = 0; i < c->joints; i++) x[count++] = ddq[i];
+    if (c->inputs & SKY_INPUT_U)
+        for (size_t i = 0; i < c->controls; i++) x[count++] = motion->u[i];
     return count;
 }
 
-/* The row after the newest holds the torque of `delay` ticks before it. */
-static size_t oldest_row(const sky_controller *controller) {
-    return controller->newest == controller->delay ? 0 : controller->newest + 1;
-}
-
-/* y = M q̈ + b − u at the midpoint of the last tick that the sensors have shown. */
-static void sample_midpoint(const sky_controller *controller, const double *q, const double *dq,
-                            double *x, double *y) {
-    const size_t n = controller->joints;
-    double mid_q[SKY_MAX_JOINTS] = {0}, mid_dq[SKY_MAX_JOINTS] = {0}, ddq[SKY_MAX_JOINTS] = {0};
-    for (size_t i = 0; i < n; i++) {
-        mid_q[i] = q[i] - 0.5 * wrapped(controller, i, q[i] - controller->last_q[i]);
-        mid_dq[i] = 0.5 * (dq[i] + controller->last_dq[i]);
-        ddq[i] = (dq[i] - controller->last_dq[i]) / controller->step;
+void sky_controller_residual(const sky_controller *c, const sky_motion *motion, double *y) {
+    if (c->system) {
+        c->system->residual(c->system, motion, y);
+        return;
     }
+    const size_t n = c->joints;
     sky_terms terms;
-    controller->dynamics->evaluate(controller->dynamics, mid_q, mid_dq, terms.mass, terms.bias);
-    const double *u = controller->torques[oldest_row(controller)];
+    c->dynamics->evaluate(c->dynamics, motion->q, motion->dq, terms.mass, terms.bias);
     for (size_t i = 0; i < n; i++)
-        y[i] = sky_dot_product(n, terms.mass + i * n, ddq) + terms.bias[i] - u[i];
-    sky_controller_input(controller, mid_q, mid_dq, ddq, x);
+        y[i] = sky_dot_product(n, terms.mass + i * n, motion->ddq) + terms.bias[i] - motion->u[i];
 }
 
-bool sky_controller_sample(sky_controller *controller, const double *q, const double *dq, double *x,
-                           double *y) {
-    const bool ready = controller->ticks++ > controller->delay;
-    if (ready) sample_midpoint(controller, q, dq, x, y);
-    memcpy(controller->last_q, q, controller->joints * sizeof *q);
-    memcpy(controller->last_dq, dq, controller->joints * sizeof *dq);
-    return ready;
+/* ddq = M⁻¹ (u − b), or 0 if M is not positive definite. It spoils the terms. */
+static void accelerate(size_t n, sky_terms *terms, const double *u, double *ddq) {
+    const bool solvable = sky_cholesky(n, terms->mass);
+    for (size_t i = 0; i < n; i++) ddq[i] = solvable ? u[i] - terms->bias[i] : 0;
+    if (solvable) sky_cholesky_solve(n, terms->mass, ddq);
 }
 
-void sky_controller_error(const sky_controller *controller, const double *q, const double *dq,
-                          const sky_target *target, double *z) {
-    const size_t n = controller->joints;
-    for (size_t i = 0; i < n; i++) {
-        z[i] = wrapped(controller, i, q[i] - target->q[i]);
-        z[n + i] = dq[i] - target->dq[i];
+/* ---- Measuring ---- */
+
+/* q̇ from positions alone: an α–β–γ filter with three poles at the bandwidth. The model supplies
+ * the acceleration, so only what the model misses comes through late. */
+static void filter_velocity(sky_controller *c, const double *q, double *dq) {
+    sky_history *past = &c->history;
+    const double h = c->step, pole = exp(-c->velocity_bandwidth * h), lag = 1 - pole;
+    double middle[SKY_MAX_JOINTS] = {0}, ddq[SKY_MAX_JOINTS];
+    for (size_t i = 0; i < c->joints; i++) middle[i] = past->filtered_q[i] + h / 2 * past->dq[i];
+    c->dynamics->evaluate(c->dynamics, middle, past->dq, c->terms.mass, c->terms.bias);
+    accelerate(c->joints, &c->terms, sky_controller_command(c, c->delay)->u, ddq);
+    for (size_t i = 0; i < c->joints; i++) {
+        const double a = ddq[i] + past->drift[i];
+        const double miss =
+            wrapped(c, i, q[i] - past->filtered_q[i] - h * (past->dq[i] + h * a / 2));
+        past->filtered_q[i] = q[i] - pole * pole * pole * miss;
+        dq[i] = past->dq[i] + h * a + 1.5 * (1 + pole) * lag * lag * miss / h;
+        past->drift[i] += lag * lag * lag * miss / (h * h);
     }
 }
 
-void sky_controller_aim(sky_controller *controller, const double *q, const double *dq,
-                        const sky_target *target) {
-    const size_t n = controller->joints;
-    const sky_design *design = &controller->design;
-    sky_controller_error(controller, q, dq, target, controller->z);
+/* The mean motion between the last measurement and this one, and what the model misses of it. */
+static void take_sample(sky_controller *c) {
+    const sky_history *past = &c->history;
+    sky_motion *motion = &c->sample.motion;
+    motion->t = c->input.t - ((double)c->delay + 0.5) * c->step;
+    for (size_t i = 0; i < c->positions; i++) {
+        const double moved = wrapped(c, i, c->q[i] - past->q[i]);
+        motion->q[i] = c->q[i] - 0.5 * moved;
+        motion->dq[i] = c->system ? moved / c->step : 0.5 * (c->dq[i] + past->dq[i]);
+    }
+    for (size_t i = 0; i < c->joints; i++) motion->ddq[i] = (c->dq[i] - past->dq[i]) / c->step;
+    sky_copy(c->controls, sky_controller_command(c, c->delay)->u, motion->u);
+    sky_controller_residual(c, motion, c->sample.y);
+}
+
+static void measure(sky_controller *c, const double *q, const double *dq) {
+    sky_history *past = &c->history;
+    const bool has_moved = past->ticks > c->delay; /* under a torque of ours, as far as we see */
+    sky_copy(c->positions, q, c->q);
+    if (c->velocity_bandwidth == 0) {
+        sky_copy(c->joints, dq, c->dq);
+    } else if (has_moved) {
+        filter_velocity(c, q, c->dq);
+    } else {
+        sky_copy(c->joints, q, past->filtered_q);
+        sky_copy(c->joints, c->input.target.dq, c->dq);
+    }
+    c->sampled = has_moved && c->learning;
+    if (c->sampled) take_sample(c);
+    sky_copy(c->positions, c->q, past->q);
+    sky_copy(c->joints, c->dq, past->dq);
+}
+
+/* Bring a late measurement up to now, by the accelerations that the torques since should cause. */
+static void compensate_delay(sky_controller *c) {
+    const double h = c->step;
+    for (size_t age = c->history.ticks < c->delay ? c->history.ticks : c->delay; age-- > 0;) {
+        const double *ddq = sky_controller_command(c, age)->ddq;
+        for (size_t i = 0; i < c->joints; i++) {
+            c->q[i] += h * (c->dq[i] + h * ddq[i] / 2);
+            c->dq[i] += h * ddq[i];
+        }
+    }
+}
+
+/* ---- Estimating ---- */
+
+void sky_controller_learn(sky_controller *c, sky_sample *sample) {
+    for (size_t i = 0; i < c->unknowns; i++) sample->y[i] += c->noise[i];
+    if (!c->estimator || !sky_all_finite(c->unknowns, sample->y)) return;
+    const sky_estimator_type *type = sky_estimator_type_of(c->estimator);
+    if (type->learn && !c->linearising) type->learn(c->estimator, sample);
+    if (type->observe) type->observe(c->estimator, sample);
+}
+
+void sky_controller_predict(const sky_controller *c, const sky_motion *motion, double *mu,
+                            double *sigma) {
+    for (size_t i = 0; i < c->unknowns; i++) mu[i] = sigma[i] = 0;
+    if (c->estimator) sky_estimator_type_of(c->estimator)->predict(c->estimator, motion, mu, sigma);
+}
+
+/* ---- Acting ---- */
+
+/* Find the error, the motion that the law wants of the coming tick, and M and b for it. */
+static void aim(sky_controller *c) {
+    sky_motion *motion = &c->motion;
+    motion->t = c->input.t;
+    sky_copy(c->controls, sky_controller_command(c, 0)->u, motion->u);
+    if (c->system) {
+        c->system->output(c->system, motion->t, c->q, c->z);
+        sky_copy(c->positions, c->q, motion->q);
+        return;
+    }
+    const sky_law_type *law = sky_law_type_of(c->law);
+    sky_controller_error(c, c->q, c->dq, &c->input.target, c->z);
+    motion->ddq_ref = c->input.target.ddq;
+    if (law->accelerate) law->accelerate(c->law, &c->input, motion->ddq);
+    else sky_copy(c->joints, motion->ddq_ref, motion->ddq);
     /* A held torque should suit the tick's mean state, not its first. */
-    const double ahead = controller->hold_compensation ? controller->step : 0;
-    for (size_t i = 0; i < n; i++) {
-        const double a = target->ddq[i] - sky_dot_product(n, design->kp + i * n, controller->z) -
-                         sky_dot_product(n, design->kd + i * n, controller->z + n);
-        controller->acceleration[i] = a;
-        controller->q[i] = ahead > 0 ? q[i] + ahead * (dq[i] / 2 + a * ahead / 6) : q[i];
-        controller->dq[i] = ahead > 0 ? dq[i] + a * ahead / 2 : dq[i];
+    const double ahead = c->hold_compensation ? c->step : 0;
+    motion->t += ahead / 2;
+    for (size_t i = 0; i < c->joints; i++) {
+        const double a = motion->ddq[i];
+        motion->q[i] = ahead > 0 ? c->q[i] + ahead * (c->dq[i] / 2 + a * ahead / 6) : c->q[i];
+        motion->dq[i] = ahead > 0 ? c->dq[i] + a * ahead / 2 : c->dq[i];
     }
+    c->dynamics->evaluate(c->dynamics, motion->q, motion->dq, c->terms.mass, c->terms.bias);
 }
 
-bool sky_controller_torque(const sky_controller *controller, sky_terms *terms, const double *mu,
-                           double *u) {
-    const size_t n = controller->joints;
-    const sky_design *design = &controller->design;
-    /* u holds the robust term BᵀPz while b collects the rest. */
-    sky_add_product(n, n, 1, terms->mass, controller->acceleration, terms->bias);
-    if (!sky_cholesky(n, terms->mass)) return false;
-    for (size_t i = 0; i < n; i++)
-        u[i] = sky_dot_product(2 * n, design->lyapunov + (n + i) * 2 * n, controller->z);
-    sky_cholesky_solve(n, terms->mass, u);
-    for (size_t i = 0; i < n; i++) u[i] = terms->bias[i] - mu[i] - u[i] / (2 * design->epsilon[i]);
-    return true;
-}
-
-bool sky_controller_limit(sky_controller *controller, double *u) {
-    controller->newest = oldest_row(controller);
-    const bool clipped = sky_clip(controller->joints, controller->limit, u);
-    sky_controller_applied(controller, u);
+bool sky_controller_limit(const sky_controller *c, double *u) {
+    bool clipped = false;
+    for (size_t i = 0; i < c->controls; i++) {
+        if (c->passive[i]) u[i] = 0;
+        else if (u[i] > c->upper[i]) u[i] = c->upper[i], clipped = true;
+        else if (u[i] < c->lower[i]) u[i] = c->lower[i], clipped = true;
+    }
     return clipped;
 }
 
 void sky_controller_applied(sky_controller *controller, const double *u) {
-    for (size_t i = 0; i < controller->joints; i++)
-        controller->torques[controller->newest][i] = u[i];
+    sky_command *command = sky_controller_command(controller, 0);
+    sky_copy(controller->controls, u, command->u);
+    if (!controller->delay_compensation) return;
+    const size_t n = controller->joints;
+    sky_terms terms;
+    sky_copy(n * n, controller->terms.mass, terms.mass);
+    for (size_t i = 0; i < n; i++) terms.bias[i] = controller->terms.bias[i] - controller->mu[i];
+    accelerate(n, &terms, u, command->ddq);
+    if (!sky_all_finite(n, command->ddq)) memset(command->ddq, 0, sizeof command->ddq);
 }
 
-static bool fits(const sky_controller *controller, const sky_learner *learner) {
+static bool act(sky_controller *c, double *u) {
+    const sky_law_type *law = sky_law_type_of(c->law);
+    double excess[SKY_MAX_STATES];
+    if (!law->torque(c->law, &c->input, u) || !sky_all_finite(c->controls, u)) return false;
+    sky_copy(c->controls, u, excess);
+    c->saturated = sky_controller_limit(c, u);
+    for (size_t i = 0; i < c->controls; i++) excess[i] -= u[i];
+    if (law->advance) law->advance(c->law, &c->input, u, excess);
+    return true;
+}
+
+static bool fits(const sky_controller *c, const sky_learner *learner) {
     const sky_learner_options *options = sky_learner_get_options(learner);
-    const size_t groups = (size_t)__builtin_popcount(controller->inputs);
-    return options->outputs == controller->joints && options->inputs == groups * controller->joints;
+    const size_t groups = (size_t)__builtin_popcount(c->inputs);
+    return options->outputs == c->joints && options->inputs == groups * c->joints;
 }
 
 bool sky_controller_step(sky_controller *controller, sky_learner *learner, const double *q,
                          const double *dq, const sky_target *target, double *u) {
-    const size_t n = controller->joints;
-    double x[3 * SKY_MAX_JOINTS], y[SKY_MAX_JOINTS], mu[SKY_MAX_JOINTS] = {0};
-    const bool suited = !learner || fits(controller, learner), learns = learner && suited;
-    if (sky_controller_sample(controller, q, dq, x, y) && learns) sky_learner_update(learner, x, y);
+    sky_controller *c = controller;
+    sky_component *const own = c->estimator;
+    sky_gp lent = {{.type = &sky_gp_estimator.component, .controller = c}, .learner = learner};
+    const bool suited = !learner || fits(c, learner);
+    if (learner && suited) c->estimator = &lent.base;
+    c->input.t = sky_controller_time(c, c->history.ticks);
+    if (target) c->input.target = *target;
 
-    sky_controller_aim(controller, q, dq, target);
-    sky_controller_input(controller, controller->q, controller->dq, target->ddq, x);
-    if (learns) sky_learner_predict(learner, x, mu, y);
-    sky_terms terms;
-    controller->dynamics->evaluate(controller->dynamics, controller->q, controller->dq, terms.mass,
-                                   terms.bias);
-    const bool done =
-        suited && sky_controller_torque(controller, &terms, mu, u) && sky_all_finite(n, u);
-    if (!done) memset(u, 0, n * sizeof *u);
-    sky_controller_limit(controller, u);
+    measure(c, q, dq);
+    if (c->sampled) sky_controller_learn(c, &c->sample);
+    if (c->delay_compensation) compensate_delay(c);
+    aim(c);
+    sky_controller_predict(c, &c->motion, c->mu, c->sigma);
+    const bool done = suited && act(c, u);
+
+    if (!done) memset(u, 0, c->controls * sizeof *u);
+    c->history.newest = c->history.newest == c->delay ? 0 : c->history.newest + 1;
+    c->history.ticks++;
+    sky_controller_applied(c, u);
+    c->estimator = own;
     return done;
 }

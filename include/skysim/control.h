@@ -1,4 +1,5 @@
-/* Computed-torque control with a Lyapunov robust term, for M(q) q̈ + b(q, q̇) = u + d:
+/* Tracking control of M(q) q̈ + b(q, q̇) = u + d: a law, and an estimator that gives it μ ≈ d. The
+ * default law is computed torque with a Lyapunov robust term:
  *
  *     u = b − μ + M (q̈_ref − Kp e − Kd ė) − M⁻¹ [0 I] P z / (2ε)      z = [e; ė],  e = q − q_ref
  *
@@ -8,6 +9,7 @@
 #define SKYSIM_CONTROL_H
 
 #include "learner.h"
+#include "robot.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -35,6 +37,37 @@ typedef struct sky_gains {
     const double *epsilon;    /* ε [joints], or NULL for 1 */
 } sky_gains;
 
+/* A setting of a law or an estimator, by its name in a scenario, such as "ki" or "alpha". One
+ * number stands for every joint, and a list for a matrix's diagonal. None means `auto`; INFINITY,
+ * `off`. */
+typedef struct sky_value {
+    const char *name;
+    size_t count;
+    const double *numbers; /* [count] */
+} sky_value;
+
+/* What a control law may know at a tick. Arrays are [joints]; `mass` is [joints][joints]. */
+typedef struct sky_law_input {
+    double t; /* since the controller was created or reset */
+    size_t joints;
+    const double *q, *dq; /* as measured */
+    const double *e, *de; /* measured minus reference */
+    sky_target target;
+    const double *mass, *bias; /* the controller's model */
+    const double *mu, *sigma;  /* the estimator's prediction */
+    const double *ddq;         /* the acceleration asked for: q̈_ref − Kp e − Kd ė */
+} sky_law_input;
+
+/* A law of your own. To give it data, make it the first member of your struct. Only the simulator
+ * calls `begin` and `destroy`, which may be NULL. */
+typedef struct sky_draw sky_draw;
+typedef struct sky_law sky_law;
+struct sky_law {
+    void (*torque)(sky_law *self, const sky_law_input *input, double *u);
+    bool (*begin)(sky_law *self, const sky_draw *draw, sky_error *error);
+    void (*destroy)(sky_law *self);
+};
+
 /* The learner's inputs, in this order: every q, then every q̇, then every q̈. */
 typedef enum sky_input { SKY_INPUT_Q = 1, SKY_INPUT_DQ = 2, SKY_INPUT_DDQ = 4 } sky_input;
 
@@ -50,6 +83,18 @@ typedef struct sky_controller_options {
     size_t delay;           /* ticks by which the sensors lag */
     unsigned inputs;        /* a sum of sky_input */
     bool hold_compensation;
+
+    const sky_robot *robot; /* may stand in for `dynamics`; it must outlive the controller */
+    const char *law;        /* as `controller.type`, such as "pid"; NULL for computed torque */
+    sky_law *custom_law;    /* in place of `law`; it must outlive the controller */
+    const char *estimator;  /* a `learner.type` that needs no kernel, such as "observer"; or NULL */
+    const sky_value *settings; /* [setting_count] of the law and the estimator, after `gains` */
+    size_t setting_count;
+    const double *lower_limit; /* [joints] the least u, or NULL for −limit */
+    const bool *actuated;      /* [joints] false where there is no drive, or NULL for nowhere */
+    const double *pose;        /* [joints] where settings that are `auto` must suit; NULL for 0 */
+    double velocity_bandwidth; /* rad/s. Above 0, q̇ is estimated from q, and `dq` may be NULL */
+    bool delay_compensation;   /* predict the state across `delay` with the model */
 } sky_controller_options;
 
 typedef struct sky_controller sky_controller;
@@ -68,24 +113,46 @@ SKY_API sky_controller *sky_controller_create(const sky_controller_options *opti
                                               sky_error *error);
 SKY_API void sky_controller_destroy(sky_controller *controller);
 
-/* Forget past measurements, as after a pause. */
+SKY_API size_t sky_controller_joints(const sky_controller *controller);
+SKY_API double sky_controller_period(const sky_controller *controller); /* seconds per tick */
+
+/* Take now the page faults that its estimator would take within a tick. */
+SKY_API void sky_controller_prefault(sky_controller *controller);
+
+/* Forget past measurements, integrals and observers' states, as after a pause. What a learner has
+ * learned stays. */
 SKY_API void sky_controller_reset(sky_controller *controller);
 
 /* Solve for P again. Gains that are not Hurwitz are refused, and the old ones stay. */
 SKY_API bool sky_controller_set_gains(sky_controller *controller, const sky_gains *gains,
                                       sky_error *error);
 
+/* Change settings [count] together, without allocating. After a refusal the old ones stay. */
+SKY_API bool sky_controller_set(sky_controller *controller, const sky_value *values, size_t count,
+                                sky_error *error);
+
+/* Fill `numbers`, unless it is NULL, with a setting in full. It returns their count: 0 if there is
+ * no such setting. */
+SKY_API size_t sky_controller_get(const sky_controller *controller, const char *name,
+                                  double *numbers);
+
 /* One tick: learn from the last tick's motion, predict, and fill u [joints] with the limited
- * torque, which it assumes that you apply. `learner` may be NULL. It returns false, with u zero, if
- * M is not positive definite, the torque is not finite or the learner has other inputs or outputs.
- */
+ * torque, which it assumes that you apply. A `learner` takes the place of the controller's own
+ * estimator; it may be NULL. It returns false, with u zero, if M is not positive definite, the
+ * torque is not finite or the learner has other inputs or outputs. */
 SKY_API bool sky_controller_step(sky_controller *controller, sky_learner *learner, const double *q,
                                  const double *dq, const sky_target *target, double *u);
 
 /* Correct the record if the drives applied something other than the latest u. */
 SKY_API void sky_controller_applied(sky_controller *controller, const double *u);
 
-/* ---- Analysis (docs/guarantees.md) ---- */
+/* The spectral radius of the whole sampled loop round the controller's own model, at rest at the
+ * pose q. The loop is stable below 1. It allocates, and no other thread may be using the
+ * controller: keep it out of the control loop. */
+SKY_API bool sky_controller_sampled_radius(const sky_controller *controller, const double *q,
+                                           double *radius, sky_error *error);
+
+/* ---- The computed-torque law's guarantees. Under another law these give NULL or NaN. ---- */
 
 /* P [2·joints][2·joints], which solves AᵀP + PA = −Q. */
 SKY_API const double *sky_controller_lyapunov(const sky_controller *controller);
@@ -93,11 +160,6 @@ SKY_API const double *sky_controller_lyapunov(const sky_controller *controller);
 /* The eigenvalues of A = [0 I; −Kp −Kd]; each array is [2·joints]. */
 SKY_API void sky_controller_poles(const sky_controller *controller, double *real,
                                   double *imaginary);
-
-/* The spectral radius of the sampled loop, delay included, linearised at the pose q. The loop is
- * stable below 1. It allocates: keep it out of the control loop. */
-SKY_API bool sky_controller_sampled_radius(const sky_controller *controller, const double *q,
-                                           double *radius, sky_error *error);
 
 /* The least ε ≥ 1 at which the robust term's gain times the step is at most 0.1 at the pose q. */
 SKY_API double sky_controller_safe_epsilon(const sky_controller *controller, const double *q);

@@ -12,14 +12,14 @@ extern "C" {
 /* ---- Your own plant and law ---- */
 
 /* One trial's random identity, and the values of the scenario's `parameters` in it. */
-typedef struct sky_draw {
+struct sky_draw {
     uint64_t seed;
     uint64_t trial;
     size_t count;
     const char *const *names; /* [count] */
     const double *values;     /* [count] the true values */
     const double *believed;   /* [count] the same, with `model.parameters` in their place */
-} sky_draw;
+};
 
 /* M(q) q̈ + b(q, q̇) = u + disturbance. To give it data, make it the first member of your struct. */
 typedef struct sky_plant sky_plant;
@@ -31,24 +31,6 @@ struct sky_plant {
                   double *bias, double *disturbance);
     bool (*begin)(sky_plant *self, const sky_draw *draw, sky_error *error); /* may be NULL */
     void (*destroy)(sky_plant *self);                                       /* may be NULL */
-};
-
-/* What a control law may know at a tick. Arrays are [joints]; `mass` is [joints][joints]. */
-typedef struct sky_law_input {
-    double t;
-    size_t joints;
-    const double *q, *dq; /* as measured */
-    const double *e, *de; /* measured minus reference */
-    sky_target target;
-    const double *mass, *bias; /* the controller's model */
-    const double *mu, *sigma;  /* the learner's prediction */
-} sky_law_input;
-
-typedef struct sky_law sky_law;
-struct sky_law {
-    void (*torque)(sky_law *self, const sky_law_input *input, double *u);
-    bool (*begin)(sky_law *self, const sky_draw *draw, sky_error *error); /* may be NULL */
-    void (*destroy)(sky_law *self);                                       /* may be NULL */
 };
 
 /* A scenario picks an extension by name, with `plant.extension` or `controller.extension`. Each

@@ -2,10 +2,11 @@
 #ifndef SKY_SIM_LAYOUT_H
 #define SKY_SIM_LAYOUT_H
 
-#include <skysim/base.h>
+#include "controllers/component.h"
+
 #include <stdio.h>
 
-enum { SKY_MAX_STATES = 2 * SKY_MAX_JOINTS, SKY_MAX_TRACE_COLUMNS = 8 * SKY_MAX_STATES };
+enum { SKY_MAX_TRACE_COLUMNS = 9 * SKY_MAX_STATES };
 
 typedef struct sky_name {
     char text[24];

@@ -2,9 +2,10 @@
 #ifndef SKY_SIM_SIM_H
 #define SKY_SIM_SIM_H
 
+#include "sim/analysis/stability.h"
 #include "sim/loop/layout.h"
 #include "sim/loop/metrics.h"
-#include "sim/plant/plant.h"
+#include "sim/reference/reference.h"
 
 /* Sees every sample that the learner is shown, or would be if there were one. */
 typedef struct sky_listener sky_listener;
@@ -16,7 +17,7 @@ typedef struct sky_sim_options {
     bool endless;      /* run on past the duration */
     bool full_reserve; /* reserve the learner's whole storage, as for one that will be saved */
     bool prefault;     /* touch the reserve now, so that no tick takes a page fault */
-    bool no_learner;   /* run without the learner, which then needs no kernel */
+    bool no_learner;   /* leave out a learner that needs a kernel */
     sky_listener *listener;
 } sky_sim_options;
 
@@ -24,9 +25,10 @@ sky_sim *sky_sim_create_with(const sky_scenario *scenario, const sky_sim_options
                              sky_error *error);
 
 const sky_layout *sky_sim_layout(const sky_sim *sim);
-const sky_mechanism *sky_sim_mechanism(const sky_sim *sim);   /* NULL for a general system */
-const sky_controller *sky_sim_controller(const sky_sim *sim); /* NULL under the user's own law */
-const sky_learner *sky_sim_learner(const sky_sim *sim);       /* NULL for none and perfect */
+const sky_mechanism *sky_sim_mechanism(const sky_sim *sim); /* NULL for a general system */
+const sky_reference *sky_sim_reference(const sky_sim *sim); /* likewise */
+const sky_controller *sky_sim_controller(const sky_sim *sim);
+const sky_learner *sky_sim_learner(const sky_sim *sim); /* NULL unless the estimator is a GP */
 const sky_scenario *sky_sim_scenario(const sky_sim *sim);
 const sky_bound *sky_sim_bound(const sky_sim *sim); /* β, Γ and τ of this trial */
 
@@ -35,9 +37,6 @@ void sky_sim_domain(const sky_sim *sim, size_t input, double *range);
 
 /* The controller's M [joints][joints] and b [joints] where the next tick starts. Joints only. */
 void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias);
-
-/* What was read from the reference's file; NULL if it has none. */
-const char *sky_sim_reference_description(const sky_sim *sim);
 
 /* NULL if the trace has bounds; else why it has none. */
 const char *sky_sim_why_no_bounds(const sky_sim *sim);
@@ -65,7 +64,7 @@ void sky_sim_restart_scores(sky_sim *sim);
  * sky_sim_begin undoes all changes. */
 bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error);
 
-/* The settings that events can change, as they are now. */
+/* What events can change, as it is now, beside the settings of sky_controller_setting. */
 typedef struct sky_tuning {
     double kp[SKY_MAX_JOINTS * SKY_MAX_JOINTS]; /* [joints][joints] */
     double kd[SKY_MAX_JOINTS * SKY_MAX_JOINTS]; /* [joints][joints] */
@@ -78,17 +77,5 @@ typedef struct sky_tuning {
 } sky_tuning;
 
 const sky_tuning *sky_sim_tuning(const sky_sim *sim);
-
-/* The sampled loop at poses along the reference, with the current gains. */
-typedef struct sky_stability {
-    bool checked; /* false under the user's own law */
-    bool stable;
-    double radius;    /* the largest spectral radius found */
-    double time;      /* where along the reference */
-    char advice[400]; /* if unstable: the setting at fault, and a value that works */
-} sky_stability;
-
-/* `margin` multiplies all feedback; 1 checks the loop as it is. It takes milliseconds. */
-sky_stability sky_sim_stability(sky_sim *sim, double margin);
 
 #endif

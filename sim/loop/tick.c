@@ -1,152 +1,175 @@
-/* One tick: measure, predict, act, learn, integrate. Every command runs this and nothing else. */
+/* One tick, for every command. Start at sky_sim_tick. The controller is the object that a robot
+ * calls; the truth is worked out beside it, for the record. */
 #include "controllers/matrix.h"
 #include "io/clock.h"
 #include "sim/loop/state.h"
 
 #include <string.h>
 
-void sky_sim_predict(sky_sim *sim, const double *x, double *mu, double *sigma) {
-    if (sim->learner) sky_learner_predict(sim->learner, x, mu, sigma);
-    for (size_t i = 0; i < sim->layout.unknowns; i++) {
-        if (sim->learner) sigma[i] = sqrt(sigma[i]);
-        else mu[i] = sigma[i] = 0;
-    }
-}
-
-static bool stop(sky_sim *sim, sky_trial_status status, const char *cause) {
-    sim->status = status;
-    return sky_fail(&sim->failure, "%s at t = %.6g s: %s",
-                    status == SKY_TRIAL_DIVERGED ? "diverged" : "the solver failed", sim->tick.t,
-                    cause);
-}
-
-static bool stop_on_fault(sky_sim *sim) {
-    return stop(sim, SKY_TRIAL_DIVERGED, sim->process->stages->explain(sim->process));
-}
-
-static void apply_due_events(sky_sim *sim) {
-    const sky_scenario *scenario = sim->scenario;
-    /* Each was tried when the simulation was created. */
-    while (sim->next_event < scenario->events.count &&
-           sky_sim_reached(sim, scenario->events.items[sim->next_event].at))
-        sky_sim_apply(sim, &scenario->events.items[sim->next_event++], NULL);
-    if (!sky_sim_reached(sim, sim->push_until)) return;
-    memset(sim->push, 0, sizeof sim->push);
-    sim->push_until = INFINITY;
-}
-
-static const char *explain_divergence(const sky_sim *sim) {
-    if (sim->tick.index == 0) return "‖z‖ starts above diverged_at; raise that, or check `initial`";
-    if (!sim->process->controller)
-        return "‖z‖ passed diverged_at; check the law's signs and gains, or shorten `step`";
-    return "‖z‖ passed diverged_at; `skysim check` tells whether the gains suit the step";
-}
-
 static bool locate(sky_sim *sim) {
-    const sky_layout *layout = &sim->layout;
-    sim->row[0] = sim->tick.t;
-    for (size_t i = 0; i < layout->states; i++) sim->row[layout->state + i] = sim->state[i];
-    sim->process->stages->locate(sim->process);
-    const double error = sky_norm(layout->outputs, sim->z);
-    sim->row[layout->error] = sim->tick.error = error;
-    if (!sky_all_finite(layout->states, sim->state))
-        return stop(sim, SKY_TRIAL_DIVERGED,
-                    "the state is not finite; check the gains and the plant");
-    if (!sky_all_finite(layout->outputs, sim->z)) return stop_on_fault(sim);
-    return error <= sim->scenario->diverged_at ||
-           stop(sim, SKY_TRIAL_DIVERGED, explain_divergence(sim));
-}
-
-static void add_observation_noise(sky_sim *sim, sky_sample *sample) {
-    sky_add_noise(sim->observation_random, sim->tick.index, sim->layout.unknowns, sim->tuning.noise,
-                  sample->y);
-}
-
-static void learn(sky_sim *sim, const sky_sample *sample) {
-    sky_listener *listener = sim->options.listener;
-    if (listener) listener->sample(listener, sample->x, sample->y);
-    if (!sim->learner || !sim->tuning.learning) return;
-    if (sky_learner_update(sim->learner, sample->x, sample->y) == SKY_FULL)
-        sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
-}
-
-static void bound_prediction(sky_sim *sim) {
-    const sky_layout *layout = &sim->layout;
-    if (sky_sim_why_no_bounds(sim)) {
-        for (size_t i = layout->eta; i < layout->width; i++) sim->row[i] = NAN;
-        return;
-    }
-    if (sky_learner_bound(sim->learner, &sim->bound, sim->row + layout->eta) ==
-        SKY_BOUND_CONTRADICTED)
-        sky_sim_warn(sim, SKY_WARN_GAMMA);
-    for (size_t i = 0; i < layout->inputs; i++)
-        if (sim->input[i] < sim->lower[i] || sim->input[i] > sim->upper[i])
-            sky_sim_warn(sim, SKY_WARN_LEFT_DOMAIN);
-    sim->process->stages->bound(sim->process);
-}
-
-/* The clock runs for what a robot would compute: not for the plant, the sensors or the bounds. */
-static bool control_and_learn(sky_sim *sim) {
+    const sky_layout *layout = sim->layout;
     sky_process *process = sim->process;
-    const bool exact = sim->scenario->observation.source == SKY_OBSERVE_EXACT;
-    const bool watched = sim->learner || sim->options.listener;
-    const double *seen = sky_sensors_read(&sim->sensors, sim->tick.index, sim->state);
-    sky_sample sample;
-    int64_t elapsed = -sky_clock_ns();
-    if (!exact && process->stages->measure(process, seen, &sample) && watched) {
-        add_observation_noise(sim, &sample);
-        learn(sim, &sample);
+    sim->row[0] = sim->tick.t;
+    sky_copy(layout->states, sim->state, sim->row + layout->state);
+    process->type->locate(process, sim->tick.t, sim->state, sim->row + layout->reference, sim->z);
+    sim->row[layout->error] = sim->tick.error = sky_norm(layout->outputs, sim->z);
+    sky_reference *reference = process->reference;
+    if (reference && reference->lacks && reference->lacks(reference, sim->tick.t))
+        sky_sim_warn(sim, SKY_WARN_REFERENCE_HELD);
+    if (reference && sim->controller->hold_compensation) {
+        const size_t n = layout->joints;
+        double later[3 * SKY_MAX_JOINTS];
+        reference->at(reference, sim->tick.t + sim->scenario->step / 2, later);
+        sky_copy(n, later + 2 * n, process->target + 2 * n);
     }
-    const bool controlled = process->stages->control(process, seen);
-    elapsed += sky_clock_ns();
-    if (!controlled || !process->stages->reveal(process, exact ? &sample : NULL))
-        return stop_on_fault(sim);
-    bound_prediction(sim);
-    if (exact && watched) {
-        memcpy(sample.y, sim->tick.d, sim->layout.unknowns * sizeof *sample.y);
-        add_observation_noise(sim, &sample);
-        elapsed -= sky_clock_ns();
-        learn(sim, &sample);
-        elapsed += sky_clock_ns();
+    if (!sky_all_finite(layout->states, sim->state)) return sky_stop_diverged(sim);
+    if (!sky_all_finite(layout->outputs, sim->z))
+        return sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, false);
+    return sim->tick.error <= sim->scenario->diverged_at || sky_stop_diverged(sim);
+}
+
+static bool observes_exactly(const sky_sim *sim) {
+    return sim->scenario->observation.source == SKY_OBSERVE_EXACT;
+}
+
+static void show_sample(const sky_sim *sim, const sky_sample *sample) {
+    double x[SKY_MAX_INPUTS];
+    sky_controller_input(sim->controller, &sample->motion, x);
+    sim->options.listener->sample(sim->options.listener, x, sample->y);
+}
+
+/* The clock runs for what a robot would compute, and for nothing else. */
+static bool control(sky_sim *sim, const double *seen) {
+    const sky_layout *layout = sim->layout;
+    sky_controller *controller = sim->controller;
+    const sky_target target = sky_target_of(layout->joints, sim->process->target);
+    const bool watched = controller->estimator || sim->options.listener;
+    controller->learning = watched && sim->tuning.learning && !observes_exactly(sim);
+    memset(controller->noise, 0, layout->unknowns * sizeof *controller->noise);
+    if (watched)
+        sky_add_noise(sim->observation_random, sim->tick.index, layout->unknowns, sim->tuning.noise,
+                      controller->noise);
+
+    const int64_t start = sky_clock_ns();
+    const bool done = sky_controller_step(controller, NULL, seen, seen + layout->joints, &target,
+                                          sim->row + layout->u);
+    sim->tick.compute_us = 1e-3 * (double)(sky_clock_ns() - start);
+
+    sim->tick.saturated = controller->saturated;
+    if (controller->sampled && sim->options.listener) show_sample(sim, &controller->sample);
+    const bool unsolved = sim->tuning.predictor == SKY_PREDICTOR_PERFECT &&
+                          ((const sky_perfect *)controller->estimator)->unsolved;
+    return (done && !unsolved) || sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, true);
+}
+
+/* The row compares μ with d at the tick's own state and u, where the law may not have asked. */
+static void record_prediction(sky_sim *sim) {
+    const sky_layout *layout = sim->layout;
+    sky_controller *controller = sim->controller;
+    sky_motion *motion = &controller->motion;
+    double *mu = sim->row + layout->mu, *sigma = sim->row + layout->sigma;
+    const bool perfect = sim->tuning.predictor == SKY_PREDICTOR_PERFECT;
+    sky_copy(layout->unknowns, perfect ? sim->tick.d : controller->mu, mu);
+    sky_copy(layout->unknowns, controller->sigma, sigma);
+    if (controller->hold_compensation && !perfect) {
+        sky_copy(layout->joints, controller->q, motion->q);
+        sky_copy(layout->joints, controller->dq, motion->dq);
+        sky_controller_predict(controller, motion, mu, sigma);
     }
-    sim->tick.compute_us = 1e-3 * (double)elapsed;
+    if (controller->inputs & SKY_INPUT_U && sky_sim_learner(sim)) {
+        double deviation[SKY_MAX_STATES];
+        sky_copy(layout->controls, sim->tick.u, motion->u);
+        sky_controller_predict(controller, motion, sim->lag, deviation);
+        for (size_t i = 0; i < layout->unknowns; i++) sim->lag[i] = fabs(sim->lag[i] - mu[i]);
+    }
+    sky_controller_input(controller, motion, sim->input);
+    double squares = 0;
+    for (size_t i = 0; i < layout->unknowns; i++)
+        squares += (sim->tick.d[i] - mu[i]) * (sim->tick.d[i] - mu[i]);
+    sim->tick.prediction_error = perfect ? NAN : sqrt(squares); /* it was told d */
+}
+
+static bool record(sky_sim *sim) {
+    const sky_layout *layout = sim->layout;
+    sky_controller *controller = sim->controller;
+    const bool exact = observes_exactly(sim);
+    const bool wants_ddq =
+        exact && (controller->inputs & SKY_INPUT_DDQ || !sky_is_gp(sim->tuning.predictor));
+    sky_sample truth;
+    truth.motion.t = sim->tick.t;
+    truth.motion.ddq_ref = NULL;
+    sky_copy(layout->controls, sim->tick.u, truth.motion.u);
+    if (!sim->process->type->residual(sim->process, sim->state,
+                                      wants_ddq && (controller->estimator || sim->options.listener),
+                                      &truth.motion, sim->row + layout->d))
+        return sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, false);
+    record_prediction(sim);
+    sky_bounds_record(sim);
+    if (!exact || !sim->tuning.learning) return true;
+
+    /* An exact observation is of this very tick, so it comes after the prediction. */
+    sky_copy(layout->unknowns, sim->tick.d, truth.y);
+    const int64_t start = sky_clock_ns();
+    sky_controller_learn(controller, &truth);
+    sim->tick.compute_us += 1e-3 * (double)(sky_clock_ns() - start);
+    if (sim->options.listener) show_sample(sim, &truth);
     return true;
 }
 
+static bool is_out_of_range(const sky_sim *sim) {
+    for (size_t i = 0; i < sim->layout->joints; i++) {
+        const sky_joint *joint = &sim->process->mechanism->joints[i];
+        if (sim->state[i] < joint->lower || sim->state[i] > joint->upper) return true;
+    }
+    return false;
+}
+
 static void score(sky_sim *sim) {
-    sky_tick *tick = &sim->tick;
-    double squares = 0;
-    for (size_t i = 0; i < sim->layout.unknowns; i++)
-        squares += (tick->d[i] - tick->mu[i]) * (tick->d[i] - tick->mu[i]);
-    tick->prediction_error = sqrt(squares);
-    tick->tube = sim->row[sim->layout.tube];
-    tick->ultimate = sim->row[sim->layout.ultimate];
-    if (tick->saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
-    if (sim->out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);
+    const sky_component *estimator = sim->controller->estimator;
     const sky_tick_notes notes = {.z = sim->z,
                                   .scored = sky_sim_reached(sim, sim->scored_from),
-                                  .overrun = 1e-6 * tick->compute_us > sim->scenario->step,
-                                  .out_of_range = sim->out_of_range,
-                                  .has_variance = sim->learner != NULL};
-    sky_scores_add(&sim->scores, &sim->layout, tick, &notes);
+                                  .overrun = 1e-6 * sim->tick.compute_us > sim->scenario->step,
+                                  .out_of_range = is_out_of_range(sim),
+                                  .has_variance =
+                                      estimator && sky_estimator_type_of(estimator)->has_variance};
+    if (sim->tick.saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
+    if (notes.out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);
+    const sky_learner *exact =
+        sim->tuning.predictor == (sky_predictor)SKY_EXACT ? sky_sim_learner(sim) : NULL;
+    if (exact && ((const sky_gp *)estimator)->full) sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
+    sky_scores_add(&sim->scores, sim->layout, &sim->tick, &notes);
 }
 
 static void integrate(sky_sim *sim) {
-    const sky_step_result result = sim->process->stages->advance(
-        sim->process, sky_sim_time(sim, sim->next_index), &sim->failure);
+    sky_mechanism *mechanism = sim->process->mechanism;
+    const double end = sky_controller_time(sim->controller, sim->next_index);
+    double t = sim->tick.t;
+    sky_step_result result = SKY_STEP_DONE;
+    sky_copy(sim->layout->controls, sim->tick.u, sim->process->input);
+    /* Stop where the payload is picked up, so that the solver sees no jump. */
+    if (mechanism && !mechanism->carrying && mechanism->payload.mass > 0 &&
+        mechanism->payload.from < end - 1e-6 * sim->scenario->step) {
+        t = mechanism->payload.from;
+        result = sky_integrator_advance(sim->integrator, sim->tick.t, t, sim->state, &sim->failure);
+        mechanism->carrying = result == SKY_STEP_DONE;
+    }
+    if (result == SKY_STEP_DONE)
+        result = sky_integrator_advance(sim->integrator, t, end, sim->state, &sim->failure);
     if (result == SKY_STEP_FAILED) sim->status = SKY_TRIAL_SOLVER_FAILED;
-    if (result == SKY_STEP_NO_DERIVATIVE)
-        stop(sim, SKY_TRIAL_SOLVER_FAILED, sim->process->stages->explain(sim->process));
+    if (result == SKY_STEP_NO_DERIVATIVE) sky_stop_on_fault(sim, SKY_TRIAL_SOLVER_FAILED, false);
 }
 
 const sky_tick *sky_sim_tick(sky_sim *sim) {
     if (sim->status != SKY_TRIAL_RUNNING) return NULL;
     sim->tick.index = sim->next_index;
-    sim->tick.t = sky_sim_time(sim, sim->tick.index);
-    sim->learners.as_loaded = false;
-    apply_due_events(sim);
+    sim->tick.t = sky_controller_time(sim->controller, sim->tick.index);
+    sim->control.as_loaded = false;
+    sky_events_apply(sim);
     sim->next_index++;
-    if (!locate(sim) || !control_and_learn(sim)) return NULL;
+
+    if (!locate(sim)) return NULL;
+    const double *seen = sky_sensors_read(&sim->sensors, sim->tick.index, sim->state);
+    if (!control(sim, seen) || !record(sim)) return NULL;
     score(sim);
     if (sim->next_index < sim->scenario->ticks || sim->options.endless) integrate(sim);
     else sim->status = SKY_TRIAL_OK;

@@ -49,4 +49,9 @@ sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_
 sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                      sky_error *error);
 
+/* From `plant.extension` and `controller.extension`. */
+sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, const sky_draw *draw,
+                                          sky_error *error);
+sky_law *sky_extension_law_create(const sky_scenario *scenario, size_t joints, sky_error *error);
+
 #endif

@@ -1,4 +1,5 @@
 /* Walks a scenario's maps beside the table of keys. */
+#include "io/number.h"
 #include "sim/expr/program.h"
 #include "sim/scenario/keys.h"
 
@@ -200,7 +201,7 @@ static bool check_change(sky_binder *b, const sky_node *change, const char *wher
         if (key->kind == SKY_KEY_CASES)
             return sky_refuse_at(b->error, &change->origin, "%s: a case cannot hold cases", where);
         name += length;
-        keys = *name ? key->keys : NULL;
+        keys = *name && key->kind != SKY_KEY_STATES ? key->keys : NULL;
     }
     return true;
 }
@@ -222,6 +223,47 @@ static bool bind_cases(sky_binder *b, sky_node *map, sky_strings *names) {
     return name != NULL;
 }
 
+const sky_numbers *sky_named_find(sky_named_numbers all, const char *name) {
+    for (size_t i = 0; i < all.count; i++)
+        if (strcmp(all.items[i].name, name) == 0) return &all.items[i].numbers;
+    return NULL;
+}
+
+static bool bind_setting(sky_binder *b, const sky_key *key, sky_node *node,
+                         sky_named_numbers *all) {
+    sky_named *items =
+        sky_document_allocate(b->document, (all->count + 1) * sizeof *items, b->error);
+    if (!items) return false;
+    for (size_t i = 0; i < all->count; i++) items[i] = all->items[i];
+    sky_named *added = &items[all->count];
+    added->name = key->name;
+    *all = (sky_named_numbers){all->count + 1, items};
+    return sky_bind_value(b, key, node, (char *)&added->numbers);
+}
+
+static bool bind_states(sky_binder *b, const sky_key *key, sky_node *map,
+                        sky_named_states *states) {
+    if (map->count > SKY_MAX_NAMED_STATES)
+        return sky_refuse_at(b->error, &map->origin, "has more than %d names",
+                             SKY_MAX_NAMED_STATES);
+    sky_named_state *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
+    *states = (sky_named_states){map->count, item};
+    for (sky_node *entry = map->first; item && entry; entry = entry->next, item++) {
+        item->name = entry->key;
+        entry->origin.key = dotted(b, map->origin.key, entry->key);
+        if (!entry->origin.key || !sky_formula_check_name(entry->key, &entry->origin, b->error) ||
+            !expect_map(b, entry, "{rate: EXPRESSION, initial: 0}") ||
+            !bind_map(b, key->keys, entry, (char *)item))
+            return false;
+        if (!item->rate.text == !item->next.text)
+            return sky_refuse_at(b->error, &entry->origin, "give either `rate` or `next`");
+        for (size_t i = 0; i < b->scenario->parameters.count; i++)
+            if (strcmp(b->scenario->parameters.items[i].name, entry->key) == 0)
+                return sky_refuse_at(b->error, &entry->origin, "is a parameter too; rename one");
+    }
+    return item != NULL;
+}
+
 static bool bind_node(sky_binder *b, const sky_key *key, sky_node *node, char *owner) {
     char *field = owner + key->offset;
     switch (key->kind) {
@@ -233,6 +275,10 @@ static bool bind_node(sky_binder *b, const sky_key *key, sky_node *node, char *o
     case SKY_KEY_NAMED:
         return expect_map(b, node, key->help) &&
                bind_named(b, key, node, (sky_named_numbers *)field);
+    case SKY_KEY_SETTING: return bind_setting(b, key, node, (sky_named_numbers *)field);
+    case SKY_KEY_STATES:
+        return expect_map(b, node, key->help) &&
+               bind_states(b, key, node, (sky_named_states *)field);
     case SKY_KEY_REQUIREMENTS: return expect_map(b, node, key->help) && bind_requirements(b, node);
     case SKY_KEY_CASES:
         return expect_map(b, node, key->help) && bind_cases(b, node, (sky_strings *)field);
@@ -253,19 +299,34 @@ static void note_absence(const sky_key *key, char *field, sky_origin origin) {
         ((sky_numbers *)field)->origin = origin;
 }
 
+/* The chosen law's defaults are spelled out, so that the resolved copy shows its gains. */
+static const char *fallback_of(sky_binder *b, const sky_key *key, const char *field) {
+    const sky_scenario *scenario = b->scenario;
+    if (field != (const char *)&scenario->controller.settings || key->kind != SKY_KEY_SETTING ||
+        scenario->system.known.count)
+        return key->fallback;
+    const sky_setting *setting =
+        sky_setting_find(sky_laws[scenario->controller.type]->component.settings, key->name);
+    if (setting && scenario->plant.urdf.text && strcmp(key->name, "epsilon") == 0) return "auto";
+    if (!setting || setting->automatic || !isfinite(setting->fallback)) return NULL;
+    return sky_document_text(b->document, b->error, "%s",
+                             sky_number_format(setting->fallback).text);
+}
+
 static bool bind_absent(sky_binder *b, const sky_key *key, sky_node *map, const char *name,
                         char *owner) {
     if (key->required && map->first)
         return sky_refuse_at(b->error, &map->origin, "lacks '%s'; give %s", key->name, key->help);
-    sky_node node = {.kind = key->fallback ? SKY_SCALAR : SKY_MAP,
+    const char *fallback = fallback_of(b, key, owner + key->offset);
+    sky_node node = {.kind = fallback ? SKY_SCALAR : SKY_MAP,
                      .key = key->name,
-                     .text = key->fallback ? key->fallback : "",
+                     .text = fallback ? fallback : "",
                      .origin = {.file = b->scenario->path, .key = name}};
     note_absence(key, owner + key->offset, node.origin);
-    if (!key->fallback && key->kind != SKY_KEY_SECTION) return true;
+    if (!fallback && key->kind != SKY_KEY_SECTION) return true;
     if (!bind_node(b, key, &node, owner)) return false;
     /* Records keep their defaults to themselves, so that a list of events stays short. */
-    if (owner != (char *)b->scenario || (!key->fallback && !node.first)) return true;
+    if (owner != (char *)b->scenario || (!fallback && !node.first)) return true;
     sky_node *kept = sky_document_allocate(b->document, sizeof *kept, b->error);
     if (!kept) return false;
     *kept = node;

@@ -35,6 +35,10 @@ static bool evaluate(sky_binder *b, const sky_key *key, const sky_node *node, do
 
 static bool read_number(sky_binder *b, const sky_key *key, const sky_node *node, double *value) {
     sky_error *error = b->error;
+    /* Other YAML tools write `off` back as `false`. */
+    *value = INFINITY;
+    if (key->optional && (!strcasecmp(node->text, "off") || !strcasecmp(node->text, "false")))
+        return true;
     if (!expect_scalar(key, node, error) || !evaluate(b, key, node, value)) return false;
     const char *rule = NULL;
     if (key->sign == SKY_POSITIVE && *value <= 0) rule = "must be above 0";
@@ -176,8 +180,8 @@ static bool read_numbers(sky_binder *b, const sky_key *key, sky_node *node, sky_
     double *items = sky_document_allocate(document, all.count * sizeof *items, error);
     for (size_t i = 0; items && i < all.count; i++) {
         bool truth = false;
-        if (key->kind == SKY_KEY_NUMBERS ? !read_number(b, key, all.nodes[i], &items[i])
-                                         : !read_bool(key, all.nodes[i], &truth, error))
+        if (key->kind != SKY_KEY_BOOLS ? !read_number(b, key, all.nodes[i], &items[i])
+                                       : !read_bool(key, all.nodes[i], &truth, error))
             return false;
         if (truth) items[i] = 1;
     }

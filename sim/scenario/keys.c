@@ -2,6 +2,8 @@
 
 #include "controllers/controller.h"
 
+#include <string.h>
+
 /* Each table below defines OWNER, the struct that its fields are in. */
 #define KEY(key_name, key_kind, field, ...)                                                        \
     {                                                                                              \
@@ -16,18 +18,30 @@
 #define POSITIVE .sign = SKY_POSITIVE
 #define NOT_NEGATIVE .sign = SKY_NOT_NEGATIVE
 
-const char *const sky_predictor_names[SKY_PREDICTOR_COUNT + 1] = {
-    [SKY_FAST] = "skygp-fast",
-    [SKY_DENSE] = "skygp-dense",
-    [SKY_COMPACT] = "skygp-compact",
-    [SKY_LOG_GP] = "log-gp",
-    [SKY_LOCAL_GPS] = "local-gps",
-    [SKY_ISSGP] = "issgp",
-    [SKY_SSGP] = "ssgp",
-    [SKY_EXACT] = "exact",
-    [SKY_PREDICTOR_NONE] = "none",
-    [SKY_PREDICTOR_PERFECT] = "perfect",
+const char *const sky_predictor_names[SKY_PREDICTOR_COUNT + 1] = {[SKY_FAST] = "skygp-fast",
+                                                                  [SKY_DENSE] = "skygp-dense",
+                                                                  [SKY_COMPACT] = "skygp-compact",
+                                                                  [SKY_LOG_GP] = "log-gp",
+                                                                  [SKY_LOCAL_GPS] = "local-gps",
+                                                                  [SKY_ISSGP] = "issgp",
+                                                                  [SKY_SSGP] = "ssgp",
+                                                                  [SKY_EXACT] = "exact",
+                                                                  [SKY_PREDICTOR_NONE] = "none",
+                                                                  [SKY_PREDICTOR_PERFECT] =
+                                                                      "perfect",
+                                                                  SKY_ESTIMATORS(SKY_NAME_OF)};
+
+/* Three tables also hold the settings that laws and estimators declare: see the end of the file. */
+enum { KEYS_AND_SETTINGS = 32 + (SKY_LAW_COUNT + SKY_ESTIMATOR_COUNT) * SKY_MAX_SETTINGS };
+
+#define OWNER sky_named_state
+static const sky_key state_keys[] = {
+    KEY("rate", STRING, rate, "its derivative, as an expression"),
+    KEY("next", STRING, next, "its value a tick later, as an expression"),
+    KEY("initial", STRING, initial, "its first value", .fallback = "0"),
+    {0},
 };
+#undef OWNER
 
 #define OWNER sky_link_settings
 static const sky_key link_keys[] = {
@@ -56,12 +70,8 @@ static const sky_key kernel_keys[] = {
 #undef OWNER
 
 #define OWNER sky_event
-static const sky_key event_keys[] = {
+static sky_key event_keys[KEYS_AND_SETTINGS] = {
     KEY("at", NUMBER, at, "the time in seconds", NOT_NEGATIVE, .required = true),
-    KEY("kp", NUMBERS, kp, "a number, a diagonal or a matrix"),
-    KEY("kd", NUMBERS, kd, "a number, a diagonal or a matrix"),
-    KEY("epsilon", NUMBERS, epsilon, "a number, one per joint, or auto", POSITIVE,
-        .automatic = true),
     KEY("noise", NUMBERS, noise, "a standard deviation", NOT_NEGATIVE),
     KEY("hold_compensation", SWITCH, hold_compensation, "true or false"),
     KEY("learner", STRING, learner, "a learner's type", .choices = sky_predictor_names),
@@ -96,6 +106,7 @@ static const sky_key plant_keys[] = {
     KEY("armature", NUMBERS, plant.armature, "a rotor inertia for each joint", NOT_NEGATIVE),
     KEY("gravity", NUMBERS, plant.gravity, "the gravity vector as [x, y, z]"),
     KEY("continuous", BOOLS, plant.continuous, "true or false for each joint"),
+    KEY("actuated", BOOLS, plant.actuated, "for each joint, whether it has a drive"),
     SECTION("payload", payload_keys),
     KEY("links", RECORDS, plant.links, "a list of {type, axis, tip}",
         RECORDS(link_keys, sky_link_settings)),
@@ -135,16 +146,15 @@ static const sky_key reference_keys[] = {
     {0},
 };
 
-static const sky_key controller_keys[] = {
-    KEY("kp", NUMBERS, controller.kp, "a number, a diagonal or a matrix", .fallback = "5"),
-    KEY("kd", NUMBERS, controller.kd, "a number, a diagonal or a matrix", .fallback = "10"),
-    KEY("epsilon", NUMBERS, controller.epsilon, "a number, one per joint, or auto", POSITIVE,
-        .automatic = true),
-    KEY("lyapunov_q", NUMBERS, controller.lyapunov_q, "a number, a diagonal or a matrix",
-        .fallback = "1"),
+static sky_key controller_keys[KEYS_AND_SETTINGS] = {
+    KEY("type", CHOICE, controller.type, "a law", .choices = sky_law_names),
     KEY("hold_compensation", BOOL, controller.hold_compensation, "true or false",
         .fallback = "false"),
+    KEY("delay_compensation", BOOL, controller.delay_compensation,
+        "true to predict the state across sensors.delay"),
     KEY("law", STRINGS, controller.law, "an expression for each input"),
+    KEY("states", STATES, controller.states, "the law's memory, such as {i: {rate: e1}}",
+        .keys = state_keys),
     KEY("extension", STRING, controller.extension, "the name of a law written in C"),
     {0},
 };
@@ -155,11 +165,22 @@ static const sky_key sensor_keys[] = {
     KEY("x_noise", NUMBERS, sensors.x_noise, "a standard deviation", NOT_NEGATIVE),
     KEY("resolution", NUMBERS, sensors.resolution, "the size of an encoder's step", NOT_NEGATIVE),
     KEY("delay", COUNT, sensors.delay, "the delay in ticks, not seconds", .max = SKY_MAX_DELAY),
+    KEY("velocity", CHOICE, sensors.velocity, "where q̇ comes from",
+        CHOICES("measured", "estimated")),
+    KEY("velocity_bandwidth", NUMBER, sensors.velocity_bandwidth,
+        "that of an estimated velocity, in rad/s; ln 2 / step by default", POSITIVE),
+    {0},
+};
+
+static const sky_key limit_keys[] = {
+    KEY("min", NUMBERS, actuators.min, "the least torque of each joint"),
+    KEY("max", NUMBERS, actuators.max, "the greatest torque of each joint"),
     {0},
 };
 
 static const sky_key actuator_keys[] = {
-    KEY("limit", NUMBERS, actuators.limit, "the largest torque of each joint", POSITIVE),
+    KEY("limit", NUMBERS, actuators.limit, "the largest torque of each joint, or {min, max}",
+        POSITIVE, .keys = limit_keys),
     {0},
 };
 
@@ -172,7 +193,7 @@ static const sky_key observation_keys[] = {
 
 /* The learner checks the ranges of its options, and each type has defaults of its own. */
 #define OPTION(option, kind, ...) KEY(#option, kind, learner.options.option, __VA_ARGS__)
-const sky_key sky_learner_keys[] = {
+static sky_key learner_keys[KEYS_AND_SETTINGS] = {
     KEY("type", CHOICE, learner.type, "a learner", .choices = sky_predictor_names,
         .fallback = "skygp-compact"),
     KEY("kernel", RECORDS, learner.kernels, "{signal, noise, lengths}, a list of these, or auto",
@@ -266,7 +287,7 @@ const sky_key sky_scenario_keys[] = {
     SECTION("sensors", sensor_keys),
     SECTION("actuators", actuator_keys),
     SECTION("observation", observation_keys),
-    SECTION("learner", sky_learner_keys),
+    SECTION("learner", learner_keys),
     SECTION("integrator", integrator_keys),
     SECTION("bounds", bounds_keys),
     SECTION("tune", tune_keys),
@@ -278,4 +299,33 @@ const sky_key sky_scenario_keys[] = {
     {0},
 };
 
-const sky_key sky_table_keys[] = {SECTION("learner", sky_learner_keys), {0}};
+const sky_key sky_table_keys[] = {SECTION("learner", learner_keys), {0}};
+
+static void add_settings(sky_key *keys, size_t list, const sky_setting *settings) {
+    for (const sky_setting *s = settings; s && s->name; s++) {
+        sky_key *key = keys;
+        while (key->name && strcmp(key->name, s->name) != 0) key++;
+        if (key->name) continue;
+        *key = (sky_key){s->name,
+                         SKY_KEY_SETTING,
+                         list,
+                         .help = s->help,
+                         .sign = s->sign,
+                         .automatic = s->automatic,
+                         .optional = s->optional};
+    }
+}
+
+/* It runs as the program starts, so that threads find the tables whole. */
+__attribute__((constructor)) static void add_declared_settings(void) {
+    for (size_t i = 0; i < SKY_LAW_COUNT; i++) {
+        const sky_setting *settings = sky_laws[i]->component.settings;
+        add_settings(controller_keys, offsetof(sky_scenario, controller.settings), settings);
+        add_settings(event_keys, offsetof(sky_event, settings), settings);
+    }
+    for (size_t i = 0; i < SKY_ESTIMATOR_COUNT; i++) {
+        const sky_setting *settings = sky_estimators[i]->component.settings;
+        add_settings(learner_keys, offsetof(sky_scenario, learner.settings), settings);
+        add_settings(event_keys, offsetof(sky_event, settings), settings);
+    }
+}

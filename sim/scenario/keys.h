@@ -22,12 +22,12 @@ typedef enum sky_key_kind {
     SKY_KEY_RECORDS,      /* one map of `keys` or a list of them: SKY_LIST */
     SKY_KEY_PARAMETERS,   /* names with expressions: sky_parameters */
     SKY_KEY_NAMED,        /* dotted names with numbers: sky_named_numbers */
+    SKY_KEY_SETTING,      /* what a law or an estimator declares: one more of sky_named_numbers */
+    SKY_KEY_STATES,       /* names with maps of `keys`: sky_named_states */
     SKY_KEY_REQUIREMENTS, /* metrics with limits: SKY_LIST */
     SKY_KEY_CASES,        /* names with changes: sky_strings */
     SKY_KEY_DIRECTIVE,    /* followed while the file is read: no field */
 } sky_key_kind;
-
-typedef enum sky_sign { SKY_ANY_SIGN, SKY_NOT_NEGATIVE, SKY_POSITIVE } sky_sign;
 
 typedef struct sky_key sky_key;
 struct sky_key {
@@ -43,9 +43,10 @@ struct sky_key {
     sky_sign sign;
     bool required;
     bool automatic; /* it takes the word `auto` */
+    bool optional;  /* it takes the word `off`, for infinity */
 };
 
-extern const sky_key sky_scenario_keys[], sky_learner_keys[], sky_table_keys[];
+extern const sky_key sky_scenario_keys[], sky_table_keys[];
 
 /* The key of this dotted name, or NULL. */
 const sky_key *sky_key_find(const char *dotted);

@@ -78,7 +78,7 @@ static bool fill_kernels(const sky_scenario *scenario, const sky_learner_options
 static void copy_given_options(const sky_scenario *scenario, sky_learner_options *options) {
     const sky_node *section = sky_node_child(scenario->document->root, "learner");
     const size_t start = offsetof(sky_scenario, learner.options);
-    for (const sky_key *key = sky_learner_keys; key->name; key++)
+    for (const sky_key *key = sky_key_find("learner")->keys; key->name; key++)
         if (key->offset >= start && sky_node_child(section, key->name))
             memcpy((char *)options + (key->offset - start), (const char *)scenario + key->offset,
                    key->size);

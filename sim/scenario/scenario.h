@@ -3,6 +3,7 @@
 #ifndef SKY_SIM_SCENARIO_H
 #define SKY_SIM_SCENARIO_H
 
+#include "controllers/catalogue.h"
 #include "io/yaml/value.h"
 #include "sim/loop/metrics.h"
 
@@ -12,6 +13,7 @@
 enum {
     SKY_MAX_PARAMETERS = 256,
     SKY_MAX_EXTENSIONS = 16,
+    SKY_MAX_NAMED_STATES = 64,
     SKY_MAX_TICKS = 1000000000,
 };
 
@@ -32,6 +34,13 @@ typedef struct sky_named {
     sky_numbers numbers;
 } sky_named;
 typedef SKY_LIST(sky_named) sky_named_numbers;
+
+/* A state of the user's own: it has a rate, or else a next value. */
+typedef struct sky_named_state {
+    const char *name;
+    sky_string rate, next, initial;
+} sky_named_state;
+typedef SKY_LIST(sky_named_state) sky_named_states;
 
 typedef enum sky_joint_type { SKY_REVOLUTE, SKY_PRISMATIC } sky_joint_type;
 
@@ -58,6 +67,7 @@ typedef struct sky_plant_settings {
     sky_numbers armature;
     sky_numbers gravity;
     sky_numbers continuous; /* per joint, 1 or 0: written as true or false */
+    sky_numbers actuated;   /* likewise */
     sky_payload_settings payload;
     SKY_LIST(sky_link_settings) links;
     sky_string extension;
@@ -89,20 +99,26 @@ typedef struct sky_reference_settings {
 } sky_reference_settings;
 
 typedef struct sky_controller_settings {
-    sky_numbers kp, kd, epsilon, lyapunov_q;
-    bool hold_compensation;
+    unsigned type;              /* an index of sky_laws */
+    sky_named_numbers settings; /* those that laws declare */
+    bool hold_compensation, delay_compensation;
     sky_strings law;
+    sky_named_states states;
     sky_string extension;
 } sky_controller_settings;
 
+typedef enum sky_velocity { SKY_VELOCITY_MEASURED, SKY_VELOCITY_ESTIMATED } sky_velocity;
 typedef enum sky_source { SKY_OBSERVE_MEASURED, SKY_OBSERVE_EXACT } sky_source;
 
-/* The values of `learner.type`: the library's learners, then the two that need none. */
+/* The values of `learner.type`: the GPs, two that only a simulation has, and sky_estimators. */
 typedef enum sky_predictor {
     SKY_PREDICTOR_NONE = SKY_EXACT + 1,
     SKY_PREDICTOR_PERFECT,
-    SKY_PREDICTOR_COUNT,
+    SKY_FIRST_ESTIMATOR,
+    SKY_PREDICTOR_COUNT = SKY_FIRST_ESTIMATOR + SKY_ESTIMATOR_COUNT,
 } sky_predictor;
+
+static inline bool sky_is_gp(sky_predictor predictor) { return predictor < SKY_PREDICTOR_NONE; }
 
 extern const char *const sky_predictor_names[SKY_PREDICTOR_COUNT + 1]; /* ends with NULL */
 
@@ -119,6 +135,7 @@ typedef struct sky_learner_settings {
     sky_predictor type;
     SKY_LIST(sky_kernel_settings) kernels; /* none: `auto` */
     sky_strings inputs;
+    sky_named_numbers settings;  /* those that estimators declare */
     sky_string model;            /* a model file to start from */
     sky_learner_options options; /* only those that the scenario gives; keep this last */
 } sky_learner_settings;
@@ -154,8 +171,8 @@ typedef struct sky_tune_settings {
 typedef enum sky_switch { SKY_UNCHANGED, SKY_OFF, SKY_ON } sky_switch;
 typedef struct sky_event {
     double at;
-    sky_numbers kp, kd, epsilon;
-    sky_numbers noise; /* of the observations */
+    sky_named_numbers settings; /* of the law and the estimator */
+    sky_numbers noise;          /* of the observations */
     sky_switch hold_compensation;
     sky_string learner;  /* a `learner.type` to switch to, starting empty */
     sky_switch learning; /* off freezes the learner */
@@ -165,8 +182,7 @@ typedef struct sky_event {
 } sky_event;
 
 static inline bool sky_event_changes_law(const sky_event *event) {
-    return event->kp.count || event->kd.count || event->epsilon.count || event->epsilon.automatic ||
-           event->hold_compensation;
+    return event->settings.count || event->hold_compensation;
 }
 
 typedef struct sky_document sky_document;
@@ -190,9 +206,11 @@ struct sky_scenario {
     struct {
         sky_numbers q_noise, dq_noise, x_noise, resolution;
         size_t delay;
+        sky_velocity velocity;
+        double velocity_bandwidth; /* 0: the default */
     } sensors;
     struct {
-        sky_numbers limit;
+        sky_numbers limit, min, max;
     } actuators;
     struct {
         sky_source source;
@@ -224,6 +242,9 @@ sky_scenario *sky_scenario_for_table(const char *kernel_path, const char *const 
 static inline double sky_scenario_end(const sky_scenario *scenario) {
     return (double)(scenario->ticks - 1) * scenario->step;
 }
+
+/* The numbers of this name, or NULL. */
+const sky_numbers *sky_named_find(sky_named_numbers all, const char *name);
 
 /* Where a key was written; the file alone if it was not. */
 sky_origin sky_scenario_origin(const sky_scenario *scenario, const char *key);

@@ -67,23 +67,32 @@ static bool check_added_parameters(const sky_document *document, const sky_scena
     return true;
 }
 
-/* A general system has no such gains, so their defaults stay out of its resolved copy. */
-static bool drop_unused_gains(const sky_scenario *scenario, sky_error *error) {
-    static const char *const gains[] = {"kp", "kd", "lyapunov_q"};
-    sky_node *controller = sky_node_child(scenario->document->root, "controller");
-    for (size_t i = 0; scenario->system.known.count && i < SKY_COUNT(gains); i++) {
-        const sky_origin *origin = &sky_node_child(controller, gains[i])->origin;
-        if (origin->column)
-            return sky_refuse_at(
-                error, origin,
-                "a general system has no such gain; put its law's gains under `parameters`");
-        sky_node_remove(controller, gains[i]);
+/* Of the controller's keys, a general system has only its law, states and ε. */
+static bool check_general_controller(const sky_scenario *scenario, sky_error *error) {
+    const sky_controller_settings *controller = &scenario->controller;
+    bool needs_joints = controller->delay_compensation || scenario->sensors.velocity;
+    for (size_t k = 0; k <= scenario->events.count; k++) {
+        const sky_event *event = k ? &scenario->events.items[k - 1] : NULL;
+        const sky_named_numbers settings = event ? event->settings : controller->settings;
+        needs_joints |= event ? event->hold_compensation == SKY_ON : controller->hold_compensation;
+        for (const sky_named *s = settings.items; s && s < settings.items + settings.count; s++) {
+            char key[80];
+            snprintf(key, sizeof key, "learner.%s", s->name);
+            needs_joints |= s->numbers.automatic;
+            if (strcmp(s->name, "epsilon") != 0 && !sky_key_find(key))
+                return sky_refuse_at(
+                    error, &s->numbers.origin,
+                    "a general system has no such gain; put its law's gains under `parameters`");
+        }
     }
-    return true;
+    const sky_origin origin = sky_scenario_origin(scenario, "controller");
+    return !needs_joints || sky_refuse_at(error, &origin,
+                                          "hold compensation, delay compensation, an estimated "
+                                          "velocity and `epsilon: auto` need a plant with joints");
 }
 
 bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky_error *error) {
     return count_ticks(scenario, error) && check_events(scenario, error) &&
            check_added_parameters(scenario->document, base, error) &&
-           drop_unused_gains(scenario, error);
+           (!scenario->system.known.count || check_general_controller(scenario, error));
 }

@@ -3,6 +3,7 @@
 #include "sim/scenario/keys.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -130,7 +131,8 @@ static void write_numbers(const char *key, const sky_numbers *numbers, FILE *str
     fprintf(stream, ", %s: %s%s", key, list ? "[" : "", matrix ? "[" : "");
     for (size_t i = 0; i < numbers->count; i++) {
         if (i > 0) fputs(i % width ? ", " : "], [", stream);
-        fputs(sky_number_format(numbers->items[i]).text, stream);
+        fputs(numbers->items[i] == INFINITY ? "off" : sky_number_format(numbers->items[i]).text,
+              stream);
     }
     fprintf(stream, "%s%s", matrix ? "]" : "", list ? "]" : "");
 }
@@ -142,9 +144,8 @@ static void write_switch(const char *key, sky_switch value, FILE *stream) {
 
 void sky_event_write(const sky_event *event, FILE *stream) {
     fprintf(stream, "{at: %s", sky_number_format(event->at).text);
-    write_numbers("kp", &event->kp, stream);
-    write_numbers("kd", &event->kd, stream);
-    write_numbers("epsilon", &event->epsilon, stream);
+    for (size_t i = 0; i < event->settings.count; i++)
+        write_numbers(event->settings.items[i].name, &event->settings.items[i].numbers, stream);
     write_numbers("noise", &event->noise, stream);
     write_switch("hold_compensation", event->hold_compensation, stream);
     if (event->learner.text) fprintf(stream, ", learner: %s", event->learner.text);

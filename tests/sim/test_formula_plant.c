@@ -201,7 +201,8 @@ TEST(faults_are_refused_with_their_line_and_cause) {
     }
 }
 
-static void expect_link(size_t joint, sky_motion motion, const double *axis, const double *tip) {
+static void expect_link(size_t joint, sky_bone_motion motion, const double *axis,
+                        const double *tip) {
     const sky_bone *bone = &mechanism->skeleton.bones[joint + 1];
     assert_int_equal(bone->motion, motion);
     assert_int_equal(bone->joint, joint);

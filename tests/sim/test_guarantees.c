@@ -120,8 +120,6 @@ TEST(a_learner_without_a_bound_shows_no_number) {
 }
 
 TEST(a_general_system_is_checked) {
-    assert_contains(test_refusal("tanks.yaml", SETTINGS("system.unknown=[0, 0]")),
-                    "every row is 0");
     assert_contains(test_refusal("tanks.yaml", SETTINGS("system.unknown=[1]")), "give a list of 2");
     assert_contains(test_refusal("tanks.yaml", SETTINGS("system.alpha=null")),
                     "needs both lyapunov and alpha");

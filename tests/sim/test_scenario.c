@@ -111,10 +111,10 @@ TEST(settings_come_after_the_case_and_replace_whole_values) {
     sky_scenario_destroy(base);
     assert_near(a->step, 0.001, 0);
     assert_near(a->score_from, 0.5, 0);
-    assert_near(a->controller.kp.items[0], 9, 0);
-    assert_near(a->controller.kd.items[0], 8, 0);
+    assert_near(sky_named_find(a->controller.settings, "kp")->items[0], 9, 0);
+    assert_near(sky_named_find(a->controller.settings, "kd")->items[0], 8, 0);
     assert_int_equal(a->actuators.limit.count, 0);
-    assert_near(b->controller.kd.items[0], 10, 0);
+    assert_near(sky_named_find(b->controller.settings, "kd")->items[0], 10, 0);
     sky_scenario_destroy(a);
     sky_scenario_destroy(b);
 }
@@ -161,11 +161,10 @@ TEST(the_resolved_copy_loads_to_the_same_scenario_and_cases) {
 
 TEST(written_events_read_back) {
     const double gain[] = {1, 0.1, 1.0 / 3, 4};
+    const sky_named settings[] = {{"kp", {.count = 4, .rows = 2, .items = gain}},
+                                  {"epsilon", {.automatic = true}}};
     const sky_event events[] = {
-        {.at = 0.1,
-         .kp = {.count = 4, .rows = 2, .items = gain},
-         .epsilon.automatic = true,
-         .learning = SKY_OFF},
+        {.at = 0.1, .settings = {SKY_COUNT(settings), settings}, .learning = SKY_OFF},
         {.at = 2,
          .learner.text = "log-gp",
          .clear = true,
@@ -182,9 +181,10 @@ TEST(written_events_read_back) {
     sky_scenario *scenario = test_scenario(
         PLANT, SETTINGS(test_format("events=%s", test_read(test_path("events")))), NULL);
     const sky_event *read = scenario->events.items;
-    assert_int_equal(read[0].kp.rows, 2);
-    assert_memory_equal(read[0].kp.items, gain, sizeof gain);
-    assert_true(read[0].epsilon.automatic && read[0].learning == SKY_OFF && read[1].clear);
+    assert_int_equal(sky_named_find(read[0].settings, "kp")->rows, 2);
+    assert_memory_equal(sky_named_find(read[0].settings, "kp")->items, gain, sizeof gain);
+    assert_true(sky_named_find(read[0].settings, "epsilon")->automatic &&
+                read[0].learning == SKY_OFF && read[1].clear);
     assert_string_equal(read[1].learner.text, "log-gp");
     assert_near(read[1].push_for, 0.5, 0);
     sky_scenario_destroy(scenario);
@@ -200,7 +200,7 @@ TEST(files_as_people_save_them_read_alike) {
     for (size_t i = 0; i < SKY_COUNT(paths); i++) {
         sky_scenario *scenario = sky_scenario_load(paths[i], NULL, 0, NULL);
         assert_near(scenario->step, 0.001, 0);
-        assert_near(scenario->controller.kp.items[0], 0.5, 0);
+        assert_near(sky_named_find(scenario->controller.settings, "kp")->items[0], 0.5, 0);
         sky_scenario_destroy(scenario);
     }
 }

@@ -24,7 +24,7 @@ static const char *drive(const char *name, double scale, double from, double to)
 static double saved_kp(const char *path) {
     sky_scenario *scenario = sky_scenario_load(test_path(path), NULL, 0, NULL);
     assert_non_null(scenario);
-    const double kp = scenario->controller.kp.items[0];
+    const double kp = sky_named_find(scenario->controller.settings, "kp")->items[0];
     sky_scenario_destroy(scenario);
     return kp;
 }

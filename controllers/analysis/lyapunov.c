@@ -1,5 +1,5 @@
 /* LAPACK stores by columns, so it reads each of our matrices as its transpose. */
-#include "controllers/design.h"
+#include "controllers/analysis/lyapunov.h"
 
 #include "controllers/matrix.h"
 #include "core/error.h"
@@ -8,11 +8,11 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { WORK = 8 * SKY_MAX_ORDER };
+enum { WORK = 8 * SKY_MAX_STATES };
 
 /* The least and the greatest eigenvalue of a symmetric matrix. */
 static bool extremes(size_t order, const double *matrix, double *least, double *greatest) {
-    double copy[4 * SKY_MAX_SQUARE], values[SKY_MAX_ORDER], work[WORK];
+    double copy[4 * SKY_MAX_SQUARE], values[SKY_MAX_STATES], work[WORK];
     const lapack_int n = (lapack_int)order;
     memcpy(copy, matrix, order * order * sizeof *copy);
     if (!sky_all_finite(order * order, matrix) ||
@@ -30,38 +30,34 @@ static bool is_symmetric(size_t n, const double *a) {
     return true;
 }
 
-static bool take_gains(sky_design *design, const sky_gains *gains, sky_error *error) {
-    const size_t n = design->joints;
-    if (!gains->kp || !sky_all_finite(n * n, gains->kp))
-        return sky_refuse_setting(error, "kp", "kp must be a matrix of finite numbers");
-    if (!gains->kd || !sky_all_finite(n * n, gains->kd))
-        return sky_refuse_setting(error, "kd", "kd must be a matrix of finite numbers");
-    memcpy(design->kp, gains->kp, n * n * sizeof *design->kp);
-    memcpy(design->kd, gains->kd, n * n * sizeof *design->kd);
-    for (size_t i = 0; i < n; i++) {
-        design->epsilon[i] = gains->epsilon ? gains->epsilon[i] : 1;
-        if (!(design->epsilon[i] > 0 && isfinite(design->epsilon[i])))
-            return sky_refuse_setting(error, "epsilon", "epsilon must be finite and above 0");
-    }
-    return true;
+double sky_spectral_radius(size_t order, double *matrix) {
+    double real[SKY_MAX_STATES], imaginary[SKY_MAX_STATES], work[WORK], radius = 0;
+    const lapack_int n = (lapack_int)order;
+    if (!sky_all_finite(order * order, matrix) ||
+        LAPACKE_dgeev_work(LAPACK_COL_MAJOR, 'N', 'N', n, matrix, n, real, imaginary, NULL, 1, NULL,
+                           1, work, WORK) != 0)
+        return INFINITY;
+    for (size_t i = 0; i < order; i++) radius = fmax(radius, hypot(real[i], imaginary[i]));
+    return radius;
 }
 
 /* A = [0 I; −Kp −Kd] = U T Uᵀ, with T and U stored by columns. */
-static bool factor_loop(sky_design *design, double *t, double *u) {
-    const size_t n = design->joints, order = 2 * n;
+static bool factor_loop(sky_lyapunov *lyapunov, size_t n, const double *kp, const double *kd,
+                        double *t, double *u) {
+    const size_t order = 2 * n;
     memset(t, 0, order * order * sizeof *t);
     for (size_t i = 0; i < n; i++) {
         t[(n + i) * order + i] = 1;
         for (size_t j = 0; j < n; j++) {
-            t[j * order + n + i] = -design->kp[i * n + j];
-            t[(n + j) * order + n + i] = -design->kd[i * n + j];
+            t[j * order + n + i] = -kp[i * n + j];
+            t[(n + j) * order + n + i] = -kd[i * n + j];
         }
     }
     double work[WORK];
     const lapack_int size = (lapack_int)order;
     lapack_int sorted = 0;
     return LAPACKE_dgees_work(LAPACK_COL_MAJOR, 'V', 'N', NULL, size, t, size, &sorted,
-                              design->pole_real, design->pole_imaginary, u, size, work, WORK,
+                              lyapunov->pole_real, lyapunov->pole_imaginary, u, size, work, WORK,
                               NULL) == 0;
 }
 
@@ -71,15 +67,15 @@ static bool refuse_scale(sky_error *error) {
                               "less extreme ones");
 }
 
-static bool check_hurwitz(const sky_design *design, sky_error *error) {
-    const size_t n = design->joints;
+static bool check_hurwitz(const sky_lyapunov *lyapunov, size_t n, const double *kd,
+                          sky_error *error) {
     for (size_t i = 0; i < 2 * n; i++) {
-        const double real = design->pole_real[i], imaginary = fabs(design->pole_imaginary[i]);
+        const double real = lyapunov->pole_real[i], imaginary = fabs(lyapunov->pole_imaginary[i]);
         if (real < -1e-12 * imaginary) continue;
         if (real < 0 && imaginary > 1e9) return refuse_scale(error);
         /* A real pole that does not decay comes from stiffness, unless the damping is negative. */
         bool damping = imaginary > 0;
-        for (size_t j = 0; j < n; j++) damping |= design->kd[j * n + j] <= 0;
+        for (size_t j = 0; j < n; j++) damping |= kd[j * n + j] <= 0;
         char swing[32] = "";
         if (imaginary > 0) snprintf(swing, sizeof swing, " ± %.3gi", imaginary);
         return sky_refuse_setting(error, damping ? "kd" : "kp",
@@ -120,22 +116,20 @@ static bool solve_lyapunov(size_t order, const double *t, const double *u, doubl
     return true;
 }
 
-bool sky_design_solve(sky_design *design, size_t joints, const sky_gains *gains, sky_error *error) {
+bool sky_lyapunov_solve(sky_lyapunov *lyapunov, size_t joints, const double *kp, const double *kd,
+                        const double *q, sky_error *error) {
     const size_t order = 2 * joints;
-    design->joints = joints;
-    if (!take_gains(design, gains, error)) return false;
-    double *p = design->lyapunov, least_q = 0, greatest = 0;
-    for (size_t i = 0; i < order * order; i++)
-        p[i] = gains->lyapunov_q ? gains->lyapunov_q[i] : i % (order + 1) == 0;
+    double *p = lyapunov->p, least_q = 0, greatest = 0;
+    sky_copy(order * order, q, p);
     if (!is_symmetric(order, p) || !extremes(order, p, &least_q, &greatest) || least_q <= 0)
         return sky_refuse_setting(error, "lyapunov_q", "Q must be symmetric positive definite");
 
     double t[4 * SKY_MAX_SQUARE], u[4 * SKY_MAX_SQUARE];
-    if (!factor_loop(design, t, u)) return refuse_scale(error);
-    if (!check_hurwitz(design, error)) return false;
-    if (!solve_lyapunov(order, t, u, p) || !extremes(order, p, &design->least_p, &greatest) ||
-        design->least_p <= 0)
+    if (!factor_loop(lyapunov, joints, kp, kd, t, u)) return refuse_scale(error);
+    if (!check_hurwitz(lyapunov, joints, kd, error)) return false;
+    if (!solve_lyapunov(order, t, u, p) || !extremes(order, p, &lyapunov->least, &greatest) ||
+        lyapunov->least <= 0)
         return refuse_scale(error);
-    design->rate = least_q / greatest;
+    lyapunov->rate = least_q / greatest;
     return true;
 }

@@ -1,6 +1,6 @@
 /* A plant or a law that the user has written in C. */
-#include "sim/mechanical/mechanical.h"
 #include "sim/plant/disturbance.h"
+#include "sim/plant/plant.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,0 +1,189 @@
+/* From a scenario's keys to a controller. */
+#include "sim/control/control.h"
+
+#include "controllers/matrix.h"
+
+#include <string.h>
+
+/* ---- Settings ---- */
+
+static bool check_shape(const sky_component *component, const sky_setting *setting,
+                        const sky_numbers *given, sky_error *error) {
+    double scratch[4 * SKY_MAX_SQUARE];
+    const size_t size = sky_setting_size(component->controller, setting);
+    return sky_is_matrix(setting) ? sky_numbers_matrix(given, size, scratch, error)
+                                  : sky_numbers_vector(given, size, 0, scratch, error);
+}
+
+bool sky_control_configure(sky_component *component, sky_named_numbers settings, bool afresh,
+                           sky_error *error) {
+    sky_value values[SKY_MAX_SETTINGS];
+    const sky_origin *origins[SKY_MAX_SETTINGS];
+    size_t count = 0;
+    for (size_t i = 0; component && i < settings.count; i++) {
+        const sky_named *given = &settings.items[i];
+        const sky_setting *setting = sky_setting_find(component->type->settings, given->name);
+        if (!setting) continue;
+        if (!check_shape(component, setting, &given->numbers, error)) return false;
+        origins[count] = &given->numbers.origin;
+        values[count++] = (sky_value){given->name, given->numbers.count, given->numbers.items};
+    }
+    if (!component || sky_component_set(component, values, count, afresh, error)) return true;
+    size_t blamed = 0;
+    for (size_t i = 0; error && i < count; i++)
+        if (strcmp(values[i].name, error->setting) == 0) blamed = i;
+    if (count) sky_error_locate(error, origins[blamed]);
+    return false;
+}
+
+/* ---- Creating ---- */
+
+/* The order is fixed, because `lengths` must follow it. */
+static bool choose_inputs(sky_process *process, unsigned *inputs, sky_error *error) {
+    typedef struct group {
+        const char *stem;
+        unsigned input;
+        size_t count;
+    } group;
+    sky_layout *layout = &process->layout;
+    const size_t n = layout->joints;
+    const group groups[] = {{n ? "q" : "x", SKY_INPUT_Q, n ? n : layout->states},
+                            {"dq", SKY_INPUT_DQ, n},
+                            {"ddq", SKY_INPUT_DDQ, n},
+                            {"u", SKY_INPUT_U, n ? 0 : layout->controls}};
+    const sky_strings *given = &process->scenario->learner.inputs;
+    size_t taken = 0;
+    *inputs = 0;
+    for (const group *g = groups; g < groups + SKY_COUNT(groups); g++) {
+        const bool listed = taken < given->count && strcmp(given->items[taken].text, g->stem) == 0;
+        const bool by_default = given->count == 0 && g->input != SKY_INPUT_DDQ;
+        if (!g->count || !(listed || by_default)) continue;
+        taken++;
+        *inputs |= g->input;
+        sky_layout_add_inputs(layout, g->stem, g->count);
+    }
+    return taken >= given->count ||
+           sky_refuse_at(error, &given->origin, "%s",
+                         n ? "give any of q, dq and ddq, once each and in that order"
+                           : "give [x, u], [x] or [u] for a general system");
+}
+
+typedef struct drives {
+    double lower[SKY_MAX_STATES], upper[SKY_MAX_STATES];
+    bool continuous[SKY_MAX_STATES], actuated[SKY_MAX_STATES];
+} drives;
+
+static bool read_drives(const sky_process *process, drives *d, sky_error *error) {
+    const sky_scenario *scenario = process->scenario;
+    const size_t count = process->layout.controls;
+    double limit[SKY_MAX_STATES], actuated[SKY_MAX_STATES];
+    if (!sky_numbers_vector(&scenario->actuators.limit, count, NAN, limit, error) ||
+        !sky_numbers_vector(&scenario->actuators.min, count, NAN, d->lower, error) ||
+        !sky_numbers_vector(&scenario->actuators.max, count, NAN, d->upper, error) ||
+        !sky_numbers_vector(&scenario->plant.actuated, count, 1, actuated, error))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const sky_joint *joint = process->mechanism ? &process->mechanism->joints[i] : NULL;
+        if (isnan(limit[i])) limit[i] = joint ? joint->effort : INFINITY;
+        if (isnan(d->lower[i])) d->lower[i] = -limit[i];
+        if (isnan(d->upper[i])) d->upper[i] = limit[i];
+        d->continuous[i] = joint && joint->continuous;
+        d->actuated[i] = actuated[i] != 0;
+    }
+    return true;
+}
+
+static bool choose_law(sky_control *control, const sky_law_type **law, sky_error *error) {
+    const sky_process *process = control->process;
+    const sky_controller_settings *given = &process->scenario->controller;
+    if ((given->law.count > 0) + (given->extension.text != NULL) + (given->type != 0) > 1)
+        return sky_refuse_at(error,
+                             given->law.count ? &given->law.origin : &given->extension.origin,
+                             "give only one of type, law and extension");
+    if (given->states.count && !given->law.count)
+        return sky_refuse_at(error, &given->states.items->rate.origin,
+                             "states are for a law of your own; give controller.law");
+    *law = sky_laws[given->type];
+    if (given->law.count) *law = process->system ? &sky_general_law : &sky_formula_law;
+    if (!given->extension.text) return true;
+    *law = &sky_custom_law;
+    control->extension = sky_extension_law_create(process->scenario, process->layout.joints, error);
+    return control->extension != NULL;
+}
+
+static bool create_controller(sky_control *control, const sky_law_type *law, sky_error *error) {
+    sky_process *process = control->process;
+    const sky_scenario *scenario = process->scenario;
+    sky_controller_options options =
+        sky_controller_defaults(process->layout.joints, scenario->step);
+    drives d;
+    if (!choose_inputs(process, &options.inputs, error) || !read_drives(process, &d, error))
+        return false;
+    if (process->mechanism) {
+        options.dynamics = &process->mechanism->plant.model;
+        options.robot = process->mechanism->robot;
+    }
+    options.custom_law = control->extension;
+    options.limit = d.upper;
+    options.lower_limit = d.lower;
+    options.continuous = d.continuous;
+    options.actuated = d.actuated;
+    options.delay = scenario->sensors.delay;
+    options.delay_compensation = scenario->controller.delay_compensation;
+    const double bandwidth = scenario->sensors.velocity_bandwidth;
+    if (scenario->sensors.velocity == SKY_VELOCITY_ESTIMATED)
+        options.velocity_bandwidth = bandwidth > 0 ? bandwidth : M_LN2 / scenario->step;
+    control->controller = sky_controller_create_with(&options, law, process->system, error);
+    if (control->controller || !error) return control->controller != NULL;
+    const bool drive = strcmp(error->setting, "actuated") == 0;
+    const sky_origin origin =
+        sky_scenario_origin(scenario, drive                                  ? "plant.actuated"
+                                      : strcmp(error->setting, "limit") == 0 ? "actuators.limit"
+                                                                             : "controller.type");
+    sky_error_locate(error, &origin);
+    return false;
+}
+
+bool sky_control_init(sky_control *control, const sky_draw *draw, sky_error *error) {
+    const sky_law_type *law = NULL;
+    return choose_law(control, &law, error) && create_controller(control, law, error) &&
+           (!control->process->scenario->controller.law.count ||
+            sky_formula_law_compile(control->controller->law, control->process, draw, error)) &&
+           sky_estimators_init(control, error);
+}
+
+void sky_control_free(sky_control *control) {
+    for (size_t i = 0; i < SKY_PREDICTOR_COUNT; i++) sky_component_destroy(control->estimators[i]);
+    sky_controller_destroy(control->controller);
+    if (control->extension && control->extension->destroy)
+        control->extension->destroy(control->extension);
+}
+
+/* ---- Starting a trial ---- */
+
+static void note_poses(sky_controller *controller, const sky_process *process,
+                       const double *state) {
+    controller->pose_count = SKY_MAX_POSES;
+    sky_copy(controller->joints, state, controller->poses[0]);
+    for (size_t k = 1; k < SKY_MAX_POSES; k++) {
+        double target[3 * SKY_MAX_JOINTS];
+        process->reference->at(process->reference, sky_spread_time(process, k - 1), target);
+        sky_copy(controller->joints, target, controller->poses[k]);
+    }
+}
+
+bool sky_control_begin(sky_control *control, const sky_draw *draw, const double *state,
+                       sky_error *error) {
+    sky_controller *controller = control->controller;
+    const sky_controller_settings *given = &control->process->scenario->controller;
+    sky_law *extension = control->extension;
+    if (control->process->reference) note_poses(controller, control->process, state);
+    if ((extension && extension->begin && !extension->begin(extension, draw, error)) ||
+        (given->law.count && !sky_formula_law_begin(controller->law, draw, error)) ||
+        !sky_control_configure(controller->law, given->settings, true, error) ||
+        !sky_estimators_begin(control, error))
+        return false;
+    controller->hold_compensation = given->hold_compensation;
+    sky_controller_reset(controller);
+    return true;
+}

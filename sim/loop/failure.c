@@ -1,0 +1,96 @@
+/* Ending a trial that has failed, and saying why. Nothing here allocates. */
+#include "controllers/matrix.h"
+#include "sim/loop/state.h"
+
+static bool stop(sky_sim *sim, sky_trial_status status, const char *cause) {
+    sim->status = status;
+    return sky_fail(&sim->failure, "%s at t = %.6g s: %s",
+                    status == SKY_TRIAL_DIVERGED ? "diverged" : "the solver failed", sim->tick.t,
+                    cause);
+}
+
+bool sky_stop_on_fault(sky_sim *sim, sky_trial_status status, bool in_law) {
+    const sky_scenario *scenario = sim->scenario;
+    const bool own_law = scenario->controller.law.count || scenario->controller.extension.text;
+    sky_error cause;
+    if (!sim->process->type->check(sim->process, sim->tick.t, sim->state, &cause))
+        return stop(sim, status, cause.message);
+    const sky_component *perfect = sim->control.estimators[SKY_PREDICTOR_PERFECT];
+    const char *key = "controller";
+    const char *problem = "the torque is not finite: the gains are far too large for the mass";
+    if (perfect == sim->controller->estimator && perfect &&
+        ((const sky_perfect *)perfect)->unsolved) {
+        key = "controller.law";
+        problem = "u has no solution: `perfect` finds no mu that equals the unknown part under the "
+                  "u that the law makes of it; see how system.unknown depends on u";
+    } else if (in_law && own_law) {
+        key = "controller.law";
+        problem = sim->process->system ? SKY_NOT_FINITE_ADVICE
+                                       : "the law gives a torque that is not finite";
+    } else if (sim->process->system) {
+        key = "system";
+        problem = SKY_NOT_FINITE_ADVICE;
+    }
+    const sky_origin origin = sky_scenario_origin(scenario, key);
+    sky_refuse_at(&cause, &origin, "%s", problem);
+    return stop(sim, status, cause.message);
+}
+
+/* The largest factor by which the controller overestimates an inertia, and so raises its gains. */
+static double inertia_ratio(const sky_sim *sim, size_t *joint) {
+    sky_plant *plant = &sim->process->mechanism->plant;
+    const size_t n = plant->joints;
+    const double rest[SKY_MAX_JOINTS] = {0}, *q = sim->process->target;
+    double disturbance[SKY_MAX_JOINTS], largest = 0;
+    sky_terms model, truth;
+    plant->model.evaluate(&plant->model, q, rest, model.mass, model.bias);
+    plant->truth(plant, sim->tick.t, q, rest, truth.mass, truth.bias, disturbance);
+    for (size_t i = 0; i < n; i++) {
+        const double ratio = model.mass[i * (n + 1)] / truth.mass[i * (n + 1)];
+        if (ratio > largest) largest = ratio, *joint = i;
+    }
+    return largest;
+}
+
+/* From the last whole tick, most specific first. */
+static void find_cause(const sky_sim *sim, char *text, size_t size) {
+    const sky_layout *layout = sim->layout;
+    const sky_tick *tick = &sim->tick;
+    const sky_controller_settings *law = &sim->scenario->controller;
+    const double u = sky_norm(layout->controls, tick->u), d = sky_norm(layout->unknowns, tick->d);
+    size_t joint = 0;
+    const double ratio = layout->joints ? inertia_ratio(sim, &joint) : 1;
+    if (tick->saturated)
+        snprintf(text, size, "the drives are at their limit; raise actuators.limit, or ask less");
+    else if (ratio > 1.5)
+        snprintf(text, size,
+                 "the controller believes the inertia of joint %zu to be %.3g times the true one, "
+                 "which multiplies its gains by that",
+                 joint + 1, ratio);
+    else if (layout->joints && d > u && sky_dot_product(layout->joints, tick->d, sim->z) > 0)
+        snprintf(text, size,
+                 "what the model misses pushes outwards harder than the law pulls back");
+    else if (sim->tuning.predictor != SKY_PREDICTOR_PERFECT &&
+             sky_norm(layout->unknowns, tick->mu) > fmax(2 * d, u / 2))
+        snprintf(text, size, "the estimate of %s has run away; soften its settings",
+                 sky_predictor_names[sim->tuning.predictor]);
+    else if (sim->scenario->sensors.delay)
+        snprintf(text, size, "the gains may be too high for sensors.delay");
+    else if (law->law.count || law->extension.text)
+        snprintf(text, size, "check the law's signs and gains, or shorten `step`");
+    else snprintf(text, size, "the gains may be too high for the step");
+}
+
+bool sky_stop_diverged(sky_sim *sim) {
+    if (!sky_all_finite(sim->layout->states, sim->state) && sim->tick.index == 0)
+        return sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, false);
+    if (sim->tick.index == 0)
+        return stop(sim, SKY_TRIAL_DIVERGED,
+                    "‖z‖ starts above diverged_at; raise that, or check `initial`");
+    char cause[200], text[320];
+    find_cause(sim, cause, sizeof cause);
+    snprintf(text, sizeof text, "%s: %s. `skysim check` tells whether the loop is stable",
+             isfinite(sim->tick.error) ? "‖z‖ passed diverged_at" : "the state is not finite",
+             cause);
+    return stop(sim, SKY_TRIAL_DIVERGED, text);
+}

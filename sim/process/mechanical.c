@@ -1,0 +1,244 @@
+/* M(q) q̈ + b(q, q̇) = u + d, and the reference that it should follow. */
+#include "controllers/matrix.h"
+#include "sim/process/process.h"
+
+#include <stdlib.h>
+
+typedef struct mechanical {
+    sky_process process;
+    /* Where the plant last had no derivative, which the solver may have reached within a tick. */
+    bool faulted;
+    double fault_t, fault_state[SKY_MAX_STATES];
+} mechanical;
+
+double sky_spread_time(const sky_process *process, size_t index) {
+    return fmod((double)index * 0.6180339887498949, 1) * process->scenario->duration;
+}
+
+/* ---- Motion ---- */
+
+static bool solve_motion(sky_plant *plant, double t, const double *x, const double *torque,
+                         double *ddq) {
+    const size_t n = plant->joints;
+    sky_terms terms;
+    plant->truth(plant, t, x, x + n, terms.mass, terms.bias, ddq);
+    for (size_t i = 0; i < n; i++) ddq[i] += torque[i] - terms.bias[i];
+    if (!sky_cholesky(n, terms.mass)) return false;
+    sky_cholesky_solve(n, terms.mass, ddq);
+    return true;
+}
+
+static bool accelerate(sky_process *process, double t, const double *x, const double *u,
+                       double *ddq) {
+    sky_mechanism *mechanism = process->mechanism;
+    const size_t n = process->layout.joints;
+    double torque[SKY_MAX_JOINTS];
+    for (size_t i = 0; i < n; i++) torque[i] = u[i] + process->push[i];
+    const bool solved = mechanism->accelerate
+                            ? mechanism->accelerate(mechanism, t, x, x + n, torque, ddq)
+                            : solve_motion(&mechanism->plant, t, x, torque, ddq);
+    if (solved && sky_all_finite(n, ddq)) return true;
+    mechanical *self = (mechanical *)process;
+    self->faulted = true;
+    self->fault_t = t;
+    sky_copy(process->ode.size, x, self->fault_state);
+    return false;
+}
+
+static bool derivative(sky_ode *ode, double t, const double *x, double *dx) {
+    sky_process *process = (sky_process *)ode;
+    const size_t n = process->layout.joints;
+    sky_copy(n, x + n, dx);
+    return accelerate(process, t, x, process->input, dx + n);
+}
+
+static void carry_payload(sky_process *process, double t) {
+    sky_mechanism *mechanism = process->mechanism;
+    mechanism->carrying = mechanism->payload.mass > 0 &&
+                          t >= mechanism->payload.from - 1e-6 * process->scenario->step;
+}
+
+static void locate(sky_process *process, double t, const double *state, double *columns,
+                   double *z) {
+    const size_t n = process->layout.joints;
+    ((mechanical *)process)->faulted = false;
+    carry_payload(process, t);
+    process->reference->at(process->reference, t, process->target);
+    for (size_t i = 0; i < 2 * n; i++) {
+        columns[i] = process->target[i];
+        z[i] = state[i] - columns[i];
+        if (i < n && process->mechanism->joints[i].continuous) z[i] = remainder(z[i], 2 * M_PI);
+    }
+}
+
+/* d = M q̈ + b − u, with the controller's M and b and the true q̈. */
+static bool residual(sky_process *process, const double *state, bool wanted, sky_motion *motion,
+                     double *d) {
+    sky_mechanism *mechanism = process->mechanism;
+    sky_plant *plant = &mechanism->plant;
+    const size_t n = plant->joints;
+    sky_copy(n, state, motion->q);
+    sky_copy(n, state + n, motion->dq);
+    sky_terms terms;
+    if (mechanism->model_is_true && !mechanism->carrying && !wanted) {
+        /* Then d is the disturbance itself: cheaper, and free of rounding. */
+        plant->truth(plant, motion->t, state, state + n, terms.mass, terms.bias, d);
+        for (size_t i = 0; i < n; i++) d[i] += process->push[i];
+        return sky_all_finite(n, d);
+    }
+    if (!accelerate(process, motion->t, state, motion->u, motion->ddq)) return false;
+    plant->model.evaluate(&plant->model, state, state + n, terms.mass, terms.bias);
+    for (size_t i = 0; i < n; i++)
+        d[i] = sky_dot_product(n, terms.mass + i * n, motion->ddq) + terms.bias[i] - motion->u[i];
+    return sky_all_finite(n, d);
+}
+
+static void settle(sky_process *process, sky_operating_point *point) {
+    sky_plant *plant = &process->mechanism->plant;
+    const size_t n = plant->joints;
+    carry_payload(process, point->t);
+    process->reference->at(process->reference, point->t, point->target);
+    sky_copy(2 * n, point->target, point->state);
+    sky_terms terms;
+    plant->truth(plant, point->t, point->state, point->state + n, terms.mass, terms.bias, point->u);
+    for (size_t i = 0; i < n; i++)
+        point->u[i] = sky_dot_product(n, terms.mass + i * n, point->target + 2 * n) +
+                      terms.bias[i] - point->u[i] - process->push[i];
+}
+
+/* ---- Finding the term that has no finite value ---- */
+
+typedef struct fault {
+    const char *key, *problem; /* NULL if there is none */
+} fault;
+
+static fault check_terms(size_t n, sky_terms *terms, const char *mass_key, const char *bias_key) {
+    if (!sky_all_finite(n * n, terms->mass))
+        return (fault){mass_key, "the mass matrix is not finite"};
+    if (!sky_cholesky(n, terms->mass))
+        return (fault){mass_key, "the mass matrix is not positive definite"};
+    if (!sky_all_finite(n, terms->bias))
+        return (fault){bias_key, "the gravity or Coriolis term is not finite"};
+    return (fault){0};
+}
+
+static fault check_plant(const sky_process *process, double t, const double *state) {
+    const sky_plant_settings *settings = &process->scenario->plant;
+    const char *mass_key = settings->urdf.text    ? "plant.urdf"
+                           : settings->mass.count ? "plant.mass"
+                                                  : "plant.extension";
+    sky_plant *plant = &process->mechanism->plant;
+    const size_t n = plant->joints;
+    sky_terms terms;
+    double disturbance[SKY_MAX_JOINTS];
+    plant->truth(plant, t, state, state + n, terms.mass, terms.bias, disturbance);
+    const fault truth =
+        check_terms(n, &terms, mass_key, settings->potential.text ? "plant.potential" : mass_key);
+    if (truth.key) return truth;
+    if (!sky_all_finite(n, disturbance))
+        return (fault){"plant.disturbance", "the disturbance is not finite (as after sqrt or log "
+                                            "of a negative number, or a division by 0)"};
+    plant->model.evaluate(&plant->model, state, state + n, terms.mass, terms.bias);
+    return check_terms(n, &terms, "model.parameters", "model.parameters");
+}
+
+static bool check(sky_process *process, double t, const double *state, sky_error *error) {
+    const mechanical *self = (const mechanical *)process;
+    const sky_layout *layout = &process->layout;
+    if (self->faulted) t = self->fault_t, state = self->fault_state;
+    /* At a state that has run away, any expression may overflow: it is not to blame. */
+    fault found =
+        sky_norm(layout->states, state) < 1e100 ? check_plant(process, t, state) : (fault){0};
+    if (!found.key && !sky_all_finite(3 * layout->joints, process->target))
+        found = (fault){"reference", "the reference, or its rate or acceleration, is not finite"};
+    if (!found.key && self->faulted)
+        found = (fault){"plant",
+                        "the acceleration is not finite: the torque is far too large for the mass"};
+    if (!found.key) return true;
+    char where[256] = "";
+    size_t end = 0;
+    for (size_t i = 0; i < layout->states && end < sizeof where - 32; i++)
+        end += (size_t)snprintf(where + end, sizeof where - end, "%s%s = %.4g", i ? ", " : "",
+                                layout->columns[layout->state + i].text, state[i]);
+    const sky_origin origin = sky_scenario_origin(process->scenario, found.key);
+    return sky_refuse_at(error, &origin, "%s at %s", found.problem, where);
+}
+
+/* ---- Life cycle ---- */
+
+static bool draw_payload(const sky_payload_settings *given, sky_draws *draws, sky_payload *payload,
+                         sky_error *error) {
+    *payload = (sky_payload){0};
+    if (given->offset.count && given->offset.count != 3)
+        return sky_refuse_at(error, &given->offset.origin, "has %zu values; give [x, y, z]",
+                             given->offset.count);
+    if (!sky_draws_value(draws, &given->mass, "payload.mass", &payload->mass, error) ||
+        !sky_draws_values(draws, &given->offset, "payload.offset", 3, payload->offset, error) ||
+        !sky_draws_value(draws, &given->from, "payload.from", &payload->from, error))
+        return false;
+    return payload->mass >= 0 ||
+           sky_refuse_at(error, &given->mass.origin, "is %.3g kg, but must not be negative",
+                         payload->mass);
+}
+
+static bool begin(sky_process *process, sky_draws *draws, double *state, sky_error *error) {
+    const sky_scenario *scenario = process->scenario;
+    sky_mechanism *mechanism = process->mechanism;
+    const size_t n = process->layout.joints;
+    ((mechanical *)process)->faulted = false;
+    if (!draw_payload(&scenario->plant.payload, draws, &mechanism->payload, error) ||
+        !mechanism->plant.begin(&mechanism->plant, &draws->draw, error) ||
+        !process->reference->begin(process->reference, &draws->draw, error))
+        return false;
+    carry_payload(process, 0);
+    process->reference->at(process->reference, 0, process->target);
+    sky_copy(2 * n, process->target, state);
+    return sky_draws_values(draws, &scenario->initial.q, "initial.q", n, state, error) &&
+           sky_draws_values(draws, &scenario->initial.dq, "initial.dq", n, state + n, error);
+}
+
+static void destroy(sky_process *process) {
+    if (process->reference) process->reference->destroy(process->reference);
+    if (process->mechanism) process->mechanism->plant.destroy(&process->mechanism->plant);
+    free(process);
+}
+
+static bool check_keys(const sky_scenario *scenario, sky_error *error) {
+    const sky_plant_settings *plant = &scenario->plant;
+    const sky_origin origin = sky_scenario_origin(scenario, "plant");
+    const int kinds =
+        (plant->mass.count > 0) + (plant->urdf.text != NULL) + (plant->extension.text != NULL);
+    if (kinds == 0)
+        return sky_refuse_at(error, &origin, "give plant.mass, plant.urdf, or a general `system`");
+    if (kinds > 1)
+        return sky_refuse_at(error, &origin, "give only one of mass, urdf and extension");
+    return !scenario->initial.x.count || sky_refuse_at(error, &scenario->initial.x.origin,
+                                                       "is for a general system; give q and dq");
+}
+
+sky_process *sky_mechanical_create(const sky_scenario *scenario, const sky_draw *draw,
+                                   sky_error *error) {
+    static const sky_process_type type = {begin, locate, residual, settle, check, destroy};
+    if (!check_keys(scenario, error)) return NULL;
+    mechanical *self = calloc(1, sizeof *self);
+    if (!self) return (void)sky_out_of_memory(error), NULL;
+    sky_process *process = &self->process;
+    process->type = &type;
+    process->scenario = scenario;
+    process->mechanism = scenario->plant.urdf.text ? sky_urdf_plant_create(scenario, draw, error)
+                         : scenario->plant.extension.text
+                             ? sky_extension_plant_create(scenario, draw, error)
+                             : sky_formula_plant_create(scenario, draw, error);
+    if (process->mechanism)
+        process->reference = sky_reference_create(scenario, process->mechanism, draw, error);
+    if (!process->reference) {
+        destroy(process);
+        return NULL;
+    }
+    const size_t n = process->mechanism->plant.joints;
+    process->ode = (sky_ode){2 * n, derivative};
+    process->layout =
+        (sky_layout){.joints = n, .states = 2 * n, .outputs = 2 * n, .controls = n, .unknowns = n};
+    sky_layout_arrange(&process->layout, NULL);
+    return process;
+}
