@@ -256,7 +256,8 @@ TEST(a_diverged_run_offers_no_pause_and_nothing_covers_its_plots) {
     test_press(&user, VIZ_KEY_CONTROL + 's');
     test_click(&user, VIZ_PAUSE, 0);
     assert_true(user.app->ui.disabled[VIZ_PAUSE] && !user.session->paused);
-    assert_true(viz_bottom(test_place(&user, VIZ_FOLLOW, 0)) < test_place(&user, VIZ_DISMISS, 0).y);
+    assert_true(viz_right(test_place(&user, VIZ_PLOT, VIZ_TORQUE_STRIP)) <
+                test_place(&user, VIZ_DISMISS, 0).x);
 
     const viz_rect plot = test_place(&user, VIZ_PLOT, VIZ_ERROR_STRIP),
                    lane = {plot.x, plot.y - 15, plot.w, 14};

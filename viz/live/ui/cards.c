@@ -172,9 +172,11 @@ static void draw_map(viz_app *app, viz_rect rest) {
                         names[app->map.inputs[axis]].text);
 }
 
-void viz_draw_cards(viz_app *app, viz_rect column) {
+void viz_draw_cards(viz_app *app, viz_rect column, double lower) {
     static const char *const tabs[VIZ_TAB_COUNT] = {"Poles", "Learned"};
-    draw_mechanism(app, viz_cut_top(&column, round(0.44 * column.h), VIZ_GAP));
+    if (column.h - lower > 100)
+        draw_mechanism(app, viz_cut_top(&column, column.h - lower - VIZ_GAP, VIZ_GAP));
+    if (column.h < 200) return;
     viz_rect rest = viz_card(&app->ui, column), row = viz_cut_top(&rest, 24, 8);
     const double width = (row.w + 4) / VIZ_TAB_COUNT - 4;
     for (viz_tab tab = 0; tab < VIZ_TAB_COUNT; tab++)

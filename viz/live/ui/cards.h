@@ -4,6 +4,7 @@
 
 #include "viz/live/ui/state.h"
 
-void viz_draw_cards(viz_app *app, viz_rect column);
+/* The lower card is this high, and the mechanism has what is left, if that is enough. */
+void viz_draw_cards(viz_app *app, viz_rect column, double lower);
 
 #endif

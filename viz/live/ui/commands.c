@@ -6,6 +6,7 @@
 #include "viz/live/ui/menu.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double SLOWEST = 1.0 / 64, FASTEST = 64; /* past that, it runs flat out */
 
@@ -22,7 +23,11 @@ SKY_PRINTF(2, 3) static void say(viz_app *app, const char *format, ...) {
 void viz_complain(viz_app *app, const char *what, const sky_error *error) {
     app->message = (viz_message){.error = true};
     app->stale = true;
-    snprintf(app->message.text, sizeof app->message.text, "%s\n%s", what, error->message);
+    /* A change reaches the scenario as a setting that the user never wrote. */
+    const char *cause = error->message;
+    if (strncmp(cause, "--set: ", strlen("--set: ")) == 0) cause += strlen("--set: ");
+    if (strncmp(cause, "events.", strlen("events.")) == 0) cause += strlen("events.");
+    snprintf(app->message.text, sizeof app->message.text, "%s\n%s", what, cause);
 }
 
 void viz_fit_to_run(viz_app *app) {
@@ -189,7 +194,8 @@ static void choose(viz_app *app, size_t item) {
     const viz_menu menu = app->menu;
     if (!menu || item >= viz_menu_count(app)) return;
     if (menu == VIZ_PLOT_MENU) { /* it stays open for the next */
-        app->view.shown[item] = !app->view.shown[item];
+        bool *shown = item < VIZ_STRIP_COUNT ? &app->view.shown[item] : &app->view.together;
+        *shown = !*shown;
         app->view.enlarged = VIZ_STRIP_COUNT;
         return;
     }

@@ -143,12 +143,12 @@ static void draw_status(viz_app *app, viz_rect bar) {
 
 /* ---- Messages, the list of keys and the tip under the pointer ---- */
 
-/* A notice takes its room off the bottom of `rest`, so it covers nothing. */
+/* A notice takes its room off the top of `rest`, so it covers nothing. */
 static viz_rect draw_notice(viz_app *app, viz_rect *rest, viz_colour colour, const char *text) {
     viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
     font.limit = rest->w - 20;
     const viz_rect place =
-        viz_cut_bottom(rest, viz_paragraph(&app->ui.canvas, font, NULL, text) + 14, 8);
+        viz_cut_top(rest, viz_paragraph(&app->ui.canvas, font, NULL, text) + 14, 8);
     const viz_rect inner = viz_popup(&app->ui, place, viz_shade(colour));
     viz_paragraph(&app->ui.canvas, font, &(viz_point){inner.x, inner.y + 8}, text);
     return place;
@@ -265,10 +265,11 @@ void viz_draw_frame(viz_app *app) {
     viz_draw_sidebar(app, viz_cut_left(&rest, 252, VIZ_GAP));
 
     viz_rect side = viz_cut_right(&rest, round(0.27 * app->ui.page.w), VIZ_GAP);
-    draw_messages(app, &rest);
     viz_draw_scores(app, &rest);
     viz_draw_plots(app, rest);
-    viz_draw_cards(app, side);
+    const double lower = round(0.56 * side.h);
+    draw_messages(app, &side);
+    viz_draw_cards(app, side, lower);
 
     if (app->menu) viz_draw_menu(app);
     if (app->help) draw_help(app);

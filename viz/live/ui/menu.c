@@ -16,7 +16,7 @@ size_t viz_menu_count(const viz_app *app) {
     switch (app->menu) {
     case VIZ_CASE_MENU: return 1 + app->session->file->cases.count;
     case VIZ_LEARNER_MENU: return SKY_PREDICTOR_COUNT;
-    case VIZ_PLOT_MENU: return VIZ_STRIP_COUNT;
+    case VIZ_PLOT_MENU: return VIZ_STRIP_COUNT + (viz_layout(app)->joints > 1);
     case VIZ_JOINT_MENU: return viz_layout(app)->unknowns;
     default: return viz_layout(app)->inputs;
     }
@@ -37,6 +37,8 @@ viz_menu_item viz_menu_item_at(const viz_app *app, size_t item) {
         return (viz_menu_item){viz_format("%s", sky_predictor_names[item]),
                                item == session->status.tuning.predictor};
     case VIZ_PLOT_MENU:
+        if (item == VIZ_STRIP_COUNT)
+            return (viz_menu_item){{"All joints together"}, app->view.together};
         return (viz_menu_item){viz_format("%s", plots[item]), app->view.shown[item]};
     case VIZ_JOINT_MENU:
         return (viz_menu_item){viz_format("%zu  %s", item + 1, viz_joint_name(app, item).text),

@@ -114,7 +114,7 @@ static void draw_cursors(viz_app *app, const viz_plot *plot) {
             viz_region_add(&app->ui, VIZ_CURSOR, i, (viz_rect){top.x - 6, top.y, 12, plot->area.h});
         const viz_rgb colour = viz_shade(active ? VIZ_INK : VIZ_GREEN);
         viz_rule(&app->ui.canvas, top, (viz_point){top.x, viz_bottom(plot->area)}, colour);
-        viz_fill_rounded(&app->ui.canvas, (viz_rect){top.x - 3, top.y, 7, 11}, 2, colour, 1);
+        viz_dot(&app->ui.canvas, (viz_point){top.x, top.y + 1}, 3, colour, 1);
     }
 }
 

@@ -48,11 +48,10 @@ static void draw_all_trials(viz_app *app, viz_rect rest) {
     const viz_summary *now = &session->trials, *before = &session->trials_before;
     viz_rect row = viz_cut_top(&rest, HEAD, 0);
     viz_switch(&app->ui, VIZ_ENSEMBLE, viz_cut_right(&row, 32, 8), NULL, session->ensemble_on);
-    const viz_label failed =
-        now->failed ? viz_format("%zu failed · ", now->failed) : (viz_label){""};
-    const viz_label progress =
-        now->running ? viz_format("%s%zu of %zu", failed.text, now->finished, now->trials)
-                     : viz_format("%s%zu done", failed.text, now->finished);
+    const viz_label progress = now->failed
+                                   ? viz_format("%zu of %zu failed", now->failed, now->finished)
+                               : now->running ? viz_format("%zu of %zu", now->finished, now->trials)
+                                              : viz_format("%zu done", now->finished);
     viz_heading(&app->ui, row, "All trials", now->trials ? progress.text : NULL);
     if (!session->ensemble_on || now->failure.message[0]) {
         viz_region_add(&app->ui, VIZ_NOTE, 1, rest);

@@ -108,13 +108,13 @@ static void note_rms(viz_strip_contents *strip) {
     const viz_range span = viz_compared_span(strip->app);
     const double from = span.min, to = previous ? fmin(span.max, viz_history_end(previous)) : -1;
     if (to > from)
-        strip->note = viz_format("RMS %s, last run %s (%.1f–%.1f s)",
-                                 viz_number(viz_rms_error(current, from, to), 3).text,
-                                 viz_number(viz_rms_error(previous, from, to), 3).text, from, to);
+        strip->note =
+            viz_format("RMS %s, last run %s", viz_number(viz_rms_error(current, from, to), 3).text,
+                       viz_number(viz_rms_error(previous, from, to), 3).text);
 }
 
 static void add_band(viz_strip_contents *strip, const viz_summary *trials, const char *label,
-                     const char *median, viz_colour colour) {
+                     viz_colour colour) {
     const sky_curve_quantiles *band = &trials->band;
     if (!viz_has_band(trials)) return;
     add(strip, (viz_series){.kind = VIZ_BAND,
@@ -124,13 +124,12 @@ static void add_band(viz_strip_contents *strip, const viz_summary *trials, const
                             .y = band->low,
                             .y2 = band->high,
                             .colour = colour});
-    add(strip, (viz_series){.label = median,
-                            .count = band->bins,
+    add(strip, (viz_series){.count = band->bins,
                             .x = band->time,
                             .y = band->median,
                             .size = 1.2,
                             .colour = colour,
-                            .faint = !median});
+                            .faint = colour == VIZ_GREY});
 }
 
 static void fill_trials(viz_strip_contents *strip, const sky_layout *layout) {
@@ -138,8 +137,8 @@ static void fill_trials(viz_strip_contents *strip, const sky_layout *layout) {
     name_axes(strip, "All trials", "‖z‖");
     strip->panel.y.log = strip->app->view.log;
     strip->panel.y.from_zero = true;
-    add_band(strip, &strip->app->session->trials_before, "before", NULL, VIZ_GREY);
-    add_band(strip, &strip->app->session->trials, "10–90%", "median", VIZ_PURPLE);
+    add_band(strip, &strip->app->session->trials_before, "before", VIZ_GREY);
+    add_band(strip, &strip->app->session->trials, "median, 10–90%", VIZ_PURPLE);
 }
 
 static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
@@ -147,19 +146,15 @@ static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
     fill_trials(strip, layout);
     if (strip->span.from >= session->run.scenario->duration) strip->panel.count = 0;
     strip->panel.title = "Tracking error";
-    if (session->previous) {
+    if (session->previous && viz_history_end(session->previous) > strip->span.from) {
         viz_series *last = add_from(strip, session->previous, VIZ_ERROR, "last run", VIZ_INK);
-        *last = (viz_series){.count = last->count,
-                             .x = last->x,
-                             .y = last->y,
-                             .size = 1,
-                             .colour = VIZ_BLUE,
-                             .faint = true};
+        last->size = 1;
+        last->faint = true;
     }
     for (size_t i = 0; i < VIZ_MAX_PINS; i++) {
         if (!session->pins[i].history) continue;
-        viz_series *pinned = add_from(strip, session->pins[i].history, VIZ_ERROR,
-                                      session->pins[i].label.text, viz_pin_colour(i));
+        viz_series *pinned =
+            add_from(strip, session->pins[i].history, VIZ_ERROR, "pinned", viz_pin_colour(i));
         pinned->label = NULL; /* the pins are listed under the plots */
         pinned->size = 1.1;
     }
