@@ -88,14 +88,27 @@ void sky_mass_and_bias(sky_workspace *workspace, const double *q, const double *
     composite_bodies(workspace, mass);
 }
 
+/* Gaussian elimination from the last joint in. Unlike a factorisation by rows, it divides once for
+ * each joint, and no product within a round waits for another. */
 bool sky_forward_dynamics(sky_workspace *workspace, const double *q, const double *dq,
                           const double *u, double *ddq) {
     const size_t n = workspace->robot->description.joints;
-    double bias[SKY_MAX_JOINTS];
-    sky_mass_and_bias(workspace, q, dq, workspace->mass, bias);
-    if (!sky_cholesky(n, workspace->mass)) return false;
+    double *mass = workspace->mass, bias[SKY_MAX_JOINTS];
+    sky_mass_and_bias(workspace, q, dq, mass, bias);
     for (size_t j = 0; j < n; j++) ddq[j] = u[j] - bias[j];
-    sky_cholesky_solve(n, workspace->mass, ddq);
+    for (size_t k = n; k-- > 0;) {
+        double *row = mass + k * n;
+        if (!(row[k] > 0 && row[k] < INFINITY)) return false;
+        const double inverse = 1 / row[k], own = ddq[k];
+        for (size_t i = k; i-- > 0;) {
+            const double share = row[i] * inverse;
+            for (size_t j = 0; j <= i; j++) mass[i * n + j] -= share * row[j];
+            ddq[i] -= share * own;
+            row[i] = share;
+        }
+        ddq[k] = own * inverse;
+    }
+    for (size_t k = 1; k < n; k++) ddq[k] -= sky_dot_product(k, mass + k * n, ddq);
     return true;
 }
 

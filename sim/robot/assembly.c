@@ -259,6 +259,13 @@ sky_robot *sky_assembly_model(const sky_assembly *assembly, sky_notes *notes, sk
 
 /* ---- Friction ---- */
 
+/* Exact to 1e-16, though not in every digit near 0, and faster than the C library's. */
+static double quick_tanh(double x) {
+    if (fabs(x) > 19) return copysign(1, x);
+    const double decay = exp(-2 * fabs(x));
+    return copysign((1 - decay) / (1 + decay), x);
+}
+
 /* Dry friction rises as tanh(speed / creep): a jump at zero speed would stall the solver. A mimic's
  * friction acts on its leader. */
 void sky_assembly_add_friction(const sky_assembly *assembly, const double *dq, double *torque) {
@@ -267,7 +274,7 @@ void sky_assembly_add_friction(const sky_assembly *assembly, const double *dq, d
         const sky_urdf_joint *joint = assembly->urdf->links[assembly->body_link[b]].joint;
         const double speed = body->scale * dq[body->joint];
         const double creep = body->prismatic ? 0.01 : 0.05; /* m/s, rad/s */
-        const double dry = joint->friction > 0 ? joint->friction * tanh(speed / creep) : 0;
+        const double dry = joint->friction > 0 ? joint->friction * quick_tanh(speed / creep) : 0;
         torque[body->joint] -= body->scale * (joint->damping * speed + dry);
     }
 }
