@@ -124,13 +124,6 @@ static void warn_if_unstable(sky_sim *sim, const char *prefix) {
     if (!stability.local) cli_warn_unstable(&stability, prefix);
 }
 
-static void warn_of_notes(const sky_notes *notes) {
-    for (size_t i = 0; notes && i < notes->count && i < SKY_KEPT_NOTES; i++)
-        cli_warn("%s", notes->texts[i]);
-    if (notes && notes->count > SKY_KEPT_NOTES)
-        cli_warn("and %zu more like these", notes->count - SKY_KEPT_NOTES);
-}
-
 void cli_warn_setup(const sky_sim *sim, const char *name) {
     const label prefix = case_label(name);
     const sky_scenario *scenario = sky_sim_scenario(sim);
@@ -147,8 +140,11 @@ void cli_warn_setup(const sky_sim *sim, const char *name) {
             cli_warn("%scontroller.%s has no effect under this law; see controller.type",
                      prefix.text, given.items[i].name);
     if (name || !sky_sim_mechanism(sim)) return;
-    warn_of_notes(sky_sim_mechanism(sim)->notes);
-    warn_of_notes(sky_sim_reference(sim)->notes);
+    cli_warn_notes(sky_sim_mechanism(sim)->notes);
+    cli_warn_notes(sky_sim_reference(sim)->notes);
+    sky_notes overloads = {0};
+    sky_sim_note_overloads(sim, &overloads);
+    cli_warn_notes(&overloads);
 }
 
 void cli_warn_stability(sky_sim *sim, const char *name) {

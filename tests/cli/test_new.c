@@ -124,6 +124,17 @@ TEST(the_path_and_payload_fit_the_efforts_where_they_can) {
 
     assert_contains(start(WEAK_ARM("lower='-0.5' upper='0.5'")), "\"weak\" cannot hold its load");
     assert_learning_shows();
+    assert_contains(test_skysim("check r.yaml --case none").err, "\"weak\" cannot hold its load");
+}
+
+TEST(check_names_a_joint_that_cannot_hold_its_load) {
+    test_write("r.urdf", WEAK_ARM(""));
+    test_write("r.yaml", "{plant: {urdf: r.urdf}, reference: 0, duration: 2, learner: {type: none}}");
+    assert_contains(test_skysim("check r.yaml").err, "\"weak\" cannot hold its load: its weight alone takes 9.81");
+    assert_null(strstr(test_skysim("check r.yaml --set reference=1.2").err, "cannot hold"));
+    assert_contains(test_skysim("check r.yaml --set reference=1.2 --set 'plant.payload={mass: 1, "
+                                "offset: [1, 0, 0], from: 1}'").err, "takes 7.11");
+    assert_contains(test_skysim("check r.yaml --set reference=1.2 --set actuators.limit=3").err, "its limit is 3");
 }
 
 TEST(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes) {
@@ -132,6 +143,7 @@ TEST(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes) {
                         "j", "base", "arm", "<limit effort='0.7'/><dynamics friction='10'/>"))),
                     named);
     assert_contains(test_read(test_path("r.yaml")), "method: bdf");
+    assert_contains(test_skysim("check r.yaml --case none").err, named);
     assert_status(test_skysim("run r.yaml --no-figures"), 0);
 }
 
@@ -145,6 +157,7 @@ int main(void) {
         cmocka_unit_test(joints_that_cannot_be_controlled_are_locked_with_a_note),
         cmocka_unit_test(a_robot_with_no_masses_moves_its_armature),
         cmocka_unit_test(the_path_and_payload_fit_the_efforts_where_they_can),
+        cmocka_unit_test(check_names_a_joint_that_cannot_hold_its_load),
         cmocka_unit_test(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
