@@ -49,7 +49,8 @@ void cli_warn(const char *format, ...) {
 void cli_warn_notes(const sky_notes *notes) {
     if (!notes) return;
     for (size_t i = 0; i < notes->count && i < SKY_KEPT_NOTES; i++) cli_warn("%s", notes->texts[i]);
-    if (notes->count > SKY_KEPT_NOTES) cli_warn("and %zu more like these", notes->count - SKY_KEPT_NOTES);
+    if (notes->count > SKY_KEPT_NOTES)
+        cli_warn("and %zu more like these", notes->count - SKY_KEPT_NOTES);
 }
 
 /* ---- Progress ---- */

@@ -21,7 +21,8 @@ static void find_overloads(const sky_sim *sim, overload *worst) {
         plant->truth(plant, point.t, point.target, rest, terms.mass, terms.bias, point.u);
         for (size_t j = 0; j < plant->joints; j++) {
             const double weight = terms.bias[j];
-            const double allowed = weight > 0 ? sim->controller->upper[j] : -sim->controller->lower[j];
+            const double allowed =
+                weight > 0 ? sim->controller->upper[j] : -sim->controller->lower[j];
             const double limit = fmin(allowed, process->mechanism->joints[j].effort);
             if (fabs(weight) - limit > worst[j].excess && weight != 0)
                 worst[j] = (overload){fabs(weight) - limit, fabs(weight), limit, point.t};
@@ -37,10 +38,11 @@ void sky_sim_note_overloads(const sky_sim *sim, sky_notes *notes) {
         if (!(worst[j].excess > 0) || sim->controller->passive[j]) continue;
         char number[24];
         snprintf(number, sizeof number, "q%zu", j + 1);
-        sky_note(notes,
-                 "joint \"%s\" cannot hold its load: its weight alone takes %.3g at t = %.3g s, but "
-                 "its %s is %.3g. No gain cures that: change the reference, the load or the drive",
-                 joint->name[0] ? joint->name : number, worst[j].torque, worst[j].t,
-                 worst[j].limit == joint->effort ? "effort in the URDF" : "limit", worst[j].limit);
+        sky_note(
+            notes,
+            "joint \"%s\" cannot hold its load: its weight alone takes %.3g at t = %.3g s, but "
+            "its %s is %.3g. No gain cures that: change the reference, the load or the drive",
+            joint->name[0] ? joint->name : number, worst[j].torque, worst[j].t,
+            worst[j].limit == joint->effort ? "effort in the URDF" : "limit", worst[j].limit);
     }
 }

@@ -35,7 +35,10 @@
       "ticks that took longer than `step`; in real time, missed deadlines")                        \
     X(RISE_TIME, "rise_time", "s", WHOLE, "from 10% to 90% of the step")                           \
     X(STEP_SETTLING_TIME, "step_settling_time", "s", WHOLE,                                        \
-      "from the step until ‖e‖ stays within `settling_band` of its size")
+      "from the step until ‖e‖ stays within `settling_band` of its size")                          \
+    X(TOOL_RMS, "tool_rms", "m", SCORED,                                                           \
+      "the RMS distance of `reference.frame` from its position")                                   \
+    X(TOOL_MAX, "tool_max", "m", SCORED, "the largest such distance")
 
 enum { SCORED, WHOLE };
 #define NAME(id, name, unit, span, help) [SKY_##id] = (name),

@@ -31,6 +31,8 @@ typedef enum sky_metric {
     SKY_OVERRUNS,
     SKY_RISE_TIME, /* these two are infinite for never, and NaN without a step */
     SKY_STEP_SETTLING_TIME,
+    SKY_TOOL_RMS, /* these two are NaN without reference.frame */
+    SKY_TOOL_MAX,
     SKY_METRIC_COUNT,
 } sky_metric;
 

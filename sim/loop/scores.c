@@ -79,6 +79,7 @@ void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick
     add_magnitude(&scores->tracking, tick->error);
     add_magnitude(&scores->prediction, tick->prediction_error);
     add_magnitude(&scores->effort, effort);
+    add_magnitude(&scores->tool, notes->tool_error);
     for (size_t i = 0; i < positions; i++) scores->position_squares[i] += notes->z[i] * notes->z[i];
     if (notes->has_variance) score_bounds(scores, layout->unknowns, tick);
 }
@@ -104,6 +105,8 @@ static void read_scored(const sky_scores *scores, double *metrics) {
     metrics[SKY_PREDICTION_RMS] = rms(scores, scores->prediction.squares);
     metrics[SKY_EFFORT_RMS] = rms(scores, scores->effort.squares);
     metrics[SKY_POSITION_RMS] = rms(scores, position);
+    metrics[SKY_TOOL_RMS] = rms(scores, scores->tool.squares);
+    if (!isnan(scores->tool.squares)) metrics[SKY_TOOL_MAX] = scores->tool.largest;
     metrics[SKY_PREDICTION_COVERAGE] = share(scores->eta.held, scores->eta.tried);
     metrics[SKY_TUBE_COVERAGE] = share(scores->tube.held, scores->tube.tried);
     metrics[SKY_SIGMA_COVERAGE] = share(scores->sigma.held, scores->sigma.tried);

@@ -26,7 +26,7 @@ typedef struct sky_scores {
 
     /* Over the scored ticks. */
     uint64_t scored;
-    sky_magnitude tracking, prediction, effort;
+    sky_magnitude tracking, prediction, effort, tool;
     double position_squares[SKY_MAX_STATES];
     double ultimate;
     sky_coverage eta, tube, sigma;
@@ -35,7 +35,8 @@ typedef struct sky_scores {
 
 /* What the scores need of a tick, beyond its public record. */
 typedef struct sky_tick_notes {
-    const double *z; /* [outputs] */
+    const double *z;   /* [outputs] */
+    double tool_error; /* NaN without a tool's path */
     bool scored, overrun, out_of_range;
     bool has_variance; /* a learner made the prediction */
 } sky_tick_notes;

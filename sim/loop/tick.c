@@ -126,12 +126,15 @@ static bool is_out_of_range(const sky_sim *sim) {
 
 static void score(sky_sim *sim) {
     const sky_component *estimator = sim->controller->estimator;
-    const sky_tick_notes notes = {.z = sim->z,
-                                  .scored = sky_sim_reached(sim, sim->scored_from),
-                                  .overrun = 1e-6 * sim->tick.compute_us > sim->scenario->step,
-                                  .out_of_range = is_out_of_range(sim),
-                                  .has_variance =
-                                      estimator && sky_estimator_type_of(estimator)->has_variance};
+    sky_reference *reference = sim->process->reference;
+    const bool has_tool = reference && reference->tool_error;
+    const sky_tick_notes notes = {
+        .z = sim->z,
+        .tool_error = has_tool ? reference->tool_error(reference, sim->tick.t, sim->state) : NAN,
+        .scored = sky_sim_reached(sim, sim->scored_from),
+        .overrun = 1e-6 * sim->tick.compute_us > sim->scenario->step,
+        .out_of_range = is_out_of_range(sim),
+        .has_variance = estimator && sky_estimator_type_of(estimator)->has_variance};
     if (sim->tick.saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
     if (notes.out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);
     const sky_learner *exact =

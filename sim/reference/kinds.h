@@ -15,4 +15,8 @@ sky_reference *sky_waypoint_reference_create(const sky_reference_settings *setti
 sky_reference *sky_file_reference_create(const sky_scenario *scenario,
                                          const sky_mechanism *mechanism, sky_error *error);
 
+sky_reference *sky_tool_reference_create(const sky_scenario *scenario,
+                                         const sky_mechanism *mechanism, const sky_draw *draw,
+                                         sky_error *error);
+
 #endif

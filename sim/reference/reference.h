@@ -1,4 +1,5 @@
-/* The path to follow: expressions in t, a file of samples, or way-points. It serves one thread. */
+/* The path to follow: expressions in t, a file of samples, way-points, or a tool's path. It serves
+ * one thread. */
 #ifndef SKY_SIM_REFERENCE_H
 #define SKY_SIM_REFERENCE_H
 
@@ -11,7 +12,10 @@ struct sky_reference {
     bool (*begin)(sky_reference *self, const sky_draw *draw, sky_error *error);
     void (*destroy)(sky_reference *self);
 
-    /* Only a file has these. It lacks the times after its last row and well before its first. */
+    /* For a tool's path, else NULL: how far the tool is from it at the pose q, in metres. */
+    double (*tool_error)(sky_reference *self, double t, const double *q);
+
+    /* These may be NULL. A file lacks the times after its last row and well before its first. */
     bool (*lacks)(const sky_reference *self, double t);
     const char *description; /* what was read, for the user to check */
     const sky_notes *notes;  /* what was guessed, or looks wrong */

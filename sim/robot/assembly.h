@@ -27,8 +27,9 @@ sky_robot *sky_assembly_model(const sky_assembly *assembly, sky_notes *notes, sk
 /* The torque [joints] of the file's damping and friction, which it adds to. */
 void sky_assembly_add_friction(const sky_assembly *assembly, const double *dq, double *torque);
 
-/* A stick figure, with a bone at each link's frame. */
-void sky_assembly_skeleton(const sky_assembly *assembly, sky_skeleton *skeleton);
+/* A stick figure, with a bone at each link's frame. The path that is drawn is that of link
+ * `traced`, or with 0 that of the arm's end. */
+void sky_assembly_skeleton(const sky_assembly *assembly, size_t traced, sky_skeleton *skeleton);
 
 /* Whether the link's own joint moves it: a controlled joint, or a mimic of one. */
 static inline bool sky_assembly_moves(const sky_assembly *assembly, size_t link) {

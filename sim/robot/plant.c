@@ -151,10 +151,17 @@ static bool build(urdf_plant *self, const sky_plant_settings *settings, const sk
     mechanism->robot = self->believed;
     mechanism->notes = &self->urdf->notes;
     mechanism->model_is_true = !self->carrier;
-    sky_assembly_skeleton(self->assembly, &mechanism->skeleton);
     self->disturbance =
         sky_disturbance_create(&settings->disturbance, mechanism->plant.joints, draw, error);
     return self->disturbance && begin(&mechanism->plant, draw, error);
+}
+
+static bool make_skeleton(urdf_plant *self, const sky_string *frame, sky_error *error) {
+    size_t traced = 0;
+    if (frame->text && !sky_urdf_find_link(self->urdf, frame->text, &traced, error))
+        return sky_error_locate(error, &frame->origin), false;
+    sky_assembly_skeleton(self->assembly, traced, &self->mechanism.skeleton);
+    return true;
 }
 
 /* Keys of a plant written as expressions would otherwise be ignored in silence. */
@@ -174,7 +181,9 @@ sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_dra
     self->mechanism.plant =
         (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
     self->mechanism.accelerate = accelerate;
-    if (build(self, &scenario->plant, draw, error)) return &self->mechanism;
+    if (build(self, &scenario->plant, draw, error) &&
+        make_skeleton(self, &scenario->reference.frame, error))
+        return &self->mechanism;
     destroy(&self->mechanism.plant);
     return NULL;
 }

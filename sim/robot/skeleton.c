@@ -30,7 +30,8 @@ static void drive_bone(sky_bone *bone, const sky_body *body) {
     bone->shift = body->shift;
 }
 
-void sky_assembly_skeleton(const sky_assembly *assembly, sky_skeleton *skeleton) {
+void sky_assembly_skeleton(const sky_assembly *assembly, size_t traced, sky_skeleton *skeleton) {
+    const size_t tool = traced ? traced : assembly->tool;
     const sky_urdf *urdf = assembly->urdf;
     size_t bones[SKY_MAX_LINKS + 1] = {0};               /* the bone that each link lies on */
     sky_pose poses[SKY_MAX_LINKS + 1] = {SKY_SAME_POSE}; /* and where */
@@ -45,7 +46,7 @@ void sky_assembly_skeleton(const sky_assembly *assembly, sky_skeleton *skeleton)
         const bool moves = sky_assembly_moves(assembly, i);
         bones[i] = bones[link->parent];
         poses[i] = sky_pose_compose(poses[link->parent], sky_assembly_mount(assembly, i));
-        if (!moves && i != assembly->tool) {
+        if (!moves && i != tool) {
             if (!spare_links || !is_apart(poses[i])) continue;
             spare_links--;
         }
@@ -56,6 +57,6 @@ void sky_assembly_skeleton(const sky_assembly *assembly, sky_skeleton *skeleton)
             const vec3 tip = vec3_scale(2 / link->inertia.mass, link->inertia.moment);
             end = add_bone(skeleton, end, sky_pose_of(tip, MAT3_IDENTITY));
         }
-        if (i == assembly->tool) skeleton->tool = end;
+        if (i == tool) skeleton->tool = traced ? bones[i] : end;
     }
 }

@@ -143,6 +143,10 @@ static const sky_key reference_keys[] = {
     KEY("waypoints", RECORDS, reference.waypoints, "a list of {time, q}",
         RECORDS(waypoint_keys, sky_waypoint)),
     KEY("repeat", BOOL, reference.repeat, "true or false"),
+    KEY("frame", STRING, reference.frame, "the name of the URDF's link that is to follow a path"),
+    KEY("position", STRINGS, reference.position, "that link's [x, y, z] as expressions in t"),
+    KEY("orientation", STRINGS, reference.orientation,
+        "hold, free, or [roll, pitch, yaw] in t; by default hold, if the joints allow it"),
     {0},
 };
 
@@ -281,8 +285,8 @@ const sky_key sky_scenario_keys[] = {
     SECTION("plant", plant_keys),
     SECTION("system", system_keys),
     SECTION("initial", initial_keys),
-    KEY("reference", STRINGS, reference.formulas, "expressions in t, a file or waypoints",
-        .keys = reference_keys),
+    KEY("reference", STRINGS, reference.formulas,
+        "expressions in t, a file, waypoints or a frame's path", .keys = reference_keys),
     SECTION("controller", controller_keys),
     SECTION("sensors", sensor_keys),
     SECTION("actuators", actuator_keys),

@@ -96,6 +96,8 @@ typedef struct sky_reference_settings {
     double smooth; /* Hz; 0: not at all */
     SKY_LIST(sky_waypoint) waypoints;
     bool repeat;
+    sky_string frame;
+    sky_strings position, orientation;
 } sky_reference_settings;
 
 typedef struct sky_controller_settings {

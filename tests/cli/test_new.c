@@ -129,12 +129,17 @@ TEST(the_path_and_payload_fit_the_efforts_where_they_can) {
 
 TEST(check_names_a_joint_that_cannot_hold_its_load) {
     test_write("r.urdf", WEAK_ARM(""));
-    test_write("r.yaml", "{plant: {urdf: r.urdf}, reference: 0, duration: 2, learner: {type: none}}");
-    assert_contains(test_skysim("check r.yaml").err, "\"weak\" cannot hold its load: its weight alone takes 9.81");
+    test_write("r.yaml",
+               "{plant: {urdf: r.urdf}, reference: 0, duration: 2, learner: {type: none}}");
+    assert_contains(test_skysim("check r.yaml").err,
+                    "\"weak\" cannot hold its load: its weight alone takes 9.81");
     assert_null(strstr(test_skysim("check r.yaml --set reference=1.2").err, "cannot hold"));
     assert_contains(test_skysim("check r.yaml --set reference=1.2 --set 'plant.payload={mass: 1, "
-                                "offset: [1, 0, 0], from: 1}'").err, "takes 7.11");
-    assert_contains(test_skysim("check r.yaml --set reference=1.2 --set actuators.limit=3").err, "its limit is 3");
+                                "offset: [1, 0, 0], from: 1}'")
+                        .err,
+                    "takes 7.11");
+    assert_contains(test_skysim("check r.yaml --set reference=1.2 --set actuators.limit=3").err,
+                    "its limit is 3");
 }
 
 TEST(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes) {
