@@ -161,12 +161,17 @@ void cli_table_print(cli_table *table) {
     for (size_t i = 0; i < table->count; i++) {
         const size_t column = i % table->columns;
         const int padding = widths ? widths[column] - text_width(table->cells[i]) : 0;
-        if (column == 0) printf("%s%*s", table->cells[i], padding, "");
-        else printf("  %*s%s", padding, "", table->cells[i]);
-        if (column + 1 == table->columns) putchar('\n');
-        free(table->cells[i]);
+        const bool last = column + 1 == table->columns;
+        if (column > table->worded) printf("  %*s%s", padding, "", table->cells[i]);
+        else printf("%s%s%*s", column ? "  " : "", table->cells[i], last ? 0 : padding, "");
+        if (last) putchar('\n');
     }
     free(widths);
+    cli_table_clear(table);
+}
+
+void cli_table_clear(cli_table *table) {
+    for (size_t i = 0; i < table->count; i++) free(table->cells[i]);
     free(table->cells);
     *table = (cli_table){.columns = table->columns};
 }

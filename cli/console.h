@@ -54,10 +54,12 @@ typedef struct cli_table {
     size_t columns;
     size_t count;
     char **cells;
+    size_t worded; /* columns after the first that are also set left */
 } cli_table;
 
 void cli_table_add(cli_table *table, const char *format, ...) SKY_PRINTF(2, 3);
 void cli_table_number(cli_table *table, double value); /* three digits, or a dash if not finite */
 void cli_table_print(cli_table *table);                /* also frees the cells */
+void cli_table_clear(cli_table *table);
 
 #endif

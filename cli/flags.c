@@ -45,6 +45,12 @@ const cli_flag cli_json_flag = {.name = "json", .help = "print the summary alone
 const cli_flag cli_quiet_flag = {.name = "quiet", .help = "show no progress and no notes"};
 const cli_flag cli_no_figures_flag = {.name = "no-figures", .help = "draw no figures"};
 const cli_flag cli_pdf_flag = {.name = "pdf", .help = "save the figures as PDF too"};
+const cli_flag cli_title_flag = {
+    .name = "title",
+    .kind = CLI_TEXT,
+    .value = "TEXT",
+    .help = "the title of the figures and the report; `none` leaves figures bare, for a paper",
+};
 const cli_flag cli_load_model_flag = {
     .name = "load-model",
     .kind = CLI_PATH,

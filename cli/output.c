@@ -35,7 +35,6 @@ static const struct {
     {"sweep.*", NULL},
     {"search.*", NULL},
     {"report.html", "trials tune stress"},
-    {"influence.*", "trials tune"},
     {"worst.yaml", "stress"},
     {"candidates.csv", "trials tune stress"},
     {"identified.urdf", "identify"},
@@ -144,7 +143,9 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
     *output = (cli_output){.folder = files->path,
                            .figures = !cli_has(args, &cli_no_figures_flag),
                            .pdf = cli_has(args, &cli_pdf_flag),
-                           .json = cli_has(args, &cli_json_flag)};
+                           .json = cli_has(args, &cli_json_flag),
+                           .title = cli_text(args, &cli_title_flag)};
+    if (output->title && strcmp(output->title, "none") == 0) output->title = "";
     const char *named = cli_text(args, &cli_out_flag);
     if (named && !sky_make_folder(named, error)) return false;
     size_t length = named ? strlen(named) : 0;
@@ -165,6 +166,10 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
 
 sky_path cli_output_path(const cli_output *output, const char *name) {
     return sky_path_join(output->files.writing.text, name);
+}
+
+viz_target cli_output_target(const cli_output *output) {
+    return (viz_target){output->files.writing.text, output->pdf, output->title};
 }
 
 bool cli_output_publish(cli_output *output, sky_error *error) {

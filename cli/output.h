@@ -6,6 +6,7 @@
 #include "io/folder.h"
 #include "io/json.h"
 #include "sim/scenario/scenario.h"
+#include "viz/chart/chart.h"
 
 /* Start as {0}, and do not move it once it is open. */
 typedef struct cli_output {
@@ -14,6 +15,7 @@ typedef struct cli_output {
     bool figures;       /* not --no-figures */
     bool pdf;           /* --pdf */
     bool json;          /* --json */
+    const char *title;  /* --title, or NULL */
 } cli_output;
 
 typedef sky_path cli_path;
@@ -29,6 +31,7 @@ bool cli_output_spares(const cli_args *args, const char *input, sky_error *error
 
 /* Where to write a result. List its name in output.c. */
 sky_path cli_output_path(const cli_output *output, const char *name);
+viz_target cli_output_target(const cli_output *output);
 
 /* Once all results are written. Until then earlier results stay, and closing drops the new. */
 bool cli_output_publish(cli_output *output, sky_error *error);

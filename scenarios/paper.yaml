@@ -43,4 +43,7 @@ cases:                       # compared on the same random draws
   log-gp: {learner.type: log-gp}
   local-gps: {learner.type: local-gps}
   local-gps-1: {learner.type: local-gps, learner.active: 1}   # it does far better with one expert
+  # These three also compensate for the torque being held over a tick: compare them with each other.
   compact: {learner.type: skygp-compact, controller.hold_compensation: true}
+  dense-compensated: {controller.hold_compensation: true}
+  perfect-compensated: {learner.type: perfect, controller.hold_compensation: true}

@@ -1,13 +1,25 @@
+/* What a campaign's report says in sentences. */
 #include "cli/campaign/report.h"
 
-#include "cli/console.h"
+#include "experiments/campaign/compare.h"
 #include "viz/figures/campaign.h"
 
 #include <inttypes.h>
 #include <string.h>
-#include <unistd.h>
 
-enum { MOST_NAMED = 4 }; /* cases in a warning; summary.json has the rest */
+enum { MOST_NAMED = 4 }; /* cases in a sentence; summary.json has the rest */
+
+typedef struct name_list {
+    size_t count;
+    char text[MOST_NAMED * 100 + 10];
+} name_list;
+
+static void list_name(name_list *list, const char *name) {
+    const size_t used = strlen(list->text), place = list->count++;
+    if (place <= MOST_NAMED)
+        snprintf(list->text + used, sizeof list->text - used, "%s%.90s", place ? ", " : "",
+                 place < MOST_NAMED ? name : "…");
+}
 
 void cli_warn_unstable_cases(const sky_plan *plan) {
     size_t unstable = 0;
@@ -22,68 +34,112 @@ void cli_warn_unstable_cases(const sky_plan *plan) {
         cli_warn("the sampled loop is unstable in %zu more cases", unstable - MOST_NAMED);
 }
 
-static void warn_of_failures(const sky_campaign *campaign) {
-    size_t failing = 0;
+static void judge_requirements(cli_report *report, const sky_campaign *campaign) {
+    name_list meeting = {0};
+    size_t judged = 0, misses = 0, trials = 0;
     for (size_t i = 0; i < campaign->plan.count; i++) {
-        const sky_tally *tally = &campaign->tallies[i];
-        if (tally->failed && failing++ < MOST_NAMED)
-            cli_warn("case %s: %zu of %zu trials failed, and are left out of the statistics; "
-                     "trial %zu: %s",
-                     campaign->plan.variants[i].name, tally->failed, tally->finished,
-                     tally->first_failed, tally->failure);
+        const sky_variant *variant = &campaign->plan.variants[i];
+        if (!variant->scenario->requirements.count || !campaign->tallies[i].finished) continue;
+        judged++;
+        misses = sky_campaign_misses(campaign, i);
+        trials = campaign->tallies[i].finished;
+        if (!misses) list_name(&meeting, variant->name);
     }
-    if (failing > MOST_NAMED) cli_warn("trials failed in %zu more cases", failing - MOST_NAMED);
+    if (judged == 0) return;
+    if (meeting.count == judged)
+        cli_report_add(report, VIZ_GOOD_NEWS, "Every trial met the requirements.");
+    else if (judged == 1)
+        cli_report_add(report, VIZ_BAD_NEWS, "%zu of %zu trials missed a requirement.", misses,
+                       trials);
+    else if (meeting.count == 0)
+        cli_report_add(report, VIZ_BAD_NEWS, "No case met the requirements in every trial.");
+    else
+        cli_report_add(report, VIZ_NEWS,
+                       "%zu of %zu cases met the requirements in every trial: %s.", meeting.count,
+                       judged, meeting.text);
 }
 
-static void warn_of(const sky_campaign *campaign, sky_warning warning) {
-    char names[MOST_NAMED * 100 + 10] = "";
-    size_t cases = 0;
-    uint64_t trials = 0;
-    for (size_t i = 0; i < campaign->plan.count; i++) {
-        if (!campaign->tallies[i].warned[warning]) continue;
-        trials += campaign->tallies[i].warned[warning];
-        const size_t used = strlen(names);
-        if (cases <= MOST_NAMED)
-            snprintf(names + used, sizeof names - used, "%s%.90s", cases ? ", " : "",
-                     cases < MOST_NAMED ? campaign->plan.variants[i].name : "…");
-        cases++;
+static void name_best(cli_report *report, const sky_campaign *campaign, size_t best) {
+    const sky_variant *variants = campaign->plan.variants;
+    const sky_statistics error = sky_campaign_describe(campaign, best, SKY_TRACKING_RMS);
+    if (campaign->plan.count == 1) {
+        cli_report_add(
+            report, VIZ_NEWS,
+            "Over %zu trials the RMS tracking error%s has a median of %.3g, and is at most %.3g.",
+            error.count, variants->units->error, error.median, error.max);
+        return;
     }
-    if (trials)
-        cli_warn("in %" PRIu64 " trial%s (%s): %s", trials, trials == 1 ? "" : "s", names,
-                 sky_warning_text(warning));
+    name_list close = {0};
+    for (size_t i = 0; i < campaign->plan.count; i++) {
+        const sky_estimate gap = sky_campaign_difference(campaign, i, best, "tracking_rms");
+        if (i != best && gap.count && !(gap.low > 0 || gap.high < 0))
+            list_name(&close, variants[i].name);
+    }
+    cli_report_add(report, VIZ_NEWS, "%s tracks best%s, with a median RMS error of %.3g%s.%s%s%s",
+                   variants[best].name, campaign->failed ? " of the cases that fail least" : "",
+                   error.median, variants[best].units->error,
+                   close.count ? " These trials cannot tell it from " : "", close.text,
+                   close.count ? "." : "");
+}
+
+void cli_report_verdict(cli_report *report, const sky_campaign *campaign) {
+    const uint64_t runs = sky_plan_runs(&campaign->plan);
+    if (campaign->finished < runs)
+        cli_report_add(report, VIZ_BAD_NEWS,
+                       "Unfinished: this covers %" PRIu64 " of %" PRIu64 " trials.",
+                       campaign->finished, runs);
+    judge_requirements(report, campaign);
+    name_list failing = {0};
+    for (size_t i = 0; i < campaign->plan.count; i++)
+        if (campaign->tallies[i].failed) list_name(&failing, campaign->plan.variants[i].name);
+    if (campaign->failed)
+        cli_report_add(report, VIZ_BAD_NEWS, "%" PRIu64 " of %" PRIu64 " trials failed (%s).",
+                       campaign->failed, campaign->finished, failing.text);
+    const char *unlike = sky_plan_why_unlike(&campaign->plan);
+    const size_t best = sky_campaign_best(campaign);
+    if (unlike) cli_report_add(report, VIZ_NEWS, "The cases are not ranked: %s.", unlike);
+    else if (best < campaign->plan.count) name_best(report, campaign, best);
+}
+
+void cli_report_warnings(cli_report *report, const sky_campaign *campaign) {
+    const sky_plan *plan = &campaign->plan;
+    size_t failing = 0, warned = campaign->failed;
+    for (size_t i = 0; i < plan->count; i++)
+        for (size_t k = 0; k < SKY_WARNING_COUNT; k++) warned += campaign->tallies[i].warned[k];
+    if (warned) viz_html_block(report->page, VIZ_SECTION, "Warnings");
+    for (size_t i = 0; i < plan->count; i++) {
+        const sky_tally *tally = &campaign->tallies[i];
+        if (tally->failed && failing++ < MOST_NAMED)
+            cli_report_add(report, VIZ_WARNING,
+                           "case %s: %zu of %zu trials failed, and are left out of the statistics; "
+                           "trial %zu: %s",
+                           plan->variants[i].name, tally->failed, tally->finished,
+                           tally->first_failed, tally->failure);
+    }
+    if (failing > MOST_NAMED)
+        cli_report_add(report, VIZ_WARNING, "trials failed in %zu more cases",
+                       failing - MOST_NAMED);
+    for (sky_warning warning = 0; warning < SKY_WARNING_COUNT; warning++) {
+        name_list cases = {0};
+        size_t trials = 0;
+        for (size_t i = 0; i < plan->count; i++) {
+            trials += campaign->tallies[i].warned[warning];
+            if (campaign->tallies[i].warned[warning]) list_name(&cases, plan->variants[i].name);
+        }
+        if (trials)
+            cli_report_add(report, VIZ_WARNING, "in %zu trial%s (%s): %s", trials,
+                           trials == 1 ? "" : "s", cases.text, sky_warning_text(warning));
+    }
 }
 
 void cli_warn_of_trials(const sky_campaign *campaign) {
-    warn_of_failures(campaign);
-    for (size_t k = 0; k < SKY_WARNING_COUNT; k++) warn_of(campaign, (sky_warning)k);
+    cli_report report = {.page = fopen("/dev/null", "we")};
+    if (!report.page) return;
+    cli_report_warnings(&report, campaign);
+    fclose(report.page);
 }
-
-static const struct {
-    const char *name;
-    bool (*save)(const sky_campaign *campaign, const char *stem, bool pdf, sky_error *error);
-} figures[] = {
-    {"errors", viz_campaign_errors},
-    {"over_time", viz_campaign_over_time},
-    {"draws", viz_campaign_draws},
-    {"sweep", viz_campaign_sweep},
-    {"search", NULL}, /* `tune` draws it */
-};
 
 bool cli_draw_campaign(const sky_campaign *campaign, const cli_output *output, sky_error *error) {
-    for (size_t i = 0; output->figures && i < SKY_COUNT(figures); i++) {
-        const cli_path stem = cli_output_path(output, figures[i].name);
-        if (figures[i].save && !figures[i].save(campaign, stem.text, output->pdf, error))
-            return false;
-    }
-    return true;
-}
-
-void cli_note_results(const cli_args *args, const cli_output *output) {
-    cli_note(args, "results: %s", output->files.writing.text);
-    for (size_t i = 0; output->figures && i < SKY_COUNT(figures); i++) {
-        char name[40];
-        snprintf(name, sizeof name, "%s.png", figures[i].name);
-        const cli_path path = cli_output_path(output, name);
-        if (access(path.text, F_OK) == 0) cli_note(args, "figure:  %s", path.text);
-    }
+    const viz_target target = cli_output_target(output);
+    return !output->figures || viz_campaign_save(campaign, &target, error);
 }

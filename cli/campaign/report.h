@@ -1,23 +1,25 @@
-/* Telling the user about a campaign. */
+/* A campaign's part of a report. */
 #ifndef CLI_CAMPAIGN_REPORT_H
 #define CLI_CAMPAIGN_REPORT_H
 
-#include "cli/output.h"
+#include "cli/report.h"
 #include "experiments/campaign/campaign.h"
 
 /* Before the work: the cases whose sampled loop is unstable. */
 void cli_warn_unstable_cases(const sky_plan *plan);
 
-/* After it: the trials that failed, and their warnings. */
-void cli_warn_of_trials(const sky_campaign *campaign);
+/* A few sentences on requirements, failures and the best case. */
+void cli_report_verdict(cli_report *report, const sky_campaign *campaign);
 
-/* The comparison of the cases, their bounds and their requirements, on stdout. */
-void cli_print_campaign(const sky_campaign *campaign);
+/* The comparison, requirements, influences and worst trials. */
+void cli_report_campaign(cli_report *report, const sky_campaign *campaign);
+
+/* The trials that failed, and their warnings. */
+void cli_report_warnings(cli_report *report, const sky_campaign *campaign);
+
+void cli_warn_of_trials(const sky_campaign *campaign); /* the same, outside a report */
 
 /* Draw the figures, unless --no-figures. */
 bool cli_draw_campaign(const sky_campaign *campaign, const cli_output *output, sky_error *error);
-
-/* Say where the results and the figures are. */
-void cli_note_results(const cli_args *args, const cli_output *output);
 
 #endif

@@ -1,5 +1,6 @@
 #include "experiments/campaign/analysis.h"
 
+#include "experiments/campaign/compare.h"
 #include "experiments/campaign/statistics.h"
 
 #include <math.h>
@@ -20,6 +21,13 @@ sky_statistics sky_campaign_describe(const sky_campaign *campaign, size_t varian
     return sky_describe(scores, sky_campaign_gather(campaign, variant, value, scores));
 }
 
+size_t sky_campaign_never(const sky_campaign *campaign, size_t variant, sky_metric metric) {
+    size_t count = 0;
+    for (size_t trial = 0; trial < campaign->plan.trials; trial++)
+        count += sky_campaign_score(campaign, variant, trial, metric) == INFINITY;
+    return count;
+}
+
 sky_statistics sky_campaign_statistics(const sky_campaign *campaign, size_t index,
                                        const char *name) {
     return sky_campaign_describe(campaign, index, sky_plan_find(&campaign->plan, name));
@@ -32,7 +40,7 @@ sky_estimate sky_campaign_difference(const sky_campaign *campaign, size_t index,
     for (size_t trial = 0; trial < campaign->plan.trials; trial++) {
         const double difference = sky_campaign_score(campaign, index, trial, value) -
                                   sky_campaign_score(campaign, other, trial, value);
-        if (!isnan(difference)) sky_moments_add(&moments, difference);
+        if (isfinite(difference)) sky_moments_add(&moments, difference);
     }
     return sky_estimate_mean(&moments);
 }
@@ -67,12 +75,12 @@ size_t sky_campaign_best(const sky_campaign *campaign) {
     sky_campaign_rank(campaign, order);
     const bool scored =
         sky_campaign_gather(campaign, order[0], SKY_TRACKING_RMS, campaign->scratch);
-    return scored ? order[0] : campaign->plan.count;
+    return scored && !sky_plan_why_unlike(&campaign->plan) ? order[0] : campaign->plan.count;
 }
 
 /* How far a score lies outside the requirement: at most zero if it meets it. */
 static double excess(const sky_requirement *requirement, double score) {
-    return isnan(score) ? INFINITY : fmax(score - requirement->max, requirement->min - score);
+    return isfinite(score) ? fmax(score - requirement->max, requirement->min - score) : INFINITY;
 }
 
 sky_compliance sky_campaign_judge(const sky_campaign *campaign, size_t variant,
@@ -105,13 +113,60 @@ static bool misses_any(const sky_campaign *campaign, size_t variant, size_t tria
     return false;
 }
 
-uint64_t sky_campaign_misses(const sky_campaign *campaign) {
-    uint64_t misses = 0;
-    for (size_t variant = 0; variant < campaign->plan.count; variant++)
-        for (size_t trial = 0; trial < campaign->plan.trials; trial++)
-            misses += sky_campaign_status(campaign, variant, trial) != SKY_TRIAL_RUNNING &&
-                      misses_any(campaign, variant, trial);
+size_t sky_campaign_misses(const sky_campaign *campaign, size_t variant) {
+    size_t misses = 0;
+    for (size_t trial = 0; trial < campaign->plan.trials; trial++)
+        misses += sky_campaign_status(campaign, variant, trial) != SKY_TRIAL_RUNNING &&
+                  misses_any(campaign, variant, trial);
     return misses;
+}
+
+size_t sky_campaign_influences(const sky_campaign *campaign, size_t variant, sky_effect effect,
+                               sky_influence *influences) {
+    const sky_plan *plan = &campaign->plan;
+    double *y = campaign->scratch;
+    size_t failing = 0;
+    for (size_t trial = 0; trial < plan->trials; trial++) {
+        const sky_trial_status status = sky_campaign_status(campaign, variant, trial);
+        y[trial] = sky_campaign_score(campaign, variant, trial, SKY_TRACKING_RMS);
+        if (effect == SKY_ON_ERROR || status == SKY_TRIAL_RUNNING) continue;
+        y[trial] = status != SKY_TRIAL_OK || misses_any(campaign, variant, trial);
+        failing += y[trial] > 0;
+    }
+    const size_t finished = campaign->tallies[variant].finished;
+    if (!finished || (effect == SKY_ON_FAILING && (failing == 0 || failing == finished))) return 0;
+    const sky_outcomes outcomes = {.count = plan->trials,
+                                   .inputs = plan->drawn_count,
+                                   .stride = sky_plan_width(plan),
+                                   .x = sky_campaign_row(campaign, variant, 0) + SKY_METRIC_COUNT,
+                                   .y = y};
+    return sky_rank_influences(&outcomes, influences);
+}
+
+sky_worst sky_campaign_worst(const sky_campaign *campaign, size_t variant) {
+    const sky_tally *tally = &campaign->tallies[variant];
+    const size_t most_failures =
+        tally->failed < tally->finished ? SKY_WORST_FAILURES : SKY_WORST_TRIALS;
+    size_t trials[SKY_WORST_TRIALS + 1], failures = 0;
+    double errors[SKY_WORST_TRIALS + 1];
+    sky_worst worst = {0};
+    for (size_t trial = 0; trial < campaign->plan.trials; trial++) {
+        double error = sky_campaign_score(campaign, variant, trial, SKY_TRACKING_RMS);
+        if (sky_campaign_status(campaign, variant, trial) > SKY_TRIAL_OK &&
+            failures++ < most_failures)
+            error = INFINITY;
+        if (isnan(error)) continue;
+        size_t place = worst.count;
+        for (; place && errors[place - 1] < error; place--) {
+            errors[place] = errors[place - 1];
+            trials[place] = trials[place - 1];
+        }
+        errors[place] = error;
+        trials[place] = trial;
+        if (worst.count < SKY_WORST_TRIALS) worst.count++;
+    }
+    for (size_t i = 0; i < worst.count; i++) worst.trials[i] = trials[i];
+    return worst;
 }
 
 void sky_campaign_quantiles(const sky_campaign *campaign, size_t variant, sky_curve curve,

@@ -90,10 +90,11 @@ const double *sky_campaign_row(const sky_campaign *campaign, size_t variant, siz
 
 double sky_campaign_score(const sky_campaign *campaign, size_t variant, size_t trial,
                           size_t value) {
-    const bool ok = sky_campaign_status(campaign, variant, trial) == SKY_TRIAL_OK;
-    return ok && value < sky_plan_width(&campaign->plan)
-               ? sky_campaign_row(campaign, variant, trial)[value]
-               : NAN;
+    if (sky_campaign_status(campaign, variant, trial) != SKY_TRIAL_OK ||
+        value >= sky_plan_width(&campaign->plan))
+        return NAN;
+    const double score = sky_campaign_row(campaign, variant, trial)[value];
+    return value == SKY_SETTLING_TIME && isnan(score) ? INFINITY : score;
 }
 
 size_t sky_campaign_cases(const sky_campaign *campaign) { return campaign->plan.count; }

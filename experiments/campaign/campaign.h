@@ -47,7 +47,7 @@ bool sky_campaign_complete(sky_campaign *campaign, sky_workers *workers, sky_jou
 
 const double *sky_campaign_row(const sky_campaign *campaign, size_t variant, size_t trial);
 
-/* One of a trial's values; NaN unless the trial ended well. */
+/* One of a trial's values; NaN unless the trial ended well, and infinite for "never". */
 double sky_campaign_score(const sky_campaign *campaign, size_t variant, size_t trial, size_t value);
 
 /* The heading of a drawn value, which may have the name of one of our own columns. */

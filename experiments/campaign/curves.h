@@ -7,7 +7,7 @@
 enum {
     SKY_CURVE_BINS = 200,
     SKY_CURVE_TRIALS = 1000, /* later trials keep no curves: the quantiles have settled by then */
-    SKY_CURVE_VARIANTS = 8,  /* more would not fit one figure */
+    SKY_CURVE_VARIANTS = 12, /* more would not fit one figure */
 };
 
 typedef enum sky_curve { SKY_TRACKING_CURVE, SKY_PREDICTION_CURVE, SKY_CURVE_COUNT } sky_curve;

@@ -31,8 +31,14 @@ typedef struct sky_trial_record {
     unsigned warnings; /* bit k is sky_warning k */
     sky_curves curves;
     char failure[600];
-    double values[SKY_MAX_VALUES]; /* the metrics, then the batch's drawn values: finite or NaN */
+    double
+        values[SKY_MAX_VALUES]; /* the metrics, then the batch's drawn values; NaN if undefined */
 } sky_trial_record;
+
+/* These metrics are the time to an event, and infinite if it never came. */
+static inline bool sky_can_be_never(size_t value) {
+    return value == SKY_SETTLING_TIME || value == SKY_RISE_TIME || value == SKY_STEP_SETTLING_TIME;
+}
 
 /* Where workers get jobs and hand in records. Calls come from any thread, but one at a time. */
 typedef struct sky_job_queue sky_job_queue;

@@ -1,5 +1,6 @@
 #include "experiments/campaign/journal.h"
 
+#include "experiments/campaign/journal_line.h"
 #include "io/clock.h"
 
 #include <errno.h>
@@ -14,20 +15,19 @@ enum { FORMAT = 1 };
 /* A killed program loses nothing that it wrote; a power cut loses at most this much. */
 static const int64_t sync_interval_ns = 10000000000;
 
-static void write_case_note(FILE *stream, size_t index, const char *name) {
-    fprintf(stream, "# case %zu ", index);
-    for (; *name; name++) fputc((unsigned char)*name < ' ' ? ' ' : *name, stream);
-    fputc('\n', stream);
-}
-
 bool sky_journal_create(const sky_plan *plan, const char *path, sky_error *error) {
     sky_file file;
     if (!sky_file_open(&file, path, error)) return false;
-    fprintf(file.stream, "# skysim journal %d\n# seed %" PRIu64 "\n# trials %zu\n", FORMAT,
+    fprintf(file.stream, "# skysim journal %d\n# seed %" PRIu64 "\n# trials %zu", FORMAT,
             plan->seed, plan->trials);
-    for (size_t i = 0; i < plan->count; i++)
-        write_case_note(file.stream, i, plan->variants[i].name);
-    sky_record_columns_write(plan, file.stream);
+    for (size_t i = 0; i < plan->count; i++) {
+        fprintf(file.stream, "\n# case %zu ", i);
+        for (const char *letter = plan->variants[i].name; *letter; letter++)
+            fputc((unsigned char)*letter < ' ' ? ' ' : *letter, file.stream);
+    }
+    sky_journal_line header;
+    sky_format_header(plan, &header);
+    fprintf(file.stream, "\n%s", header.text);
     return sky_file_commit(&file, error);
 }
 
@@ -35,7 +35,8 @@ static bool cannot(const char *verb, const sky_journal *journal, int cause, sky_
     return sky_fail(error, "%s: cannot %s: %s", journal->path, verb, strerror(cause));
 }
 
-static bool append_text(sky_journal *journal, const char *text, size_t length, sky_error *error) {
+static bool append_text(sky_journal *journal, const char *text, sky_error *error) {
+    const size_t length = strlen(text);
     const int file = fileno(journal->stream);
     for (size_t done = 0; done < length;) {
         const ssize_t written =
@@ -53,9 +54,14 @@ static bool append_text(sky_journal *journal, const char *text, size_t length, s
 
 bool sky_journal_append(sky_journal *journal, const sky_plan *plan, const sky_trial_record *record,
                         sky_error *error) {
-    sky_record_line line;
-    sky_record_format(plan, &journal->columns, record, &line);
-    if (!append_text(journal, line.text, line.length, error)) return false;
+    sky_journal_line line;
+    if (journal->old_columns) {
+        sky_format_header(plan, &line);
+        if (!append_text(journal, line.text, error)) return false;
+        journal->old_columns = false;
+    }
+    sky_format_trial(plan, record, &line);
+    if (!append_text(journal, line.text, error)) return false;
     if (sky_clock_ns() - journal->synced_ns < sync_interval_ns) return true;
     journal->synced_ns = sky_clock_ns();
     return fdatasync(fileno(journal->stream)) == 0 || cannot("write", journal, errno, error);
@@ -67,6 +73,7 @@ typedef struct reader {
     char *line;
     size_t capacity;
     uint64_t format, seed, trials;
+    sky_journal_columns columns;
 } reader;
 
 /* A last line without its newline was torn, and counts as absent. */
@@ -88,14 +95,26 @@ static bool read_note(reader *in) {
     return in->line[0] == '#';
 }
 
+/* Trials that a later version adds come under a header of their own. */
+static bool read_columns(reader *in) {
+    const sky_plan *plan = &in->campaign->plan;
+    sky_journal_line own;
+    sky_format_header(plan, &own);
+    const bool old = strcmp(in->line, own.text) != 0;
+    sky_journal_columns columns;
+    if (!sky_parse_header(plan, in->line, &columns)) return false;
+    in->columns = columns;
+    in->journal->old_columns = old;
+    return true;
+}
+
 static bool read_header(reader *in, sky_error *error) {
     const sky_plan *plan = &in->campaign->plan;
     bool more = next_line(in);
     while (more && read_note(in)) more = next_line(in);
     if (in->format > FORMAT)
         return sky_refuse(error, "it has format %" PRIu64 "; use a newer skysim", in->format);
-    if (!more || in->format == 0 ||
-        !sky_record_columns_parse(plan, in->line, &in->journal->columns))
+    if (!more || in->format == 0 || !read_columns(in))
         return sky_refuse(error, "it is not a campaign journal, or its header is damaged");
     return in->seed == plan->seed ||
            sky_refuse(error, "the campaign began with another seed; pass --seed %" PRIu64,
@@ -106,8 +125,8 @@ static bool read_trials(reader *in, sky_error *error) {
     const sky_plan *plan = &in->campaign->plan;
     sky_trial_record record;
     while (next_line(in)) {
-        if (read_note(in)) continue;
-        if (sky_record_parse(plan, &in->journal->columns, in->line, &record))
+        if (read_note(in) || (in->line[0] == 'c' && read_columns(in))) continue;
+        if (sky_parse_trial(plan, &in->columns, in->line, &record))
             sky_campaign_store(in->campaign, &record);
         else in->journal->damaged++;
     }
@@ -123,7 +142,7 @@ static bool prepare_to_append(sky_journal *journal, uint64_t trials_before, size
         return cannot("write", journal, errno, error);
     char note[40];
     snprintf(note, sizeof note, "# trials %zu\n", trials);
-    return trials == trials_before || append_text(journal, note, strlen(note), error);
+    return trials == trials_before || append_text(journal, note, error);
 }
 
 bool sky_journal_open(sky_journal *journal, const char *path, sky_campaign *campaign,

@@ -5,15 +5,14 @@
 
 #include "core/file.h"
 #include "experiments/campaign/campaign.h"
-#include "experiments/campaign/record.h"
 
 #include <sys/types.h>
 
 typedef struct sky_journal {
     FILE *stream; /* NULL unless it is open */
     char path[SKY_MAX_PATH];
-    sky_record_columns columns;
-    off_t size; /* up to the end of the last whole line */
+    bool old_columns; /* its last header is not the one that this version writes */
+    off_t size;       /* up to the end of the last whole line */
     int64_t synced_ns;
     size_t damaged; /* lines that were passed over; their trials run again */
 } sky_journal;
@@ -31,9 +30,5 @@ bool sky_journal_append(sky_journal *journal, const sky_plan *plan, const sky_tr
                         sky_error *error);
 
 void sky_journal_close(sky_journal *journal);
-
-/* Refuse to go on unless the scenario recorded at `path` has the plan's variants, in order and with
- * equal settings, and the files that they name have equal contents. */
-bool sky_plan_matches(const sky_plan *plan, const char *path, sky_error *error);
 
 #endif

@@ -1,5 +1,9 @@
 #include "experiments/campaign/plan.h"
 
+#include "io/folder.h"
+#include "io/shell.h"
+
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -48,6 +52,9 @@ static bool check_variant(sky_plan *plan, sky_variant *variant, sky_error *error
     sky_sim *sim = sky_sim_create_with(variant->scenario, &options, error);
     if (!sim) return false;
     variant->stability = sky_sim_stability(sim, 1);
+    variant->joints = sky_sim_layout(sim)->joints;
+    variant->outputs = sky_sim_layout(sim)->outputs;
+    variant->units = sky_units_of(sky_sim_mechanism(sim), variant->scenario, 0, variant->joints);
     const bool ok = add_drawn_names(plan, sky_sim_drawn(sim), error);
     sky_sim_destroy(sim);
     return ok;
@@ -60,8 +67,7 @@ bool sky_plan_replace(sky_plan *plan, size_t variant, sky_scenario *scenario, sk
     return check_variant(plan, &plan->variants[variant], error);
 }
 
-static bool add_variant(sky_plan *plan, const char *name, const char *case_name, size_t point,
-                        sky_scenario *scenario, sky_error *error) {
+bool sky_plan_add(sky_plan *plan, const char *name, sky_scenario *scenario, sky_error *error) {
     if (!scenario) return false;
     sky_variant *variants = realloc(plan->variants, (plan->count + 1) * sizeof *variants);
     if (!variants) {
@@ -69,61 +75,57 @@ static bool add_variant(sky_plan *plan, const char *name, const char *case_name,
         return sky_out_of_memory(error);
     }
     plan->variants = variants;
-    sky_variant *variant = &variants[plan->count++];
-    *variant = (sky_variant){
-        .name = strdup(name), .case_name = strdup(case_name), .point = point, .scenario = scenario};
+    sky_variant *variant = &variants[plan->count];
+    *variant = (sky_variant){.name = strdup(name),
+                             .case_name = strdup(name),
+                             .case_number = plan->count++,
+                             .scenario = scenario,
+                             .auto_kernel = scenario->learner.kernels.count == 0};
     if (!variant->name || !variant->case_name) return sky_out_of_memory(error);
     return check_variant(plan, variant, error);
 }
 
-bool sky_plan_add(sky_plan *plan, const char *name, sky_scenario *scenario, sky_error *error) {
-    return add_variant(plan, name, name, 0, scenario, error);
-}
-
-/* One point of the sweep as "key=value" settings. */
-typedef struct point_settings {
-    size_t count;
-    char *items[SKY_MAX_SWEEP_KEYS];
-} point_settings;
-
-static bool settings_at(const sky_sweep *sweep, size_t point, point_settings *settings) {
-    for (size_t axis = 0; axis < sweep->count; axis++, settings->count++)
-        if (asprintf(&settings->items[axis], "%s=%s", sweep->axes[axis].key,
+/* The case's name, if it has one, then the point as "key=value" settings [the sweep's count]. */
+static char *name_point(const sky_sweep *sweep, const char *case_name, size_t point,
+                        char **settings) {
+    char *name = strdup(case_name ? case_name : sweep->count ? "" : "default");
+    for (size_t axis = 0; name && axis < sweep->count; axis++) {
+        char *start = name;
+        if (asprintf(&settings[axis], "%s=%s", sweep->axes[axis].key,
                      sky_sweep_value(sweep, point, axis)) < 0)
-            return false;
-    return true;
-}
-
-static char *variant_name(const char *case_name, const point_settings *settings) {
-    if (!case_name && settings->count == 0) return strdup("default");
-    char *name = NULL;
-    size_t length;
-    FILE *stream = open_memstream(&name, &length);
-    if (!stream) return NULL;
-    if (case_name) fputs(case_name, stream);
-    for (size_t i = 0; i < settings->count; i++)
-        fprintf(stream, "%s%s", case_name || i ? " " : "", settings->items[i]);
-    fclose(stream);
+            settings[axis] = NULL;
+        if (!settings[axis] ||
+            asprintf(&name, "%s%s%s", start, *start ? " " : "", settings[axis]) < 0)
+            name = NULL;
+        free(start);
+    }
     return name;
 }
 
 /* `case_name` is NULL for a scenario without cases. */
 static bool add_case(sky_plan *plan, const sky_scenario *base, const char *case_name, size_t point,
                      sky_error *error) {
-    point_settings settings = {0};
-    char *name =
-        settings_at(&plan->sweep, point, &settings) ? variant_name(case_name, &settings) : NULL;
-    bool ok = name || sky_out_of_memory(error);
-    if (ok) {
-        const char *const *items = (const char *const *)settings.items;
-        sky_scenario *scenario = sky_scenario_vary(base, case_name, items, settings.count, error);
-        ok = add_variant(plan, name, case_name ? case_name : "default", point, scenario, error);
-        if (!ok && (settings.count || (scenario && case_name)))
-            sky_error_prefix(error, "case %.200s: ", name);
+    const size_t keys = plan->sweep.count;
+    char *settings[SKY_MAX_SWEEP_KEYS] = {0};
+    char *name = name_point(&plan->sweep, case_name, point, settings);
+    sky_scenario *scenario =
+        name ? sky_scenario_vary(base, case_name, (const char *const *)settings, keys, error)
+             : NULL;
+    for (size_t i = 0; i < keys; i++) free(settings[i]);
+    if (!name) return sky_out_of_memory(error);
+    if (!sky_plan_add(plan, case_name ? case_name : "default", scenario, error)) {
+        if (keys || (scenario && case_name)) sky_error_prefix(error, "case %.200s: ", name);
+        free(name);
+        return false;
     }
-    free(name);
-    for (size_t i = 0; i < settings.count; i++) free(settings.items[i]);
-    return ok;
+    sky_variant *variant = &plan->variants[plan->count - 1];
+    free(variant->name);
+    variant->name = name;
+    variant->point = point;
+    variant->case_number = 0;
+    while (case_name && strcmp(base->cases.items[variant->case_number].text, case_name) != 0)
+        variant->case_number++;
+    return true;
 }
 
 static bool check_names(const char *const *names, size_t count, sky_error *error) {
@@ -156,6 +158,7 @@ void sky_plan_free(sky_plan *plan) {
     for (size_t i = 0; i < plan->count; i++) {
         free(plan->variants[i].name);
         free(plan->variants[i].case_name);
+        free(plan->variants[i].hopeless);
         sky_scenario_destroy(plan->variants[i].scenario);
     }
     free(plan->variants);
@@ -164,15 +167,91 @@ void sky_plan_free(sky_plan *plan) {
     *plan = (sky_plan){0};
 }
 
-char *sky_variant_text(const sky_scenario *scenario, sky_error *error) {
+char *sky_plan_replay(const sky_plan *plan, const char *folder, size_t variant, uint64_t trial) {
+    const sky_variant *own = &plan->variants[variant];
     char *text = NULL;
     size_t length;
     FILE *stream = open_memstream(&text, &length);
-    const sky_case no_cases = {0};
-    bool ok = stream ? sky_scenario_write(scenario, &no_cases, 0, stream, error)
-                     : sky_out_of_memory(error);
-    if (stream && fclose(stream) != 0) ok = sky_out_of_memory(error);
+    if (!stream) return NULL;
+    fputs("skysim run ", stream);
+    sky_shell_path(stream, sky_path_join(folder, own->file ? own->file : "scenario.yaml").text);
+    if (!own->file) {
+        fputs(*own->name == '-' ? " --case=" : " --case ", stream);
+        sky_shell_word(stream, own->name);
+    }
+    fprintf(stream, " --seed %" PRIu64 " --trial %" PRIu64, plan->seed, trial);
+    fclose(stream);
+    return text;
+}
+
+/* ---- Kernels that are `auto` ---- */
+
+bool sky_plan_borrow_kernels(sky_plan *plan, size_t variant, const sky_scenario *donor,
+                             sky_error *error) {
+    const sky_scenario *scenario = plan->variants[variant].scenario;
+    const size_t count = donor->learner.kernels.count;
+    if (!sky_scenario_needs_kernel(scenario) || count == 0 || count > SKY_MAX_OUTPUTS) return true;
+    sky_kernel kernels[SKY_MAX_OUTPUTS];
+    size_t inputs = 0;
+    for (size_t k = 0; k < count; k++) {
+        const sky_kernel_settings *kernel = &donor->learner.kernels.items[k];
+        inputs = kernel->lengths.count;
+        if (inputs == 0 || inputs > SKY_MAX_INPUTS) return true;
+        kernels[k] = (sky_kernel){.signal = kernel->signal, .noise = kernel->noise};
+        memcpy(kernels[k].lengths, kernel->lengths.items, inputs * sizeof(double));
+    }
+    return sky_plan_replace(
+        plan, variant, sky_scenario_with_kernels(scenario, kernels, count, inputs, error), error);
+}
+
+/* All that a pilot run can depend on, as text. It is the same whichever learner is named. */
+static char *describe_pilot(const sky_scenario *scenario, sky_error *error) {
+    sky_scenario *bare =
+        sky_scenario_vary(scenario, NULL, &(const char *){"learner.type=none"}, 1, error);
+    char *text = NULL;
+    size_t length;
+    FILE *stream = bare ? open_memstream(&text, &length) : NULL;
+    bool ok = stream && sky_scenario_write(bare, &(sky_case){0}, 0, stream, error);
+    if (bare && (!stream || fclose(stream) != 0)) ok = sky_out_of_memory(error);
+    sky_scenario_destroy(bare);
     if (ok) return text;
     free(text);
     return NULL;
+}
+
+/* pilots [index] describe the earlier variants; NULL for those that needed no kernel. */
+static bool fit_variant(sky_plan *plan, size_t index, char **pilots, sky_error *error) {
+    sky_variant *variant = &plan->variants[index];
+    pilots[index] = describe_pilot(variant->scenario, error);
+    if (!pilots[index]) return false;
+    size_t earlier = 0;
+    while (!pilots[earlier] || strcmp(pilots[earlier], pilots[index]) != 0) earlier++;
+    const sky_variant *twin = &plan->variants[earlier];
+    if (twin != variant && !twin->hopeless)
+        return sky_plan_borrow_kernels(plan, index, twin->scenario, error);
+    if (twin == variant) {
+        sky_scenario *fitted = sky_scenario_fit_kernel(variant->scenario, plan->seed, error);
+        variant->fitted = fitted != NULL;
+        if (fitted || error->status != SKY_FAILED)
+            return sky_plan_replace(plan, index, fitted, error);
+    }
+    variant->hopeless = strdup(twin == variant ? error->message : twin->hopeless);
+    return variant->hopeless || sky_out_of_memory(error);
+}
+
+bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error) {
+    char *pilots[SKY_MAX_VARIANTS] = {0};
+    sky_error reason;
+    size_t i = 0, hopeless = 0;
+    for (; i < plan->count; i++) {
+        const sky_variant *variant = &plan->variants[i];
+        if (!sky_scenario_needs_kernel(variant->scenario)) continue;
+        if (!fit_variant(plan, i, pilots, &reason)) break;
+        if (variant->hopeless && ++hopeless == plan->count) break;
+    }
+    for (size_t k = 0; k < plan->count; k++) free(pilots[k]);
+    if (i == plan->count) return true;
+    if (error) *error = reason;
+    sky_error_prefix(error, "case %.200s: ", plan->variants[i].name);
+    return false;
 }

@@ -5,22 +5,29 @@
 #include "experiments/campaign/jobs.h"
 #include "experiments/campaign/sweep.h"
 #include "sim/loop/sim.h"
-#include "sim/scenario/scenario.h"
+#include "sim/plant/units.h"
 
 /* One case at one point of the sweep. */
 typedef struct sky_variant {
     char *name;      /* the case's name, then the point's settings */
     char *case_name; /* the case's name alone */
     size_t point;
+    size_t case_number; /* among the scenario's cases, whichever of them run */
     sky_scenario *scenario;
+    const char *file; /* that runs it alone; NULL if it is a case of scenario.yaml */
+    size_t joints, outputs;
+    const sky_units *units;
     sky_stability stability;
-    bool fitted; /* its kernel was fitted for it, neither given nor taken from an earlier variant */
+    bool auto_kernel; /* as it was written */
+    bool fitted;      /* a kernel was fitted for it, neither given nor taken from another variant */
+    char *hopeless;   /* why no kernel could be fitted, so that all its trials fail; or NULL */
 } sky_variant;
 
 /* Start as {.seed = …, .trials = …}. A trial's values are its metrics, then what was drawn. */
 typedef struct sky_plan {
     uint64_t seed;
-    size_t trials; /* for each variant */
+    size_t trials;      /* for each variant */
+    const char *folder; /* where its scenarios are recorded; NULL if nowhere */
     sky_sweep sweep;
     size_t count;
     sky_variant *variants; /* [count]: [points][cases] */
@@ -39,9 +46,13 @@ bool sky_plan_replace(sky_plan *plan, size_t variant, sky_scenario *scenario, sk
 bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *const *names,
                         size_t count, sky_error *error);
 
-/* Fit the kernels that are `auto`, once for all variants whose pilot runs would be the same. */
-bool sky_plan_needs_kernels(const sky_plan *plan);
+/* Fit the kernels that are `auto`, once for all variants whose pilot runs would be the same. A
+ * variant whose pilot runs fail becomes hopeless; it is an error only if all are. */
 bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error);
+
+/* Give a variant the kernels of `donor`, if it needs them and the donor has some. */
+bool sky_plan_borrow_kernels(sky_plan *plan, size_t variant, const sky_scenario *donor,
+                             sky_error *error);
 
 void sky_plan_free(sky_plan *plan);
 
@@ -55,7 +66,8 @@ const char *sky_plan_value_name(const sky_plan *plan, size_t index);
 size_t sky_plan_find(const sky_plan *plan, const char *name);
 size_t sky_plan_find_drawn(const sky_plan *plan, const char *name);
 
-/* The scenario as YAML without its cases, for the caller to free. */
-char *sky_variant_text(const sky_scenario *scenario, sky_error *error);
+/* The command that runs one trial again from `folder`, for the caller to free; NULL if no memory.
+ */
+char *sky_plan_replay(const sky_plan *plan, const char *folder, size_t variant, uint64_t trial);
 
 #endif

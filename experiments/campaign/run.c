@@ -47,6 +47,13 @@ bool sky_campaign_complete(sky_campaign *campaign, sky_workers *workers, sky_jou
                              .drawn_count = plan->drawn_count,
                              .drawn_names = (const char *const *)plan->drawn_names,
                              .curve_trials = sky_curve_trials(plan)};
+    /* These stay out of the journal: a resumed campaign tries their pilot runs again. */
+    for (size_t i = 0; i < plan->count; i++)
+        for (size_t trial = 0; plan->variants[i].hopeless && trial < plan->trials; trial++) {
+            const sky_trial_record record = sky_trial_not_run(
+                (sky_job){.variant = i, .trial = trial}, plan->variants[i].hopeless);
+            sky_campaign_store(campaign, &record);
+        }
     campaign_queue self = {
         {take, deliver, sky_plan_runs(plan) - campaign->finished}, campaign, journal, 0};
     return sky_workers_run(workers, &batch, &self.queue, error);

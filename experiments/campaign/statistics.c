@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double tail = 0.025; /* on each side of a 95% interval */
 
@@ -10,16 +11,34 @@ static int compare_numbers(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
+/* A number's bits, changed so that they rise as it does. */
+static uint64_t sort_key(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 63 ? ~bits : bits | UINT64_C(1) << 63;
+}
+
+/* Many values are sorted byte by byte, in a time that grows no faster than their count. */
 void sky_sort(double *values, size_t count) {
-    if (count > 1) qsort(values, count, sizeof *values, compare_numbers);
+    double *spare = count > 1000 ? calloc(count, sizeof *spare) : NULL;
+    if (!spare && count > 1) qsort(values, count, sizeof *values, compare_numbers);
+    for (unsigned pass = 0; spare && pass < sizeof(double); pass++) {
+        const double *from = pass % 2 ? spare : values;
+        double *to = pass % 2 ? values : spare;
+        size_t starts[257] = {0};
+        for (size_t i = 0; i < count; i++) starts[(sort_key(from[i]) >> 8 * pass & 255) + 1]++;
+        for (size_t byte = 1; byte < 256; byte++) starts[byte] += starts[byte - 1];
+        for (size_t i = 0; i < count; i++)
+            to[starts[sort_key(from[i]) >> 8 * pass & 255]++] = from[i];
+    }
+    free(spare);
 }
 
 double sky_quantile(const double *sorted, size_t count, double share) {
     if (count == 0) return NAN;
-    const double place = share * (double)(count - 1);
-    const size_t below = (size_t)place;
-    if (below + 1 >= count) return sorted[count - 1];
-    return sorted[below] + (place - (double)below) * (sorted[below + 1] - sorted[below]);
+    const double place = share * (double)(count - 1), part = place - floor(place);
+    const double *below = &sorted[(size_t)place];
+    return part > 0 && isfinite(*below) ? *below + part * (below[1] - *below) : *below;
 }
 
 void sky_moments_add(sky_moments *moments, double value) {
@@ -35,7 +54,9 @@ sky_statistics sky_describe(double *values, size_t count) {
     for (size_t i = 0; i < count; i++) sky_moments_add(&moments, values[i]);
     return (sky_statistics){.count = count,
                             .median = sky_quantile(values, count, 0.5),
-                            .mean = count ? moments.mean : NAN,
+                            .mean = !count                     ? NAN
+                                    : isinf(values[count - 1]) ? INFINITY
+                                                               : moments.mean,
                             .q1 = sky_quantile(values, count, 0.25),
                             .q3 = sky_quantile(values, count, 0.75),
                             .min = sky_quantile(values, count, 0),
@@ -77,6 +98,10 @@ static double beta_quantile(double probability, double a, double b) {
         else high = middle;
     }
     return (low + high) / 2;
+}
+
+double sky_chance_of_fit(double share, double fitted, double left) {
+    return share < 1 ? incomplete_beta(1 - share, left / 2, fitted / 2) : 0;
 }
 
 /* t²/(t² + ν) follows Beta(½, ν/2). */

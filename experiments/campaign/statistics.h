@@ -9,7 +9,7 @@ void sky_sort(double *values, size_t count);
 /* Interpolated linearly between neighbours, as R and numpy do. NaN if count is 0. */
 double sky_quantile(const double *sorted, size_t count, double share);
 
-/* It sorts the values, which must be finite. */
+/* It sorts the values, which must be finite or +∞. */
 sky_statistics sky_describe(double *values, size_t count);
 
 /* A running mean and sum of squared deviations. Start as {0}. */
@@ -25,5 +25,9 @@ sky_estimate sky_estimate_mean(const sky_moments *moments);
 
 /* The share with its exact (Clopper–Pearson) interval. */
 sky_estimate sky_estimate_share(size_t successes, size_t count);
+
+/* The F test: the chance that a fit with `fitted` degrees of freedom, which leaves `left`, explains
+ * this share of pure noise or more. */
+double sky_chance_of_fit(double share, double fitted, double left);
 
 #endif

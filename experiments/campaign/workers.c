@@ -87,8 +87,9 @@ static bool run_trial(const pool *self, sky_sim *sim, sky_job job, sky_trial_rec
     const sky_result result = sky_sim_result(sim);
     record->status = result.status;
     record->warnings = result.warnings;
-    for (size_t i = 0; i < SKY_METRIC_COUNT; i++)
-        record->values[i] = finite_or_nan(result.metrics[i]);
+    for (sky_metric i = 0; i < SKY_METRIC_COUNT; i++)
+        record->values[i] =
+            sky_can_be_never(i) ? result.metrics[i] : finite_or_nan(result.metrics[i]);
     snprintf(record->failure, sizeof record->failure, "%s", sky_sim_failure(sim));
     if (result.status != SKY_TRIAL_OK) record->curves.bins = 0;
     return true;

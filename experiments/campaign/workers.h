@@ -10,7 +10,7 @@
 
 enum {
     SKY_MAX_JOBS = 1024,
-    SKY_KEPT_SIMS = 8, /* a thread keeps the simulations of this many neighbouring variants */
+    SKY_KEPT_SIMS = 12, /* a thread keeps the simulations of this many neighbouring variants */
 };
 
 /* {0} is all cores of this machine. One set of workers runs any number of batches, one by one. */

@@ -65,7 +65,8 @@ SKY_API sky_trial_status sky_campaign_status(const sky_campaign *campaign, size_
 SKY_API double sky_campaign_value(const sky_campaign *campaign, size_t index, size_t trial,
                                   const char *name);
 
-/* Over the `count` trials that did not fail and have the value; all NaN if there are none. */
+/* Over the `count` trials that did not fail and have the value; all NaN if there are none. A trial
+ * that never settles counts, with an infinite settling time. */
 typedef struct sky_statistics {
     size_t count;
     double median, mean, q1, q3, min, max;

@@ -131,8 +131,9 @@ TEST(each_point_of_a_sweep_equals_a_campaign_with_those_settings) {
         test_json(point.out, ".cases.dense.tracking_rms"));
     assert_contains(test_read(test_path("grid/sweep.svg")), "learner.kernel.lengths");
     assert_status(test_skysim(TRIALS "--trials 1 --out grid --force"), 0);
-    assert_string_equal(test_shell("ls grid").out,
-                        "journal.csv\nrun.json\nscenario.yaml\nsummary.json\ntrials.csv\n");
+    assert_string_equal(
+        test_shell("ls grid").out,
+        "journal.csv\nreport.html\nrun.json\nscenario.yaml\nsummary.json\ntrials.csv\n");
 }
 
 TEST(it_says_where_the_figures_are) {

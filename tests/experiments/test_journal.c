@@ -1,4 +1,5 @@
 #include "experiments/campaign/journal.h"
+#include "experiments/campaign/journal_line.h"
 #include "tests/support/test.h"
 
 #include <math.h>
@@ -85,14 +86,17 @@ TEST(a_journal_torn_anywhere_in_a_line_heals) {
 TEST(an_altered_line_is_passed_over) {
     const char *whole = whole_journal(), *line = first_trial_in(whole);
     sky_campaign *campaign = empty_campaign(7, TRIALS);
-    const sky_record_columns columns = sky_record_columns_of(&campaign->plan);
+    sky_journal_line header;
+    sky_journal_columns columns;
+    sky_format_header(&campaign->plan, &header);
+    assert_true(sky_parse_header(&campaign->plan, header.text, &columns));
     const size_t length = strcspn(line, "\n") + 1;
     for (size_t place = 0; place <= length; place++) {
         char copy[1000] = "";
         memcpy(copy, line, length);
         if (place < length) copy[place] ^= 1;
         sky_trial_record record;
-        assert_int_equal(sky_record_parse(&campaign->plan, &columns, copy, &record),
+        assert_int_equal(sky_parse_trial(&campaign->plan, &columns, copy, &record),
                          place == length);
     }
     const char *path = test_write("altered.csv", test_format("%s0,2,ok,,1,1\n", whole));

@@ -23,12 +23,16 @@ typedef enum viz_colour {
     VIZ_SKY,
     VIZ_OLIVE,
     VIZ_BROWN,
+    VIZ_INDIGO,
+    VIZ_WINE,
+    VIZ_FOREST,
+    VIZ_SAND,
     VIZ_GREY,
     VIZ_INK, /* the colour of text */
     VIZ_COLOUR_COUNT,
 } viz_colour;
 
-enum { VIZ_PALETTE_SIZE = VIZ_BROWN };
+enum { VIZ_PALETTE_SIZE = VIZ_SAND };
 
 /* The colour of item `index`, such as a case. It repeats after VIZ_PALETTE_SIZE. */
 static inline viz_colour viz_palette(size_t index) {
@@ -58,6 +62,7 @@ typedef struct viz_series {
     double at;
     double size; /* a line's width or a dot's radius, in pixels; 0 for the usual */
     viz_colour colour;
+    double shade; /* from −1, the paper's colour, to 1, the ink's */
     bool dashed;
     bool faint;
     bool unscaled; /* the axes do not widen to show it */
@@ -95,5 +100,15 @@ typedef struct viz_figure {
 
 /* Write STEM.png, STEM.svg and, if asked, STEM.pdf, each whole or not at all. */
 bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error);
+
+/* Where a command's figures go. */
+typedef struct viz_target {
+    const char *folder;
+    bool pdf;
+    const char *title; /* in the place of each figure's own; NULL keeps that, and "" leaves none */
+} viz_target;
+
+bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
+                       sky_error *error);
 
 #endif

@@ -25,6 +25,8 @@ static viz_colour colour_of(const viz_panel *panel, size_t index) {
 viz_pen viz_series_pen(const viz_canvas *canvas, const viz_panel *panel, size_t index) {
     const viz_series *series = &panel->series[index];
     viz_pen pen = {canvas->theme->colours[colour_of(panel, index)], 1, 1.5, series->dashed};
+    const viz_rgb toward = series->shade < 0 ? canvas->theme->paper : canvas->theme->ink;
+    pen.colour = viz_mix(pen.colour, toward, fabs(series->shade));
     if (series->kind == VIZ_BAND) pen.opacity = 0.22;
     if (series->kind == VIZ_BARS) pen.opacity = 0.8;
     if (series->kind == VIZ_SCATTER) pen.opacity = 0.8, pen.size = 2.5;

@@ -1,5 +1,5 @@
 /* A figure as PNG, SVG and PDF files. */
-#include "core/file.h"
+#include "io/folder.h"
 #include "viz/chart/figure.h"
 #include "viz/chart/text.h"
 
@@ -50,15 +50,7 @@ static cairo_status_t write_pdf(const viz_figure *figure, viz_rect page, FILE *s
 
 static void write_xml_line(const char *text, FILE *stream) {
     if (!text) return;
-    while (*text) {
-        const viz_character next = viz_next_character(&text);
-        const char first = next.bytes[0];
-        fputs(first == '<'   ? "&lt;"
-              : first == '>' ? "&gt;"
-              : first == '&' ? "&amp;"
-                             : next.bytes,
-              stream);
-    }
+    while (*text) viz_write_markup(&text, stream);
     fputc('\n', stream);
 }
 
@@ -131,4 +123,12 @@ bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_e
             return false;
     }
     return true;
+}
+
+bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
+                       sky_error *error) {
+    viz_figure titled = *figure;
+    if (target->title) titled.title = target->title;
+    if (target->title && !*target->title) titled.title = titled.subtitle = NULL;
+    return viz_figure_save(&titled, sky_path_join(target->folder, name).text, target->pdf, error);
 }

@@ -41,11 +41,16 @@ static size_t printable_length(const char *text) {
     return control || reserved ? 0 : length;
 }
 
-viz_character viz_next_character(const char **text) {
+typedef struct utf8_character {
+    char bytes[5];
+} utf8_character;
+
+/* The character at *text, or what stands in for it. It moves past it. */
+static utf8_character next_character(const char **text) {
     const size_t length = printable_length(*text);
-    viz_character next = {{0}};
+    utf8_character next = {{0}};
     if (length) memcpy(next.bytes, *text, length);
-    else next = strchr("\t\n\r", **text) ? (viz_character){" "} : (viz_character){"\uFFFD"};
+    else next = strchr("\t\n\r", **text) ? (utf8_character){" "} : (utf8_character){"\uFFFD"};
     *text += length ? length : 1;
     return next;
 }
@@ -95,7 +100,7 @@ static void shape(const viz_canvas *canvas, viz_font font, const char *text, lin
     shaped->width = 0;
     use_face(canvas, font, false);
     while (text && *text && shaped->count < MAX_GLYPHS) {
-        const glyph next = find_glyph(canvas, font, viz_next_character(&text).bytes);
+        const glyph next = find_glyph(canvas, font, next_character(&text).bytes);
         shaped->glyphs[shaped->count++] = next;
         shaped->width += next.advance;
     }
@@ -142,7 +147,7 @@ static size_t line_length(const viz_canvas *canvas, viz_font font, const char *t
     for (double width = 0; *end && *end != '\n';) {
         const char *next = end;
         if (*end == ' ') space = end;
-        width += find_glyph(canvas, font, viz_next_character(&next).bytes).advance;
+        width += find_glyph(canvas, font, next_character(&next).bytes).advance;
         if (end > text && (width > font.limit || next - text >= MAX_GLYPHS))
             return (size_t)((space ? space : end) - text);
         end = next;
@@ -162,6 +167,17 @@ double viz_paragraph(const viz_canvas *canvas, viz_font font, const viz_point *a
         text += length + (text[length] == ' ' || text[length] == '\n');
     }
     return height;
+}
+
+void viz_write_markup(const char **text, FILE *stream) {
+    const utf8_character next = next_character(text);
+    switch (next.bytes[0]) {
+    case '<': fputs("&lt;", stream); break;
+    case '>': fputs("&gt;", stream); break;
+    case '&': fputs("&amp;", stream); break;
+    case '"': fputs("&quot;", stream); break;
+    default: fputs(next.bytes, stream);
+    }
 }
 
 viz_label viz_format(const char *format, ...) {

@@ -5,6 +5,8 @@
 #include "core/error.h"
 #include "viz/chart/canvas.h"
 
+#include <stdio.h>
+
 typedef enum viz_align { VIZ_LEFT, VIZ_CENTRE, VIZ_RIGHT } viz_align;
 
 typedef struct viz_font {
@@ -26,15 +28,11 @@ double viz_text_width(const viz_canvas *canvas, viz_font font, const char *text)
 double viz_paragraph(const viz_canvas *canvas, viz_font font, const viz_point *at,
                      const char *text);
 
-/* Copy the character at *text, or what stands in for it, and move past it. */
-typedef struct viz_character {
-    char bytes[5];
-} viz_character;
-
-viz_character viz_next_character(const char **text);
+/* Write the character at *text as XML or HTML, and move past it. */
+void viz_write_markup(const char **text, FILE *stream);
 
 typedef struct viz_label {
-    char text[160];
+    char text[256];
 } viz_label;
 
 viz_label viz_format(const char *format, ...) SKY_PRINTF(1, 2);

@@ -1,11 +1,27 @@
+#include "viz/figures/sweep.h"
+
 #include "io/number.h"
-#include "viz/figures/campaign.h"
+#include "viz/figures/campaign_style.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_MAPS = 36 };
+
+/* A sweep's values as the names along an axis. */
+typedef struct value_names {
+    viz_label labels[SKY_MAX_VARIANTS];
+    const char *texts[SKY_MAX_VARIANTS];
+} value_names;
+
+static viz_axis categories_of(const sky_sweep_axis *swept, value_names *names) {
+    for (size_t i = 0; i < swept->count; i++) {
+        names->labels[i] = viz_value_label(swept, i);
+        names->texts[i] = names->labels[i].text;
+    }
+    return (viz_axis){
+        .label = swept->key, .categories = names->texts, .category_count = swept->count};
+}
 
 /* ---- One key: a curve for each case ---- */
 
@@ -16,17 +32,18 @@ typedef struct curve_point {
 
 typedef struct curve_panel {
     curve_point points[SKY_MAX_VARIANTS]; /* [cases][values] */
-    viz_series series[4 * SKY_MAX_VARIANTS];
+    viz_series series[4 * SKY_MAX_VARIANTS + VIZ_MOST_LIMITS];
+    viz_label cases[SKY_MAX_VARIANTS], quantity;
+    value_names values;
+    viz_limits limits;
 } curve_panel;
 
 /* Numbers stand on a scale, logarithmic if they span a decade; other values are categories. */
-static viz_axis axis_of(const sky_sweep_axis *swept) {
+static viz_axis axis_of(const sky_sweep_axis *swept, value_names *names) {
     double least = INFINITY, most = -INFINITY;
     for (size_t i = 0; i < swept->count; i++) {
         double value;
-        if (!sky_number_parse(swept->values[i], &value))
-            return (viz_axis){
-                .label = swept->key, .categories = swept->values, .category_count = swept->count};
+        if (!sky_number_parse(swept->values[i], &value)) return categories_of(swept, names);
         least = fmin(least, value);
         most = fmax(most, value);
     }
@@ -67,46 +84,49 @@ static viz_series series_of(viz_kind kind, const curve_point *points, size_t cou
                         .colour = colour};
 }
 
-static viz_panel curves_of(curve_panel *panel, const sky_campaign *campaign, sky_metric metric,
-                           viz_axis y) {
+static viz_panel curves_of(curve_panel *panel, const sky_campaign *campaign, sky_metric metric) {
     const sky_plan *plan = &campaign->plan;
     const size_t values = plan->sweep.axes[0].count, cases = sky_plan_cases(plan);
-    const viz_axis x = axis_of(&plan->sweep.axes[0]);
+    const viz_axis x = axis_of(&plan->sweep.axes[0], &panel->values);
     const bool legend = metric == SKY_TRACKING_RMS;
     const char *failure_label = legend ? "some trials failed" : NULL;
     viz_series *series = panel->series;
     for (size_t i = 0; i < cases; i++) {
+        const viz_colour colour = viz_case_colour(plan, i);
+        panel->cases[i] = viz_case_label(plan, i);
         curve_point *points = &panel->points[i * values];
         const bool failed = fill_curve(points, campaign, i, metric, !x.categories);
-        *series++ = series_of(VIZ_BAND, points, values, &points->q1, viz_palette(i));
-        *series++ = series_of(VIZ_SCATTER, points, values, &points->median, viz_palette(i));
-        *series = series_of(VIZ_LINE, points, values, &points->median, viz_palette(i));
+        *series++ = series_of(VIZ_BAND, points, values, &points->q1, colour);
+        *series++ = series_of(VIZ_SCATTER, points, values, &points->median, colour);
+        *series = series_of(VIZ_LINE, points, values, &points->median, colour);
         series->dashed = i % 2;
-        series++->label = legend && cases > 1 ? plan->variants[i].case_name : NULL;
+        series++->label = legend && cases > 1 ? panel->cases[i].text : NULL;
         if (!failed) continue;
         *series = series_of(VIZ_SCATTER, points, values, &points->failing, VIZ_INK);
         series->size = 4.5;
         series++->label = failure_label;
         failure_label = NULL;
     }
-    return (viz_panel){
-        .x = x, .y = y, .series = panel->series, .count = (size_t)(series - panel->series)};
+    panel->quantity = viz_metric_label(plan, metric);
+    viz_panel made = {.x = x,
+                      .y = {.label = panel->quantity.text, .log = legend, .from_zero = !legend},
+                      .count = (size_t)(series - panel->series)};
+    viz_find_limits(&panel->limits, plan, metric, VIZ_Y_MARKER);
+    viz_add_limits(&made, panel->series, &panel->limits);
+    return made;
 }
 
-static bool save_curves(const sky_campaign *campaign, const char *stem, bool pdf,
-                        sky_error *error) {
+static bool save_curves(const sky_campaign *campaign, const viz_target *target, sky_error *error) {
     curve_panel *data = calloc(2, sizeof *data);
     if (!data) return sky_out_of_memory(error);
-    const viz_axis tracking = {.label = VIZ_TRACKING_LABEL, .log = true};
-    const viz_axis peak = {.label = VIZ_PEAK_LABEL, .from_zero = true};
-    const viz_panel panels[] = {curves_of(&data[0], campaign, SKY_TRACKING_RMS, tracking),
-                                curves_of(&data[1], campaign, SKY_EFFORT_MAX, peak)};
-    const viz_caption caption = viz_campaign_caption(campaign, "median and quartiles");
-    const viz_figure figure = {.title = "Error and torque over the sweep",
+    const viz_panel panels[] = {curves_of(&data[0], campaign, SKY_TRACKING_RMS),
+                                curves_of(&data[1], campaign, SKY_EFFORT_MAX)};
+    const viz_label caption = viz_campaign_caption(campaign, "median and quartiles");
+    const viz_figure figure = {.title = "Error and input over the sweep",
                                .subtitle = caption.text,
                                .panels = panels,
                                .count = SKY_COUNT(panels)};
-    const bool ok = viz_figure_save(&figure, stem, pdf, error);
+    const bool ok = viz_figure_export(&figure, target, "sweep", error);
     free(data);
     return ok;
 }
@@ -117,22 +137,19 @@ typedef struct heat_map {
     double medians[SKY_MAX_VARIANTS];
     double failed_x[SKY_MAX_VARIANTS], failed_y[SKY_MAX_VARIANTS];
     viz_series series[2];
-    char title[200];
+    viz_label title, quantity;
+    value_names columns, rows;
 } heat_map;
 
-static viz_axis categories_of(const sky_sweep_axis *swept) {
-    return (viz_axis){
-        .label = swept->key, .categories = swept->values, .category_count = swept->count};
-}
-
-static void name_map(heat_map *map, const sky_plan *plan, const sky_variant *variant) {
-    snprintf(map->title, sizeof map->title, "%s",
-             sky_plan_cases(plan) > 1 ? variant->case_name : "");
+static viz_label name_map(const sky_plan *plan, size_t variant) {
+    viz_label title = sky_plan_cases(plan) > 1 ? viz_case_label(plan, variant) : (viz_label){""};
     for (size_t axis = 2; axis < plan->sweep.count; axis++) {
-        const size_t used = strlen(map->title);
-        snprintf(map->title + used, sizeof map->title - used, "%s%s=%s", used ? " " : "",
-                 plan->sweep.axes[axis].key, sky_sweep_value(&plan->sweep, variant->point, axis));
+        const sky_sweep_axis *swept = &plan->sweep.axes[axis];
+        const size_t place = sky_sweep_place(&plan->sweep, plan->variants[variant].point, axis);
+        title = viz_format("%s%s%s=%s", title.text, *title.text ? " " : "", swept->key,
+                           viz_value_label(swept, place).text);
     }
+    return title;
 }
 
 static viz_panel map_of(heat_map *map, const sky_campaign *campaign, size_t index) {
@@ -157,16 +174,17 @@ static viz_panel map_of(heat_map *map, const sky_campaign *campaign, size_t inde
                                   .y = map->failed_y,
                                   .colour = VIZ_RED,
                                   .size = 4};
-    name_map(map, plan, &plan->variants[first]);
-    return (viz_panel){.x = categories_of(&plan->sweep.axes[0]),
-                       .y = categories_of(&plan->sweep.axes[1]),
-                       .z = {.label = VIZ_TRACKING_LABEL, .log = true},
+    map->title = name_map(plan, first);
+    map->quantity = viz_metric_label(plan, SKY_TRACKING_RMS);
+    return (viz_panel){.x = categories_of(&plan->sweep.axes[0], &map->columns),
+                       .y = categories_of(&plan->sweep.axes[1], &map->rows),
+                       .z = {.label = map->quantity.text, .log = true},
                        .series = map->series,
                        .count = failed ? 2 : 1,
-                       .title = map->title[0] ? map->title : NULL};
+                       .title = *map->title.text ? map->title.text : NULL};
 }
 
-static bool save_maps(const sky_campaign *campaign, const char *stem, bool pdf, sky_error *error) {
+static bool save_maps(const sky_campaign *campaign, const viz_target *target, sky_error *error) {
     const sky_plan *plan = &campaign->plan;
     const size_t all = plan->count / (plan->sweep.axes[0].count * plan->sweep.axes[1].count);
     const size_t count = all < MOST_MAPS ? all : MOST_MAPS;
@@ -174,7 +192,7 @@ static bool save_maps(const sky_campaign *campaign, const char *stem, bool pdf, 
     if (!maps) return sky_out_of_memory(error);
     viz_panel panels[MOST_MAPS];
     for (size_t i = 0; i < count; i++) panels[i] = map_of(&maps[i], campaign, i);
-    const viz_caption caption = viz_campaign_caption(
+    const viz_label caption = viz_campaign_caption(
         campaign, count < all ? "medians; the maps that do not fit here are in summary.json"
                   : count > 1 ? "medians, each map on its own scale"
                               : "medians");
@@ -182,16 +200,12 @@ static bool save_maps(const sky_campaign *campaign, const char *stem, bool pdf, 
                                .subtitle = caption.text,
                                .panels = panels,
                                .count = count,
-                               .columns = count > 9 ? 4 : (size_t)ceil(sqrt((double)count))};
-    const bool ok = viz_figure_save(&figure, stem, pdf, error);
+                               .columns = viz_grid_columns(count)};
+    const bool ok = viz_figure_export(&figure, target, "sweep", error);
     free(maps);
     return ok;
 }
 
-bool viz_campaign_sweep(const sky_campaign *campaign, const char *stem, bool pdf,
-                        sky_error *error) {
-    const size_t keys = campaign->plan.sweep.count;
-    if (keys == 0) return true;
-    return keys == 1 ? save_curves(campaign, stem, pdf, error)
-                     : save_maps(campaign, stem, pdf, error);
+bool viz_sweep_save(const sky_campaign *campaign, const viz_target *target, sky_error *error) {
+    return (campaign->plan.sweep.count == 1 ? save_curves : save_maps)(campaign, target, error);
 }

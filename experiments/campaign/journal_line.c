@@ -1,4 +1,4 @@
-#include "experiments/campaign/record.h"
+#include "experiments/campaign/journal_line.h"
 
 #include "io/number.h"
 
@@ -23,21 +23,15 @@ sky_warning_list sky_warning_names(unsigned warnings) {
     return list;
 }
 
-sky_record_columns sky_record_columns_of(const sky_plan *plan) {
-    sky_record_columns columns = {.count = sky_plan_width(plan)};
-    for (size_t i = 0; i < columns.count; i++) columns.places[i] = i;
-    return columns;
-}
-
-void sky_record_columns_write(const sky_plan *plan, FILE *stream) {
-    fputs(first_columns, stream);
+void sky_format_header(const sky_plan *plan, sky_journal_line *line) {
+    char *end = stpcpy(line->text, first_columns);
     for (size_t i = 0; i < sky_plan_width(plan); i++)
-        fprintf(stream, "%s%s,", i < SKY_METRIC_COUNT ? "" : drawn_prefix,
-                sky_plan_value_name(plan, i));
-    fputs("curves,failure,check\n", stream);
+        end += sprintf(end, "%s%.80s,", i < SKY_METRIC_COUNT ? "" : drawn_prefix,
+                       sky_plan_value_name(plan, i));
+    stpcpy(end, "curves,failure,check\n");
 }
 
-bool sky_record_columns_parse(const sky_plan *plan, char *line, sky_record_columns *columns) {
+bool sky_parse_header(const sky_plan *plan, char *line, sky_journal_columns *columns) {
     if (strncmp(line, first_columns, strlen(first_columns)) != 0) return false;
     line += strlen(first_columns);
     for (columns->count = 0; line && columns->count < SKY_MAX_VALUES; columns->count++) {
@@ -80,21 +74,18 @@ static char *put_failure(char *end, const char *failure) {
     return end;
 }
 
-void sky_record_format(const sky_plan *plan, const sky_record_columns *columns,
-                       const sky_trial_record *record, sky_record_line *line) {
+void sky_format_trial(const sky_plan *plan, const sky_trial_record *record,
+                      sky_journal_line *line) {
     char *end = line->text;
     end += sprintf(end, "%" PRIu64 ",%" PRIu64 ",%s,%s,", record->job.variant, record->job.trial,
                    sky_trial_status_name(record->status), sky_warning_names(record->warnings).text);
-    for (size_t i = 0; i < columns->count; i++) {
-        if (columns->places[i] < sky_plan_width(plan))
-            end = stpcpy(end, sky_number_format(record->values[columns->places[i]]).text);
-        *end++ = ',';
-    }
+    for (const double *value = record->values; value < record->values + sky_plan_width(plan);
+         value++)
+        end = stpcpy(stpcpy(end, *value == INFINITY ? "inf" : sky_number_format(*value).text), ",");
     end = put_curves(end, &record->curves);
     *end++ = ',';
     end = put_failure(end, record->failure);
-    end += sprintf(end, ",%08" PRIx32 "\n", checksum(line->text, (size_t)(end - line->text)));
-    line->length = (size_t)(end - line->text);
+    sprintf(end, ",%08" PRIx32 "\n", checksum(line->text, (size_t)(end - line->text)));
 }
 
 static bool cut_checksum(char *line) {
@@ -137,13 +128,15 @@ static unsigned parse_warnings(char *cell) {
     return warnings;
 }
 
-static bool parse_values(const sky_record_columns *columns, size_t width, char **line,
+static bool parse_values(const sky_journal_columns *columns, size_t width, char **line,
                          double *values) {
     for (size_t i = 0; i < width; i++) values[i] = NAN;
     for (size_t i = 0; i < columns->count; i++) {
         const char *cell = next_cell(line);
         const size_t place = columns->places[i];
-        if (*cell && place < width && !sky_number_parse(cell, &values[place])) return false;
+        if (!*cell || place >= width) continue;
+        if (strcmp(cell, "inf") == 0 && sky_can_be_never(place)) values[place] = INFINITY;
+        else if (!sky_number_parse(cell, &values[place])) return false;
     }
     return true;
 }
@@ -158,8 +151,8 @@ static void parse_curves(const char *cell, size_t bins, sky_curves *curves) {
         }
 }
 
-bool sky_record_parse(const sky_plan *plan, const sky_record_columns *columns, char *line,
-                      sky_trial_record *record) {
+bool sky_parse_trial(const sky_plan *plan, const sky_journal_columns *columns, char *line,
+                     sky_trial_record *record) {
     if (!cut_checksum(line) || !parse_index(next_cell(&line), plan->count, &record->job.variant) ||
         !parse_index(next_cell(&line), plan->trials, &record->job.trial) ||
         !parse_status(next_cell(&line), &record->status))
