@@ -170,7 +170,7 @@ static bool stopped(const command *c, const char *cause, sky_error *error) {
 static bool run_and_report(command *c, sky_error *error) {
     sky_campaign *campaign = c->campaign;
     sky_error cause;
-    cli_warn_unstable_cases(&campaign->plan);
+    cli_warn_of_plan(&campaign->plan);
     cli_stage_begin(c->args, c->workers, "trials", 0);
     const bool ran = sky_campaign_complete(campaign, c->workers, &c->journal, &cause);
     cli_stage_end(c->workers);

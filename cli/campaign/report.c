@@ -1,6 +1,7 @@
 /* What a campaign's report says in sentences. */
 #include "cli/campaign/report.h"
 
+#include "cli/scenario.h"
 #include "experiments/campaign/compare.h"
 #include "viz/figures/campaign.h"
 
@@ -8,6 +9,7 @@
 #include <string.h>
 
 enum { MOST_NAMED = 4 }; /* cases in a sentence; summary.json has the rest */
+enum { MOST_CHECKED = 24 };
 
 typedef struct name_list {
     size_t count;
@@ -21,11 +23,17 @@ static void list_name(name_list *list, const char *name) {
                  place < MOST_NAMED ? name : "…");
 }
 
-void cli_warn_unstable_cases(const sky_plan *plan) {
+void cli_warn_of_plan(const sky_plan *plan) {
+    for (size_t i = 0; i < sky_plan_cases(plan) && i < MOST_CHECKED; i++) {
+        sky_sim *sim = sky_sim_create(plan->variants[i].scenario, NULL);
+        if (sim) cli_warn_setup(sim, i ? plan->variants[i].case_name : NULL);
+        sky_sim_destroy(sim);
+    }
     size_t unstable = 0;
     for (size_t i = 0; i < plan->count; i++) {
         const sky_variant *variant = &plan->variants[i];
-        if (!variant->stability.checked || variant->stability.stable) continue;
+        if (!variant->stability.checked || variant->stability.stable || variant->stability.local)
+            continue;
         if (unstable++ < MOST_NAMED)
             cli_warn("case %s: the sampled loop is unstable (spectral radius %.3g): %s",
                      variant->name, variant->stability.radius, variant->stability.advice);

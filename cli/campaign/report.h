@@ -5,8 +5,8 @@
 #include "cli/report.h"
 #include "experiments/campaign/campaign.h"
 
-/* Before the work: the cases whose sampled loop is unstable. */
-void cli_warn_unstable_cases(const sky_plan *plan);
+/* Before the work: what looks wrong in the cases, such as an unstable loop. */
+void cli_warn_of_plan(const sky_plan *plan);
 
 /* A few sentences on requirements, failures and the best case. */
 void cli_report_verdict(cli_report *report, const sky_campaign *campaign);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ROWS = 48, BEST_ROWS = 20, MOST_INFLUENCES = 6, MOST_DRAWN = 6 };
+enum { MOST_ROWS = 48, BEST_ROWS = 20, FEW_ROWS = 3, MOST_INFLUENCES = 6, MOST_DRAWN = 6 };
 
 /* The variants that the tables show: all in order, or of very many the best. */
 typedef struct rows {
@@ -104,7 +104,7 @@ static void add_settings(cli_table *table, const sky_differences *differences,
         const char *key = differences->keys[k].text, *usual = differences->usual[k].text;
         const sky_setting_text own =
             variant ? sky_variant_setting(variant, key) : (sky_setting_text){""};
-        if (strcmp(own.text, usual) != 0)
+        if (strcmp(own.text, usual) != 0 && (variant || strcmp(usual, "null") != 0))
             end += sprintf(end, "%s%s: %s", *text ? ", " : "", key, variant ? own.text : usual);
     }
     if (!variant && !*text) return;
@@ -253,7 +253,8 @@ static void add_replay(const rows *shown, size_t variant, size_t trial) {
 /* Of many drawn values, it shows those with the most influence. */
 static void add_worst_trials(const rows *shown, size_t variant) {
     const sky_campaign *campaign = shown->campaign;
-    const sky_worst worst = sky_campaign_worst(campaign, variant);
+    sky_worst worst = sky_campaign_worst(campaign, variant);
+    if (shown->count > FEW_ROWS && worst.count > FEW_ROWS) worst.count = FEW_ROWS;
     sky_influence drawn[SKY_MAX_PLAN_DRAWN];
     size_t count = sky_campaign_influences(campaign, variant, SKY_ON_FAILING, drawn);
     if (!count || drawn->index == 0)

@@ -205,7 +205,7 @@ bool sky_plan_borrow_kernels(sky_plan *plan, size_t variant, const sky_scenario 
 }
 
 /* All that a pilot run can depend on, as text. It is the same whichever learner is named. */
-static char *describe_pilot(const sky_scenario *scenario, sky_error *error) {
+static char *describe_fit(const sky_scenario *scenario, sky_error *error) {
     sky_scenario *bare =
         sky_scenario_vary(scenario, NULL, &(const char *){"learner.type=none"}, 1, error);
     char *text = NULL;
@@ -219,13 +219,13 @@ static char *describe_pilot(const sky_scenario *scenario, sky_error *error) {
     return NULL;
 }
 
-/* pilots [index] describe the earlier variants; NULL for those that needed no kernel. */
-static bool fit_variant(sky_plan *plan, size_t index, char **pilots, sky_error *error) {
+/* fits [index] describe the earlier variants; NULL for those that needed no kernel. */
+static bool fit_variant(sky_plan *plan, size_t index, char **fits, sky_error *error) {
     sky_variant *variant = &plan->variants[index];
-    pilots[index] = describe_pilot(variant->scenario, error);
-    if (!pilots[index]) return false;
+    fits[index] = describe_fit(variant->scenario, error);
+    if (!fits[index]) return false;
     size_t earlier = 0;
-    while (!pilots[earlier] || strcmp(pilots[earlier], pilots[index]) != 0) earlier++;
+    while (!fits[earlier] || strcmp(fits[earlier], fits[index]) != 0) earlier++;
     const sky_variant *twin = &plan->variants[earlier];
     if (twin != variant && !twin->hopeless)
         return sky_plan_borrow_kernels(plan, index, twin->scenario, error);
@@ -240,16 +240,16 @@ static bool fit_variant(sky_plan *plan, size_t index, char **pilots, sky_error *
 }
 
 bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error) {
-    char *pilots[SKY_MAX_VARIANTS] = {0};
+    char *fits[SKY_MAX_VARIANTS] = {0};
     sky_error reason;
     size_t i = 0, hopeless = 0;
     for (; i < plan->count; i++) {
         const sky_variant *variant = &plan->variants[i];
         if (!sky_scenario_needs_kernel(variant->scenario)) continue;
-        if (!fit_variant(plan, i, pilots, &reason)) break;
+        if (!fit_variant(plan, i, fits, &reason)) break;
         if (variant->hopeless && ++hopeless == plan->count) break;
     }
-    for (size_t k = 0; k < plan->count; k++) free(pilots[k]);
+    for (size_t k = 0; k < plan->count; k++) free(fits[k]);
     if (i == plan->count) return true;
     if (error) *error = reason;
     sky_error_prefix(error, "case %.200s: ", plan->variants[i].name);

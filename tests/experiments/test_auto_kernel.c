@@ -130,6 +130,23 @@ TEST(a_failed_pilot_gives_the_cause) {
     assert_contains(error.message, "diverged");
 }
 
+/* A third of these draws are unstable, some too mildly to diverge in time, and some impossible. */
+TEST(unstable_and_impossible_draws_do_not_spoil_the_kernel) {
+    sky_scenario *scenario = sky_scenario_parse(
+        "{duration: 8, parameters: {m: 'uniform(-0.05, 0.6)'}, model: {parameters: {m: 1}},"
+        " plant: {mass: m, disturbance: 3*sin(q1)}, reference: sin(t), controller: {kp: 100, kd: "
+        "20}}",
+        "t.yaml", NULL, 0, NULL);
+    for (uint64_t seed = 1; seed <= 4; seed++) {
+        sky_error error;
+        sky_scenario *fitted = sky_scenario_fit_kernel(scenario, seed, &error);
+        if (!fitted) fail_msg("%s", error.message);
+        assert_between(fitted->learner.kernels.items->signal, 0.5, 30);
+        sky_scenario_destroy(fitted);
+    }
+    sky_scenario_destroy(scenario);
+}
+
 TEST(too_short_a_pilot_is_refused) {
     const sky_error error =
         refusal(SETTINGS(AUTO, "duration=0.02", "score_from=0", "observation.source=measured"));
@@ -149,6 +166,7 @@ int main(void) {
         cmocka_unit_test(the_kernel_is_the_same_whichever_learner_is_named),
         cmocka_unit_test(a_stated_kernel_is_left_alone),
         cmocka_unit_test(a_failed_pilot_gives_the_cause),
+        cmocka_unit_test(unstable_and_impossible_draws_do_not_spoil_the_kernel),
         cmocka_unit_test(too_short_a_pilot_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

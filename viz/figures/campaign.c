@@ -111,6 +111,7 @@ static viz_panel curves_of(time_panel *data, const sky_campaign *campaign, sky_c
         line->x = quantiles->time;
         *band = *line;
         band->kind = VIZ_BAND;
+        band->faint = plan->count > 6;
         band->y = quantiles->low;
         band->y2 = quantiles->high;
         line->y = quantiles->median;
