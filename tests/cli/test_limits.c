@@ -93,9 +93,11 @@ TEST(a_cap_that_is_too_low_is_reported_and_nothing_hangs) {
     assert_true(failures > 0);
 }
 
+/* Loose tolerances make the same ticks, and so the same results to keep, in a third of the time. */
 static long peak_kb(const char *arguments, long amount) {
     need_plain_build();
-    const test_outcome outcome = test_skysim("%s%ld" OUT, arguments, amount);
+    const test_outcome outcome =
+        test_skysim("%s%ld --set 'integrator={rtol: 1e-2, atol: 1e-2}'" OUT, arguments, amount);
     assert_status(outcome, 0);
     return outcome.peak_kb;
 }

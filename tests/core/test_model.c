@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 enum { MOST_BYTES = 1 << 17, WORD = 8, TRAILER = 16, LEARNED = 620, ROUNDS = 400 };
 
@@ -157,6 +158,22 @@ TEST(a_small_file_cannot_claim_much_memory) {
     assert_contains(refusal_of(&file, file.size), "too short for its settings");
 }
 
+TEST(names_of_any_length_are_padded_to_whole_words) {
+    const sky_kernel kernel = learning_kernel(1, 0.1, 1);
+    sky_learner_options options = learning_options(SKY_FAST, 1, 1, &kernel);
+    long unnamed = 0;
+    for (int length = 0; length <= 2 * WORD + 1; length++) {
+        options.input_names = length ? test_format("%.*s", length, "abcdefghijklmnopq") : NULL;
+        sky_learner *learner = learning_create(&options);
+        assert_true(sky_learner_save(learner, test_path("named"), NULL));
+        sky_learner_destroy(learner);
+        struct stat file;
+        assert_int_equal(stat(test_path("named"), &file), 0);
+        if (length == 0) unnamed = file.st_size;
+        assert_near(file.st_size - unnamed, WORD * ceil(length / 8.0), 0);
+    }
+}
+
 TEST(a_model_for_other_inputs_is_refused) {
     static image file;
     capture(SKY_FAST, 5, &file);
@@ -252,6 +269,7 @@ int main(void) {
         cmocka_unit_test(a_loaded_learner_may_outgrow_the_samples_first_expected),
         cmocka_unit_test(damage_is_refused_with_its_reason),
         cmocka_unit_test(a_small_file_cannot_claim_much_memory),
+        cmocka_unit_test(names_of_any_length_are_padded_to_whole_words),
         cmocka_unit_test(a_model_for_other_inputs_is_refused),
         cmocka_unit_test(wrong_contents_under_a_right_checksum_do_no_harm),
         cmocka_unit_test(models_of_version_1_still_open),

@@ -106,6 +106,7 @@ TEST(doubtful_files_get_the_line_and_the_cause) {
         {"x,y\n1,2\n3,4O\n5,6\n7,8\n", "t.csv:3: y: '4O' is not a number"},
         {"1.5,2.x\n3,4\n5,6\n", "t.csv:1: column 2: '2.x' is not a number"},
         {"x,y\n1,2\n3\n5,6\n7,8\n", "t.csv:3: this row has 1 cell, but the table has 2"},
+        {"x,y\n1,2\n3.5.6\n5,6\n7,8\n", "t.csv:3: this row has 1 cell"},
         {"1\n3,4\n5,6\n7,8\n", "t.csv:1: this row has 1 cell"},
         {"x,y\n1,2\n3,4,5\n5,6\n7,8\n", "t.csv:3: this row has 3 cells"},
         {"x,y\n1,5,2,5\n3,5,4,5\n", "decimal commas need semicolons"},

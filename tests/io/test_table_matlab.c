@@ -57,6 +57,16 @@ TEST(a_matrix_and_a_vector_need_no_naming_in_any_version) {
     }
 }
 
+TEST(version_4_from_a_big_endian_machine_is_read) {
+    /* Type 1030 (big-endian, 16 bits), 2 rows, 2 columns, real, a name of 2 bytes; then 1 to 4. */
+    static const unsigned char bytes[] = {0, 0, 4, 6, 0, 0,   0, 2, 0, 0, 0, 2, 0, 0, 0,
+                                          0, 0, 0, 0, 2, 'X', 0, 0, 1, 0, 2, 0, 3, 0, 4};
+    sky_table *table = sky_table_read(test_write_bytes("old.mat", bytes, sizeof bytes), NULL, NULL);
+    assert_non_null(table);
+    assert_near(sky_table_at(table, 0, 1), 3, 0);
+    sky_table_destroy(table);
+}
+
 TEST(other_arrays_are_chosen_by_name) {
     const char *path = write_file(formats[1], true);
     sky_error error;
@@ -158,6 +168,7 @@ TEST(a_changed_byte_in_a_compressed_file_is_never_misread) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_matrix_and_a_vector_need_no_naming_in_any_version),
+        cmocka_unit_test(version_4_from_a_big_endian_machine_is_read),
         cmocka_unit_test(other_arrays_are_chosen_by_name),
         cmocka_unit_test(the_fields_of_a_struct_are_arrays),
         cmocka_unit_test(sparse_and_complex_arrays_are_named_and_never_passed_over),
