@@ -94,7 +94,7 @@ static void print_timing(const sky_pacer *pacer) {
 static size_t warn(const sky_sim *sim, const sky_result *result) {
     for (sky_warning warning = 0; warning < SKY_WARNING_COUNT; warning++)
         if (result->status <= SKY_TRIAL_OK && result->warnings >> warning & 1)
-            cli_warn("%s", sky_warning_text(warning));
+            cli_warn("%s", sky_sim_warning_text(sim, warning));
     const sky_scenario *scenario = sky_sim_scenario(sim);
     size_t missed = 0;
     for (size_t i = 0; result->status == SKY_TRIAL_OK && i < scenario->requirements.count; i++) {

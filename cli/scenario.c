@@ -139,6 +139,7 @@ void cli_warn_setup(const sky_sim *sim, const char *name) {
             !sky_setting_find(sky_laws[0]->component.settings, given.items[i].name))
             cli_warn("%scontroller.%s has no effect under this law; see controller.type",
                      prefix.text, given.items[i].name);
+    if (!name) cli_warn_notes(sky_sim_notes(sim));
     if (name || !sky_sim_mechanism(sim)) return;
     cli_warn_notes(sky_sim_mechanism(sim)->notes);
     cli_warn_notes(sky_sim_reference(sim)->notes);

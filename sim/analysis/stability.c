@@ -8,22 +8,21 @@ enum { POSES = SKY_MAX_POSES - 1, MOST_DRAWS = 100 };
 
 static bool true_rate(sky_vector_field *field, const double *x, const double *u, double *dx) {
     const sky_study *study = (const sky_study *)field;
-    sky_process *process = study->sim->process;
-    sky_copy(field->inputs, u, process->input);
-    return process->ode.derivative(&process->ode, study->t, x, dx);
+    return sky_process_rate(study->sim->process, study->t, x, u, dx);
 }
 
 static void open_study(sky_study *study, sky_sim *sim, double gain) {
     sky_controller *controller = sim->controller;
-    *study = (sky_study){.truth = {sim->process->ode.size, controller->controls, true_rate},
-                         .sim = sim,
-                         .gain = gain,
-                         .poses = POSES,
-                         .learned = {{&sky_perfect_estimator.component, .controller = controller},
-                                     sim->process,
-                                     .keeps_model = true},
-                         .estimator = controller->estimator,
-                         .learning = controller->learning};
+    *study =
+        (sky_study){.truth = {sky_process_order(sim->process), controller->controls, true_rate},
+                    .sim = sim,
+                    .gain = gain,
+                    .poses = POSES,
+                    .learned = {{&sky_perfect_estimator.component, .controller = controller},
+                                sim->process,
+                                .keeps_model = true},
+                    .estimator = controller->estimator,
+                    .learning = controller->learning};
     controller->learning = sim->tuning.learning;
 }
 
@@ -49,6 +48,7 @@ static bool linearise(sky_study *study, size_t pose, sky_linear_loop *loop, sky_
     sky_copy(process->ode.size, sim->state, point.state);
     process->type->settle(process, &point);
     if (process->system) ask_law(sim, &point);
+    sky_process_settle_drives(process, &point);
     const sky_target target = sky_target_of(sim->layout->joints, point.target);
     sky_model_field model = sky_model_field_of(sim->controller);
     if (!sky_loop_linearise(loop, sim->controller, study->on_model ? &model.field : &study->truth,

@@ -4,10 +4,10 @@
 
 /* The true disturbance, and the true M and b in the place of the model's. */
 static void tell_joints(const sky_perfect *self, const sky_motion *motion, double *mu) {
-    sky_plant *plant = &self->process->mechanism->plant;
+    const sky_drives *drives = &self->process->drives;
     sky_terms unused, *terms = self->keeps_model ? &unused : &self->base.controller->terms;
-    plant->truth(plant, motion->t, motion->q, motion->dq, terms->mass, terms->bias, mu);
-    for (size_t i = 0; i < plant->joints; i++) mu[i] += self->process->push[i];
+    sky_mechanical_truth(self->process, motion->t, motion->q, motion->dq,
+                         drives->count ? drives->torque : motion->u, terms, mu);
 }
 
 /* The norm of miss = d − μ, where d is the residual under the u that the law makes of μ. */
@@ -63,8 +63,11 @@ static bool solve_general(const sky_perfect *self, double *mu) {
 static void predict(sky_component *component, const sky_motion *motion, double *mu, double *sigma) {
     (void)sigma;
     sky_perfect *self = (sky_perfect *)component;
+    /* No μ can cancel a drive's lag, as it would pass through the same drive. */
+    self->process->drives.bypassed = true;
     if (self->process->mechanism) tell_joints(self, motion, mu);
     else self->unsolved = !solve_general(self, mu);
+    self->process->drives.bypassed = false;
 }
 
 const sky_estimator_type sky_perfect_estimator = {

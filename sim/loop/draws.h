@@ -5,7 +5,7 @@
 #include "sim/loop/layout.h"
 #include "sim/scenario/scenario.h"
 
-enum { SKY_MAX_DRAWN = 2 * SKY_MAX_PARAMETERS + SKY_MAX_STATES + 5 };
+enum { SKY_MAX_DRAWN = 2 * SKY_MAX_PARAMETERS + 4 * SKY_MAX_STATES };
 
 typedef struct sky_draws {
     sky_draw draw;

@@ -1,7 +1,9 @@
 /* What can change during a run, and the events that change it. */
+#include "controllers/matrix.h"
 #include "sim/loop/state.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static bool take_vector(const sky_numbers *given, size_t size, double *values, sky_error *error) {
@@ -21,17 +23,55 @@ static bool configure(sky_sim *sim, const sky_event *event, sky_component *estim
     return false;
 }
 
+static uint64_t push_ticks(const sky_scenario *scenario, const sky_event *event) {
+    return (uint64_t)fmin(fmax(ceil(event->push_for / scenario->step - 1e-6), 1), 1e18);
+}
+
+/* Drop the pushes that have ended by this tick. The plant feels the sum of the others. */
+static void add_up_pushes(sky_sim *sim, uint64_t tick) {
+    double *sum = sim->process->push;
+    memset(sum, 0, sizeof sim->process->push);
+    size_t kept = 0;
+    for (size_t k = 0; k < sim->push_count; k++) {
+        if (sim->pushes[k].until <= tick) continue;
+        for (size_t i = 0; i < sim->layout->controls; i++) sum[i] += sim->pushes[k].torque[i];
+        sim->pushes[kept++] = sim->pushes[k];
+    }
+    sim->push_count = kept;
+}
+
+bool sky_events_init(sky_sim *sim, sky_error *error) {
+    const sky_scenario *scenario = sim->scenario;
+    sim->push_capacity = 16; /* for those made by hand */
+    for (size_t i = 0; i < scenario->events.count; i++) {
+        const sky_event *event = &scenario->events.items[i];
+        if (!event->push.count) continue;
+        sim->push_capacity++;
+        const double length = (double)push_ticks(scenario, event) * scenario->step;
+        const double size = sky_norm(event->push.count, event->push.items);
+        if (length > 1.02 * event->push_for)
+            sky_note(&sim->notes,
+                     "the push at %g s lasts %g s, not %g s, as it is held for whole ticks: its "
+                     "impulse is %g, not %g. For a shorter one, use step(t - …) in the disturbance",
+                     event->at, length, event->push_for, size * length, size * event->push_for);
+    }
+    sim->pushes = malloc(sim->push_capacity * sizeof *sim->pushes);
+    return sim->pushes || sky_out_of_memory(error);
+}
+
 bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {
     sky_controller *controller = sim->controller;
     sky_tuning tuning = sim->tuning;
-    double push[SKY_MAX_STATES] = {0};
+    sky_push push = {0};
+    if (event->push.count && sim->push_count == sim->push_capacity)
+        return sky_refuse(error, "too many pushes at once; wait for one to end");
     if (event->hold_compensation) tuning.hold_compensation = event->hold_compensation == SKY_ON;
     if (event->learning) tuning.learning = event->learning == SKY_ON;
     if (event->learner.text) tuning.predictor = sky_predictor_find(event->learner.text);
     if (tuning.predictor == SKY_PREDICTOR_COUNT)
         return sky_refuse(error, "there is no learner '%s'", event->learner.text);
     if (!take_vector(&event->noise, sim->layout->unknowns, tuning.noise, error) ||
-        !take_vector(&event->push, sim->layout->controls, push, error) ||
+        !take_vector(&event->push, sim->layout->controls, push.torque, error) ||
         !sky_estimators_provide(&sim->control, tuning.predictor, error) ||
         !configure(sim, event, sim->control.estimators[tuning.predictor], error))
         return false;
@@ -42,9 +82,9 @@ bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {
     if (event->clear || event->learner.text) sky_estimators_clear(&sim->control);
     if (sky_event_changes_law(event) || event->learner.text) sim->level = NAN;
     if (event->push.count) {
-        memcpy(sim->process->push, push, sizeof push);
-        sim->push_until = sky_controller_time(controller, sim->next_index) +
-                          fmax(event->push_for, sim->scenario->step);
+        push.until = sim->next_index + push_ticks(sim->scenario, event);
+        sim->pushes[sim->push_count++] = push;
+        add_up_pushes(sim, sim->next_index);
     }
     return true;
 }
@@ -52,8 +92,8 @@ bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {
 bool sky_events_begin(sky_sim *sim, sky_error *error) {
     const sky_scenario *scenario = sim->scenario;
     sim->next_event = 0;
-    sim->push_until = INFINITY;
-    memset(sim->process->push, 0, sizeof sim->process->push);
+    sim->push_count = 0;
+    add_up_pushes(sim, 0);
     sim->tuning = (sky_tuning){.hold_compensation = scenario->controller.hold_compensation,
                                .predictor = sim->control.first,
                                .learning = true};
@@ -67,9 +107,7 @@ void sky_events_apply(sky_sim *sim) {
     while (sim->next_event < scenario->events.count &&
            sky_sim_reached(sim, scenario->events.items[sim->next_event].at))
         sky_sim_apply(sim, &scenario->events.items[sim->next_event++], NULL);
-    if (!sky_sim_reached(sim, sim->push_until)) return;
-    memset(sim->process->push, 0, sizeof sim->process->push);
-    sim->push_until = INFINITY;
+    if (sim->push_count) add_up_pushes(sim, sim->tick.index);
 }
 
 const sky_tuning *sky_sim_tuning(const sky_sim *sim) {

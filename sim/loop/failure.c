@@ -2,6 +2,52 @@
 #include "controllers/matrix.h"
 #include "sim/loop/state.h"
 
+#include <string.h>
+
+bool sky_has_diverged(sky_sim *sim) {
+    const sky_layout *layout = sim->layout;
+    sky_process *process = sim->process;
+    const double error = sim->tick.error, given = sim->scenario->diverged_at;
+    if (given > 0) return !(error <= given);
+    /* A general system has no reference, but its output shows the steps of one. */
+    double size = layout->joints ? sky_norm(layout->outputs, process->target) : 0;
+    if (sim->tick.index == 0) sim->size = fmax(1, sky_norm(layout->states, sim->state));
+    if (sim->tick.index == 0 || process->stepped) size = fmax(size, error);
+    if (process->system && error > 1e3 * sim->size) {
+        double origin[SKY_MAX_STATES] = {0}, z[SKY_MAX_STATES];
+        process->system->output(process->system, sim->tick.t, origin, z);
+        size = fmax(size, sky_norm(layout->outputs, z));
+    }
+    if (size > sim->size) sim->size = size;
+    return !(error <= 1e3 * sim->size);
+}
+
+/* Exponential growth takes the peak up by like factors in each quarter of the run, where a ramp,
+ * such as the position of a car under cruise control, takes it up by less and less. */
+void sky_watch_growth(sky_sim *sim) {
+    const sky_layout *layout = sim->layout;
+    const uint64_t index = sim->tick.index, ticks = sim->scenario->ticks;
+    const size_t first = 2 * layout->joints, count = sim->process->ode.size;
+    if (index == 0) memset(sim->peaks, 0, sizeof sim->peaks);
+    if (index >= ticks || 4 * index < ticks) return;
+    double *peaks = sim->peaks[4 * index / ticks - 1];
+    for (size_t i = first; i < count; i++)
+        if (fabs(sim->state[i]) > peaks[i]) peaks[i] = fabs(sim->state[i]);
+    for (size_t i = first; index + 1 == ticks && i < count; i++) {
+        const double early = sim->peaks[1][i] / sim->peaks[0][i],
+                     late = peaks[i] / sim->peaks[1][i];
+        if (!(peaks[i] > 100 * sim->size && early > 2.5 && late > 2.5 && early < late * late))
+            continue;
+        const size_t column = layout->joints ? layout->inner + i - first : layout->state + i;
+        snprintf(sim->runaway, sizeof sim->runaway,
+                 "%s grows without bound, to %.3g: the law does not hold it, and a real plant "
+                 "would not last",
+                 layout->columns[column].text, peaks[i]);
+        sky_sim_warn(sim, SKY_WARN_RUNAWAY);
+        return;
+    }
+}
+
 static bool stop(sky_sim *sim, sky_trial_status status, const char *cause) {
     sim->status = status;
     return sky_fail(&sim->failure, "%s at t = %.6g s: %s",

@@ -23,7 +23,8 @@ static size_t add_group(sky_layout *layout, const char *stem, size_t count, cons
     return layout->width - count;
 }
 
-void sky_layout_arrange(sky_layout *layout, const size_t *unknown_rows) {
+void sky_layout_arrange(sky_layout *layout, const sky_scenario *scenario,
+                        const size_t *unknown_rows) {
     const size_t joints = layout->joints, unknowns = layout->unknowns;
     add_column(layout, "t");
     layout->state = add_group(layout, joints ? "q" : "x", joints ? joints : layout->states, NULL);
@@ -36,6 +37,14 @@ void sky_layout_arrange(sky_layout *layout, const size_t *unknown_rows) {
     layout->mu = add_group(layout, "mu", unknowns, unknown_rows);
     layout->sigma = add_group(layout, "sigma", unknowns, unknown_rows);
     layout->error = add_column(layout, "error");
+    layout->hidden = scenario->plant.states.count;
+    layout->inner = layout->width;
+    for (size_t k = 0; k < layout->hidden; k++)
+        snprintf(layout->columns[layout->width++].text, sizeof(sky_name), "plant.%s",
+                 scenario->plant.states.items[k].name);
+    if (scenario->actuators.lag.count || scenario->actuators.rate.count)
+        layout->drives = layout->controls;
+    layout->drive = add_group(layout, "drive", layout->drives, NULL);
     layout->eta = add_group(layout, "eta", unknowns, unknown_rows);
     layout->tube = add_column(layout, "tube");
     layout->ultimate = add_column(layout, "ultimate");

@@ -2,14 +2,14 @@
 #ifndef SKY_SIM_LAYOUT_H
 #define SKY_SIM_LAYOUT_H
 
-#include "controllers/component.h"
+#include "sim/scenario/scenario.h"
 
 #include <stdio.h>
 
-enum { SKY_MAX_TRACE_COLUMNS = 9 * SKY_MAX_STATES };
+enum { SKY_MAX_TRACE_COLUMNS = 11 * SKY_MAX_STATES };
 
 typedef struct sky_name {
-    char text[24];
+    char text[72];
 } sky_name;
 
 typedef struct sky_layout {
@@ -18,10 +18,12 @@ typedef struct sky_layout {
     size_t outputs;  /* z; the `reference` columns are as many */
     size_t controls; /* u */
     size_t unknowns; /* d, μ, σ and η: the learner's outputs */
+    size_t hidden;   /* the plant's states that are not measured */
+    size_t drives;   /* as many as `controls`, or 0 if they are ideal */
     size_t inputs;   /* the learner's inputs */
 
     /* The first column of each group; t is column 0. The bounds come last, from `eta` on. */
-    size_t state, reference, u, d, mu, sigma, error, eta, tube, ultimate;
+    size_t state, reference, u, d, mu, sigma, error, inner, drive, eta, tube, ultimate;
     size_t width;
 
     sky_name columns[SKY_MAX_TRACE_COLUMNS]; /* [width] */
@@ -30,7 +32,8 @@ typedef struct sky_layout {
 
 /* Once the sizes are set, place and name the columns. A general system numbers its unknowns by the
  * states that they belong to, unknown_rows [unknowns]; with joints that is NULL. */
-void sky_layout_arrange(sky_layout *layout, const size_t *unknown_rows);
+void sky_layout_arrange(sky_layout *layout, const sky_scenario *scenario,
+                        const size_t *unknown_rows);
 
 /* Give the learner the inputs stem1, stem2… */
 void sky_layout_add_inputs(sky_layout *layout, const char *stem, size_t count);

@@ -85,6 +85,8 @@ static const struct {
     [SKY_WARN_BOUND_MISSED] =
         {"bound_missed", "a bound failed on over 1% of the scored ticks, so do not rely on it; "
                          "raise the kernel's noise, or give learner.inputs all that d depends on"},
+    [SKY_WARN_RUNAWAY] = {"runaway_state", "a state grows without bound, though the error stays "
+                                           "below diverged_at; `skysim run` names it"},
 };
 
 const char *sky_warning_name(sky_warning warning) { return warnings[warning].name; }

@@ -59,6 +59,7 @@ typedef enum sky_warning {
     SKY_WARN_LEARNER_FULL,
     SKY_WARN_REFERENCE_HELD,
     SKY_WARN_BOUND_MISSED,
+    SKY_WARN_RUNAWAY,
     SKY_WARNING_COUNT,
 } sky_warning;
 

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-static const double settling_band = 0.05; /* of the peak error */
-
 static void raise_to(double *largest, double value) {
     if (value > *largest) *largest = value;
 }
@@ -64,13 +62,13 @@ void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick
     scores->out_of_range += notes->out_of_range;
     scores->overruns += notes->overrun;
     raise_to(&scores->effort_peak, effort);
-    const sky_error_sample sample = {.t = tick->t,
-                                     .count = positions,
-                                     .e = notes->z,
-                                     .band = settling_band,
-                                     .stepped =
-                                         reference_jumped(scores, layout->joints, tick, notes->z),
-                                     .from_peak = scores->from_peak};
+    const sky_error_sample sample = {
+        .t = tick->t,
+        .count = positions,
+        .e = notes->z,
+        .band = notes->settling_band,
+        .stepped = reference_jumped(scores, layout->joints, tick, notes->z) || notes->stepped,
+        .from_peak = scores->from_peak};
     sky_transient_add(&scores->transient, &sample);
     sky_histogram_add(&scores->tick_us, tick->compute_us);
     if (!notes->scored) return;

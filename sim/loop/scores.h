@@ -37,6 +37,8 @@ typedef struct sky_scores {
 typedef struct sky_tick_notes {
     const double *z;   /* [outputs] */
     double tool_error; /* NaN without a tool's path */
+    double settling_band;
+    bool stepped; /* z has jumped, in a way that the tick's reference does not show */
     bool scored, overrun, out_of_range;
     bool has_variance; /* a learner made the prediction */
 } sky_tick_notes;

@@ -1,4 +1,5 @@
 /* Creating a simulation, starting a trial and reading its results. */
+#include "controllers/matrix.h"
 #include "sim/loop/state.h"
 
 #include <math.h>
@@ -13,6 +14,7 @@ void sky_sim_destroy(sky_sim *sim) {
     sky_integrator_destroy(sim->integrator);
     sky_control_free(&sim->control);
     if (sim->process) sim->process->type->destroy(sim->process);
+    free(sim->pushes);
     free(sim);
 }
 
@@ -23,6 +25,8 @@ static bool draw_parameters(sky_sim *sim, uint64_t seed, uint64_t trial, sky_err
 static bool draw_start(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error) {
     return draw_parameters(sim, seed, trial, error) &&
            sim->process->type->begin(sim->process, &sim->draws, sim->state, error) &&
+           sky_drives_begin(&sim->process->drives, sim->scenario, sim->process->layout.drives,
+                            &sim->draws, error) &&
            sky_draws_check(&sim->draws, error);
 }
 
@@ -81,6 +85,28 @@ static void point_into_row(sky_sim *sim) {
                            .row = sim->row};
 }
 
+/* By default the plant starts on the reference, which hides a step at t = 0. A set point is such a
+ * step too, if nothing else is there to move the plant. */
+static void note_missing_step(sky_sim *sim) {
+    const sky_scenario *scenario = sim->scenario;
+    if (!scenario->reference.formulas.count || scenario->initial.q.count) return;
+    sky_reference *reference = sim->process->reference;
+    const size_t n = sim->layout->joints;
+    double start[3 * SKY_MAX_JOINTS], other[3 * SKY_MAX_JOINTS];
+    reference->at(reference, 0, start);
+    reference->at(reference, -1e-300, other);
+    bool jumps = false;
+    for (size_t i = 0; i < n; i++) jumps |= fabs(other[i] - start[i]) > 1e-12;
+    bool idle = sky_norm(n, start) > 0 && scenario->plant.mass.count && !sim->process->forces &&
+                !scenario->believed.count && !scenario->events.count && !scenario->initial.dq.count;
+    for (size_t i = 0; i < scenario->reference.formulas.count; i++)
+        idle &= !sky_formula_mentions(scenario->reference.formulas.items[i].text, "t");
+    if (jumps || idle)
+        sky_note(&sim->notes,
+                 "the plant starts on the reference, so there is no step to see at t = 0; "
+                 "give `initial: {q: 0}`, or a later step such as step(t - 1)");
+}
+
 static bool assemble(sky_sim *sim, sky_error *error) {
     const sky_scenario *scenario = sim->scenario;
     const sky_sim_options *options = &sim->options;
@@ -103,7 +129,8 @@ static bool assemble(sky_sim *sim, sky_error *error) {
         return false;
     sim->controller = sim->control.controller;
     sim->integrator = sky_integrator_create(&scenario->integrator, &sim->process->ode, error);
-    return sim->integrator && rehearse(sim, error);
+    note_missing_step(sim);
+    return sim->integrator && sky_events_init(sim, error) && rehearse(sim, error);
 }
 
 sky_sim *sky_sim_create_with(const sky_scenario *scenario, const sky_sim_options *options,
@@ -145,6 +172,12 @@ void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias) {
 
 const char *sky_sim_failure(const sky_sim *sim) {
     return sim->status > SKY_TRIAL_OK ? sim->failure.message : "";
+}
+
+const sky_notes *sky_sim_notes(const sky_sim *sim) { return &sim->notes; }
+
+const char *sky_sim_warning_text(const sky_sim *sim, sky_warning warning) {
+    return warning == SKY_WARN_RUNAWAY ? sim->runaway : sky_warning_text(warning);
 }
 
 sky_drawn sky_sim_drawn(const sky_sim *sim) {

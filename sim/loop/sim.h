@@ -56,6 +56,12 @@ typedef struct sky_drawn {
 
 sky_drawn sky_sim_drawn(const sky_sim *sim);
 
+/* What its user should know of the scenario before any run. */
+const sky_notes *sky_sim_notes(const sky_sim *sim);
+
+/* As sky_warning_text, with this trial's particulars. */
+const char *sky_sim_warning_text(const sky_sim *sim, sky_warning warning);
+
 /* The scores so far. */
 sky_result sky_sim_result(const sky_sim *sim);
 double sky_sim_joint_rms(const sky_sim *sim, size_t joint);

@@ -7,6 +7,11 @@
 #include "sim/loop/sensors.h"
 #include "sim/loop/sim.h"
 
+typedef struct sky_push {
+    uint64_t until; /* the first tick without it */
+    double torque[SKY_MAX_STATES];
+} sky_push;
+
 struct sky_sim {
     const sky_scenario *scenario;
     sky_sim_options options;
@@ -28,9 +33,15 @@ struct sky_sim {
     uint64_t next_index; /* of the first tick whose events have not been applied */
     size_t next_event;
     sky_tuning tuning;
-    double push_until, scored_from;
+    size_t push_count, push_capacity;
+    sky_push *pushes; /* [push_capacity] those that act now */
+    double scored_from;
     sky_random observation_random;
-    double state[SKY_MAX_STATES]; /* [process->ode.size] */
+    double state[SKY_MAX_ORDER]; /* [process->ode.size] */
+    double size; /* of the problem: the largest that its start and its reference have been */
+    double peaks[3][SKY_MAX_ORDER]; /* of each state, over the run's last three quarters */
+    char runaway[256];              /* the text of SKY_WARN_RUNAWAY */
+    sky_notes notes;
 
     /* The latest tick. */
     sky_tick tick;
@@ -54,13 +65,19 @@ static inline void sky_sim_warn(sky_sim *sim, sky_warning warning) {
     sim->warnings |= 1U << warning;
 }
 
-/* events.c: put the tuning as the scenario has it; apply the events that are due. */
+/* events.c: make room for pushes; put the tuning as the scenario has it; apply the events that are
+ * due. */
+bool sky_events_init(sky_sim *sim, sky_error *error);
 bool sky_events_begin(sky_sim *sim, sky_error *error);
 void sky_events_apply(sky_sim *sim);
 
 /* bounds.c: choose a trial's domain and β; fill a tick's η, tube and ultimate bound. */
 bool sky_bounds_begin(sky_sim *sim, sky_error *error);
 void sky_bounds_record(sky_sim *sim);
+
+/* failure.c: whether ‖z‖ has passed `diverged_at`; warn of a state that runs away outside z. */
+bool sky_has_diverged(sky_sim *sim);
+void sky_watch_growth(sky_sim *sim);
 
 /* failure.c: end the trial, with the likely cause. These return false. */
 bool sky_stop_diverged(sky_sim *sim);

@@ -11,6 +11,7 @@ static bool locate(sky_sim *sim) {
     sky_process *process = sim->process;
     sim->row[0] = sim->tick.t;
     sky_copy(layout->states, sim->state, sim->row + layout->state);
+    sky_copy(layout->hidden, sim->state + layout->states, sim->row + layout->inner);
     process->type->locate(process, sim->tick.t, sim->state, sim->row + layout->reference, sim->z);
     sim->row[layout->error] = sim->tick.error = sky_norm(layout->outputs, sim->z);
     sky_reference *reference = process->reference;
@@ -25,7 +26,7 @@ static bool locate(sky_sim *sim) {
     if (!sky_all_finite(layout->states, sim->state)) return sky_stop_diverged(sim);
     if (!sky_all_finite(layout->outputs, sim->z))
         return sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, false);
-    return sim->tick.error <= sim->scenario->diverged_at || sky_stop_diverged(sim);
+    return !sky_has_diverged(sim) || sky_stop_diverged(sim);
 }
 
 static bool observes_exactly(const sky_sim *sim) {
@@ -103,6 +104,7 @@ static bool record(sky_sim *sim) {
                                       wants_ddq && (controller->estimator || sim->options.listener),
                                       &truth.motion, sim->row + layout->d))
         return sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, false);
+    sky_drives_torque(&sim->process->drives, sim->tick.t, sim->tick.u, sim->row + layout->drive);
     record_prediction(sim);
     sky_bounds_record(sim);
     if (!exact || !sim->tuning.learning) return true;
@@ -130,6 +132,8 @@ static void score(sky_sim *sim) {
     const bool has_tool = reference && reference->tool_error;
     const sky_tick_notes notes = {
         .z = sim->z,
+        .settling_band = sim->scenario->settling_band,
+        .stepped = sim->process->stepped,
         .tool_error = has_tool ? reference->tool_error(reference, sim->tick.t, sim->state) : NAN,
         .scored = sky_sim_reached(sim, sim->scored_from),
         .overrun = 1e-6 * sim->tick.compute_us > sim->scenario->step,
@@ -140,24 +144,15 @@ static void score(sky_sim *sim) {
     const sky_learner *exact =
         sim->tuning.predictor == (sky_predictor)SKY_EXACT ? sky_sim_learner(sim) : NULL;
     if (exact && ((const sky_gp *)estimator)->full) sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
+    if (sim->process->system || sim->layout->hidden) sky_watch_growth(sim);
     sky_scores_add(&sim->scores, sim->layout, &sim->tick, &notes);
 }
 
 static void integrate(sky_sim *sim) {
-    sky_mechanism *mechanism = sim->process->mechanism;
     const double end = sky_controller_time(sim->controller, sim->next_index);
-    double t = sim->tick.t;
-    sky_step_result result = SKY_STEP_DONE;
     sky_copy(sim->layout->controls, sim->tick.u, sim->process->input);
-    /* Stop where the payload is picked up, so that the solver sees no jump. */
-    if (mechanism && !mechanism->carrying && mechanism->payload.mass > 0 &&
-        mechanism->payload.from < end - 1e-6 * sim->scenario->step) {
-        t = mechanism->payload.from;
-        result = sky_integrator_advance(sim->integrator, sim->tick.t, t, sim->state, &sim->failure);
-        mechanism->carrying = result == SKY_STEP_DONE;
-    }
-    if (result == SKY_STEP_DONE)
-        result = sky_integrator_advance(sim->integrator, t, end, sim->state, &sim->failure);
+    const sky_step_result result = sky_process_advance(sim->process, sim->integrator, sim->tick.t,
+                                                       end, sim->state, &sim->failure);
     if (result == SKY_STEP_FAILED) sim->status = SKY_TRIAL_SOLVER_FAILED;
     if (result == SKY_STEP_NO_DERIVATIVE) sky_stop_on_fault(sim, SKY_TRIAL_SOLVER_FAILED, false);
 }

@@ -1,46 +1,49 @@
 #include "sim/plant/disturbance.h"
 
-sky_program *sky_state_program_create(size_t joints, const sky_draw *draw, sky_error *error) {
-    sky_program *program = sky_program_create(draw, error);
-    if (!program) return NULL;
+#include <string.h>
+
+static bool declare_inputs(sky_program *program, const sky_named_states *states, size_t joints,
+                           const sky_draw *draw, sky_error *error) {
     sky_program_input(program, "t");
     sky_program_inputs(program, "q", joints);
     sky_program_inputs(program, "dq", joints);
-    return program;
-}
-
-void sky_state_program_run(sky_program *program, size_t joints, double t, const double *q,
-                           const double *dq, double *outputs) {
-    double inputs[1 + 2 * SKY_MAX_JOINTS];
-    inputs[0] = t;
+    for (size_t k = 0; k < states->count; k++) sky_program_input(program, states->items[k].name);
     for (size_t i = 0; i < joints; i++) {
-        inputs[1 + i] = q[i];
-        inputs[1 + joints + i] = dq[i];
-    }
-    sky_program_run(program, inputs, outputs);
-}
-
-bool sky_disturbance_parse(sky_program *program, const sky_strings *formulas, size_t joints,
-                           sky_expr *disturbance, sky_error *error) {
-    if (!sky_strings_check(formulas, joints, error)) return false;
-    for (size_t i = 0; i < joints; i++) {
-        const sky_string *formula = sky_strings_at(formulas, i);
-        if (!formula) disturbance[i] = sky_program_constant(program, 0);
-        else if (!sky_program_parse(program, formula, SKY_ALLOW_GUSTS, &disturbance[i], error))
-            return false;
+        char name[24];
+        snprintf(name, sizeof name, "u%zu", i + 1);
+        for (size_t k = 0; k < states->count; k++)
+            if (strcmp(states->items[k].name, name) == 0)
+                return sky_refuse_at(error, &states->items[k].rate.origin,
+                                     "%s is a drive's torque; choose another name", name);
+        /* A parameter may have this name, and then keeps it. */
+        for (size_t k = 0; k < draw->count; k++)
+            if (strcmp(draw->names[k], name) == 0) name[0] = '\0';
+        sky_program_input(program, name);
     }
     return true;
 }
 
-sky_program *sky_disturbance_create(const sky_strings *formulas, size_t joints,
-                                    const sky_draw *draw, sky_error *error) {
-    sky_program *program = sky_state_program_create(joints, draw, error);
-    if (!program) return NULL;
-    sky_expr disturbance[SKY_MAX_JOINTS];
-    if (!sky_disturbance_parse(program, formulas, joints, disturbance, error) ||
-        !sky_program_compile(program, disturbance, joints, error)) {
-        sky_program_destroy(program);
-        return NULL;
+static bool compile(sky_program *program, const sky_plant_settings *settings, size_t joints,
+                    sky_error *error) {
+    const sky_named_states *states = &settings->states;
+    sky_expr outputs[SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES];
+    if (!sky_strings_check(&settings->disturbance, joints, error)) return false;
+    for (size_t i = 0; i < joints + states->count; i++) {
+        const sky_string *formula = i < joints ? sky_strings_at(&settings->disturbance, i)
+                                               : &states->items[i - joints].rate;
+        if (!formula) outputs[i] = sky_program_constant(program, 0);
+        else if (!sky_program_parse(program, formula, SKY_ALLOW_GUSTS, &outputs[i], error))
+            return false;
     }
-    return program;
+    return sky_program_compile(program, outputs, joints + states->count, error);
+}
+
+sky_program *sky_disturbance_create(const sky_plant_settings *settings, size_t joints,
+                                    const sky_draw *draw, sky_error *error) {
+    sky_program *program = sky_program_create(draw, error);
+    if (program && declare_inputs(program, &settings->states, joints, draw, error) &&
+        compile(program, settings, joints, error))
+        return program;
+    sky_program_destroy(program);
+    return NULL;
 }

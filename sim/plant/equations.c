@@ -6,7 +6,6 @@ typedef struct terms {
     sky_expr mass[SKY_MAX_JOINTS][SKY_MAX_JOINTS];
     sky_expr potential;
     sky_expr bias[SKY_MAX_JOINTS];
-    sky_expr disturbance[SKY_MAX_JOINTS];
 } terms;
 
 /* The numbers of the inputs. */
@@ -73,9 +72,7 @@ static bool parse(terms *plant, const sky_plant_settings *settings, sky_error *e
     return parse_mass(plant, &settings->mass, error) &&
            add_armature(plant, &settings->armature, error) &&
            (!settings->potential.text ||
-            parse_of_pose(plant, &settings->potential, &plant->potential, error)) &&
-           sky_disturbance_parse(plant->program, &settings->disturbance, plant->joints,
-                                 plant->disturbance, error);
+            parse_of_pose(plant, &settings->potential, &plant->potential, error));
 }
 
 /* ---- Deriving ---- */
@@ -112,8 +109,12 @@ static void add_bias_terms(terms *plant, size_t k) {
 
 static bool derive(terms *plant, const sky_plant_settings *settings, const sky_draw *draw,
                    sky_error *error) {
-    plant->program = sky_state_program_create(plant->joints, draw, error);
-    if (!plant->program || !parse(plant, settings, error)) return false;
+    plant->program = sky_program_create(draw, error);
+    if (!plant->program) return false;
+    sky_program_input(plant->program, "t"); /* only to tell a user where it belongs */
+    sky_program_inputs(plant->program, "q", plant->joints);
+    sky_program_inputs(plant->program, "dq", plant->joints);
+    if (!parse(plant, settings, error)) return false;
     for (size_t i = 0; i < plant->joints; i++)
         plant->bias[i] = sky_program_constant(plant->program, 0);
     for (size_t k = 0; k < plant->joints; k++) add_bias_terms(plant, k);
@@ -122,14 +123,12 @@ static bool derive(terms *plant, const sky_plant_settings *settings, const sky_d
 
 /* ---- Compiling ---- */
 
-static bool compile_terms(const terms *plant, bool with_disturbance, sky_error *error) {
-    sky_expr outputs[SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 2)];
+static bool compile_terms(const terms *plant, sky_error *error) {
+    sky_expr outputs[SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1)];
     size_t count = 0;
     for (size_t i = 0; i < plant->joints; i++)
         for (size_t j = 0; j < plant->joints; j++) outputs[count++] = plant->mass[i][j];
     for (size_t i = 0; i < plant->joints; i++) outputs[count++] = plant->bias[i];
-    for (size_t i = 0; with_disturbance && i < plant->joints; i++)
-        outputs[count++] = plant->disturbance[i];
     return sky_program_compile(plant->program, outputs, count, error);
 }
 
@@ -158,8 +157,7 @@ static bool compile_motion(terms *plant, sky_error *error) {
     sky_expr outputs[2 * SKY_MAX_JOINTS];
     for (size_t i = 0; i < plant->joints; i++) {
         const sky_expr u = sky_program_variable(program, torque(plant, i));
-        outputs[i] = sky_program_add(program, sky_program_subtract(program, u, plant->bias[i]),
-                                     plant->disturbance[i]);
+        outputs[i] = sky_program_subtract(program, u, plant->bias[i]);
     }
     solve(plant, outputs);
     for (size_t i = 0; i < plant->joints; i++) outputs[plant->joints + i] = plant->mass[i][i];
@@ -179,12 +177,12 @@ bool sky_equations_init(sky_equations *equations, const sky_plant_settings *sett
     if (!count_joints(&settings->mass, &equations->joints, error)) return false;
     terms plant = {.joints = equations->joints};
 
-    bool made = derive(&plant, settings, draw, error) && compile_terms(&plant, false, error);
+    bool made = derive(&plant, settings, draw, error) && compile_terms(&plant, error);
     equations->model = plant.program;
     if (!made) return false;
     equations->mirrored = is_mirrored(&plant);
 
-    made = derive(&plant, settings, draw, error) && compile_terms(&plant, true, error);
+    made = derive(&plant, settings, draw, error) && compile_terms(&plant, error);
     equations->truth = plant.program;
     if (!made) return false;
 

@@ -1,8 +1,8 @@
-/* The equations of motion M(q) q̈ + b(q, q̇) = u + d, derived from a mass matrix and a potential. */
+/* The equations of motion M(q) q̈ + b(q, q̇) = u, derived from a mass matrix and a potential. */
 #ifndef SKY_SIM_EQUATIONS_H
 #define SKY_SIM_EQUATIONS_H
 
-#include "sim/plant/disturbance.h"
+#include "sim/expr/program.h"
 #include "sim/scenario/scenario.h"
 
 /* Three programs, so that each caller pays only for what it needs. */
@@ -10,11 +10,10 @@ typedef struct sky_equations {
     size_t joints;
     bool mirrored; /* M is symmetric as written, whatever the parameters */
 
-    /* State programs. Their outputs are M [joints][joints], b [joints] and, in `truth`, d [joints].
-     */
+    /* From [t, q, q̇] to M [joints][joints] and b [joints]: one for beliefs, one for the truth. */
     sky_program *model, *truth;
 
-    /* A state program with u [joints] as further inputs. Its outputs are q̈ [joints], then the
+    /* From [t, q, q̇, u] to q̈ [joints], then the
      * pivots of M [joints], which are all positive if M is positive definite. */
     sky_program *motion;
 } sky_equations;

@@ -1,5 +1,4 @@
 /* A plant or a law that the user has written in C. */
-#include "sim/plant/disturbance.h"
 #include "sim/plant/plant.h"
 
 #include <math.h>
@@ -27,11 +26,10 @@ sky_law *sky_extension_law_create(const sky_scenario *scenario, size_t joints, s
     return extension->create_law(extension, joints, error);
 }
 
-/* The user's plant, with the scenario's disturbance on top. */
+/* The user's plant as a mechanism. */
 typedef struct wrapper {
     sky_mechanism mechanism;
     sky_plant *inner;
-    sky_program *disturbance;
 } wrapper;
 
 static void evaluate(sky_dynamics *model, const double *q, const double *dq, double *mass,
@@ -43,27 +41,21 @@ static void evaluate(sky_dynamics *model, const double *q, const double *dq, dou
 static void truth(sky_plant *plant, double t, const double *q, const double *dq, double *mass,
                   double *bias, double *disturbance) {
     const wrapper *self = (wrapper *)plant;
-    double extra[SKY_MAX_JOINTS];
     self->inner->truth(self->inner, t, q, dq, mass, bias, disturbance);
-    sky_state_program_run(self->disturbance, plant->joints, t, q, dq, extra);
-    for (size_t i = 0; i < plant->joints; i++) disturbance[i] += extra[i];
 }
 
 static bool begin(sky_plant *plant, const sky_draw *draw, sky_error *error) {
     const wrapper *self = (wrapper *)plant;
-    sky_program_bind(self->disturbance, draw);
     return !self->inner->begin || self->inner->begin(self->inner, draw, error);
 }
 
 static void destroy(sky_plant *plant) {
     wrapper *self = (wrapper *)plant;
     if (self->inner && self->inner->destroy) self->inner->destroy(self->inner);
-    sky_program_destroy(self->disturbance);
     free(self);
 }
 
-static bool wrap(wrapper *self, const sky_scenario *scenario, const sky_draw *draw,
-                 sky_error *error) {
+static bool wrap(wrapper *self, const sky_scenario *scenario, sky_error *error) {
     const sky_plant_settings *settings = &scenario->plant;
     const size_t n = self->mechanism.plant.joints = self->inner->joints;
     if (n < 1 || n > SKY_MAX_JOINTS || !self->inner->truth || !self->inner->model.evaluate)
@@ -73,7 +65,8 @@ static bool wrap(wrapper *self, const sky_scenario *scenario, const sky_draw *dr
     if (settings->potential.text || settings->payload.mass.text || settings->armature.count ||
         settings->gravity.count || settings->joints.count)
         return sky_refuse_at(error, &settings->extension.origin,
-                             "a plant in C takes only `disturbance` and `continuous` beside it");
+                             "a plant in C takes only `disturbance`, `states`, `actuated` and "
+                             "`continuous` beside it");
     double continuous[SKY_MAX_JOINTS];
     if (!sky_numbers_vector(&settings->continuous, n, 0, continuous, error)) return false;
     for (size_t i = 0; i < n; i++)
@@ -81,12 +74,10 @@ static bool wrap(wrapper *self, const sky_scenario *scenario, const sky_draw *dr
                                                 .effort = INFINITY,
                                                 .lower = -INFINITY,
                                                 .upper = INFINITY};
-    self->disturbance = sky_disturbance_create(&settings->disturbance, n, draw, error);
-    return self->disturbance != NULL;
+    return true;
 }
 
-sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, const sky_draw *draw,
-                                          sky_error *error) {
+sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, sky_error *error) {
     const sky_extension *extension = find(scenario, &scenario->plant.extension, true, error);
     if (!extension) return NULL;
     wrapper *self = calloc(1, sizeof *self);
@@ -98,7 +89,7 @@ sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, const sk
         (sky_plant){.model = {evaluate}, .truth = truth, .begin = begin, .destroy = destroy};
     sky_fail(error, "the extension '%s' could not create its plant", extension->name);
     self->inner = extension->create_plant(extension, error);
-    if (self->inner && wrap(self, scenario, draw, error)) return &self->mechanism;
+    if (self->inner && wrap(self, scenario, error)) return &self->mechanism;
     destroy(&self->mechanism.plant);
     return NULL;
 }

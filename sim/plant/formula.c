@@ -1,11 +1,11 @@
-/* A plant written as a mass matrix, a potential and a disturbance. */
+/* A plant written as a mass matrix and a potential. */
 #include "sim/plant/equations.h"
 #include "sim/plant/picture.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_TERMS = SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 2), SYMMETRY_POSES = 8 };
+enum { MOST_TERMS = SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1), SYMMETRY_POSES = 8 };
 
 typedef struct formula_plant {
     sky_mechanism mechanism;
@@ -14,10 +14,23 @@ typedef struct formula_plant {
     double terms[MOST_TERMS]; /* the outputs of the program that ran last */
 } formula_plant;
 
-static void evaluate(formula_plant *plant, sky_program *program, double t, const double *q,
-                     const double *dq, double *mass, double *bias) {
+/* u may be NULL. */
+static void run(formula_plant *plant, sky_program *program, const double *q, const double *dq,
+                const double *u) {
     const size_t n = plant->equations.joints;
-    sky_state_program_run(program, n, t, q, dq, plant->terms);
+    double inputs[1 + 3 * SKY_MAX_JOINTS];
+    for (size_t i = 0; i < n; i++) {
+        inputs[1 + i] = q[i];
+        inputs[1 + n + i] = dq[i];
+        if (u) inputs[1 + 2 * n + i] = u[i];
+    }
+    sky_program_run(program, inputs, plant->terms);
+}
+
+static void evaluate(formula_plant *plant, sky_program *program, const double *q, const double *dq,
+                     double *mass, double *bias) {
+    const size_t n = plant->equations.joints;
+    run(plant, program, q, dq, NULL);
     for (size_t i = 0; i < n * n; i++) mass[i] = plant->terms[i];
     for (size_t i = 0; i < n; i++) bias[i] = plant->terms[n * n + i];
 }
@@ -25,29 +38,24 @@ static void evaluate(formula_plant *plant, sky_program *program, double t, const
 static void model(sky_dynamics *self, const double *q, const double *dq, double *mass,
                   double *bias) {
     formula_plant *plant = (formula_plant *)self;
-    evaluate(plant, plant->equations.model, 0, q, dq, mass, bias);
+    evaluate(plant, plant->equations.model, q, dq, mass, bias);
 }
 
 static void truth(sky_plant *self, double t, const double *q, const double *dq, double *mass,
                   double *bias, double *disturbance) {
     formula_plant *plant = (formula_plant *)self;
     const size_t n = self->joints;
-    evaluate(plant, plant->equations.truth, t, q, dq, mass, bias);
-    for (size_t i = 0; i < n; i++) disturbance[i] = plant->terms[n * n + n + i];
+    (void)t;
+    evaluate(plant, plant->equations.truth, q, dq, mass, bias);
+    for (size_t i = 0; i < n; i++) disturbance[i] = 0;
 }
 
 static bool accelerate(sky_mechanism *self, double t, const double *q, const double *dq,
                        const double *u, double *ddq) {
     formula_plant *plant = (formula_plant *)self;
     const size_t n = self->plant.joints;
-    double inputs[1 + 3 * SKY_MAX_JOINTS];
-    inputs[0] = t;
-    for (size_t i = 0; i < n; i++) {
-        inputs[1 + i] = q[i];
-        inputs[1 + n + i] = dq[i];
-        inputs[1 + 2 * n + i] = u[i];
-    }
-    sky_program_run(plant->equations.motion, inputs, plant->terms);
+    (void)t;
+    run(plant, plant->equations.motion, q, dq, u);
     for (size_t i = 0; i < n; i++) {
         const double pivot = plant->terms[n + i];
         if (!(pivot > 0 && pivot < INFINITY)) return false;
@@ -63,7 +71,7 @@ static const double *mass_at_pose(formula_plant *plant, sky_program *program, si
     const size_t n = plant->equations.joints;
     double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS] = {0};
     for (size_t i = 0; i < n; i++) q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
-    sky_state_program_run(program, n, 0, q, dq, plant->terms);
+    run(plant, program, q, dq, NULL);
     return plant->terms;
 }
 

@@ -41,17 +41,16 @@ struct sky_mechanism {
                        const double *u, double *ddq);
 };
 
-/* From `plant.mass`, `plant.potential`, `plant.disturbance` and `plant.links`. */
+/* From `plant.mass`, `plant.potential` and `plant.links`. */
 sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                         sky_error *error);
 
-/* From `plant.urdf` and the keys that go with it, `plant.disturbance` among them. */
+/* From `plant.urdf` and the keys that go with it. */
 sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                      sky_error *error);
 
 /* From `plant.extension` and `controller.extension`. */
-sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, const sky_draw *draw,
-                                          sky_error *error);
+sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, sky_error *error);
 sky_law *sky_extension_law_create(const sky_scenario *scenario, size_t joints, sky_error *error);
 
 #endif

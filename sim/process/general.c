@@ -9,7 +9,8 @@ void sky_general_run(const sky_general *self, sky_general_program program, doubl
                      const double *x, const double *more, double *outputs) {
     const sky_layout *layout = &self->process.layout;
     double inputs[1 + 2 * SKY_MAX_STATES];
-    inputs[0] = t;
+    const bool output = program == SKY_OUTPUT || program == SKY_TRUE_OUTPUT;
+    inputs[0] = output ? sky_program_past_switch(self->programs[program], t) : t;
     sky_copy(layout->states, x, inputs + 1);
     if (more)
         sky_copy(program == SKY_LYAPUNOV ? layout->outputs : layout->controls, more,
@@ -46,6 +47,7 @@ static void known_output(sky_system *system, double t, const double *x, double *
 static bool true_rate(const sky_process *process, double t, const double *x, const double *u,
                       double *dx) {
     double pushed[SKY_MAX_STATES] = {0};
+    u = sky_drives_torque(&process->drives, t, u, pushed);
     for (size_t i = 0; i < process->layout.controls; i++) pushed[i] = u[i] + process->push[i];
     sky_general_run((const sky_general *)process, SKY_TRUE_RATE, t, x, pushed, dx);
     return sky_all_finite(process->layout.states, dx);
@@ -56,10 +58,26 @@ static bool derivative(sky_ode *ode, double t, const double *x, double *dx) {
     return true_rate(process, t, x, process->input, dx);
 }
 
+/* Whether z, at this state, jumps in time within the tick that ends at t. */
+static bool output_jumps(const sky_general *self, double t, const double *state) {
+    const double step = self->process.scenario->step, margin = 1e-9 * step + 1e-14 * t;
+    const double at =
+        sky_program_next_switch(self->programs[SKY_TRUE_OUTPUT], t - step + margin, t + margin);
+    if (t == 0 || isinf(at)) return false;
+    double before[SKY_MAX_STATES], after[SKY_MAX_STATES];
+    sky_general_run(self, SKY_TRUE_OUTPUT, at - margin, state, NULL, before);
+    sky_general_run(self, SKY_TRUE_OUTPUT, at + margin, state, NULL, after);
+    bool jumps = false;
+    for (size_t i = 0; i < self->process.layout.outputs; i++)
+        jumps |= fabs(after[i] - before[i]) > 1e-6 * (1 + fabs(after[i]));
+    return jumps;
+}
+
 static void locate(sky_process *process, double t, const double *state, double *columns,
                    double *z) {
     sky_general_run((const sky_general *)process, SKY_TRUE_OUTPUT, t, state, NULL, z);
     sky_copy(process->layout.outputs, z, columns);
+    process->stepped = output_jumps((const sky_general *)process, t, state);
 }
 
 static bool residual(sky_process *process, const double *state, bool wanted, sky_motion *motion,
@@ -235,7 +253,8 @@ sky_process *sky_general_create(const sky_scenario *scenario, const sky_draw *dr
         destroy(process);
         return NULL;
     }
-    sky_layout_arrange(layout, self->rows);
+    process->forces = self->programs[SKY_TRUE_RATE];
+    sky_layout_arrange(layout, scenario, self->rows);
     self->system = (sky_system){layout->states,   layout->outputs, layout->controls,
                                 layout->unknowns, known_residual,  known_output};
     return process;

@@ -1,19 +1,19 @@
 /* M(q) q̈ + b(q, q̇) = u + d, and the reference that it should follow. */
 #include "controllers/matrix.h"
+#include "sim/plant/disturbance.h"
 #include "sim/process/process.h"
 
 #include <stdlib.h>
 
+enum { MAX_RATES = SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES };
+
 typedef struct mechanical {
     sky_process process;
+    double hidden[SKY_MAX_NAMED_STATES]; /* where they were last located */
     /* Where the plant last had no derivative, which the solver may have reached within a tick. */
     bool faulted;
-    double fault_t, fault_state[SKY_MAX_STATES];
+    double fault_t, fault_state[SKY_MAX_ORDER];
 } mechanical;
-
-double sky_spread_time(const sky_process *process, size_t index) {
-    return fmod((double)index * 0.6180339887498949, 1) * process->scenario->duration;
-}
 
 /* ---- Motion ---- */
 
@@ -28,16 +28,43 @@ static bool solve_motion(sky_plant *plant, double t, const double *x, const doub
     return true;
 }
 
+/* The scenario's disturbance [joints], and then the rates of the hidden states. */
+static void disturb(const sky_process *process, double t, const double *q, const double *dq,
+                    const double *hidden, const double *u, double *outputs) {
+    const size_t n = process->layout.joints, count = process->layout.hidden;
+    double inputs[1 + 3 * SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES];
+    inputs[0] = t;
+    for (size_t i = 0; i < n; i++) {
+        inputs[1 + i] = q[i];
+        inputs[1 + n + i] = dq[i];
+        inputs[1 + 2 * n + count + i] = u[i];
+        outputs[i] = 0;
+    }
+    for (size_t k = 0; k < count; k++) inputs[1 + 2 * n + k] = hidden[k];
+    if (process->forces) sky_program_run(process->forces, inputs, outputs);
+}
+
+void sky_mechanical_truth(sky_process *process, double t, const double *q, const double *dq,
+                          const double *u, sky_terms *terms, double *d) {
+    sky_plant *plant = &process->mechanism->plant;
+    double added[MAX_RATES];
+    plant->truth(plant, t, q, dq, terms->mass, terms->bias, d);
+    disturb(process, t, q, dq, ((mechanical *)process)->hidden, u, added);
+    for (size_t i = 0; i < plant->joints; i++) d[i] += added[i] + process->push[i];
+}
+
+/* Fill rates with q̈ and then those of the hidden states, where the drives give u. */
 static bool accelerate(sky_process *process, double t, const double *x, const double *u,
-                       double *ddq) {
+                       double *rates) {
     sky_mechanism *mechanism = process->mechanism;
     const size_t n = process->layout.joints;
     double torque[SKY_MAX_JOINTS];
-    for (size_t i = 0; i < n; i++) torque[i] = u[i] + process->push[i];
+    disturb(process, t, x, x + n, x + 2 * n, u, rates);
+    for (size_t i = 0; i < n; i++) torque[i] = u[i] + process->push[i] + rates[i];
     const bool solved = mechanism->accelerate
-                            ? mechanism->accelerate(mechanism, t, x, x + n, torque, ddq)
-                            : solve_motion(&mechanism->plant, t, x, torque, ddq);
-    if (solved && sky_all_finite(n, ddq)) return true;
+                            ? mechanism->accelerate(mechanism, t, x, x + n, torque, rates)
+                            : solve_motion(&mechanism->plant, t, x, torque, rates);
+    if (solved && sky_all_finite(n + process->layout.hidden, rates)) return true;
     mechanical *self = (mechanical *)process;
     self->faulted = true;
     self->fault_t = t;
@@ -48,8 +75,11 @@ static bool accelerate(sky_process *process, double t, const double *x, const do
 static bool derivative(sky_ode *ode, double t, const double *x, double *dx) {
     sky_process *process = (sky_process *)ode;
     const size_t n = process->layout.joints;
+    double buffer[SKY_MAX_JOINTS];
+    const double *u = process->input;
+    if (process->drives.count) u = sky_drives_torque(&process->drives, t, u, buffer);
     sky_copy(n, x + n, dx);
-    return accelerate(process, t, x, process->input, dx + n);
+    return accelerate(process, t, x, u, dx + n);
 }
 
 static void carry_payload(sky_process *process, double t) {
@@ -62,6 +92,7 @@ static void locate(sky_process *process, double t, const double *state, double *
                    double *z) {
     const size_t n = process->layout.joints;
     ((mechanical *)process)->faulted = false;
+    sky_copy(process->layout.hidden, state + 2 * n, ((mechanical *)process)->hidden);
     carry_payload(process, t);
     process->reference->at(process->reference, t, process->target);
     for (size_t i = 0; i < 2 * n; i++) {
@@ -80,30 +111,85 @@ static bool residual(sky_process *process, const double *state, bool wanted, sky
     sky_copy(n, state, motion->q);
     sky_copy(n, state + n, motion->dq);
     sky_terms terms;
+    double buffer[SKY_MAX_JOINTS], rates[MAX_RATES];
+    const double *torque = sky_drives_torque(&process->drives, motion->t, motion->u, buffer);
     if (mechanism->model_is_true && !mechanism->carrying && !wanted) {
         /* Then d is the disturbance itself: cheaper, and free of rounding. */
-        plant->truth(plant, motion->t, state, state + n, terms.mass, terms.bias, d);
-        for (size_t i = 0; i < n; i++) d[i] += process->push[i];
+        sky_mechanical_truth(process, motion->t, state, state + n, torque, &terms, d);
+        for (size_t i = 0; i < n; i++) d[i] += torque[i] - motion->u[i];
         return sky_all_finite(n, d);
     }
-    if (!accelerate(process, motion->t, state, motion->u, motion->ddq)) return false;
+    if (!accelerate(process, motion->t, state, torque, rates)) return false;
+    sky_copy(n, rates, motion->ddq);
     plant->model.evaluate(&plant->model, state, state + n, terms.mass, terms.bias);
     for (size_t i = 0; i < n; i++)
         d[i] = sky_dot_product(n, terms.mass + i * n, motion->ddq) + terms.bias[i] - motion->u[i];
     return sky_all_finite(n, d);
 }
 
+/* ---- Operating points ---- */
+
+/* Entry j of u and then of the hidden states. */
+static double *unknown_of(sky_operating_point *point, size_t joints, size_t j) {
+    return j < joints ? &point->u[j] : &point->state[joints + j];
+}
+
+/* What is wrong with the point: q̈ off the reference's, and hidden states that still move. They are
+ * taken to have had the whole run to get there from `start`, which settles even those that do not
+ * decay. */
+static bool find_miss(sky_process *process, const sky_operating_point *point, const double *start,
+                      double *miss) {
+    const size_t n = process->layout.joints;
+    if (!accelerate(process, point->t, point->state, point->u, miss)) return false;
+    for (size_t i = 0; i < n; i++) miss[i] -= point->target[2 * n + i];
+    for (size_t k = 0; k < process->layout.hidden; k++)
+        miss[n + k] -= (point->state[2 * n + k] - start[k]) / process->scenario->duration;
+    return true;
+}
+
+/* Newton's method. Where it finds nothing, the point stays as it was. */
+static void settle_hidden(sky_process *process, sky_operating_point *point) {
+    const size_t n = process->layout.joints, size = n + process->layout.hidden;
+    const double *start = point->state + 2 * n;
+    sky_operating_point tried = *point;
+    double jacobian[MAX_RATES * MAX_RATES], miss[MAX_RATES], moved[MAX_RATES];
+    for (int round = 0; round < 20 && find_miss(process, &tried, start, miss); round++) {
+        for (size_t j = 0; j < size; j++) {
+            double *unknown = unknown_of(&tried, n, j);
+            const double was = *unknown, h = 1e-6 * fmax(fabs(was), 1e-2);
+            *unknown += h;
+            if (!find_miss(process, &tried, start, moved)) return;
+            *unknown = was;
+            for (size_t i = 0; i < size; i++) jacobian[i * size + j] = (moved[i] - miss[i]) / h;
+        }
+        if (!sky_solve(size, jacobian, 1, miss)) return;
+        bool converged = true;
+        for (size_t j = 0; j < size; j++) {
+            double *unknown = unknown_of(&tried, n, j);
+            *unknown -= miss[j];
+            converged &= fabs(miss[j]) <= 1e-6 * fabs(*unknown) + 1e-10;
+        }
+        if (!converged) continue;
+        *point = tried;
+        return;
+    }
+}
+
 static void settle(sky_process *process, sky_operating_point *point) {
-    sky_plant *plant = &process->mechanism->plant;
-    const size_t n = plant->joints;
+    mechanical *self = (mechanical *)process;
+    const size_t n = process->layout.joints, hidden = process->layout.hidden;
+    const double idle[SKY_MAX_JOINTS] = {0};
     carry_payload(process, point->t);
     process->reference->at(process->reference, point->t, point->target);
     sky_copy(2 * n, point->target, point->state);
+    sky_copy(hidden, point->state + 2 * n, self->hidden);
     sky_terms terms;
-    plant->truth(plant, point->t, point->state, point->state + n, terms.mass, terms.bias, point->u);
+    sky_mechanical_truth(process, point->t, point->state, point->state + n, idle, &terms, point->u);
     for (size_t i = 0; i < n; i++)
         point->u[i] = sky_dot_product(n, terms.mass + i * n, point->target + 2 * n) +
-                      terms.bias[i] - point->u[i] - process->push[i];
+                      terms.bias[i] - point->u[i];
+    if (hidden) settle_hidden(process, point);
+    sky_copy(hidden, point->state + 2 * n, self->hidden);
 }
 
 /* ---- Finding the term that has no finite value ---- */
@@ -130,12 +216,15 @@ static fault check_plant(const sky_process *process, double t, const double *sta
     sky_plant *plant = &process->mechanism->plant;
     const size_t n = plant->joints;
     sky_terms terms;
-    double disturbance[SKY_MAX_JOINTS];
+    double disturbance[SKY_MAX_JOINTS], added[MAX_RATES];
     plant->truth(plant, t, state, state + n, terms.mass, terms.bias, disturbance);
+    disturb(process, t, state, state + n, state + 2 * n, process->input, added);
     const fault truth =
         check_terms(n, &terms, mass_key, settings->potential.text ? "plant.potential" : mass_key);
     if (truth.key) return truth;
-    if (!sky_all_finite(n, disturbance))
+    if (!sky_all_finite(process->layout.hidden, added + n))
+        return (fault){"plant.states", "a hidden state's rate is not finite"};
+    if (!sky_all_finite(n, disturbance) || !sky_all_finite(n, added))
         return (fault){"plant.disturbance", "the disturbance is not finite (as after sqrt or log "
                                             "of a negative number, or a division by 0)"};
     plant->model.evaluate(&plant->model, state, state + n, terms.mass, terms.bias);
@@ -187,12 +276,21 @@ static bool begin(sky_process *process, sky_draws *draws, double *state, sky_err
     const size_t n = process->layout.joints;
     ((mechanical *)process)->faulted = false;
     if (!draw_payload(&scenario->plant.payload, draws, &mechanism->payload, error) ||
-        !mechanism->plant.begin(&mechanism->plant, &draws->draw, error) ||
+        (mechanism->plant.begin &&
+         !mechanism->plant.begin(&mechanism->plant, &draws->draw, error)) ||
         !process->reference->begin(process->reference, &draws->draw, error))
         return false;
     carry_payload(process, 0);
     process->reference->at(process->reference, 0, process->target);
     sky_copy(2 * n, process->target, state);
+    if (process->forces) sky_program_bind(process->forces, &draws->draw);
+    for (size_t k = 0; k < process->layout.hidden; k++) {
+        const char *name = process->layout.columns[process->layout.inner + k].text;
+        state[2 * n + k] = 0;
+        if (!sky_draws_value(draws, &scenario->plant.states.items[k].initial, name,
+                             &state[2 * n + k], error))
+            return false;
+    }
     return sky_draws_values(draws, &scenario->initial.q, "initial.q", n, state, error) &&
            sky_draws_values(draws, &scenario->initial.dq, "initial.dq", n, state + n, error);
 }
@@ -200,6 +298,7 @@ static bool begin(sky_process *process, sky_draws *draws, double *state, sky_err
 static void destroy(sky_process *process) {
     if (process->reference) process->reference->destroy(process->reference);
     if (process->mechanism) process->mechanism->plant.destroy(&process->mechanism->plant);
+    sky_program_destroy(process->forces);
     free(process);
 }
 
@@ -227,18 +326,21 @@ sky_process *sky_mechanical_create(const sky_scenario *scenario, const sky_draw 
     process->scenario = scenario;
     process->mechanism = scenario->plant.urdf.text ? sky_urdf_plant_create(scenario, draw, error)
                          : scenario->plant.extension.text
-                             ? sky_extension_plant_create(scenario, draw, error)
+                             ? sky_extension_plant_create(scenario, error)
                              : sky_formula_plant_create(scenario, draw, error);
     if (process->mechanism)
         process->reference = sky_reference_create(scenario, process->mechanism, draw, error);
-    if (!process->reference) {
+    const size_t n = process->reference ? process->mechanism->plant.joints : 0;
+    const size_t hidden = scenario->plant.states.count;
+    const bool disturbed = scenario->plant.disturbance.count || hidden;
+    if (n && disturbed) process->forces = sky_disturbance_create(&scenario->plant, n, draw, error);
+    if (!n || (disturbed && !process->forces)) {
         destroy(process);
         return NULL;
     }
-    const size_t n = process->mechanism->plant.joints;
-    process->ode = (sky_ode){2 * n, derivative};
+    process->ode = (sky_ode){2 * n + hidden, derivative};
     process->layout =
         (sky_layout){.joints = n, .states = 2 * n, .outputs = 2 * n, .controls = n, .unknowns = n};
-    sky_layout_arrange(&process->layout, NULL);
+    sky_layout_arrange(&process->layout, scenario, NULL);
     return process;
 }

@@ -4,18 +4,21 @@
 #define SKY_SIM_PROCESS_H
 
 #include "controllers/controller.h"
-#include "sim/loop/draws.h"
+#include "sim/expr/program.h"
+#include "sim/plant/drives.h"
 #include "sim/reference/reference.h"
 #include "sim/solver/integrator.h"
 
 #define SKY_NOT_FINITE_ADVICE                                                                      \
     "an expression is not finite; look for sqrt or log of a negative number, or a division by 0"
 
+enum { SKY_MAX_ORDER = 2 * SKY_MAX_STATES + SKY_MAX_NAMED_STATES };
+
 /* A state on the reference, with the input that keeps it there. */
 typedef struct sky_operating_point {
     double t;
-    double state[SKY_MAX_STATES]; /* [ode.size] */
-    double u[SKY_MAX_STATES];     /* [controls] */
+    double state[SKY_MAX_ORDER]; /* [sky_process_order] */
+    double u[SKY_MAX_STATES];    /* [controls] */
     double target[3 * SKY_MAX_JOINTS];
 } sky_operating_point;
 
@@ -43,6 +46,9 @@ struct sky_process {
     sky_layout layout;
     double input[SKY_MAX_STATES]; /* [controls] u, as sent to the drives */
     double push[SKY_MAX_STATES];  /* [controls] hidden from the controller */
+    sky_drives drives;
+    sky_program *forces; /* the expressions that drive the state; may be NULL */
+    bool stepped;        /* a general system's output has jumped since it was last located */
 
     sky_mechanism *mechanism; /* these three are for a plant with joints */
     sky_reference *reference;
@@ -58,6 +64,21 @@ sky_process *sky_general_create(const sky_scenario *scenario, const sky_draw *dr
 static inline sky_target sky_target_of(size_t joints, const double *values) {
     return (sky_target){values, values + joints, values + 2 * joints};
 }
+
+/* Move the state from t to `end` under `input`. */
+sky_step_result sky_process_advance(sky_process *process, sky_integrator *integrator, double t,
+                                    double end, double *state, sky_error *error);
+
+/* The process as the stability check sees it: its state and then the torque of each drive that
+ * lags, x [order], moves at dx under u. */
+size_t sky_process_order(const sky_process *process);
+bool sky_process_rate(sky_process *process, double t, const double *x, const double *u, double *dx);
+void sky_process_settle_drives(const sky_process *process, sky_operating_point *point);
+
+/* The true M and b of a plant with joints, and all other torque d [joints] but its drives', which
+ * give u. Hidden states are as they were last located. */
+void sky_mechanical_truth(sky_process *process, double t, const double *q, const double *dq,
+                          const double *u, sky_terms *terms, double *d);
 
 /* The golden ratio spreads times over the run without falling in step with a periodic reference. */
 double sky_spread_time(const sky_process *process, size_t index);

@@ -1,7 +1,6 @@
 /* The plant that a URDF describes. The controller knows the rigid bodies and the armature; it does
  * not know the payload, the joints' friction or the scenario's disturbance. */
 #include "sim/plant/plant.h"
-#include "sim/plant/disturbance.h"
 #include "sim/robot/assembly.h"
 
 #include <stdlib.h>
@@ -15,7 +14,6 @@ typedef struct urdf_plant {
     sky_workspace *believed_work, *actual_work;
     const sky_frame *carrier; /* of the payload; NULL if there is none */
     sky_payload carried;      /* what `actual` holds now */
-    sky_program *disturbance;
 } urdf_plant;
 
 /* Have the actual robot hold the payload, or not, as the loop now wants. */
@@ -37,11 +35,6 @@ static sky_workspace *load(urdf_plant *self) {
     return self->actual_work;
 }
 
-static void disturb(urdf_plant *self, double t, const double *q, const double *dq, double *torque) {
-    sky_state_program_run(self->disturbance, self->mechanism.plant.joints, t, q, dq, torque);
-    sky_assembly_add_friction(self->assembly, dq, torque);
-}
-
 static void model(sky_dynamics *dynamics, const double *q, const double *dq, double *mass,
                   double *bias) {
     sky_mass_and_bias(((urdf_plant *)dynamics)->believed_work, q, dq, mass, bias);
@@ -49,27 +42,23 @@ static void model(sky_dynamics *dynamics, const double *q, const double *dq, dou
 
 static void truth(sky_plant *plant, double t, const double *q, const double *dq, double *mass,
                   double *bias, double *disturbance) {
+    (void)t;
     sky_mass_and_bias(load((urdf_plant *)plant), q, dq, mass, bias);
-    disturb((urdf_plant *)plant, t, q, dq, disturbance);
+    memset(disturbance, 0, plant->joints * sizeof *disturbance);
+    sky_assembly_add_friction(((urdf_plant *)plant)->assembly, dq, disturbance);
 }
 
 static bool accelerate(sky_mechanism *mechanism, double t, const double *q, const double *dq,
                        const double *u, double *ddq) {
     urdf_plant *self = (urdf_plant *)mechanism;
-    disturb(self, t, q, dq, ddq);
-    for (size_t j = 0; j < mechanism->plant.joints; j++) ddq[j] += u[j];
+    (void)t;
+    memcpy(ddq, u, mechanism->plant.joints * sizeof *ddq);
+    sky_assembly_add_friction(self->assembly, dq, ddq);
     return sky_forward_dynamics(load(self), q, dq, ddq, ddq);
-}
-
-static bool begin(sky_plant *plant, const sky_draw *draw, sky_error *error) {
-    (void)error;
-    sky_program_bind(((urdf_plant *)plant)->disturbance, draw);
-    return true;
 }
 
 static void destroy(sky_plant *plant) {
     urdf_plant *self = (urdf_plant *)plant;
-    if (self->disturbance) sky_program_destroy(self->disturbance);
     sky_workspace_destroy(self->believed_work);
     sky_workspace_destroy(self->actual_work);
     sky_robot_destroy(self->believed);
@@ -130,8 +119,7 @@ static bool find_carrier(urdf_plant *self, const sky_payload_settings *payload, 
                          name->text, self->urdf->links[self->assembly->tool].name);
 }
 
-static bool build(urdf_plant *self, const sky_plant_settings *settings, const sky_draw *draw,
-                  sky_error *error) {
+static bool build(urdf_plant *self, const sky_plant_settings *settings, sky_error *error) {
     sky_mechanism *mechanism = &self->mechanism;
     self->urdf = sky_urdf_read(settings->urdf.text, error);
     if (!self->urdf) return sky_error_locate(error, &settings->urdf.origin), false;
@@ -151,9 +139,7 @@ static bool build(urdf_plant *self, const sky_plant_settings *settings, const sk
     mechanism->robot = self->believed;
     mechanism->notes = &self->urdf->notes;
     mechanism->model_is_true = !self->carrier;
-    self->disturbance =
-        sky_disturbance_create(&settings->disturbance, mechanism->plant.joints, draw, error);
-    return self->disturbance && begin(&mechanism->plant, draw, error);
+    return true;
 }
 
 static bool make_skeleton(urdf_plant *self, const sky_string *frame, sky_error *error) {
@@ -175,13 +161,13 @@ static bool check_keys(const sky_scenario *scenario, sky_error *error) {
 
 sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                      sky_error *error) {
+    (void)draw;
     if (!check_keys(scenario, error)) return NULL;
     urdf_plant *self = calloc(1, sizeof *self);
     if (!self) return (void)sky_out_of_memory(error), NULL;
-    self->mechanism.plant =
-        (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
+    self->mechanism.plant = (sky_plant){.model = {model}, .truth = truth, .destroy = destroy};
     self->mechanism.accelerate = accelerate;
-    if (build(self, &scenario->plant, draw, error) &&
+    if (build(self, &scenario->plant, error) &&
         make_skeleton(self, &scenario->reference.frame, error))
         return &self->mechanism;
     destroy(&self->mechanism.plant);

@@ -302,6 +302,9 @@ static void note_absence(const sky_key *key, char *field, sky_origin origin) {
 /* The chosen law's defaults are spelled out, so that the resolved copy shows its gains. */
 static const char *fallback_of(sky_binder *b, const sky_key *key, const char *field) {
     const sky_scenario *scenario = b->scenario;
+    /* Hidden states, such as those of friction, are often stiff. */
+    if (field == (const char *)&scenario->integrator.method && scenario->plant.states.count)
+        return "bdf";
     if (field != (const char *)&scenario->controller.settings || key->kind != SKY_KEY_SETTING ||
         scenario->system.known.count)
         return key->fallback;

@@ -196,7 +196,9 @@ bool sky_bind_value(sky_binder *b, const sky_key *key, sky_node *node, char *fie
     double number = 0;
     bool truth = false;
     switch (key->kind) {
-    case SKY_KEY_NUMBER: return read_number(b, key, node, (double *)field);
+    case SKY_KEY_NUMBER:
+        return (key->automatic && strcmp(node->text, "auto") == 0) ||
+               read_number(b, key, node, (double *)field);
     case SKY_KEY_COUNT:
         if (!read_number(b, key, node, &number)) return false;
         *(size_t *)field = (size_t)number;

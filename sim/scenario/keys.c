@@ -41,6 +41,12 @@ static const sky_key state_keys[] = {
     KEY("initial", STRING, initial, "its first value", .fallback = "0"),
     {0},
 };
+static const sky_key hidden_state_keys[] = {
+    KEY("rate", STRING, rate, "its derivative, in t, q, dq, u, the hidden states and gusts",
+        .required = true),
+    KEY("initial", STRING, initial, "its first value, which may be random", .fallback = "0"),
+    {0},
+};
 #undef OWNER
 
 #define OWNER sky_link_settings
@@ -101,6 +107,8 @@ static const sky_key plant_keys[] = {
     KEY("mass", STRINGS, plant.mass, "M(q) as a matrix of expressions"),
     KEY("potential", STRING, plant.potential, "the potential energy as one expression"),
     KEY("disturbance", STRINGS, plant.disturbance, "an expression for each joint"),
+    KEY("states", STATES, plant.states, "hidden states, such as {heat: {rate: u1^2 - heat}}",
+        .keys = hidden_state_keys),
     KEY("urdf", PATH, plant.urdf, "the path of a robot file"),
     KEY("joints", STRINGS, plant.joints, "the names of the joints to control"),
     KEY("armature", NUMBERS, plant.armature, "a rotor inertia for each joint", NOT_NEGATIVE),
@@ -185,6 +193,9 @@ static const sky_key limit_keys[] = {
 static const sky_key actuator_keys[] = {
     KEY("limit", NUMBERS, actuators.limit, "the largest torque of each joint, or {min, max}",
         POSITIVE, .keys = limit_keys),
+    KEY("lag", STRINGS, actuators.lag, "each drive's time constant in seconds; it may be random"),
+    KEY("rate", STRINGS, actuators.rate,
+        "each drive's largest change of torque in a second; it may be random"),
     {0},
 };
 
@@ -233,6 +244,7 @@ static const sky_key integrator_keys[] = {
     KEY("rtol", NUMBER, integrator.rtol, "a relative tolerance", POSITIVE, .max = 0.1,
         .fallback = "1e-8"),
     KEY("atol", NUMBER, integrator.atol, "an absolute tolerance", POSITIVE, .fallback = "1e-10"),
+    KEY("max_step", NUMBER, integrator.max_step, "the solver's longest step in seconds", POSITIVE),
     {0},
 };
 
@@ -277,7 +289,10 @@ const sky_key sky_scenario_keys[] = {
         .fallback = "0.02"),
     KEY("score_from", NUMBER, score_from, "a time in seconds", NOT_NEGATIVE, .fallback = "0"),
     KEY("diverged_at", NUMBER, diverged_at, "the ‖z‖ that ends a trial", POSITIVE,
-        .fallback = "1e3"),
+        .automatic = true, .fallback = "auto"),
+    KEY("settling_band", NUMBER, settling_band,
+        "the share of a step within which the error has settled", POSITIVE, .max = 1,
+        .fallback = "0.05"),
     KEY("trials", COUNT, trials, "the count of trials", POSITIVE, .max = 1e8, .fallback = "100"),
     KEY("draws", NAMED, draws,
         "random values fixed at places from 0 to 1 in their ranges, such as {m: 0.9}", NOT_NEGATIVE,

@@ -62,6 +62,7 @@ typedef struct sky_plant_settings {
     sky_strings mass;
     sky_string potential;
     sky_strings disturbance;
+    sky_named_states states;
     sky_string urdf; /* a path that opens from the working directory */
     sky_strings joints;
     sky_numbers armature;
@@ -149,6 +150,7 @@ typedef struct sky_integrator_settings {
     sky_integrator_type type;
     sky_integrator_method method;
     double rtol, atol;
+    double max_step; /* 0: no limit */
 } sky_integrator_settings;
 
 typedef struct sky_bounds_settings {
@@ -192,8 +194,9 @@ typedef struct sky_document sky_document;
 struct sky_scenario {
     const char *path;
     size_t format;
-    double duration, step, score_from, diverged_at;
-    uint64_t ticks; /* rows in a whole trace: t = 0 and t = duration both count */
+    double duration, step, score_from, settling_band;
+    double diverged_at; /* 0: `auto` */
+    uint64_t ticks;     /* rows in a whole trace: t = 0 and t = duration both count */
     size_t trials;
     sky_parameters parameters;
     sky_parameters believed; /* model.parameters */
@@ -213,6 +216,7 @@ struct sky_scenario {
     } sensors;
     struct {
         sky_numbers limit, min, max;
+        sky_strings lag, rate; /* drawn for each trial */
     } actuators;
     struct {
         sky_source source;

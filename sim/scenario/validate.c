@@ -15,6 +15,10 @@ static bool count_ticks(sky_scenario *scenario, sky_error *error) {
         return sky_refuse_at(
             error, &origin, "makes %.3g ticks, and the limit is 1e9; shorten it or lengthen `step`",
             steps);
+    const double longest = scenario->integrator.max_step;
+    const sky_origin solver = sky_scenario_origin(scenario, "integrator.max_step");
+    if (longest > 0 && scenario->step > 1e5 * longest)
+        return sky_refuse_at(error, &solver, "makes over 100,000 steps in a tick; lengthen it");
     scenario->ticks = (uint64_t)steps + 1;
     return true;
 }

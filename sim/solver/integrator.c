@@ -100,6 +100,11 @@ static bool create_context(sky_integrator *integrator) {
 }
 #endif
 
+static long allowed_steps(const sky_integrator *integrator, double span) {
+    const double longest = integrator->settings.max_step;
+    return MAX_STEPS + (longest > 0 ? (long)(span / longest) : 0);
+}
+
 /* ---- CVODE: Adams with fixed-point iteration, or BDF with Newton's method ---- */
 
 /* Adams starts with this share of the tick. The second step may be 10,000 times longer, so a short
@@ -153,8 +158,8 @@ static bool create_cvode(sky_integrator *integrator) {
 #endif
     return !CVodeInit(memory, derivative, 0, integrator->initial) &&
            !CVodeSetUserData(memory, integrator) && !CVodeWFtolerances(memory, error_weights) &&
-           !CVodeSetMaxNumSteps(memory, MAX_STEPS) && !CVodeSetMaxHnilWarns(memory, -1) &&
-           !CVodeSetMaxErrTestFails(memory, MAX_RETRIES) &&
+           !CVodeSetMaxStep(memory, integrator->settings.max_step) &&
+           !CVodeSetMaxHnilWarns(memory, -1) && !CVodeSetMaxErrTestFails(memory, MAX_RETRIES) &&
            (stiff ? use_newton(integrator) : use_fixed_point(integrator));
 }
 
@@ -162,7 +167,8 @@ static outcome advance_cvode(sky_integrator *integrator, double span, double *re
     void *memory = integrator->memory;
     const double first = integrator->settings.method == SKY_ADAMS ? first_share * span : 0;
     if (CVodeReInit(memory, 0, integrator->initial) || CVodeSetStopTime(memory, span) ||
-        CVodeSetInitStep(memory, first))
+        CVodeSetInitStep(memory, first) ||
+        CVodeSetMaxNumSteps(memory, allowed_steps(integrator, span)))
         return STALLED;
     /* CVODE claims to have reached any target once its step underflows to 0. So aim beyond the stop
      * time, and trust only a return from there. */
@@ -186,15 +192,15 @@ static bool create_erk(sky_integrator *integrator) {
 #endif
     return !ARK(SetUserData)(memory, integrator) && !ARK(WFtolerances)(memory, error_weights) &&
            !ERKStepSetTableNum(memory, ARKODE_DORMAND_PRINCE_7_4_5) &&
-           !ARK(SetMaxNumSteps)(memory, MAX_STEPS) && !ARK(SetMaxHnilWarns)(memory, -1) &&
-           !ARK(SetMaxErrTestFails)(memory, MAX_RETRIES);
+           !ARK(SetMaxHnilWarns)(memory, -1) && !ARK(SetMaxErrTestFails)(memory, MAX_RETRIES);
 }
 
 static int attempt(sky_integrator *integrator, double span, double longest, double *reached) {
     void *memory = integrator->memory;
     if (ERKStepReInit(memory, derivative, 0, integrator->initial) ||
         ARK(SetInitStep)(memory, longest) || ARK(SetMaxStep)(memory, longest) ||
-        ARK(SetStopTime)(memory, span))
+        ARK(SetStopTime)(memory, span) ||
+        ARK(SetMaxNumSteps)(memory, allowed_steps(integrator, span)))
         return ARK_ILL_INPUT;
     return ARK(Evolve)(memory, 2 * span, integrator->state, reached, ARK_NORMAL);
 }
@@ -202,7 +208,8 @@ static int attempt(sky_integrator *integrator, double span, double longest, doub
 /* ARKODE gives up when a stage has no derivative, though the step may only have been too long. So
  * try the tick again with shorter ones. */
 static outcome advance_erk(sky_integrator *integrator, double span, double *reached) {
-    double longest = span;
+    const double cap = integrator->settings.max_step;
+    double longest = cap > 0 && cap < span ? cap : span;
     int flag = attempt(integrator, span, longest, reached);
     for (int i = 1; i < ATTEMPTS && flag < 0 && integrator->refused; i++) {
         integrator->refused = false;
@@ -232,8 +239,9 @@ static bool at_rest(sky_ode *self, double t, const double *x, double *dx) {
 static bool warm_up(sky_integrator *integrator) {
     sky_ode *ode = integrator->ode, resting = {ode->size, at_rest};
     double reached = 0;
+    const double longest = integrator->settings.max_step;
     integrator->ode = &resting;
-    const outcome ending = advance(integrator, 1, &reached);
+    const outcome ending = advance(integrator, longest > 0 ? longest : 1, &reached);
     integrator->ode = ode;
     return ending == REACHED_END;
 }

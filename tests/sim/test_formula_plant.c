@@ -64,7 +64,7 @@ static void expect_all(size_t count, const double *actual, const double *expecte
 }
 
 TEST(an_arm_and_its_model_match_the_textbook) {
-    sky_plant *plant = make(ARM "  disturbance: [-dq1, t*m2]\n");
+    sky_plant *plant = make(ARM);
     assert_true(mechanism->model_is_true);
     assert_true(plant->begin(plant, &mistaken, &error));
     assert_false(mechanism->model_is_true);
@@ -76,7 +76,6 @@ TEST(an_arm_and_its_model_match_the_textbook) {
         textbook(values, x, x + 2, expected_mass, expected_bias);
         expect_all(4, mass, expected_mass);
         expect_all(2, bias, expected_bias);
-        expect_all(2, d, (double[]){-x[2], 4.5});
 
         plant->model.evaluate(&plant->model, x, x + 2, mass, bias);
         textbook(lighter, x, x + 2, expected_mass, expected_bias);
@@ -87,7 +86,7 @@ TEST(an_arm_and_its_model_match_the_textbook) {
 
 /* A chain of n equal point masses in absolute angles: every entry of M is filled and varies. */
 static const char *chain(size_t n) {
-    const char *keys = "  disturbance: sin(t) - dq1 + gust(1, 2)\n  mass:\n";
+    const char *keys = "  mass:\n";
     for (size_t i = 1; i <= n; i++) {
         const char *row = "";
         for (size_t j = 1; j <= n; j++)
@@ -133,9 +132,9 @@ static double energy(const double *x) {
 
 TEST(an_unforced_arm_conserves_energy) {
     make(ARM);
-    const sky_integrator_settings methods[] = {{SKY_CVODE, SKY_ADAMS, 1e-10, 1e-12},
-                                               {SKY_CVODE, SKY_BDF, 1e-10, 1e-12},
-                                               {SKY_ERK, SKY_ADAMS, 1e-10, 1e-12}};
+    const sky_integrator_settings methods[] = {{SKY_CVODE, SKY_ADAMS, 1e-10, 1e-12, 0},
+                                               {SKY_CVODE, SKY_BDF, 1e-10, 1e-12, 0},
+                                               {SKY_ERK, SKY_ADAMS, 1e-10, 1e-12, 0}};
     for (size_t m = 0; m < SKY_COUNT(methods); m++) {
         sky_ode ode = {4, swing};
         sky_integrator *integrator = sky_integrator_create(&methods[m], &ode, &error);
@@ -154,13 +153,11 @@ TEST(an_unforced_arm_conserves_energy) {
 }
 
 TEST(a_list_is_a_diagonal_and_one_value_serves_all_joints) {
-    sky_plant *plant =
-        make("  mass: [m1, 3]\n  armature: 0.5\n  continuous: [false, true]\n  disturbance: l\n");
+    sky_plant *plant = make("  mass: [m1, 3]\n  armature: 0.5\n  continuous: [false, true]\n");
     double mass[4], bias[2], d[2];
     plant->truth(plant, 0, (double[]){1, 2}, (double[]){3, 4}, mass, bias, d);
     expect_all(4, mass, (double[]){2.5, 0, 0, 3.5});
     expect_all(2, bias, (double[]){0, 0});
-    expect_all(2, d, (double[]){0.8, 0.8});
     plant->model.evaluate(&plant->model, (double[]){1, 2}, (double[]){3, 4}, mass, bias);
     expect_all(4, mass, (double[]){2.5, 0, 0, 3.5});
     assert_true(!mechanism->joints[0].continuous && mechanism->joints[1].continuous);
@@ -184,7 +181,6 @@ TEST(faults_are_refused_with_their_line_and_cause) {
         {"  mass: 1\n  potential: q1*t\n", ":5:", "plant.disturbance"},
         {"  mass: 1\n  potential: 9.8*q2\n", ":5:", "column 18"},
         {"  mass: 1\n  potential: 9.8*q\n", ":5:", "did you mean \"q1\""},
-        {"  mass: [1, 1]\n  disturbance: [1, 2, 3]\n", ":5:", "give 2"},
         {"  mass: 1\n  gravity: [0, 0, -9.81]\n", ":5:", "plant.potential"},
         {"  mass: 1\n  joints: [elbow]\n", ":5:", "plant.urdf"},
         {"  mass: 1\n  payload: {mass: 1}\n", ":5:", "plant.urdf"},

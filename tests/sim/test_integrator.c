@@ -3,9 +3,9 @@
 
 #include <math.h>
 
-static const sky_integrator_settings adams = {SKY_CVODE, SKY_ADAMS, 1e-8, 1e-10};
-static const sky_integrator_settings bdf = {SKY_CVODE, SKY_BDF, 1e-8, 1e-10};
-static const sky_integrator_settings erk = {SKY_ERK, SKY_ADAMS, 1e-8, 1e-10};
+static const sky_integrator_settings adams = {SKY_CVODE, SKY_ADAMS, 1e-8, 1e-10, 0};
+static const sky_integrator_settings bdf = {SKY_CVODE, SKY_BDF, 1e-8, 1e-10, 0};
+static const sky_integrator_settings erk = {SKY_ERK, SKY_ADAMS, 1e-8, 1e-10, 0};
 static const sky_integrator_settings *const methods[] = {&adams, &bdf, &erk};
 
 #define FOR_EACH_METHOD(m) for (size_t m = 0; (m) < SKY_COUNT(methods); (m)++)

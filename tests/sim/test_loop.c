@@ -266,7 +266,7 @@ TEST(an_unstable_sampled_loop_gets_advice_that_works) {
 TEST(a_failure_names_its_true_cause) {
     static const char *const failures[][2] = {
         {"controller.law=1e200", "the torque is far too large"},
-        {"initial.q=5000", "starts above diverged_at"},
+        {"diverged_at=0.1", "starts above diverged_at"},
         {"reference=sqrt(1 - t)", "reference: the reference, or its rate"},
         {"controller.law=50*e1", "the law's signs"},
     };

@@ -48,14 +48,13 @@ TEST(a_mimic_is_locked_with_its_leader) {
     assert_near(inertia_of(with_mimic, "joints: [j]"), 3 + 0.5 * 0.5, 1e-13);
 }
 
-TEST(friction_and_disturbance_are_hidden_from_the_model) {
+TEST(friction_is_hidden_from_the_model) {
     test_robot robot = test_robot_from(
-        ROBOT(LINK("arm", UNIT_BODY) SHOULDER("<dynamics damping='0.5' friction='2'/>")),
-        "disturbance: 10*q1");
+        ROBOT(LINK("arm", UNIT_BODY) SHOULDER("<dynamics damping='0.5' friction='2'/>")), "");
     const double q[1] = {1};
-    assert_near(test_robot_truth(&robot, q, (double[]){3}).disturbance[0], 10 - 1.5 - 2, 1e-12);
-    assert_near(test_robot_truth(&robot, q, (double[]){-1}).disturbance[0], 10 + 0.5 + 2, 1e-12);
-    assert_near(test_robot_truth(&robot, q, zero).disturbance[0], 10, 0);
+    assert_near(test_robot_truth(&robot, q, (double[]){3}).disturbance[0], -1.5 - 2, 1e-12);
+    assert_near(test_robot_truth(&robot, q, (double[]){-1}).disturbance[0], 0.5 + 2, 1e-12);
+    assert_near(test_robot_truth(&robot, q, zero).disturbance[0], 0, 0);
     assert_near(test_robot_model(&robot, q, (double[]){3}).bias[0], 0, 1e-14);
     assert_true(robot.mechanism->model_is_true);
     test_robot_free(&robot);
@@ -149,7 +148,7 @@ int main(void) {
         cmocka_unit_test(inertia_turns_with_its_frame),
         cmocka_unit_test(a_mimic_follows_a_controlled_leader),
         cmocka_unit_test(a_mimic_is_locked_with_its_leader),
-        cmocka_unit_test(friction_and_disturbance_are_hidden_from_the_model),
+        cmocka_unit_test(friction_is_hidden_from_the_model),
         cmocka_unit_test(a_payload_weighs_only_on_the_plant_and_only_while_carried),
         cmocka_unit_test(acceleration_satisfies_the_equation_of_motion_without_allocating),
         cmocka_unit_test(the_tool_is_the_last_frame_or_the_tip_of_the_last_link),

@@ -30,6 +30,34 @@ TEST(a_step_is_measured_from_where_it_comes_and_whatever_its_size) {
     }
 }
 
+TEST(the_settling_band_can_be_set) {
+    const sky_result result =
+        result_of(UNDERDAMPED, SETTINGS("reference=step(t - 1)", "settling_band=0.02"));
+    assert_near(result.metrics[SKY_STEP_SETTLING_TIME], 4.04, 0.005);
+}
+
+TEST(a_general_systems_output_has_steps_too) {
+    const sky_result result =
+        result_of("step: 0.001\nduration: 6\nlearner: {type: none}\ncontroller: {law: -z1}\n"
+                  "system: {known: u1, output: x1 - 5000*step(t - 1)}",
+                  NULL);
+    assert_near(result.metrics[SKY_RISE_TIME], log(9), 0.005);
+    assert_near(result.metrics[SKY_STEP_SETTLING_TIME], log(20), 0.005);
+}
+
+TEST(a_step_that_the_start_hides_is_noted) {
+    static const char *const settings[][3] = {{"reference=step(t)"},
+                                              {"reference=1"},
+                                              {"reference=step(t)", "initial.q=0"},
+                                              {"reference=cos(t) + step(t - 1)"}};
+    for (size_t i = 0; i < SKY_COUNT(settings); i++) {
+        test_trial trial = test_trial_run(UNDERDAMPED, settings[i]);
+        assert_int_equal(sky_sim_notes(trial.sim)->count, i < 2);
+        if (i < 2) assert_contains(sky_sim_notes(trial.sim)->texts[0], "no step to see");
+        test_trial_free(&trial);
+    }
+}
+
 TEST(a_smooth_reference_has_no_step) {
     const sky_result result =
         result_of(UNDERDAMPED, SETTINGS("reference=sin(9*t) + abs(t - 1) + max(0, t - 2)^3"));
@@ -61,6 +89,9 @@ int main(void) {
         cmocka_unit_test(a_smooth_reference_has_no_step),
         cmocka_unit_test(passing_through_zero_is_not_settling),
         cmocka_unit_test(a_decay_has_settled_as_soon_as_it_is_in_the_band),
+        cmocka_unit_test(the_settling_band_can_be_set),
+        cmocka_unit_test(a_general_systems_output_has_steps_too),
+        cmocka_unit_test(a_step_that_the_start_hides_is_noted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

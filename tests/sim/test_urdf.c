@@ -158,7 +158,6 @@ TEST(faults_in_the_scenario_are_named) {
         {"continuous: true", "disagrees with the URDF"},
         {"payload: {link: tpi, mass: 1}", "the nearest name is \"tip\""},
         {"payload: {link: base, mass: 1}", "would do nothing"},
-        {"disturbance: q2", "q2"},
         {"links: [{type: prismatic}]", "plant.links: comes from the file"},
         {"potential: q1", "plant.potential: comes from the file"},
     };

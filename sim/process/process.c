@@ -1,0 +1,66 @@
+/* What both kinds of process share: the drives, and the way through a tick. */
+#include "sim/process/process.h"
+
+#include "controllers/matrix.h"
+
+enum { MAX_STOPS = 1000 }; /* in a tick */
+
+double sky_spread_time(const sky_process *process, size_t index) {
+    return fmod((double)index * 0.6180339887498949, 1) * process->scenario->duration;
+}
+
+/* The solver may step right over a short pulse, so it stops at whatever switches in time. */
+sky_step_result sky_process_advance(sky_process *process, sky_integrator *integrator, double t,
+                                    double end, double *state, sky_error *error) {
+    sky_mechanism *mechanism = process->mechanism;
+    for (int stops = 0; stops < MAX_STOPS; stops++) {
+        const bool waiting = mechanism && !mechanism->carrying && mechanism->payload.mass > 0;
+        double stop = waiting && mechanism->payload.from < end ? mechanism->payload.from : end;
+        if (process->drives.count)
+            stop = fmin(stop, sky_drives_next_kink(&process->drives, t, process->input));
+        const double next =
+            process->forces ? sky_program_next_switch(process->forces, t, stop) : stop;
+        if (next < stop) stop = next;
+
+        const sky_step_result result = sky_integrator_advance(integrator, t, stop, state, error);
+        if (result != SKY_STEP_DONE) return result;
+        if (waiting && stop >= mechanism->payload.from) mechanism->carrying = true;
+        t = stop;
+        if (t < end) continue;
+        sky_drives_advance(&process->drives, end, process->input);
+        return SKY_STEP_DONE;
+    }
+    sky_fail(error,
+             "the plant's expressions switch over %d times in the tick at t = %.6g; shorten `step`",
+             MAX_STOPS, t);
+    return SKY_STEP_FAILED;
+}
+
+/* ---- For small signals, which no rate limit touches ---- */
+
+size_t sky_process_order(const sky_process *process) {
+    size_t order = process->ode.size;
+    for (size_t i = 0; i < process->drives.count; i++) order += process->drives.lag[i] > 0;
+    return order;
+}
+
+void sky_process_settle_drives(const sky_process *process, sky_operating_point *point) {
+    for (size_t i = 0, k = process->ode.size; i < process->drives.count; i++)
+        if (process->drives.lag[i] > 0) point->state[k++] = point->u[i];
+}
+
+bool sky_process_rate(sky_process *process, double t, const double *x, const double *u,
+                      double *dx) {
+    sky_drives *drives = &process->drives;
+    sky_copy(process->layout.controls, u, process->input);
+    for (size_t i = 0, k = process->ode.size; i < drives->count; i++) {
+        if (drives->lag[i] == 0) continue;
+        process->input[i] = x[k];
+        dx[k] = (u[i] - x[k]) / drives->lag[i];
+        k++;
+    }
+    drives->bypassed = true;
+    const bool finite = process->ode.derivative(&process->ode, t, x, dx);
+    drives->bypassed = false;
+    return finite;
+}
