@@ -76,6 +76,7 @@ if(SKYSIM_SIMULATOR)
   sky_need(ZLIB zlib 1.2.11 zlib1g-dev)
   sky_need(EXPAT expat 2.2 libexpat1-dev)
   sky_need(CAIRO cairo 1.16 libcairo2-dev)
+  sky_need(PNG libpng 1.6 libpng-dev)
 
   set(found "")
   find_path(Sundials_INCLUDE_DIR sundials/sundials_config.h)

@@ -1,5 +1,5 @@
 sky_library(sky_viz EXCEPT live/absent live/scene live/sdl)
-target_link_libraries(sky_viz PUBLIC sky_experiments PkgConfig::CAIRO)
+target_link_libraries(sky_viz PUBLIC sky_experiments PkgConfig::CAIRO PRIVATE PkgConfig::PNG)
 
 # Only these two parts of the window need cglm and SDL2. Without them, stand-ins say what is missing.
 if(SKYSIM_WINDOW AND CGLM_FOUND)

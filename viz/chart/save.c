@@ -6,6 +6,7 @@
 #include <cairo-pdf.h>
 #include <cairo-svg.h>
 #include <math.h>
+#include <png.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,6 +18,10 @@ static cairo_status_t write_to(void *stream, const unsigned char *bytes, unsigne
     return CAIRO_STATUS_SUCCESS;
 }
 
+static void write_packed(png_struct *png, png_byte *bytes, size_t length) {
+    fwrite(bytes, 1, length, png_get_io_ptr(png));
+}
+
 static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure, double scale) {
     viz_canvas canvas =
         viz_canvas_open(surface, figure->dark ? &viz_dark : &viz_light, scale, false);
@@ -25,11 +30,41 @@ static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure
     return drawn ? status : CAIRO_STATUS_NO_MEMORY;
 }
 
+/* An opaque image. cairo's own writer tries five filters on each row and packs hard, which takes
+ * longer than drawing a chart. */
+static cairo_status_t pack_png(cairo_surface_t *image, FILE *stream) {
+    cairo_surface_flush(image);
+    if (cairo_surface_status(image)) return cairo_surface_status(image);
+    const int width = cairo_image_surface_get_width(image);
+    const int height = cairo_image_surface_get_height(image);
+    const unsigned char *pixels = cairo_image_surface_get_data(image);
+    const ptrdiff_t stride = cairo_image_surface_get_stride(image);
+    png_struct *png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, NULL, NULL);
+    png_info *info = png_create_info_struct(png);
+    if (!info) return png_destroy_write_struct(&png, NULL), CAIRO_STATUS_NO_MEMORY;
+    if (setjmp(png_jmpbuf(png)))
+        return png_destroy_write_struct(&png, &info), CAIRO_STATUS_NO_MEMORY;
+
+    png_set_write_fn(png, stream, write_packed, NULL);
+    png_set_IHDR(png, info, (png_uint_32)width, (png_uint_32)height, 8, PNG_COLOR_TYPE_RGB,
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_filter(png, 0, PNG_FILTER_NONE);
+    png_set_compression_level(png, 3);
+    png_write_info(png, info);
+    const bool blue_first = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__; /* a pixel is 0x00RRGGBB */
+    png_set_filler(png, 0, blue_first ? PNG_FILLER_AFTER : PNG_FILLER_BEFORE);
+    if (blue_first) png_set_bgr(png);
+    for (int y = 0; y < height; y++) png_write_row(png, pixels + y * stride);
+    png_write_end(png, NULL);
+    png_destroy_write_struct(&png, &info);
+    return CAIRO_STATUS_SUCCESS;
+}
+
 static cairo_status_t write_png(const viz_figure *figure, viz_rect page, FILE *stream) {
     cairo_surface_t *image = cairo_image_surface_create(
         CAIRO_FORMAT_RGB24, (int)ceil(page.w * PNG_SCALE), (int)ceil(page.h * PNG_SCALE));
     cairo_status_t status = draw_on(image, figure, PNG_SCALE);
-    if (!status) status = cairo_surface_write_to_png_stream(image, write_to, stream);
+    if (!status) status = pack_png(image, stream);
     cairo_surface_destroy(image);
     return status;
 }
@@ -105,8 +140,7 @@ static bool finish(sky_file *file, cairo_status_t status, sky_error *error) {
 
 bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error) {
     sky_file file;
-    return sky_file_open(&file, path, error) &&
-           finish(&file, cairo_surface_write_to_png_stream(image, write_to, file.stream), error);
+    return sky_file_open(&file, path, error) && finish(&file, pack_png(image, file.stream), error);
 }
 
 bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error) {
