@@ -80,6 +80,14 @@ size_t sky_program_inputs(sky_program *program, const char *stem, size_t count) 
     return first;
 }
 
+void sky_program_define(sky_program *program, const char *name, sky_expr expr) {
+    declare(program, name, expr.id);
+}
+
+bool sky_program_knows(const sky_program *program, const char *name) {
+    return sky_scope_find(&program->scope, name, 0) != NULL;
+}
+
 bool sky_program_parse(sky_program *program, const sky_string *formula, sky_chance chance,
                        sky_expr *expr, sky_error *error) {
     sky_parser parser = {.graph = &program->graph,

@@ -30,6 +30,12 @@ void sky_program_destroy(sky_program *program);
 size_t sky_program_input(sky_program *program, const char *name);
 size_t sky_program_inputs(sky_program *program, const char *stem, size_t count); /* stem1, stem2… */
 
+/* Let later formulas use an expression by name. Declare all inputs first. */
+void sky_program_define(sky_program *program, const char *name, sky_expr expr);
+
+/* Whether a parameter, an input or a definition has this name. */
+bool sky_program_knows(const sky_program *program, const char *name);
+
 /* An error gives file, line, column and key. */
 bool sky_program_parse(sky_program *program, const sky_string *formula, sky_chance chance,
                        sky_expr *expr, sky_error *error);

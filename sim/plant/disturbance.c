@@ -1,9 +1,7 @@
 #include "sim/plant/disturbance.h"
 
-#include <string.h>
-
-static bool declare_inputs(sky_program *program, const sky_named_states *states, size_t joints,
-                           const sky_draw *draw, sky_error *error) {
+/* u1… and the rates' names give way to a parameter or a state of the same name. */
+static void declare_inputs(sky_program *program, const sky_named_states *states, size_t joints) {
     sky_program_input(program, "t");
     sky_program_inputs(program, "q", joints);
     sky_program_inputs(program, "dq", joints);
@@ -11,26 +9,25 @@ static bool declare_inputs(sky_program *program, const sky_named_states *states,
     for (size_t i = 0; i < joints; i++) {
         char name[24];
         snprintf(name, sizeof name, "u%zu", i + 1);
-        for (size_t k = 0; k < states->count; k++)
-            if (strcmp(states->items[k].name, name) == 0)
-                return sky_refuse_at(error, &states->items[k].rate.origin,
-                                     "%s is a drive's torque; choose another name", name);
-        /* A parameter may have this name, and then keeps it. */
-        for (size_t k = 0; k < draw->count; k++)
-            if (strcmp(draw->names[k], name) == 0) name[0] = '\0';
-        sky_program_input(program, name);
+        sky_program_input(program, sky_program_knows(program, name) ? "" : name);
     }
-    return true;
 }
 
 static bool compile(sky_program *program, const sky_plant_settings *settings, size_t joints,
                     sky_error *error) {
     const sky_named_states *states = &settings->states;
-    sky_expr outputs[SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES];
+    sky_expr outputs[SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES], *rates = outputs + joints;
+    declare_inputs(program, states, joints);
+    for (size_t k = 0; k < states->count; k++) {
+        if (!sky_program_parse(program, &states->items[k].rate, SKY_ALLOW_GUSTS, &rates[k], error))
+            return false;
+        char name[80];
+        snprintf(name, sizeof name, "d%s", states->items[k].name);
+        if (!sky_program_knows(program, name)) sky_program_define(program, name, rates[k]);
+    }
     if (!sky_strings_check(&settings->disturbance, joints, error)) return false;
-    for (size_t i = 0; i < joints + states->count; i++) {
-        const sky_string *formula = i < joints ? sky_strings_at(&settings->disturbance, i)
-                                               : &states->items[i - joints].rate;
+    for (size_t i = 0; i < joints; i++) {
+        const sky_string *formula = sky_strings_at(&settings->disturbance, i);
         if (!formula) outputs[i] = sky_program_constant(program, 0);
         else if (!sky_program_parse(program, formula, SKY_ALLOW_GUSTS, &outputs[i], error))
             return false;
@@ -41,9 +38,7 @@ static bool compile(sky_program *program, const sky_plant_settings *settings, si
 sky_program *sky_disturbance_create(const sky_plant_settings *settings, size_t joints,
                                     const sky_draw *draw, sky_error *error) {
     sky_program *program = sky_program_create(draw, error);
-    if (program && declare_inputs(program, &settings->states, joints, draw, error) &&
-        compile(program, settings, joints, error))
-        return program;
+    if (program && compile(program, settings, joints, error)) return program;
     sky_program_destroy(program);
     return NULL;
 }

@@ -86,6 +86,12 @@ TEST(a_hidden_mass_moves_as_a_passive_joint_does) {
     test_trial_free(&trial);
 }
 
+TEST(the_disturbance_may_use_a_hidden_rate) {
+    assert_near(
+        final(PUSHED, SETTINGS("plant.states.z.rate=-z + 1", "plant.disturbance=dz"), "dq1"),
+        3 - exp(-2), 1e-5);
+}
+
 TEST(stiff_friction_reaches_its_sliding_speed) {
     /* LuGre with σ₀ = 1e7: in steady sliding, 1 = 0.6 + 4 q̇. */
     assert_near(
@@ -127,7 +133,6 @@ TEST(mistakes_are_named) {
     static const char *const mistakes[][2] = {
         {"plant.states={z: {initial: 1}}", "plant.states.z: lacks 'rate'"},
         {"plant.states={z: {rate: zz}}", "did you mean \"z\""},
-        {"plant.states={u1: {rate: 1}}", "a drive's torque"},
         {"plant.states={z: {rate: 1/z}}", "rate is not finite"},
         {"plant.disturbance=[1, 2]", "give one"},
         {"actuators.lag=-1", "must not be negative"},
@@ -149,6 +154,7 @@ int main(void) {
         cmocka_unit_test(a_limit_may_be_one_sided),
         cmocka_unit_test(a_learner_sees_only_the_torque_that_was_sent),
         cmocka_unit_test(a_hidden_mass_moves_as_a_passive_joint_does),
+        cmocka_unit_test(the_disturbance_may_use_a_hidden_rate),
         cmocka_unit_test(stiff_friction_reaches_its_sliding_speed),
         cmocka_unit_test(a_robot_file_takes_hidden_states_and_random_drives),
         cmocka_unit_test(the_stability_check_includes_lag_and_hidden_states),
