@@ -2,6 +2,7 @@
 
 #include "controllers/matrix.h"
 #include "core/file.h"
+#include "sim/plant/units.h"
 #include "viz/chart/chart.h"
 
 #include <stdlib.h>
@@ -42,18 +43,24 @@ typedef struct sheet {
     viz_figure figure;
     viz_panel panels[MOST_PANELS];
     viz_series series[MOST_PANELS][MOST_SERIES];
-    char notes[MOST_PANELS][LABEL], band_label[LABEL];
+    char quantities[MOST_PANELS][LABEL], notes[MOST_PANELS][LABEL], band_label[LABEL];
 } sheet;
 
-static viz_panel *add_panel(sheet *s, const char *quantity) {
+static const sky_units *units_of(const sheet *s, size_t first_joint, size_t joints) {
+    return sky_units_of(sky_sim_mechanism(s->sim), sky_sim_scenario(s->sim), first_joint, joints);
+}
+
+static viz_panel *add_panel(sheet *s, const char *name, const char *unit) {
     const size_t index = s->figure.count++;
+    char *quantity = s->quantities[index];
+    snprintf(quantity, LABEL, "%.60s%s", name, unit);
     s->panels[index] =
         (viz_panel){.x.label = "time (s)", .y.label = quantity, .series = s->series[index]};
     return &s->panels[index];
 }
 
-static viz_panel *add_column_panel(sheet *s, size_t column) {
-    return add_panel(s, s->layout->columns[column].text);
+static viz_panel *add_column_panel(sheet *s, size_t column, const char *unit) {
+    return add_panel(s, s->layout->columns[column].text, unit);
 }
 
 /* It goes into the latest panel. */
@@ -80,13 +87,14 @@ static void draw_state(sheet *s) {
     for (size_t i = 0; i < layout->states; i++) {
         /* Each joint's position stands beside its velocity. */
         const size_t index = layout->joints ? i / 2 + i % 2 * layout->joints : i;
-        add_column_panel(s, layout->state + index);
+        const sky_units *units = units_of(s, i / 2, 1);
+        add_column_panel(s, layout->state + index, i % 2 ? units->velocity : units->position);
         add_line(s, layout->state + index, layout->joints ? once(s, "state") : NULL, VIZ_BLUE);
         if (layout->joints)
             add_line(s, layout->reference + index, once(s, "reference"), VIZ_INK)->dashed = true;
     }
     for (size_t i = 0; !layout->joints && i < layout->outputs; i++) {
-        add_column_panel(s, layout->reference + i);
+        add_column_panel(s, layout->reference + i, "");
         add_line(s, layout->reference + i, NULL, VIZ_RED);
     }
 }
@@ -111,9 +119,9 @@ static double largest_scored(const sheet *s, size_t column) {
 /* At the scale of d a good learner's band is thinner than a line, so show the miss by itself. */
 static void draw_miss(sheet *s, size_t unknown) {
     const size_t own = s->layout->width + BANDS + PER_UNKNOWN * unknown;
-    char *label = s->notes[s->figure.count];
+    char label[LABEL];
     snprintf(label, LABEL, "%s − μ", s->layout->columns[s->layout->d + unknown].text);
-    viz_panel *panel = add_panel(s, label);
+    viz_panel *panel = add_panel(s, label, units_of(s, unknown, 1)->effort);
     panel->y.max = 1.5 * largest_scored(s, own + SIGNED_MISS);
     panel->y.min = -panel->y.max;
     add_line(s, own + SIGNED_MISS, NULL, VIZ_BLUE)->size = 0.6;
@@ -129,7 +137,7 @@ static void draw_prediction(sheet *s) {
              isnan(coverage) ? "±2σ" : "±2σ, which held d on %.1f%% of scored ticks",
              100 * coverage);
     for (size_t i = 0; i < layout->unknowns; i++) {
-        add_column_panel(s, layout->d + i);
+        add_column_panel(s, layout->d + i, units_of(s, i, 1)->effort);
         if (learns)
             add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW, once(s, "μ ± 2σ"));
         add_line(s, layout->mu + i, once(s, "μ"), VIZ_ORANGE);
@@ -141,14 +149,15 @@ static void draw_prediction(sheet *s) {
 static void draw_torque(sheet *s) {
     s->figure.title = s->layout->joints ? "Applied torque" : "Applied input";
     for (size_t i = 0; i < s->layout->controls; i++) {
-        add_column_panel(s, s->layout->u + i);
+        add_column_panel(s, s->layout->u + i, units_of(s, i, 1)->effort);
         add_line(s, s->layout->u + i, NULL, VIZ_GREEN);
     }
 }
 
 static void add_error_panel(sheet *s, const char *title, const char *quantity,
                             sky_metric coverage) {
-    viz_panel *panel = add_panel(s, quantity);
+    const sky_units *units = units_of(s, 0, s->layout->joints);
+    viz_panel *panel = add_panel(s, quantity, coverage == SKY_TUBE_COVERAGE ? units->error : units->effort);
     panel->title = title;
     panel->y.log = true;
     if (isnan(s->result.metrics[coverage])) return;

@@ -79,12 +79,11 @@ void viz_html_block(FILE *page, viz_block kind, const char *text) {
 
 void viz_html_table(FILE *page, char *const *cells, size_t count, size_t columns, size_t left) {
     fputs("<div class=\"table\"><table>\n<thead>", page);
-    for (size_t i = 0; i < count; i++) {
-        if (i == columns) fputs("</thead>\n<tbody>", page);
-        if (i % columns == 0) fputs("<tr>\n", page);
-        write_element(page, i < columns ? "th" : "td", i % columns < left ? "words" : NULL,
-                      cells[i]);
-        if ((i + 1) % columns == 0) fputs("</tr>", page);
+    for (size_t row = 0; columns && row + columns <= count; row += columns) {
+        fputs(row == columns ? "</thead>\n<tbody><tr>\n" : "<tr>\n", page);
+        for (size_t i = 0; i < columns; i++)
+            write_element(page, row ? "td" : "th", i < left ? "words" : NULL, cells[row + i]);
+        fputs("</tr>", page);
     }
     fputs(count > columns ? "</tbody></table></div>\n" : "</thead></table></div>\n", page);
 }
