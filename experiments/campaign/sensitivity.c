@@ -1,7 +1,7 @@
-/* E[y | x] is fitted by a straight line in each of ∛n bins of equal count, which follows a trend,
- * a U or a threshold alike. Inputs are taken strongest first, and each fit is subtracted from y, so
- * that a strong input's effect is not noise to a weak one. Where inputs depend on each other, the
- * stronger thus gets the share that they have in common. */
+/* E[y | x] is fitted by a straight line in each of 1.3 ∛n bins of equal count, which follows a
+ * trend, a U or a threshold alike. Inputs are taken strongest first, and each fit is subtracted
+ * from y, so that a strong input's effect is not noise to a weak one. Where inputs depend on each
+ * other, the stronger thus gets the share that they have in common. */
 #include "experiments/campaign/sensitivity.h"
 
 #include "experiments/campaign/statistics.h"
@@ -68,7 +68,7 @@ static bool load_input(regression *r, const sky_outcomes *outcomes, size_t input
         if (isnan(r->x[i])) r->x[i] = least;
     distribution seen;
     survey(&seen, r->x, r->count);
-    const size_t bins = (size_t)fmin(cbrt((double)r->count + 0.5), MOST_BINS);
+    const size_t bins = (size_t)fmin(1.3 * cbrt((double)r->count), MOST_BINS);
     for (size_t k = 1; k < bins; k++)
         edges[k - 1] = sky_quantile(seen.sorted, seen.count, (double)k / (double)bins);
     for (size_t i = 0; i < r->count; i++)
@@ -108,7 +108,8 @@ static fitted fit_lines(regression *r, const double *target) {
 }
 
 /* The share of y's variance in r->fit, less what any lines would explain by chance. Its standard
- * error is the delta method's, from each sample's part in that ratio. */
+ * error is the delta method's, from each sample's part in that ratio. That is too small for few
+ * samples; in simulations the square of the usual correction restores 95% from about 100 on. */
 static sky_influence estimate_share(const regression *r, fitted lines) {
     const double n = (double)r->count, left = r->freedom - lines.freedom;
     const double fall = lines.total / r->freedom - (lines.total - lines.explained) / left;
@@ -119,7 +120,7 @@ static sky_influence estimate_share(const regression *r, fitted lines) {
         sky_moments_add(&parts, (explained - share * r->y[i] * r->y[i]) / r->variance);
     }
     const sky_estimate spread = sky_estimate_mean(&parts);
-    const double half = (spread.high - spread.value) * (n - 1) / left;
+    const double half = (spread.high - spread.value) * pow((n - 1) / left, 2);
     const double index = fmin(fmax(share, 0), 1);
     return (sky_influence){0, index, fmax(index - half, 0), fmin(index + half, 1)};
 }

@@ -1,6 +1,7 @@
 #include "tests/cli/campaigns.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define TRIALS "trials small.yaml --no-figures "
 #define LONG_TRIALS TRIALS "--set duration=8 --trials 60 "
@@ -115,6 +116,31 @@ TEST(a_campaign_of_format_1_opens_and_goes_on) {
     assert_string_equal(test_json(summary_in("old"), "[.cases[].finished]"), "[4,4]");
 }
 
+/* Its trials have no rise_time, and those that are added do, however often it is opened. */
+TEST(trials_added_to_an_old_campaign_keep_the_newer_metrics) {
+    assert_status(test_shell("cp -r '%s/tests/data/v1/campaign' older", SOURCE_DIR), 0);
+    const char *resume =
+        "trials older/scenario.yaml --seed 2 --resume --out older --trials 6 --no-figures";
+    assert_status(test_skysim("%s", resume), 0);
+    const char *rows = test_read(test_path("older/trials.csv"));
+    assert_between(test_json_number(summary_in("older"), "[.cases[].rise_time.count] | max"), 1, 3);
+    const test_outcome again = test_skysim("%s", resume);
+    assert_null(strstr(again.err, "damaged"));
+    assert_string_equal(test_read(test_path("older/trials.csv")), rows);
+    const char *columns =
+        test_shell("head -1 '%s/tests/data/v1/campaign/trials.csv' | tr '\\n' ,", SOURCE_DIR).out;
+    assert_memory_equal(rows, columns, strlen(columns));
+}
+
+TEST(a_resumed_campaign_keeps_its_fitted_kernel) {
+    write_small_scenario();
+    const char *campaign = TRIALS "--set learner.kernel=auto --resume --out fitted --trials";
+    assert_contains(test_skysim("%s 2", campaign).err, "kernel");
+    const test_outcome more = test_skysim("%s 3", campaign);
+    assert_status(more, 0);
+    assert_null(strstr(more.err, "kernel"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_campaign_killed_twice_ends_with_the_same_rows_and_figure),
@@ -124,6 +150,8 @@ int main(void) {
         cmocka_unit_test(a_changed_scenario_seed_or_file_is_refused),
         cmocka_unit_test(other_results_are_not_taken_for_a_campaign),
         cmocka_unit_test(a_campaign_of_format_1_opens_and_goes_on),
+        cmocka_unit_test(trials_added_to_an_old_campaign_keep_the_newer_metrics),
+        cmocka_unit_test(a_resumed_campaign_keeps_its_fitted_kernel),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -140,8 +140,8 @@ TEST(unstable_and_impossible_draws_do_not_spoil_the_kernel) {
     for (uint64_t seed = 1; seed <= 4; seed++) {
         sky_error error;
         sky_scenario *fitted = sky_scenario_fit_kernel(scenario, seed, &error);
-        if (!fitted) fail_msg("%s", error.message);
-        assert_between(fitted->learner.kernels.items->signal, 0.5, 30);
+        if (fitted) assert_between(fitted->learner.kernels.items->signal, 0.5, 30);
+        else fail_msg("%s", error.message);
         sky_scenario_destroy(fitted);
     }
     sky_scenario_destroy(scenario);

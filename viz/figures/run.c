@@ -157,7 +157,8 @@ static void draw_torque(sheet *s) {
 static void add_error_panel(sheet *s, const char *title, const char *quantity,
                             sky_metric coverage) {
     const sky_units *units = units_of(s, 0, s->layout->joints);
-    viz_panel *panel = add_panel(s, quantity, coverage == SKY_TUBE_COVERAGE ? units->error : units->effort);
+    viz_panel *panel =
+        add_panel(s, quantity, coverage == SKY_TUBE_COVERAGE ? units->error : units->effort);
     panel->title = title;
     panel->y.log = true;
     if (isnan(s->result.metrics[coverage])) return;

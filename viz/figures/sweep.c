@@ -158,13 +158,14 @@ static viz_panel map_of(heat_map *map, const sky_campaign *campaign, size_t inde
     const size_t cases = sky_plan_cases(plan);
     const size_t first = index / cases * columns * rows * cases + index % cases;
     size_t failed = 0;
-    for (size_t row = 0; row < rows; row++) for (size_t column = 0; column < columns; column++) {
-        const size_t cell = row * columns + column, variant = first + cell * cases;
-        map->medians[cell] = sky_campaign_describe(campaign, variant, SKY_TRACKING_RMS).median;
-        if (!campaign->tallies[variant].failed) continue;
-        map->failed_x[failed] = (double)column + 0.35; /* in the cell's corner */
-        map->failed_y[failed++] = (double)row - 0.3;
-    }
+    for (size_t row = 0; row < rows; row++)
+        for (size_t column = 0; column < columns; column++) {
+            const size_t cell = row * columns + column, variant = first + cell * cases;
+            map->medians[cell] = sky_campaign_describe(campaign, variant, SKY_TRACKING_RMS).median;
+            if (!campaign->tallies[variant].failed) continue;
+            map->failed_x[failed] = (double)column + 0.35; /* in the cell's corner */
+            map->failed_y[failed++] = (double)row - 0.3;
+        }
     map->series[0] =
         (viz_series){.kind = VIZ_HEAT, .count = columns, .rows = rows, .z = map->medians};
     map->series[1] = (viz_series){.kind = VIZ_SCATTER,
