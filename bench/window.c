@@ -40,6 +40,7 @@ static bool prepare(frames *work, viz_host *host, double seconds, sky_error *err
     if (!work->app) return false;
     viz_session *session = viz_app_session(work->app);
     viz_session_advance(session, (uint64_t)(seconds / session->run.scenario->step) + 1);
+    viz_session_wait(session);
     viz_app_show_whole_run(work->app);
     viz_app_draw(work->app);
     return !viz_session_failed(session) || sky_fail(error, "%s", session->status.failure.message);

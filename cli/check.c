@@ -1,11 +1,14 @@
 /* skysim check: validate a scenario, and show its controller, stability and margins. */
 #include "cli/console.h"
+#include "cli/output.h"
 #include "cli/scenario.h"
 #include "controllers/laws/computed_torque.h"
 #include "io/json.h"
+#include "viz/figures/bode.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct findings {
     const sky_sim *sim;
@@ -197,6 +200,20 @@ static bool check_cases(const cli_args *args, const sky_scenario *base, sky_erro
     return valid;
 }
 
+static bool draw_loop(const cli_args *args, const findings *f, sky_error *error) {
+    const sky_scenario *scenario = sky_sim_scenario(f->sim);
+    if (!f->loop.stability.checked)
+        return sky_fail(error, "--out: there is no Bode plot, as %s", f->loop.stability.advice);
+    cli_output output = {0};
+    const bool drawn = cli_output_open(&output, args, false, error) &&
+                       cli_output_record(&output, args, scenario, NULL, 0, error) &&
+                       viz_bode_save(&f->loop, basename(scenario->path), cli_output_path(&output, "bode").text, output.pdf, error) &&
+                       cli_output_publish(&output, error);
+    if (drawn) cli_note(args, "results: %s", output.folder);
+    cli_output_close(&output);
+    return drawn;
+}
+
 static bool report(const cli_args *args, sky_sim *sim, sky_error *error) {
     const uint64_t seed = cli_count(args, &cli_seed_flag, 1);
     findings *f = calloc(1, sizeof *f);
@@ -217,8 +234,9 @@ static bool report(const cli_args *args, sky_sim *sim, sky_error *error) {
         warn_of_draws(&f->draws);
         cli_warn_events(sim, NULL);
     }
+    const bool done = begun && (!cli_has(args, &cli_out_flag) || draw_loop(args, f, error));
     free(f);
-    return begun;
+    return done;
 }
 
 static bool check(const cli_args *args, sky_error *error) {
@@ -241,12 +259,13 @@ const cli_command cli_check_command = {
                "controller's M and b at the initial state, P, the poles, whether the sampled loop "
                "round the true plant is stable along the reference and in other draws, its "
                "margins, and the constants of the bounds. An unstable "
-               "sampled loop is a warning that names the setting at fault. It writes no files.",
+               "sampled loop is a warning that names the setting at fault. It writes no files, "
+"but with --out it draws the loop's Bode plot there.",
     .examples =
         (const char *const[]){"skysim check scenarios/two-link.yaml",
                               "skysim check scenarios/paper.yaml --set controller.kd=150 --json",
                               NULL},
     .flags = (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag,
-                                       &cli_trial_flag, &cli_json_flag, &cli_quiet_flag, NULL},
+                                       &cli_trial_flag, &cli_out_flag, &cli_force_flag, &cli_pdf_flag, &cli_json_flag, &cli_quiet_flag, NULL},
     .run = check,
 };

@@ -3,7 +3,7 @@
 #include "cli/console.h"
 #include "cli/output.h"
 #include "cli/scenario.h"
-#include "io/clock.h"
+
 #include "viz/chart/figure.h"
 #include "viz/live/window.h"
 
@@ -90,15 +90,15 @@ static bool simulate_to(viz_app *app, double seconds, sky_error *error) {
 
 /* The picture of a run that failed is still written: it shows why. */
 static bool take_screenshot(viz_app *app, const cli_args *args, sky_error *error) {
-    const viz_session *session = viz_app_session(app);
-    const char *path = cli_text(args, &screenshot_flag), *ending = strrchr(path, '.');
+    viz_session *session = viz_app_session(app);
+ const char *path = cli_text(args, &screenshot_flag), *ending = strrchr(path, '.');
     if (!ending || strcasecmp(ending, ".png") != 0)
         return sky_refuse(error, "--screenshot %s: the picture is a PNG; end its name with .png",
                           path);
     if (!simulate_to(app, cli_number(args, &at_flag, session->run.scenario->duration), error))
         return false;
-    for (; viz_session_is_working(session); viz_app_update(app))
-        sky_clock_sleep_until(sky_clock_ns() + 10000000);
+    viz_session_wait(session);
+    viz_app_update(app);
     viz_app_show_whole_run(app);
     if (!viz_png_save(viz_app_draw(app), path, error)) return false;
     cli_note(args, "Wrote %s", path);

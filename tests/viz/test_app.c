@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double *kp_of(const test_user *user) { return user->session->status.tuning.kp; }
+static const double *kp_of(const test_user *user) { return test_setting(user, "kp"); }
 
 static uint64_t ticks_of(const test_user *user) {
     return viz_history_ticks(user->session->run.history);
@@ -19,15 +19,15 @@ TEST(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale) {
         test_user user;
         test_user_open(&user, "middle", test_two_joints, scale);
         /* Find the knob by its look, so that drawing and input cannot be wrong together. */
-        test_type(&user, "kp", "10"); /* the middle of 0.1 … 1000 */
-        const viz_rect slider = viz_app_find(user.app, VIZ_SLIDER, viz_app_slider(user.app, "kp"));
+        test_type(&user, "kd", "10"); /* the middle of 0.1 … 1000 */
+        const viz_rect slider = viz_app_find(user.app, VIZ_SLIDER, viz_app_slider(user.app, "kd"));
         const viz_rect knob = test_find_ink(viz_app_draw(user.app), slider, viz_dark.ink).box;
         assert_near(knob.w, 13 * scale, 2);
         assert_near(viz_centre(knob).x, viz_centre(slider).x, 1);
-        test_type(&user, "kp", "77");
-        test_click(&user, VIZ_SLIDER, viz_app_slider(user.app, "kp"));
-        assert_near(kp_of(&user)[0], 10, 0);
-        assert_near(kp_of(&user)[3], 10, 0);
+        test_type(&user, "kd", "77");
+        test_click(&user, VIZ_SLIDER, viz_app_slider(user.app, "kd"));
+        assert_near(test_setting(&user, "kd")[0], 10, 0);
+        assert_near(test_setting(&user, "kd")[3], 10, 0);
         viz_app_destroy(user.app);
     }
 }
@@ -43,14 +43,14 @@ TEST(bad_gains_are_refused_and_unstable_ones_warned_of) {
     assert_int_equal(user.session->run.changes.count, 0);
 
     test_type(&user, "kp", "16"); /* s² + 10 s + 16 = (s + 2)(s + 8) */
-    viz_app_update(user.app);
-    const viz_analysis *analysis = &user.session->analysis;
+    viz_session_wait(user.session);
+    const sky_loop_report *analysis = &user.session->loop;
     assert_true(analysis->stability.stable);
-    assert_int_equal(analysis->pole_count, 4);
-    for (size_t i = 0; i < 4; i++) assert_near(fabs(analysis->real[i] + 5), 3, 1e-9);
+    assert_near(log(analysis->stability.radius) / 0.01, -2, 0.3);
 
     test_type(&user, "kd", "300"); /* kd · step > 2 */
     viz_session_advance(user.session, 500);
+    viz_session_wait(user.session);
     assert_false(analysis->stability.stable);
     assert_int_equal(user.session->status.result.status, SKY_TRIAL_DIVERGED);
     assert_contains(user.session->status.failure.message, "t = ");
@@ -131,7 +131,7 @@ TEST(an_automatic_epsilon_replays_past_the_duration) {
     viz_session_advance(user.session, 50);
     test_type(&user, "kd", "8");
     viz_session_advance(user.session, 250);
-    assert_true(user.session->status.tuning.epsilon[0] > 1);
+    assert_true(test_setting(&user, "epsilon")[0] > 1);
     test_run_repeats_export(&user, NULL);
     viz_app_destroy(user.app);
 }
@@ -218,7 +218,8 @@ TEST(a_paused_window_needs_no_drawing) {
     test_user user;
     test_user_open(&user, "idle", test_two_joints, 1);
     test_press(&user, VIZ_KEY_RIGHT);
-    assert_true(viz_app_update(user.app));
+    viz_session_wait(user.session);
+ assert_true(viz_app_update(user.app));
     viz_app_draw(user.app);
     assert_false(viz_app_update(user.app));
     viz_app_destroy(user.app);

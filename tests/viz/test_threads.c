@@ -92,7 +92,7 @@ TEST(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner) {
     assert_contains(error.message, "still being fitted");
 
     test_wait_for_kernel(&user);
-    assert_near(user.session->status.tuning.kp[0], 30, 0);
+    assert_near(test_setting(&user, "kp")[0], 30, 0);
     viz_session_advance(user.session, 200);
     assert_true(viz_rms_error(user.session->run.history, 2, 3.9) <
                 viz_rms_error(user.session->previous, 2, 3.9) / 5);

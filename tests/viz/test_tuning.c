@@ -3,6 +3,7 @@
 #include "tests/viz/user.h"
 #include "viz/live/ui/strips.h"
 
+#include <complex.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -86,7 +87,7 @@ TEST(the_ensemble_equals_trials_and_keeps_the_band_from_before_a_change) {
     const sky_compliance worst = session->trials.worst;
     test_click(&user, VIZ_WORST, 0);
     assert_int_equal(session->trial, worst.worst_trial);
-    assert_true(viz_session_moves(session) && !viz_session_is_working(session));
+    assert_true(viz_session_moves(session) && session->trials.finished == 12);
     viz_session_advance(user.session, 201);
     assert_near(viz_rms_error(session->run.history, viz_scored_from(session), 4), worst.worst_value,
                 1e-12);
@@ -96,7 +97,7 @@ TEST(a_change_cancels_trials_that_would_take_hours) {
     begin("endless", "{duration: 1e6, trials: 1000, step: 0.01, plant: {mass: [[1]]}, reference: "
                      "1, initial: {q: 0}, learner: {type: none}}");
     test_press(&user, 't');
-    assert_true(user.session->trials.running);
+    assert_true(viz_session_is_working(user.session));
     test_type(&user, "kd", "500"); /* with which each diverges at once */
     test_wait_for_trials(&user);
     assert_int_equal(user.session->trials.failed, 1000);
@@ -115,6 +116,52 @@ TEST(the_band_gets_its_own_plot_once_the_run_has_left_it_behind) {
                 20);
 }
 
+/* A unit mass under sampled PD has L(−1) = −kd · step / 2 and L(z) as below. */
+static double phase_margin(double kp, double kd, double step) {
+    double low = 0.1, high = M_PI / step;
+    double complex loop = 0;
+    for (int round = 0; round < 60; round++) {
+        const double middle = (low + high) / 2;
+        const double complex z = cexp(I * middle * step);
+        loop = kp * step * step * (z + 1) / (2 * (z - 1) * (z - 1)) + kd * step / (z - 1);
+        *(cabs(loop) > 1 ? &low : &high) = middle;
+    }
+    return carg(-loop) * 180 / M_PI;
+}
+
+TEST(margins_and_the_bode_plot_follow_the_sliders) {
+    begin("margins", loaded);
+    const sky_margins *margins = user.session->loop.margins;
+    const viz_rect tab = test_place(&user, VIZ_TAB, VIZ_MARGINS_TAB), chart = {tab.x + 160, tab.y + 82, 160, 12};
+    double crossover[2];
+    for (size_t i = 0; i < 2; i++) {
+        if (i) at(knob_of("kd"), "mousedown 1 mousemove_relative 15 0");
+        test_wait_for_trials(&user); /* with the knob still held */
+        const double kd = value_of("kd", 0);
+        assert_near(margins[0].gain, 2 / (kd * 0.02), 0.01);
+        assert_near(margins[0].phase, phase_margin(50, kd, 0.02), 0.05);
+        assert_near(margins[1].phase, phase_margin(25, kd, 0.02), 0.05);
+        crossover[i] = test_find_ink(viz_app_draw(user.app), chart, viz_dark.colours[VIZ_GREEN]).box.x;
+    }
+    assert_true(crossover[1] > crossover[0] + 5); /* the crossover has moved up */
+}
+
+TEST(sliders_are_those_that_the_law_and_the_estimator_declare) {
+    begin("declared", loaded);
+    assert_int_equal(viz_app_slider(user.app, "alpha"), user.app->sliders.count);
+    test_choose(&user, VIZ_LEARNER_MENU, sky_predictor_find("observer"));
+    viz_session_advance(user.session, 100);
+    test_type(&user, "alpha", "0.5");
+    test_type(&user, "epsilon", "auto");
+    test_type(&user, "epsilon", "off");
+    assert_true(test_setting(&user, "alpha")[1] == 0.5 && isinf(test_setting(&user, "epsilon")[0]));
+    viz_session_advance(user.session, 100);
+    test_press(&user, VIZ_KEY_CONTROL + 'z');
+    assert_true(sky_is_automatic(sky_sim_controller(user.session->run.probe)->law, "epsilon"));
+    viz_session_advance(user.session, 100);
+    test_run_repeats_export(&user, NULL);
+}
+
 TEST(joint_errors_have_their_sign_and_show_together_or_alone) {
     begin("joints", loaded);
     viz_session_advance(user.session, 200);
@@ -127,9 +174,11 @@ TEST(joint_errors_have_their_sign_and_show_together_or_alone) {
     static viz_strip_contents strip;
     viz_strip_fill(user.app, VIZ_JOINT_STRIP, (viz_span){0, 4, 500}, &strip);
     assert_int_equal(strip.panel.count, 2);
-    assert_contains(strip.panel.note, "largest: e2");
+    assert_contains(strip.panel.note, "largest: q2");
+    test_press(&user, VIZ_KEY_UP);
+    assert_true(ink(VIZ_JOINT_STRIP, VIZ_ORANGE) > 50);
     test_press(&user, 'j');
-    assert_true(ink(VIZ_JOINT_STRIP, VIZ_BLUE) == 0 && ink(VIZ_JOINT_STRIP, VIZ_ORANGE) > 50);
+    assert_true(ink(VIZ_JOINT_STRIP, VIZ_BLUE) > 50 && ink(VIZ_JOINT_STRIP, VIZ_ORANGE) == 0);
 }
 
 TEST(scores_leave_out_the_transient_after_a_change) {
@@ -306,7 +355,9 @@ int main(void) {
             the_ensemble_equals_trials_and_keeps_the_band_from_before_a_change, end),
         cmocka_unit_test_teardown(a_change_cancels_trials_that_would_take_hours, end),
         cmocka_unit_test_teardown(the_band_gets_its_own_plot_once_the_run_has_left_it_behind, end),
-        cmocka_unit_test_teardown(joint_errors_have_their_sign_and_show_together_or_alone, end),
+        cmocka_unit_test_teardown(margins_and_the_bode_plot_follow_the_sliders, end),
+cmocka_unit_test_teardown(sliders_are_those_that_the_law_and_the_estimator_declare, end),
+cmocka_unit_test_teardown(joint_errors_have_their_sign_and_show_together_or_alone, end),
         cmocka_unit_test_teardown(scores_leave_out_the_transient_after_a_change, end),
         cmocka_unit_test_teardown(a_parameter_is_fixed_on_release_and_undo_draws_it_again, end),
         cmocka_unit_test_teardown(

@@ -7,12 +7,12 @@
 
 #define NO_DISPLAY "env -u DISPLAY -u WAYLAND_DISPLAY -u SDL_VIDEODRIVER '" SKYSIM "' "
 
-/* Run drive.sh: it drags kp between two places along its slider, pauses, saves and quits. */
+/* Run drive.sh: it drags kd between two places along its slider, pauses, saves and quits. */
 static const char *drive(const char *name, double scale, double from, double to) {
     test_user twin; /* says where the slider is */
     test_user_open(&twin, name, test_two_joints, scale);
     viz_app_draw(twin.app);
-    const viz_rect slider = viz_app_find(twin.app, VIZ_SLIDER, viz_app_slider(twin.app, "kp"));
+    const viz_rect slider = viz_app_find(twin.app, VIZ_SLIDER, viz_app_slider(twin.app, "kd"));
     viz_app_destroy(twin.app);
     assert_status(test_shell("bash '" SOURCE_DIR "/tests/viz/drive.sh' '" SKYSIM "' %s %g %d %d %d",
                              name, scale, (int)(slider.x + from * slider.w),
@@ -21,28 +21,28 @@ static const char *drive(const char *name, double scale, double from, double to)
     return test_format("%s/settings-1.yaml", name);
 }
 
-static double saved_kp(const char *path) {
+static double saved_kd(const char *path) {
     sky_scenario *scenario = sky_scenario_load(test_path(path), NULL, 0, NULL);
     assert_non_null(scenario);
-    const double kp = sky_named_find(scenario->controller.settings, "kp")->items[0];
+    const double kd = sky_named_find(scenario->controller.settings, "kd")->items[0];
     sky_scenario_destroy(scenario);
-    return kp;
+    return kd;
 }
 
 TEST(a_dragged_gain_is_saved_and_runs) {
     test_need_display();
     const char *saved = drive("drag", 1, 0.3, 0.72);
-    const double kp = saved_kp(saved);
-    assert_between(kp, 80, 125); /* three quarters along 0.1 … 1000 */
+    const double kd = saved_kd(saved);
+    assert_between(kd, 80, 125); /* three quarters along 0.1 … 1000 */
     const char *trace = test_trace_of(saved);
     assert_string_equal(trace,
-                        test_trace_of(test_format("drag.yaml --set controller.kp=%.17g", kp)));
+                        test_trace_of(test_format("drag.yaml --set controller.kd=%.17g", kd)));
     assert_string_not_equal(trace, test_trace_of("drag.yaml"));
 }
 
 TEST(at_scale_two_a_click_on_the_middle_gives_the_middle_value) {
     test_need_display();
-    assert_near(saved_kp(drive("dense", 2, 0.5, 0.5)), 10, 0);
+    assert_near(saved_kd(drive("dense", 2, 0.5, 0.5)), 10, 0);
 }
 
 TEST(without_a_display_it_says_what_to_do) {
@@ -80,11 +80,26 @@ TEST(a_screenshot_of_a_diverging_run_is_written_but_fails) {
     assert_true(test_exists(test_path("bad.png")));
 }
 
+TEST(check_draws_a_bode_plot_of_each_input) {
+
+    test_write("two.yaml", "{step: 0.01, plant: {mass: [[1, 0], [0, 1]]}, reference: 0, learner: {type: none}, "
+                           "controller: {kp: 25, kd: [10, 40], epsilon: off}}");
+    for (int round = 0; round < 2; round++)
+        assert_status(test_skysim("check two.yaml --out loop --force"), 0);
+    assert_true(test_exists(test_path("loop/bode.svg")));
+    cairo_surface_t *image = cairo_image_surface_create_from_png(test_path("loop/bode.png"));
+    const viz_rect all = {0, 0, cairo_image_surface_get_width(image), cairo_image_surface_get_height(image)};
+    for (size_t input = 0; input < 2; input++)
+        assert_true(test_find_ink(image, all, viz_light.colours[viz_palette(input)]).count > 2000);
+    cairo_surface_destroy(image);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_dragged_gain_is_saved_and_runs),
         cmocka_unit_test(at_scale_two_a_click_on_the_middle_gives_the_middle_value),
-        cmocka_unit_test(without_a_display_it_says_what_to_do),
+        cmocka_unit_test(check_draws_a_bode_plot_of_each_input),
+cmocka_unit_test(without_a_display_it_says_what_to_do),
         cmocka_unit_test(every_shipped_scenario_has_a_screenshot),
         cmocka_unit_test(a_screenshot_of_a_diverging_run_is_written_but_fails),
     };

@@ -121,6 +121,13 @@ void test_press(test_user *user, int key) {
     send_key(user, key);
 }
 
+const double *test_setting(const test_user *user, const char *name) {
+    sky_current_setting now = {0};
+    for (size_t i = 0; !now.setting || strcmp(now.setting->name, name) != 0; i++)
+        assert_true(sky_controller_setting(sky_sim_controller(user->session->run.probe), i, &now));
+    return now.numbers;
+}
+
 viz_rect test_place(test_user *user, viz_control control, size_t index) {
     refresh(user);
     const viz_rect place = viz_app_find(user->app, control, index);

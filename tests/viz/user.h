@@ -33,6 +33,9 @@ void test_need_display(void);
 /* Run xdotool commands, and let the window take them in. */
 void test_xdotool(test_user *user, const char *commands);
 
+/* The present values of one of the law's or the estimator's settings. */
+const double *test_setting(const test_user *user, const char *name);
+
 /* Where a control lies now, in the picture's pixels. It must be shown. */
 viz_rect test_place(test_user *user, viz_control control, size_t index);
 
@@ -43,7 +46,7 @@ void test_type(test_user *user, const char *slider, const char *text);
 
 void test_choose(test_user *user, viz_menu menu, size_t item);
 
-/* Wait until the trials in the background have ended. */
+/* Wait until the trials and the margins have been worked out. */
 void test_wait_for_trials(test_user *user);
 
 /* Wait until the simulation's own thread has reached this many ticks, or has failed. */

@@ -68,8 +68,8 @@ bool viz_app_update(viz_app *app) {
     sky_error error;
     if (!viz_session_finish_fit(app->session, false, &error))
         viz_complain(app, "Not started; the run goes on.", &error);
-    viz_fit_to_run(app);
     if (viz_session_update(app->session)) app->stale = true;
+    viz_fit_to_run(app);
     if (app->message.until_ns && sky_clock_ns() > app->message.until_ns) {
         app->message = (viz_message){0};
         app->stale = true;
@@ -114,21 +114,15 @@ static void finish_typing(viz_app *app) {
     const viz_region edited = app->ui.editing;
     app->ui.editing = (viz_region){0};
     if (!edited.control || !app->ui.typed[0]) return;
-    const bool trial = edited.control == VIZ_TRIAL_VALUE;
-    double value = 0;
+    const char *typed = app->ui.typed;
+    double trial = 0;
     sky_error error;
-    if (!sky_number_parse(app->ui.typed, &value) ||
-        (trial && !(value >= 0 && value < 1e15 && value == floor(value)))) {
-        sky_error_set(&error, SKY_BAD_INPUT, "",
-                      trial ? "'%s' is not a trial; they count from 0"
-                            : "'%s' is not a number; write one like 12.5 or 1e-3",
-                      app->ui.typed);
-        viz_complain(app, "Not changed", &error);
-    } else if (trial) viz_start_trial(app, (uint64_t)value);
-    else {
+    if (edited.control == VIZ_VALUE) {
         viz_slider_grab(&app->sliders, edited.index);
-        viz_after_change(app, viz_slider_type(&app->sliders, value, app->session, &error), &error);
-    }
+        viz_after_change(app, viz_slider_type(&app->sliders, typed, app->session, &error), &error);
+    } else if (sky_number_parse(typed, &trial) && trial >= 0 && trial < 1e15 && trial == floor(trial))
+        viz_start_trial(app, (uint64_t)trial);
+    else viz_after_change(app, sky_refuse(&error, "'%s' is not a trial; they count from 0", typed), &error);
 }
 
 static void type_key(viz_app *app, int key) {
@@ -193,9 +187,8 @@ static void grab_slider(viz_app *app, viz_region region) {
 
 static void press(viz_app *app, bool twice) {
     const viz_region region = app->ui.hovered;
-    const size_t runs = app->runs;
     finish_typing(app);
-    if (app->runs != runs) return; /* what was under the pointer belonged to the run before */
+    if (app->ui.region_count == 0) return; /* a new run: what was under the pointer is gone */
     if ((app->menu && region.control != VIZ_MENU_ITEM) || app->help) {
         app->menu = VIZ_NO_MENU;
         app->help = false;
@@ -225,7 +218,7 @@ static void turn_wheel(viz_app *app, double turns) {
     else if (region.control == VIZ_SCENE) viz_scene_zoom(&app->scene, pow(0.9, turns));
     else if (region.control == VIZ_SLIDER) {
         viz_slider_grab(&app->sliders, region.index);
-        move_slider(app, viz_slider_place(&app->sliders, region.index) + turns / 100);
+        move_slider(app, viz_slider_place(&app->sliders, region.index) + turns * viz_slider_notch(&app->sliders, region.index));
         release_slider(app);
     } else if (viz_inside(viz_region_find(&app->ui, VIZ_SIDEBAR, 0), app->ui.pointer))
         scroll(app, -40 * turns);

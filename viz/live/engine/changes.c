@@ -4,12 +4,32 @@
 #include "io/yaml/document.h"
 #include "viz/chart/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 double viz_rounded(double value, int digits) {
     sky_number_parse(viz_format("%.*e", digits - 1, value).text, &value);
     return value;
+}
+
+viz_yaml viz_write_values(const double *values, size_t n, bool matrix) {
+    bool full = false, equal = true;
+    const size_t stride = matrix ? n + 1 : 1;
+    for (size_t i = 0; i < (matrix ? n * n : n); i++) {
+        if (i % stride) full = full || values[i] != 0;
+        else equal = equal && values[i] == values[0];
+    }
+    const size_t count = full ? n * n : equal ? 1 : n;
+    viz_yaml written;
+    char *end = stpcpy(written.text, full ? "[[" : count > 1 ? "[" : "");
+    for (size_t i = 0; i < count; i++) {
+        if (i) end = stpcpy(end, i % n ? ", " : "], [");
+        const double value = values[full ? i : i * stride];
+        end = stpcpy(end, isinf(value) ? "off" : sky_number_format(value).text);
+    }
+    stpcpy(end, full ? "]]" : count > 1 ? "]" : "");
+    return written;
 }
 
 bool viz_settings_put(viz_settings *settings, const char *key, const char *value,
@@ -25,9 +45,16 @@ bool viz_settings_put(viz_settings *settings, const char *key, const char *value
     return true;
 }
 
-void viz_settings_free(viz_settings *settings) {
-    while (settings->count) free(settings->items[--settings->count]);
+void viz_settings_drop(viz_settings *settings, const char *prefix) {
+    size_t kept = 0;
+    for (size_t i = 0; i < settings->count; i++) {
+        if (strncmp(settings->items[i], prefix, strlen(prefix)) == 0) free(settings->items[i]);
+        else settings->items[kept++] = settings->items[i];
+    }
+    settings->count = kept;
 }
+
+void viz_settings_free(viz_settings *settings) { viz_settings_drop(settings, ""); }
 
 sky_scenario *viz_settings_apply(const viz_settings *settings, const sky_scenario *scenario,
                                  const char *case_name, sky_error *error) {
@@ -78,10 +105,10 @@ void viz_event_log_add(viz_event_log *log, double at, const char *name, const ch
     log->count++;
 }
 
-sky_scenario *viz_event_log_apply(const viz_event_log *log, const sky_scenario *scenario,
+sky_scenario *viz_with_events(const sky_scenario *scenario, const char *events,
                                   sky_error *error) {
     char *setting = NULL;
-    if (asprintf(&setting, "events=[%s]", log->text ? log->text : "") < 0)
+    if (asprintf(&setting, "events=[%s]", events ? events : "") < 0)
         return (void)sky_out_of_memory(error), NULL;
     sky_scenario *varied = sky_scenario_vary(scenario, NULL, (const char *[]){setting}, 1, error);
     free(setting);

@@ -3,6 +3,7 @@
 #ifndef VIZ_CHANGES_H
 #define VIZ_CHANGES_H
 
+#include "controllers/controller.h"
 #include "sim/scenario/scenario.h"
 
 enum {
@@ -11,6 +12,17 @@ enum {
     VIZ_MAX_CHANGED_NUMBERS = 100000, /* with the above, well within what a scenario may hold */
 };
 
+typedef struct viz_yaml {
+    char text[28 * SKY_MAX_STATES * SKY_MAX_STATES];
+} viz_yaml;
+
+/* The shortest way to write values [n], or [n][n] of a matrix: a number, a list or all rows. */
+viz_yaml viz_write_values(const double *values, size_t n, bool matrix);
+
+static inline viz_yaml viz_write_setting(const sky_current_setting *now) {
+    return viz_write_values(now->numbers, now->size, sky_is_matrix(now->setting));
+}
+
 /* Start as {0}. */
 typedef struct viz_settings {
     size_t count;
@@ -18,6 +30,7 @@ typedef struct viz_settings {
 } viz_settings;
 
 bool viz_settings_put(viz_settings *settings, const char *key, const char *value, sky_error *error);
+void viz_settings_drop(viz_settings *settings, const char *prefix); /* the keys that start with it */
 void viz_settings_free(viz_settings *settings);
 
 /* The scenario with a case (NULL for none) and then the settings. */
@@ -40,9 +53,8 @@ typedef struct viz_event_log {
 
 void viz_event_log_add(viz_event_log *log, double at, const char *name, const char *value);
 
-/* The scenario with these events in place of its own. */
-sky_scenario *viz_event_log_apply(const viz_event_log *log, const sky_scenario *scenario,
-                                  sky_error *error);
+/* The scenario with these events, written as in the log, in place of its own. */
+sky_scenario *viz_with_events(const sky_scenario *scenario, const char *events, sky_error *error);
 
 /* To so many significant digits. */
 double viz_rounded(double value, int digits);

@@ -55,29 +55,40 @@ bool viz_save_settings(const viz_session *session, viz_saved *saved, sky_error *
 
 /* ---- The scenario with which `skysim run` repeats a live run ---- */
 
-/* The default domain and an automatic ε come from the reference over the duration. A longer run
+/* The default domain and automatic settings come from the reference over the duration. A longer run
  * would choose others, so it is told those of `sim`, which follows the live run's events. */
-static void pin_domain_and_epsilon(const sky_sim *sim, FILE *stream) {
-    fputs("bounds.domain=[", stream);
+static bool lengthen(const sky_sim *sim, double duration, viz_settings *settings, sky_error *error) {
+    char domain[64 * SKY_MAX_INPUTS], *end = stpcpy(domain, "[");
     for (size_t i = 0; i < sky_sim_layout(sim)->inputs; i++) {
         double range[2];
         sky_sim_domain(sim, i, range);
-        fprintf(stream, "[%s, %s], ", sky_number_format(range[0]).text,
-                sky_number_format(range[1]).text);
+        end += sprintf(end, "[%s, %s],", sky_number_format(range[0]).text, sky_number_format(range[1]).text);
     }
-    fputs("]\n", stream);
-    if (sky_sim_tuning(sim)->automatic_epsilon)
-        fprintf(stream, "controller.epsilon=%s\n",
-                sky_number_format(sky_sim_tuning(sim)->epsilon[0]).text);
+    stpcpy(end, "]");
+    sky_current_setting now;
+    for (size_t i = 0; sky_controller_setting(sky_sim_controller(sim), i, &now); i++)
+        if (now.automatic && !viz_settings_put(settings, viz_format("%s.%s", now.section, now.setting->name).text, viz_write_setting(&now).text, error))
+            return false;
+    return viz_settings_put(settings, "bounds.domain", domain, error) &&
+           viz_settings_put(settings, "duration", sky_number_format(duration).text, error);
+}
+
+static void pin_automatic(const sky_sim *sim, double at, FILE *stream) {
+    sky_current_setting now;
+    for (size_t i = 0; sky_controller_setting(sky_sim_controller(sim), i, &now); i++)
+        if (now.automatic)
+            fprintf(stream, "{at: %s, %s: %s}, ", sky_number_format(at).text, now.setting->name, viz_write_setting(&now).text);
 }
 
 /* The user's change came before its tick began, and so before the scenario's events of that tick,
- * which are moved onto the tick to say so. `sim` is NULL unless ε must be pinned. */
-static void merge_events(const sky_scenario *own, const sky_scenario *made, sky_sim *sim,
-                         FILE *stream) {
+ * which are moved onto the tick to say so. `sim` is NULL unless the run is lengthened. */
+static char *merge_events(const sky_scenario *own, const sky_scenario *made, sky_sim *sim) {
     const sky_event *mine = own->events.items, *theirs = made->events.items;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream) return NULL;
     double at = 0;
-    fputs("events=[", stream);
     for (size_t i = 0, j = 0; i < own->events.count || j < made->events.count;) {
         const bool own_first =
             j == made->events.count ||
@@ -86,48 +97,33 @@ static void merge_events(const sky_scenario *own, const sky_scenario *made, sky_
         event.at = at = fmax(event.at, at);
         sky_event_write(&event, stream);
         fputs(", ", stream);
-        if (sim && sky_event_changes_law(&event) && sky_sim_apply(sim, &event, NULL) &&
-            sky_sim_tuning(sim)->automatic_epsilon)
-            fprintf(stream, "{at: %s, epsilon: %s}, ", sky_number_format(at).text,
-                    sky_number_format(sky_sim_tuning(sim)->epsilon[0]).text);
+        if (sim && sky_sim_apply(sim, &event, NULL) && (event.settings.count || event.learner.text))
+            pin_automatic(sim, at, stream);
     }
-    fputs("]\n", stream);
+    return fclose(stream) == 0 ? text : (free(text), NULL);
 }
 
-/* Write the replay's settings, one to a line. */
-static bool write_replay(const viz_session *session, FILE *stream, sky_error *error) {
+static sky_scenario *replay_scenario(const viz_session *session, sky_error *error) {
     const viz_run *run = &session->run;
-    sky_scenario *made = viz_event_log_apply(&run->changes, run->scenario, error);
+    viz_settings settings = {0};
+    sky_scenario *made = viz_with_events(run->scenario, run->changes.text, error);
     sky_sim *sim = NULL;
     bool ready = made != NULL;
     if (ready && viz_history_ticks(run->history) > run->scenario->ticks) {
         sim = sky_sim_create_with(run->scenario, &(sky_sim_options){.no_learner = true}, error);
-        ready = sim && sky_sim_begin(sim, session->host->seed, session->trial, error);
-        fprintf(stream, "duration=%s\n",
-                sky_number_format(viz_tidy_time(viz_history_end(run->history))).text);
-        if (ready) pin_domain_and_epsilon(sim, stream);
+        ready = sim && sky_sim_begin(sim, session->host->seed, session->trial, error) &&
+                lengthen(sim, viz_tidy_time(viz_history_end(run->history)), &settings, error);
     }
-    if (ready) merge_events(run->scenario, made, sim, stream);
+    char *events = ready ? merge_events(run->scenario, made, sim) : NULL;
+    if (ready && !events) ready = sky_out_of_memory(error);
+    sky_scenario *longer = ready ? viz_settings_apply(&settings, run->scenario, NULL, error) : NULL;
+    sky_scenario *replay = longer ? viz_with_events(longer, events, error) : NULL;
+    free(events);
+    viz_settings_free(&settings);
     sky_sim_destroy(sim);
+    sky_scenario_destroy(longer);
     sky_scenario_destroy(made);
-    return ready;
-}
-
-static sky_scenario *replay_scenario(const viz_session *session, sky_error *error) {
-    char *text = NULL, *rest = NULL;
-    size_t size = 0, count = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream) return (void)sky_out_of_memory(error), NULL;
-    bool ready = write_replay(session, stream, error);
-    if (fclose(stream) != 0) ready = sky_out_of_memory(error);
-    const char *settings[4];
-    while (ready && count < SKY_COUNT(settings) &&
-           (settings[count] = strtok_r(count ? NULL : text, "\n", &rest)))
-        count++;
-    sky_scenario *scenario =
-        ready ? sky_scenario_vary(session->run.scenario, NULL, settings, count, error) : NULL;
-    free(text);
-    return scenario;
+    return replay;
 }
 
 /* ---- The export ---- */

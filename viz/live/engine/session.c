@@ -1,5 +1,7 @@
 #include "viz/live/engine/session.h"
 
+#include "io/clock.h"
+
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -7,15 +9,6 @@
 #include <string.h>
 
 /* ---- Following the run ---- */
-
-static void analyse(viz_session *session) {
-    viz_analysis *analysis = &session->analysis;
-    sky_sim *probe = session->run.probe;
-    *analysis = (viz_analysis){.current = true, .stability = sky_sim_stability(probe, 1)};
-    if (!sky_sim_controller(probe)) return;
-    analysis->pole_count = 2 * sky_sim_layout(probe)->joints;
-    sky_controller_poles(sky_sim_controller(probe), analysis->real, analysis->imaginary);
-}
 
 /* A drag is many changes to one setting in a row: only its latest keeps a mark. */
 static void add_mark(viz_run *run, double at, const char *label) {
@@ -40,7 +33,7 @@ static viz_label describe(const sky_event *event) {
 static void pass_event(viz_session *session, const sky_event *event, double at, const char *label) {
     add_mark(&session->run, at, label);
     sky_sim_apply(session->run.probe, event, NULL);
-    if (sky_event_changes_law(event)) session->analysis.current = false;
+    if (!event->push.count || sky_event_changes_law(event)) session->loop_current = false;
 }
 
 static void collect(viz_session *session) {
@@ -78,14 +71,46 @@ sky_scenario *viz_session_scenario(const viz_session *session, sky_error *error)
     return viz_settings_apply(&session->settings, session->run.scenario, NULL, error);
 }
 
+/* The run's scenario with one event, which sets all as it is now. */
+static sky_scenario *present_scenario(const viz_run *run) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream) return NULL;
+    const sky_tuning *tuning = sky_sim_tuning(run->probe);
+    fprintf(stream, "{at: 0, learner: %s, learning: %s, hold_compensation: %s", sky_predictor_names[tuning->predictor],
+            tuning->learning ? "true" : "false", tuning->hold_compensation ? "true" : "false");
+    sky_current_setting now;
+    for (size_t i = 0; sky_controller_setting(sky_sim_controller(run->probe), i, &now); i++)
+        fprintf(stream, ", %s: %s", now.setting->name, now.automatic ? "auto" : viz_write_setting(&now).text);
+    fputc('}', stream);
+    sky_scenario *scenario = fclose(stream) == 0 ? viz_with_events(run->scenario, text, NULL) : NULL;
+    free(text);
+    return scenario;
+}
+
 /* Settings that wait for a kernel have no trials yet. */
-static bool follow_ensemble(viz_session *session) {
+static bool follow_workers(viz_session *session) {
+    const uint64_t seed = session->host->seed;
+    if (!session->loop_current)
+        viz_worker_ask(session->analyst, (viz_request){present_scenario(&session->run), seed, session->trial});
     if (!session->ensemble_current) {
         const bool wanted = session->ensemble_on && !session->fit;
-        viz_ensemble_run(session->ensemble, wanted ? viz_session_scenario(session, NULL) : NULL);
-        session->ensemble_current = true;
+        viz_worker_ask(session->ensemble, (viz_request){wanted ? viz_session_scenario(session, NULL) : NULL, seed, 0});
     }
-    return viz_ensemble_collect(session->ensemble, &session->trials);
+    session->loop_current = session->ensemble_current = true;
+    const bool margins = viz_worker_collect(session->analyst, &session->loop);
+    return viz_worker_collect(session->ensemble, &session->trials) || margins;
+}
+
+bool viz_session_is_working(const viz_session *session) {
+    return session->fit || !session->loop_current || !session->ensemble_current ||
+           viz_worker_is_busy(session->ensemble) || viz_worker_is_busy(session->analyst);
+}
+
+void viz_session_wait(viz_session *session) {
+    for (; !session->fit && viz_session_is_working(session); viz_session_update(session))
+        sky_clock_sleep_until(sky_clock_ns() + 2000000);
 }
 
 /* The settings have changed. Those in the middle of a drag are not worth comparing with, and a few
@@ -110,8 +135,8 @@ bool viz_session_update(viz_session *session) {
     collect(session);
     const bool ticked = viz_history_ticks(session->run.history) != before;
     if (ticked && !session->paused) measure_pace(session);
-    if (!session->analysis.current) analyse(session);
-    return follow_ensemble(session) || ticked || viz_session_failed(session) != had_failed;
+    
+    return follow_workers(session) || ticked || viz_session_failed(session) != had_failed;
 }
 
 void viz_session_pace(viz_session *session, bool paused, double speed) {
@@ -209,7 +234,7 @@ static bool replace_run(viz_session *session, viz_start *start, sky_error *error
     session->run = run;
     session->trial = start->trial;
     session->runs++;
-    session->analysis.current = false;
+    session->loop_current = false;
     collect(session);
     session->run.has_bounds = !session->status.why_no_bounds;
     viz_session_pace(session, session->paused, session->speed);
@@ -294,7 +319,7 @@ static bool change_now(viz_session *session, viz_change change, sky_error *error
     viz_run *run = &session->run;
     viz_event_log one = {0};
     viz_event_log_add(&one, 0, change.event, change.value);
-    sky_scenario *holder = one.count ? viz_event_log_apply(&one, session->run.scenario, error)
+    sky_scenario *holder = one.count ? viz_with_events(run->scenario, one.text, error)
                                      : ((void)sky_out_of_memory(error), NULL);
     double at = 0;
     const bool applied = holder && viz_runner_apply(run->runner, holder->events.items, &at, error);
@@ -335,6 +360,8 @@ bool viz_session_change(viz_session *session, viz_change change, sky_error *erro
     if (!(change.event ? change_now : change_and_restart)(session, change, error)) return false;
     if (change.before) note_undo(session, change);
     if (!change.key) return true;
+    /* A learner that takes over starts with the settings of the run's scenario. */
+    if (change.event && strcmp(change.key, "learner.type") == 0) viz_settings_drop(&session->settings, "learner.");
     outdate_ensemble(session, change.before != NULL);
     return viz_settings_put(&session->settings, change.key, change.value, error);
 }
@@ -378,8 +405,9 @@ viz_session *viz_session_create(viz_host *host, sky_error *error) {
     session->ensemble_on = host->ensemble;
     session->paused = true;
     session->speed = 1;
-    session->ensemble = viz_ensemble_create(host->seed, error);
-    if (!session->ensemble || !viz_session_reload(session, error) ||
+    session->ensemble = viz_worker_create(&viz_ensemble_task, error);
+    session->analyst = viz_worker_create(&viz_margins_task, error);
+    if (!session->ensemble || !session->analyst || !viz_session_reload(session, error) ||
         !viz_session_finish_fit(session, true, error))
         return viz_session_destroy(session), NULL;
     viz_session_update(session);
@@ -388,7 +416,8 @@ viz_session *viz_session_create(viz_host *host, sky_error *error) {
 
 void viz_session_destroy(viz_session *session) {
     if (!session) return;
-    viz_ensemble_destroy(session->ensemble);
+    viz_worker_destroy(session->ensemble);
+    viz_worker_destroy(session->analyst);
     if (session->fit) {
         pthread_join(session->fit->thread, NULL);
         drop_start(session->fit);

@@ -5,8 +5,8 @@
 
 #include "viz/chart/text.h"
 #include "viz/live/engine/changes.h"
-#include "viz/live/engine/ensemble.h"
 #include "viz/live/engine/runner.h"
+#include "viz/live/engine/tasks.h"
 
 /* What the window asks of the program around it. To give it data, make it the first member of your
  * struct. */
@@ -39,8 +39,8 @@ typedef struct viz_mark {
 typedef struct viz_run {
     sky_scenario *scenario;
     viz_runner *runner;
-    /* A second simulation that gets the same changes but never ticks. It answers what would hold up
-     * the running one. */
+    /* A second simulation that gets the same changes but never ticks. The window reads its
+     * settings and plant from it, without holding up the running one. */
     sky_sim *probe;
     bool has_bounds; /* at the start, which decides the trace's columns */
     viz_history *history;
@@ -50,13 +50,6 @@ typedef struct viz_run {
     size_t passed_events;          /* of the scenario's own */
     bool marked_payload;
 } viz_run;
-
-typedef struct viz_analysis {
-    bool current;
-    sky_stability stability;
-    size_t pole_count; /* 0 under the user's own law */
-    double real[SKY_MAX_STATES], imaginary[SKY_MAX_STATES];
-} viz_analysis;
 
 /* A run's error, kept for comparison. */
 typedef struct viz_pin {
@@ -87,10 +80,11 @@ typedef struct viz_session {
     viz_start *fit;        /* the next run, while it waits for its kernel; else NULL */
     viz_pin pins[VIZ_MAX_PINS];
     viz_status status;
-    viz_analysis analysis;
+    
 
-    viz_ensemble *ensemble;
-    bool ensemble_on, ensemble_current;
+    viz_worker *ensemble, *analyst;
+    bool ensemble_on, ensemble_current, loop_current; /* current: it was asked since the last change */
+    sky_loop_report loop;
     viz_summary trials, trials_before; /* at the current settings, and before the last change */
 
     bool paused;
@@ -158,9 +152,10 @@ bool viz_session_finish_fit(viz_session *session, bool wait, sky_error *error);
 void viz_session_switch_ensemble(viz_session *session, bool on);
 
 /* Whether results are on their way, though the run may be paused. */
-static inline bool viz_session_is_working(const viz_session *session) {
-    return session->fit || session->trials.running || !session->ensemble_current;
-}
+bool viz_session_is_working(const viz_session *session);
+
+/* Wait for the ensemble and the margins. */
+void viz_session_wait(viz_session *session);
 
 /* Keep the run so far, under a label. */
 bool viz_session_pin(viz_session *session, const char *label, sky_error *error);

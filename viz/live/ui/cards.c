@@ -173,7 +173,7 @@ static void draw_map(viz_app *app, viz_rect rest) {
 }
 
 void viz_draw_cards(viz_app *app, viz_rect column, double lower) {
-    static const char *const tabs[VIZ_TAB_COUNT] = {"Poles", "Learned"};
+    static const char *const tabs[VIZ_TAB_COUNT] = {"Margins", "Poles", "Learned"};
     if (column.h - lower > 100)
         draw_mechanism(app, viz_cut_top(&column, column.h - lower - VIZ_GAP, VIZ_GAP));
     if (column.h < 200) return;
@@ -182,6 +182,7 @@ void viz_draw_cards(viz_app *app, viz_rect column, double lower) {
     for (viz_tab tab = 0; tab < VIZ_TAB_COUNT; tab++)
         viz_button(&app->ui, VIZ_TAB, tab, viz_cut_left(&row, width, 4), tabs[tab],
                    tab == app->tab);
-    if (app->tab == VIZ_POLES_TAB) viz_draw_poles(app, rest);
+    if (app->tab == VIZ_MARGINS_TAB) viz_draw_margins(app, rest);
+    else if (app->tab == VIZ_POLES_TAB) viz_draw_poles(app, rest);
     else draw_map(app, rest);
 }

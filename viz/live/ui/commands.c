@@ -32,9 +32,16 @@ void viz_complain(viz_app *app, const char *what, const sky_error *error) {
 
 void viz_fit_to_run(viz_app *app) {
     const viz_session *session = app->session;
-    if (app->runs == session->runs) return;
+    const sky_predictor predictor = sky_sim_tuning(session->run.probe)->predictor;
+    if (app->runs == session->runs && app->predictor == predictor) return;
     const bool afresh = app->loads != session->loads;
     viz_sliders_list(&app->sliders, session, afresh);
+    app->predictor = predictor;
+    app->ui.editing = app->ui.held = app->ui.hovered = (viz_region){0};
+    app->ui.region_count = 0;
+    app->stale = true;
+    if (app->runs == session->runs) return;
+
     if (afresh) viz_scene_refit(&app->scene);
     if (afresh) viz_view_follow(&app->view, session);
     app->runs = session->runs;
@@ -49,9 +56,6 @@ void viz_fit_to_run(viz_app *app) {
     app->mapped_ns = 0;
     app->view.following = !app->view.measuring;
     app->menu = VIZ_NO_MENU;
-    app->ui.editing = app->ui.held = app->ui.hovered = (viz_region){0};
-    app->ui.region_count = 0;
-    app->stale = true;
 }
 
 void viz_after_change(viz_app *app, bool made, const sky_error *error) {
@@ -181,11 +185,11 @@ static void dismiss(viz_app *app) {
 }
 
 /* A scenario that began without a learner may have no kernel, and fitting one takes a new run. */
-static void switch_learner(viz_app *app, size_t predictor) {
+static void switch_learner(viz_app *app, sky_predictor predictor) {
     const char *name = sky_predictor_names[predictor];
     const sky_learner_settings *learner = &app->session->run.scenario->learner;
     const bool now =
-        predictor >= SKY_PREDICTOR_NONE || learner->kernels.count || learner->model.text;
+        !sky_is_gp(predictor) || learner->kernels.count || learner->model.text;
     change(app, (viz_change){"learner.type", now ? "learner" : NULL, name, name,
                              sky_predictor_names[app->session->status.tuning.predictor]});
 }
@@ -207,7 +211,7 @@ static void choose(viz_app *app, size_t item) {
     if (menu == VIZ_CASE_MENU) {
         const char *name = item ? app->session->file->cases.items[item - 1].text : NULL;
         after_start(app, viz_session_pick_case(app->session, name, &error), &error);
-    } else if (menu == VIZ_LEARNER_MENU) switch_learner(app, item);
+    } else if (menu == VIZ_LEARNER_MENU) switch_learner(app, (sky_predictor)item);
     else if (menu == VIZ_JOINT_MENU) select_joint(app, item);
     else app->map.inputs[menu == VIZ_MAP_Y_MENU] = item;
 }

@@ -13,7 +13,7 @@ void viz_complain(viz_app *app, const char *what, const sky_error *error);
 /* Tell the user if a change was refused, and else take down an earlier refusal. */
 void viz_after_change(viz_app *app, bool made, const sky_error *error);
 
-/* If a new run has begun, whose plant may be another, fit the rest to it. */
+/* If a new run has begun, or another learner, fit the rest to it. */
 void viz_fit_to_run(viz_app *app);
 
 #endif

@@ -156,7 +156,7 @@ static viz_rect draw_notice(viz_app *app, viz_rect *rest, viz_colour colour, con
 
 static void draw_messages(viz_app *app, viz_rect *rest) {
     const viz_session *session = app->session;
-    const sky_stability *stability = &session->analysis.stability;
+    const sky_stability *stability = &session->loop.stability;
 
     char text[sizeof app->message.text];
     if (viz_session_failed(session)) {
@@ -164,8 +164,8 @@ static void draw_messages(viz_app *app, viz_rect *rest) {
                  session->status.failure.message);
         draw_notice(app, rest, VIZ_RED, text);
     }
-    if (stability->checked && !stability->stable) {
-        snprintf(text, sizeof text, "With these gains the sampled loop is unstable.\n%s",
+    if (stability->checked && !stability->stable && !stability->local) {
+        snprintf(text, sizeof text, "With these settings the sampled loop is unstable.\n%s",
                  stability->advice);
         draw_notice(app, rest, VIZ_ORANGE, text);
     }
@@ -244,7 +244,7 @@ bool viz_is_enabled(const viz_app *app, viz_control control) {
     case VIZ_FREEZE:
     case VIZ_CLEAR:
         return alive && predictor != SKY_PREDICTOR_NONE && predictor != SKY_PREDICTOR_PERFECT;
-    case VIZ_HOLD: return sky_sim_controller(session->run.probe) != NULL;
+    case VIZ_HOLD: return viz_layout(app)->joints > 0;
     case VIZ_BOUNDS: return app->view.bounds || !session->status.why_no_bounds;
     case VIZ_PREVIOUS_TRIAL: return session->trial > 0;
     case VIZ_WORST: return session->trials.finished > 0;
@@ -267,7 +267,7 @@ void viz_draw_frame(viz_app *app) {
     viz_rect side = viz_cut_right(&rest, round(0.27 * app->ui.page.w), VIZ_GAP);
     viz_draw_scores(app, &rest);
     viz_draw_plots(app, rest);
-    const double lower = round(0.56 * side.h);
+    const double lower = round(0.6 * side.h);
     draw_messages(app, &side);
     viz_draw_cards(app, side, lower);
 

@@ -5,19 +5,6 @@
 static const double HEAD = 22, TILES = 42, REQUIREMENT = 22;
 enum { MOST_REQUIREMENTS = 8 }; /* more would leave the plots no room */
 
-static void draw_tile(viz_app *app, viz_rect tile, const char *name, const char *value,
-                      const char *unit) {
-    const viz_canvas *canvas = &app->ui.canvas;
-    viz_font font = viz_plain(17, VIZ_INK, VIZ_LEFT);
-    font.bold = true;
-    const viz_point at = {tile.x, tile.y + 13};
-    const double width = viz_text(canvas, font, at, value);
-    font = viz_plain(11, VIZ_GREY, VIZ_LEFT);
-    font.limit = tile.w;
-    viz_text(canvas, font, (viz_point){at.x + width + 3, at.y + 2}, unit);
-    viz_text(canvas, font, (viz_point){at.x, at.y + 19}, name);
-}
-
 static void draw_this_trial(viz_app *app, viz_rect rest) {
     const viz_session *session = app->session;
     const double changed = session->status.changed_at, from = viz_scored_from(session);
@@ -34,13 +21,13 @@ static void draw_this_trial(viz_app *app, viz_rect rest) {
     viz_heading(&app->ui, viz_cut_top(&rest, HEAD, 0), "This trial",
                 changed > 0 ? viz_format("since the change at %.1f s", changed).text : NULL);
     const double width = rest.w;
-    draw_tile(app, viz_cut_left(&rest, 0.42 * width, 0),
+    viz_tile(&app->ui, viz_cut_left(&rest, 0.42 * width, 0),
               from > 0 ? viz_format("RMS from %s s", viz_number(from, 4).text).text : "RMS error",
               viz_number(viz_session_failed(session) ? NAN : rms, 3).text, NULL);
-    draw_tile(app, viz_cut_left(&rest, 0.32 * width, 0), "overshoot",
+    viz_tile(&app->ui, viz_cut_left(&rest, 0.32 * width, 0), "overshoot",
               viz_format(isfinite(overshoot) ? "%.1f" : "–", 100 * overshoot).text,
               isfinite(overshoot) ? "%" : NULL);
-    draw_tile(app, rest, "settling", viz_number(settling, 3).text, isfinite(settling) ? "s" : NULL);
+    viz_tile(&app->ui, rest, "settling", viz_number(settling, 3).text, isfinite(settling) ? "s" : NULL);
 }
 
 static void draw_all_trials(viz_app *app, viz_rect rest) {
@@ -63,12 +50,12 @@ static void draw_all_trials(viz_app *app, viz_rect rest) {
     const double width = rest.w;
     const viz_rect worst = viz_cut_right(&rest, 0.38 * width, 0);
     const viz_label was = viz_format("median RMS, was %s", viz_number(before->median_rms, 3).text);
-    draw_tile(app, rest, before->finished ? was.text : "median RMS",
+    viz_tile(&app->ui, rest, before->finished ? was.text : "median RMS",
               viz_number(now->finished ? now->median_rms : NAN, 3).text, NULL);
     if (!now->finished) return;
     if (viz_region_add(&app->ui, VIZ_WORST, 0, worst))
         viz_fill_rounded(&app->ui.canvas, viz_inset(worst, -5, 0), VIZ_RADIUS, VIZ_RAISED, 1);
-    draw_tile(app, worst, viz_format("▶ worst, trial %zu", now->worst.worst_trial).text,
+    viz_tile(&app->ui, worst, viz_format("▶ worst, trial %zu", now->worst.worst_trial).text,
               now->failed ? "failed" : viz_number(now->worst.worst_value, 3).text, NULL);
 }
 

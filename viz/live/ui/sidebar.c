@@ -3,7 +3,7 @@
 #include "viz/live/ui/menu.h"
 
 #include <math.h>
-#include <string.h>
+
 
 static const double ROW = 27, TITLE = 20;
 enum { MOST_CHIPS = 8 }; /* more joints get a menu */
@@ -21,19 +21,32 @@ static void put_paragraph(viz_app *app, viz_rect *rest, viz_colour colour, const
     viz_cut_top(rest, viz_paragraph(&app->ui.canvas, font, &at, text), 4);
 }
 
+/* The same for all sliders, so that they line up. */
+static double name_width(const viz_app *app) {
+    double width = 30;
+    for (size_t i = 0; i < app->sliders.count; i++)
+        width = fmax(width, viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), app->sliders.items[i].name.text));
+    return ceil(fmin(width, 84));
+}
+
 static void draw_sliders(viz_app *app, viz_group group, viz_rect *rest) {
     const viz_sliders *sliders = &app->sliders;
+    const double width = name_width(app);
     for (size_t i = 0; i < sliders->count; i++) {
         const viz_slider *slider = &sliders->items[i];
         if (slider->group != group) continue;
-        const viz_rect row = viz_cut_top(rest, ROW, 0);
-        if (row.y < 0 || row.y > app->ui.page.h) continue;
-        const double value = viz_slider_value(sliders, i);
-        const viz_label text = viz_format("%s%s", isinf(value) ? "off" : viz_number(value, 4).text,
+        viz_rect row = viz_cut_top(rest, ROW, 0);
+ if (row.y < 0 || row.y > app->ui.page.h) continue;
+        
+        const viz_label text = viz_format("%s%s", viz_slider_text(viz_slider_value(sliders, i)).text,
                                           viz_slider_is_mixed(sliders, i) ? "*" : "");
         viz_region_add(&app->ui, VIZ_SIDEBAR, 1 + i, row);
         viz_region_tip(&app->ui, slider->help);
-        viz_slider_row(&app->ui, i, row, slider->name.text, slider->drawn ? VIZ_PURPLE : VIZ_INK,
+        viz_font font = viz_plain(12, slider->drawn ? VIZ_PURPLE : VIZ_INK, VIZ_LEFT);
+        font.limit = width + 1;
+        font.keep_end = true;
+        viz_text(&app->ui.canvas, font, viz_middle_left(viz_cut_left(&row, width, 2)), slider->name.text);
+        viz_slider_row(&app->ui, i, row,
                        text.text, viz_slider_place(sliders, i));
     }
 }
@@ -72,14 +85,20 @@ static void draw_joints(viz_app *app, viz_rect *rest) {
                app->sliders.all_joints);
 }
 
+static const char *law_name(const viz_app *app) {
+    const sky_law_type *law = sky_law_type_of(sky_sim_controller(app->session->run.probe)->law);
+    for (size_t i = 0; i < SKY_LAW_COUNT; i++)
+        if (sky_laws[i] == law) return sky_law_names[i];
+    return "your own law";
+}
+
 static void draw_controller(viz_app *app, viz_rect *rest) {
     const sky_strings *law = &app->session->run.scenario->controller.law;
     bool mixed = false;
     for (size_t i = 0; i < app->sliders.count; i++) mixed |= viz_slider_is_mixed(&app->sliders, i);
     begin_section(app, rest, "Controller",
                   mixed        ? "* joints differ"
-                  : law->count ? "your own law"
-                               : NULL);
+                  : law_name(app));
     for (size_t i = 0; i < law->count; i++) {
         char text[600];
         snprintf(text, sizeof text, "u%zu = %s", i + 1, law->items[i].text);

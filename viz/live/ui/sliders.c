@@ -28,43 +28,38 @@ static void add(viz_sliders *sliders, viz_slider slider, bool afresh) {
     if (known) slider.min = old->min, slider.max = old->max;
     for (size_t joint = 0; joint < slider.size; joint++)
         make_room(&slider, slider.values[index_of(&slider, joint)],
-                  known || slider.min <= 0 ? 1 : 5);
+                  known || slider.min <= 0 || slider.event ? 1 : 5);
     sliders->items[sliders->count++] = slider;
 }
 
+/* A law written as expressions has gains that it may never read. */
+static bool is_unused(const sky_scenario *scenario, const sky_current_setting *now) {
+    const sky_strings *law = &scenario->controller.law;
+    for (size_t i = 0; i < law->count; i++)
+        if (strstr(law->items[i].text, now->setting->name)) return false;
+    return law->count && strcmp(now->section, "controller") == 0;
+}
+
+/* Each setting for which the law or the estimator declares a range. */
 static void add_settings(viz_sliders *sliders, const viz_session *session, bool afresh) {
-    const sky_tuning *tuning = &session->status.tuning;
-    const size_t n = viz_session_layout(session)->unknowns;
-    if (!sky_sim_controller(session->run.probe)) return;
-    add(sliders,
-        (viz_slider){.name = {"kp"},
-                     .key = {"controller.kp"},
-                     .event = "kp",
-                     .values = tuning->kp,
-                     .size = n,
-                     .min = 0.1,
-                     .max = 1000,
-                     .matrix = true},
-        afresh);
-    add(sliders,
-        (viz_slider){.name = {"kd"},
-                     .key = {"controller.kd"},
-                     .event = "kd",
-                     .values = tuning->kd,
-                     .size = n,
-                     .min = 0.1,
-                     .max = 1000,
-                     .matrix = true},
-        afresh);
-    add(sliders,
-        (viz_slider){.name = {"epsilon"},
-                     .key = {"controller.epsilon"},
-                     .event = "epsilon",
-                     .values = tuning->epsilon,
-                     .size = n,
-                     .min = 0.01,
-                     .max = 100},
-        afresh);
+    sky_current_setting now;
+    for (size_t i = 0; sky_controller_setting(sky_sim_controller(session->run.probe), i, &now); i++) {
+        const sky_setting *setting = now.setting;
+        if (setting->low == setting->high || setting->shape == SKY_STATE_MATRIX || now.size == 0 || is_unused(session->run.scenario, &now)) continue;
+        const viz_slider slider = {.name = viz_format("%s", setting->name),
+                                   .key = viz_format("%s.%s", now.section, setting->name),
+                                   .event = setting->name,
+                                   .help = setting->help,
+                                   .values = now.numbers,
+                                   .size = now.size,
+                                   .min = setting->low,
+                                   .max = setting->high,
+                                   .group = strcmp(now.section, "learner") == 0 ? VIZ_LEARNER_GROUP : VIZ_LAW_GROUP,
+                                   .matrix = sky_is_matrix(setting),
+                                   .to_zero = setting->low > 0 && setting->sign == SKY_NOT_NEGATIVE,
+                                   .to_off = setting->optional};
+        add(sliders, slider, afresh);
+    }
 }
 
 static void add_parameters(viz_sliders *sliders, const viz_session *session, bool afresh) {
@@ -81,7 +76,7 @@ static void add_parameters(viz_sliders *sliders, const viz_session *session, boo
         viz_slider slider = {.name = viz_format("%s", parameter->name),
                              .key = viz_format("parameters.%s", parameter->name),
                              .help = parameter->value.text,
-                             .word = parameter->value.text,
+                             
                              .values = &sliders->parameters[i],
                              .size = 1,
                              .min = value > 0 ? value : -reach,
@@ -96,7 +91,7 @@ static void add_parameters(viz_sliders *sliders, const viz_session *session, boo
 /* A push that would accelerate each joint alone by about 5 rad/s². */
 static void choose_forces(viz_sliders *sliders, sky_sim *probe) {
     const size_t n = sky_sim_layout(probe)->joints;
-    double bias[SKY_MAX_JOINTS], mass[VIZ_MOST_VALUES];
+    double bias[SKY_MAX_JOINTS], mass[SKY_MAX_SQUARE];
     if (n) sky_sim_model_terms(probe, mass, bias);
     for (size_t joint = 0; joint < sky_sim_layout(probe)->unknowns; joint++) {
         const double inertia = n ? mass[joint * (n + 1)] : 1;
@@ -159,6 +154,8 @@ bool viz_slider_is_mixed(const viz_sliders *sliders, size_t index) {
     return false;
 }
 
+viz_label viz_slider_text(double value) { return isinf(value) ? viz_format("off") : viz_number(value, 4); }
+
 static double place_of(const viz_slider *slider, double value) {
     const double min = slider->min, max = slider->max;
     return viz_clamp(min > 0 ? log(value / min) / log(max / min) : (value - min) / (max - min), 0,
@@ -168,6 +165,7 @@ static double place_of(const viz_slider *slider, double value) {
 static double value_at(const viz_slider *slider, double place) {
     const double min = slider->min, max = slider->max, share = viz_clamp(place, 0, 1);
     if (slider->to_zero && place <= 0) return 0;
+    if (slider->to_off && place >= 1) return INFINITY;
     if (min > 0) return viz_rounded(min * pow(max / min, share), 3);
     const double notch = pow(10, floor(log10((max - min) / 100)));
     return viz_rounded(notch * round((min + share * (max - min)) / notch), 6);
@@ -177,30 +175,12 @@ double viz_slider_place(const viz_sliders *sliders, size_t index) {
     return place_of(&sliders->items[index], viz_slider_value(sliders, index));
 }
 
-/* ---- Changing ---- */
-
-typedef struct yaml {
-    char text[28 * VIZ_MOST_VALUES];
-} yaml;
-
-/* The shortest way to write values [n], or [n][n] of a matrix: a number, a list or all rows. */
-static yaml write_values(const double *values, size_t n, bool matrix) {
-    bool full = false, equal = true;
-    const size_t stride = matrix ? n + 1 : 1;
-    for (size_t i = 0; i < (matrix ? n * n : n); i++) {
-        if (i % stride) full = full || values[i] != 0;
-        else equal = equal && values[i] == values[0];
-    }
-    const size_t count = full ? n * n : equal ? 1 : n;
-    yaml written;
-    char *end = stpcpy(written.text, full ? "[[" : count > 1 ? "[" : "");
-    for (size_t i = 0; i < count; i++) {
-        if (i) end = stpcpy(end, i % n ? ", " : "], [");
-        end = stpcpy(end, sky_number_format(values[full ? i : i * stride]).text);
-    }
-    stpcpy(end, full ? "]]" : count > 1 ? "]" : "");
-    return written;
+double viz_slider_notch(const viz_sliders *sliders, size_t index) {
+    const viz_slider *slider = &sliders->items[index];
+    return slider->min > 0 ? log(1.1) / log(slider->max / slider->min) : 0.01;
 }
+
+/* ---- Changing ---- */
 
 static size_t count_of(const viz_slider *slider) {
     return slider->matrix ? slider->size * slider->size : slider->size;
@@ -213,23 +193,32 @@ void viz_slider_grab(viz_sliders *sliders, size_t index) {
     sliders->changed = false;
 }
 
-static bool change(viz_sliders *sliders, const double *values, viz_session *session,
-                   sky_error *error) {
+/* What the scenario had for the slider when it was grabbed. A parameter's help is its expression. */
+static viz_yaml written_before(const viz_sliders *sliders, const viz_session *session) {
     const viz_slider *slider = &sliders->items[sliders->held];
-    const viz_label which = sliders->all_joints || slider->size == 1
-                                ? (viz_label){""}
-                                : viz_format("[%zu]", sliders->joint + 1);
-    const viz_label label =
-        viz_format("%s%s = %s", slider->name.text, which.text,
-                   viz_number(values[index_of(slider, sliders->joint)], 4).text);
-    const yaml after = write_values(values, slider->size, slider->matrix);
-    yaml before = write_values(sliders->grabbed, slider->size, slider->matrix);
-    if (slider->word) snprintf(before.text, sizeof before.text, "'%s'", slider->word);
-    const viz_change wanted = {slider->key.text, slider->event, after.text, label.text,
-                               sliders->changed ? NULL : before.text};
+    const sky_controller *controller = sky_sim_controller(session->run.probe);
+    const sky_component *owner = slider->group == VIZ_LAW_GROUP ? controller->law : controller->estimator;
+    viz_yaml before = viz_write_values(sliders->grabbed, slider->size, slider->matrix);
+    if (!slider->event) snprintf(before.text, sizeof before.text, "'%s'", slider->help);
+    else if (owner && sky_is_automatic(owner, slider->event)) stpcpy(before.text, "auto");
+    return before;
+}
+
+static bool submit(viz_sliders *sliders, const char *value, const char *shown, viz_session *session, sky_error *error) {
+    const viz_slider *slider = &sliders->items[sliders->held];
+    const viz_label which = sliders->all_joints || slider->size == 1 ? (viz_label){""} : viz_format("[%zu]", sliders->joint + 1);
+    const viz_label label = viz_format("%s%s = %s", slider->name.text, which.text, shown);
+    const viz_yaml before = written_before(sliders, session);
+    const viz_change wanted = {slider->key.text, slider->event, value, label.text, sliders->changed ? NULL : before.text};
     if (!viz_session_change(session, wanted, error)) return false;
     sliders->changed = true;
     return true;
+}
+
+static bool change(viz_sliders *sliders, const double *values, viz_session *session, sky_error *error) {
+    const viz_slider *slider = &sliders->items[sliders->held];
+    return submit(sliders, viz_write_values(values, slider->size, slider->matrix).text,
+                  viz_slider_text(values[index_of(slider, sliders->joint)]).text, session, error);
 }
 
 static bool set(viz_sliders *sliders, const double *values, viz_session *session,
@@ -248,7 +237,7 @@ bool viz_slider_move(viz_sliders *sliders, double place, viz_session *session, s
     const double from = sliders->grabbed[index_of(slider, sliders->joint)];
     const double to = fabs(place - place_of(slider, from)) < 1e-9 ? from : value_at(slider, place);
     const bool scales = sliders->all_joints && slider->event && to != from && isnormal(to / from);
-    double values[VIZ_MOST_VALUES];
+    double values[SKY_MAX_SQUARE];
     for (size_t i = 0; i < count_of(slider); i++)
         values[i] = scales ? viz_rounded(sliders->grabbed[i] * to / from, 4) : sliders->grabbed[i];
     for (size_t joint = 0; joint < slider->size; joint++)
@@ -257,9 +246,13 @@ bool viz_slider_move(viz_sliders *sliders, double place, viz_session *session, s
     return set(sliders, values, session, error);
 }
 
-bool viz_slider_type(viz_sliders *sliders, double value, viz_session *session, sky_error *error) {
+bool viz_slider_type(viz_sliders *sliders, const char *text, viz_session *session, sky_error *error) {
     const viz_slider *slider = &sliders->items[sliders->held];
-    double values[VIZ_MOST_VALUES];
+    if (slider->event && strcmp(text, "auto") == 0) return submit(sliders, text, text, session, error);
+    double value = INFINITY;
+    if (!(slider->to_off && strcmp(text, "off") == 0) && !sky_number_parse(text, &value))
+        return sky_refuse(error, "'%s' is not a number; write one like 12.5 or 1e-3", text);
+    double values[SKY_MAX_SQUARE];
     memcpy(values, sliders->grabbed, count_of(slider) * sizeof *values);
     for (size_t joint = 0; joint < slider->size; joint++)
         if (sets(sliders, slider, joint))
@@ -282,7 +275,7 @@ bool viz_sliders_push(const viz_sliders *sliders, double direction, viz_session 
     const double force = direction * sliders->forces[sliders->joint];
     double torques[SKY_MAX_STATES] = {0};
     torques[sliders->joint % controls] = force;
-    yaml written = write_values(torques, controls, false);
+    viz_yaml written = viz_write_values(torques, controls, false);
     stpcpy(strchr(written.text, '\0'), ", for: 0.2");
     const viz_label label = viz_format("push %s", viz_number(force, 3).text);
     return viz_session_change(

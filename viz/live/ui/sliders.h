@@ -5,8 +5,7 @@
 #include "viz/live/engine/session.h"
 
 enum {
-    VIZ_MAX_SLIDERS = SKY_MAX_PARAMETERS + 40,
-    VIZ_MOST_VALUES = SKY_MAX_JOINTS * SKY_MAX_JOINTS
+    VIZ_MAX_SLIDERS = SKY_MAX_PARAMETERS + 2 * SKY_MAX_SETTINGS + 2
 };
 
 typedef enum viz_group {
@@ -19,13 +18,13 @@ typedef enum viz_group {
 typedef struct viz_slider {
     viz_label name, key; /* as shown, and as in a viz_change */
     const char *event, *help;
-    const char *word;     /* what stands for its values in the scenario, such as `auto`; or NULL */
     const double *values; /* [size], or [size][size] of a matrix */
     size_t size;          /* 1, or one for each joint */
     double min, max;      /* the ends of its scale, which is logarithmic if min > 0 */
     viz_group group;
     bool matrix;  /* the slider shows its diagonal */
     bool to_zero; /* the left end stands for zero */
+    bool to_off; /* the right end stands for `off` */
     bool drawn;   /* at random, for each trial */
 } viz_slider;
 
@@ -39,7 +38,7 @@ typedef struct viz_sliders {
 
     /* The slider in hand. */
     size_t held;
-    double grabbed[VIZ_MOST_VALUES]; /* its values then */
+    double grabbed[SKY_MAX_SQUARE]; /* its values then */
     bool changed;                    /* since then */
 } viz_sliders;
 
@@ -55,12 +54,15 @@ bool viz_slider_is_mixed(const viz_sliders *sliders, size_t index); /* its joint
 
 double viz_slider_place(const viz_sliders *sliders, size_t index); /* from 0 to 1 */
 
+double viz_slider_notch(const viz_sliders *sliders, size_t index); /* of the wheel, along that */
+viz_label viz_slider_text(double value);
+
 /* A gesture is a grab, any number of moves and a release, and is undone as one. A move counts from
  * the values at the grab, and joints keep their proportions. A typed value is the same for all. A
  * parameter takes a new run, so it changes only on release. */
 void viz_slider_grab(viz_sliders *sliders, size_t index);
 bool viz_slider_move(viz_sliders *sliders, double place, viz_session *session, sky_error *error);
-bool viz_slider_type(viz_sliders *sliders, double value, viz_session *session, sky_error *error);
+bool viz_slider_type(viz_sliders *sliders, const char *text, viz_session *session, sky_error *error);
 bool viz_slider_release(viz_sliders *sliders, viz_session *session, sky_error *error);
 
 /* Push the selected joint, forward (1) or back (−1). */

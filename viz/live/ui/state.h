@@ -10,7 +10,7 @@
 enum { VIZ_MAX_CURVES = SKY_MAX_JOINTS };
 
 /* What the card under the mechanism shows. */
-typedef enum viz_tab { VIZ_POLES_TAB, VIZ_LEARNED_TAB, VIZ_TAB_COUNT } viz_tab;
+typedef enum viz_tab { VIZ_MARGINS_TAB, VIZ_POLES_TAB, VIZ_LEARNED_TAB, VIZ_TAB_COUNT } viz_tab;
 
 typedef struct viz_message {
     char text[1400];
@@ -21,6 +21,7 @@ typedef struct viz_message {
 typedef struct viz_app {
     viz_session *session;
     size_t runs, loads; /* of the session's, those that the rest is fitted to */
+    sky_predictor predictor; /* likewise */
     cairo_surface_t *image;
     bool stale, closing;
 

@@ -1,6 +1,7 @@
 #include "viz/live/ui/strips.h"
 
 #include "viz/chart/scale.h"
+#include "viz/live/ui/menu.h"
 
 #include <math.h>
 
@@ -188,26 +189,31 @@ static void fill_joints(viz_strip_contents *strip, const sky_layout *layout) {
         add_group(strip, layout, layout->reference, layout->outputs);
         return;
     }
-    size_t worst = selected;
-    double largest = 0;
+    size_t worst = 0;
     for (size_t i = 0; i < count; i++) {
         const size_t joint = count > 1 ? i : selected;
-        viz_series *line = add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR),
-                                    viz_format("e%zu", joint + 1).text, viz_palette(joint));
-        line->size = joint == selected ? 1.8 : 1;
-        if (joint == selected) strip->main = i;
-        else if (count > VIZ_PALETTE_SIZE) line->label = NULL;
-        const double size = size_of(line, viz_compared_span(app).min);
-        if (size > largest) largest = size, worst = joint;
+        viz_series *line = add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR), viz_format("e%zu", joint + 1).text, VIZ_GREY);
+        line->size = 1;
+        const double from = viz_compared_span(app).min;
+        if (size_of(line, from) > size_of(&strip->series[worst], from)) worst = i;
     }
-    if (count > 1 && largest > 0) strip->note = viz_format("largest: e%zu", worst + 1);
+    /* A colour for each would be a tangle: two stand out, and the read-out names the rest. */
+    strip->main = count > 1 ? selected : 0;
+    for (size_t i = 0; i < count; i++) {
+        viz_series *line = &strip->series[i];
+        if (i == strip->main) line->colour = VIZ_BLUE, line->size = 1.8;
+        else if (i == worst) line->colour = VIZ_ORANGE, line->size = 1.3;
+        else if (count > 2) line->faint = true, line->label = NULL;
+    }
+    if (count > 1 && size_of(&strip->series[worst], viz_compared_span(app).min) > 0)
+        strip->note = viz_format("largest: %s", viz_joint_name(app, worst).text);
 }
 
 static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
     const viz_history *history = strip->app->session->run.history;
     const size_t joint = strip->app->sliders.joint;
     name_axes(strip, "Disturbance", unit(strip->app, true));
-    if (strip->app->session->status.tuning.predictor < SKY_PREDICTOR_NONE) {
+    if (sky_is_gp(strip->app->session->status.tuning.predictor)) {
         const viz_curve *low =
             thin(strip, history, viz_derived_column(layout, joint, VIZ_BAND_LOW), VIZ_LOWEST);
         const viz_curve *high =

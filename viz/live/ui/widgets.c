@@ -104,6 +104,19 @@ void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label
     viz_stroke(&ui->canvas, 1.5, viz_dark.muted, 1);
 }
 
+void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value,
+                      const char *unit) {
+    const viz_canvas *canvas = &ui->canvas;
+    viz_font font = viz_plain(17, VIZ_INK, VIZ_LEFT);
+    font.bold = true;
+    const viz_point at = {tile.x, tile.y + 13};
+    const double width = viz_text(canvas, font, at, value);
+    font = viz_plain(11, VIZ_GREY, VIZ_LEFT);
+    font.limit = tile.w;
+    viz_text(canvas, font, (viz_point){at.x + width + 3, at.y + 2}, unit);
+    viz_text(canvas, font, (viz_point){at.x, at.y + 19}, name);
+}
+
 void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text) {
     viz_font font = viz_plain(12, VIZ_GREY, VIZ_CENTRE);
     font.limit = place.w;
@@ -137,12 +150,8 @@ void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, 
     viz_text(canvas, font, end, text);
 }
 
-void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, viz_colour colour,
-                    const char *value, double place) {
+void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *value, double place) {
     const viz_canvas *canvas = &ui->canvas;
-    viz_font font = viz_plain(12, colour, VIZ_LEFT);
-    font.limit = 62;
-    viz_text(canvas, font, viz_middle_left(viz_cut_left(&row, 58, 0)), name);
     viz_value_box(ui, VIZ_VALUE, index, viz_inset(viz_cut_right(&row, 58, 0), 0, row.h / 2 - 11),
                   value);
 

@@ -78,12 +78,14 @@ void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label
 /* A number that can be typed over. */
 void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, const char *value);
 
+/* A large value, with its unit (may be NULL), over its name. */
+void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value, const char *unit);
+
 /* Dim text in the middle of a place that has nothing else to show. */
 void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text);
 
-/* A row with a name, a slider and a value that can be typed. `place` is in [0, 1]. */
-void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *name, viz_colour colour,
-                    const char *value, double place);
+/* A row with a slider and a value that can be typed. `place` is in [0, 1]. */
+void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *value, double place);
 
 enum { VIZ_KNOB_REACH = 9 }; /* a press this near to its middle grabs a knob */
 
