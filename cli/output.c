@@ -204,7 +204,7 @@ bool cli_summary_open(cli_summary *summary, const cli_output *output, sky_error 
 bool cli_summary_close(cli_summary *summary, const cli_output *output, sky_error *error) {
     sky_json_end(&summary->json);
     return sky_file_commit(&summary->file, error) &&
-           (!output->json || sky_copy(summary->file.path, cli_json_stream(), error));
+           (!output->json || sky_copy_file(summary->file.path, cli_json_stream(), error));
 }
 
 /* ---- What a folder needs so that its run can be repeated, wherever it is moved ---- */
@@ -258,7 +258,7 @@ static const char *move_input(sky_relocator *self, const char *source, sky_error
     const bool copied = place &&
                         sky_make_folder(cli_output_path(c->output, "inputs").text, error) &&
                         sky_file_open(&file, cli_output_path(c->output, place).text, error) &&
-                        sky_copy(source, file.stream, error) && sky_file_commit(&file, error);
+                        sky_copy_file(source, file.stream, error) && sky_file_commit(&file, error);
     sky_file_discard(&file);
     if (!copied) return NULL;
     c->sources[c->count] = kept;

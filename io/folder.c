@@ -61,7 +61,7 @@ bool sky_make_folder(const char *path, sky_error *error) {
     return sky_refuse(error, "%.200s…: the path is too long", path);
 }
 
-bool sky_copy(const char *path, FILE *stream, sky_error *error) {
+bool sky_copy_file(const char *path, FILE *stream, sky_error *error) {
     FILE *source = fopen(path, "rbe");
     if (!source) return cannot("read", path, error);
     char block[16384];

@@ -17,7 +17,7 @@ bool sky_same_contents(const char *path, const char *other);
 bool sky_make_folder(const char *path, sky_error *error);
 
 /* Write a file's bytes to a stream. */
-bool sky_copy(const char *path, FILE *stream, sky_error *error);
+bool sky_copy_file(const char *path, FILE *stream, sky_error *error);
 
 enum { SKY_MAX_RESULT_NAMES = 48 };
 
