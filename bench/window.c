@@ -1,25 +1,12 @@
-/* The time to draw the live window, with a minute and with an hour of history all in view. */
+/* The time to draw the live window, with a minute and with an hour of history all in view, and the
+ * time from a change to the first band of its trials. */
 #include "bench/bench.h"
+#include "io/clock.h"
 #include "viz/live/app.h"
-
-/* The paper's experiment. */
-static const char scenario_text[] =
-    "duration: 60\n"
-    "step: 0.02\n"
-    "plant:\n"
-    "  mass: [[1]]\n"
-    "  potential: 9.8*q1\n"
-    "  disturbance: 1 + q1*dq1/10 + cos(dq1)/2 - 10*sin(5*q1) + 0.5/(1 + exp(-dq1/10))\n"
-    "initial: {q: 0.5, dq: 0.5}\n"
-    "reference: [sin(0.1*t)]\n"
-    "controller: {kp: 5, kd: 10}\n"
-    "observation: {source: exact, noise: 0.01}\n"
-    "learner: {type: skygp-dense, window: 10, kernel: {signal: 10, noise: 0.01, lengths: [0.5, "
-    "3]}}\n";
 
 static sky_scenario *load(viz_host *self, sky_error *error) {
     (void)self;
-    return sky_scenario_parse(scenario_text, "paper.yaml", NULL, 0, error);
+    return sky_scenario_parse(bench_paper, "paper.yaml", NULL, 0, error);
 }
 
 typedef struct frames {
@@ -46,6 +33,33 @@ static bool prepare(frames *work, viz_host *host, double seconds, sky_error *err
     return !viz_session_failed(session) || sky_fail(error, "%s", session->status.failure.message);
 }
 
+/* By the wall clock, while the trial runs in real time and the window draws at 60 Hz. */
+static bool time_first_band(bench_run *bench, viz_app *app, sky_error *error) {
+    enum { ROUNDS = 5, LEAST_TRIALS = 10 };
+    viz_session *session = viz_app_session(app);
+    double waits[ROUNDS];
+    const size_t rounds = bench->quick ? 1 : ROUNDS;
+    viz_session_switch_ensemble(session, true);
+    viz_session_pace(session, false, 1);
+    for (size_t i = 0; i < rounds; i++) {
+        const int64_t start_ns = sky_clock_ns();
+        const viz_label kp = viz_format("%zu", 6 + i);
+        if (!viz_session_change(session, (viz_change){"controller.kp", "kp", kp.text, "kp", "5"},
+                                error))
+            return false;
+        while (session->trials.band.trials < LEAST_TRIALS && viz_session_is_working(session)) {
+            sky_clock_sleep_until(sky_clock_ns() + 1000000000 / 60);
+            if (viz_app_update(app)) viz_app_draw(app);
+        }
+        waits[i] = (double)(sky_clock_ns() - start_ns);
+    }
+    bench->report(bench, &(bench_result){.key = "first_band",
+                                         .label = "From a change to a band of ten trials",
+                                         .ns = bench_quantile(waits, rounds, 0.5),
+                                         .at_most = 1e9});
+    return true;
+}
+
 static bool run(bench_run *bench, sky_error *error) {
     const bool quick = bench->quick;
     viz_host host = {.seed = 1, .load = load};
@@ -65,10 +79,11 @@ static bool run(bench_run *bench, sky_error *error) {
                                              .against_ns = minute.base.ns,
                                              .at_most = 1.5});
     }
+    const bool timed = ready && time_first_band(bench, minute.app, error);
     viz_app_destroy(minute.app);
     viz_app_destroy(longer.app);
-    return ready;
+    return timed;
 }
 
 const bench_section bench_window = {
-    "window", "a frame of the live window, with a minute and with an hour of history", run};
+    "window", "a frame of the live window, and the wait for its first band of trials", run};

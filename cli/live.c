@@ -91,7 +91,7 @@ static bool simulate_to(viz_app *app, double seconds, sky_error *error) {
 /* The picture of a run that failed is still written: it shows why. */
 static bool take_screenshot(viz_app *app, const cli_args *args, sky_error *error) {
     viz_session *session = viz_app_session(app);
- const char *path = cli_text(args, &screenshot_flag), *ending = strrchr(path, '.');
+    const char *path = cli_text(args, &screenshot_flag), *ending = strrchr(path, '.');
     if (!ending || strcasecmp(ending, ".png") != 0)
         return sky_refuse(error, "--screenshot %s: the picture is a PNG; end its name with .png",
                           path);

@@ -219,7 +219,7 @@ TEST(a_paused_window_needs_no_drawing) {
     test_user_open(&user, "idle", test_two_joints, 1);
     test_press(&user, VIZ_KEY_RIGHT);
     viz_session_wait(user.session);
- assert_true(viz_app_update(user.app));
+    assert_true(viz_app_update(user.app));
     viz_app_draw(user.app);
     assert_false(viz_app_update(user.app));
     viz_app_destroy(user.app);

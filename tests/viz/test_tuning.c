@@ -132,7 +132,8 @@ static double phase_margin(double kp, double kd, double step) {
 TEST(margins_and_the_bode_plot_follow_the_sliders) {
     begin("margins", loaded);
     const sky_margins *margins = user.session->loop.margins;
-    const viz_rect tab = test_place(&user, VIZ_TAB, VIZ_MARGINS_TAB), chart = {tab.x + 160, tab.y + 82, 160, 12};
+    const viz_rect tab = test_place(&user, VIZ_TAB, VIZ_MARGINS_TAB),
+                   chart = {tab.x + 160, tab.y + 82, 160, 12};
     double crossover[2];
     for (size_t i = 0; i < 2; i++) {
         if (i) at(knob_of("kd"), "mousedown 1 mousemove_relative 15 0");
@@ -141,7 +142,8 @@ TEST(margins_and_the_bode_plot_follow_the_sliders) {
         assert_near(margins[0].gain, 2 / (kd * 0.02), 0.01);
         assert_near(margins[0].phase, phase_margin(50, kd, 0.02), 0.05);
         assert_near(margins[1].phase, phase_margin(25, kd, 0.02), 0.05);
-        crossover[i] = test_find_ink(viz_app_draw(user.app), chart, viz_dark.colours[VIZ_GREEN]).box.x;
+        crossover[i] =
+            test_find_ink(viz_app_draw(user.app), chart, viz_dark.colours[VIZ_GREEN]).box.x;
     }
     assert_true(crossover[1] > crossover[0] + 5); /* the crossover has moved up */
 }
@@ -356,8 +358,8 @@ int main(void) {
         cmocka_unit_test_teardown(a_change_cancels_trials_that_would_take_hours, end),
         cmocka_unit_test_teardown(the_band_gets_its_own_plot_once_the_run_has_left_it_behind, end),
         cmocka_unit_test_teardown(margins_and_the_bode_plot_follow_the_sliders, end),
-cmocka_unit_test_teardown(sliders_are_those_that_the_law_and_the_estimator_declare, end),
-cmocka_unit_test_teardown(joint_errors_have_their_sign_and_show_together_or_alone, end),
+        cmocka_unit_test_teardown(sliders_are_those_that_the_law_and_the_estimator_declare, end),
+        cmocka_unit_test_teardown(joint_errors_have_their_sign_and_show_together_or_alone, end),
         cmocka_unit_test_teardown(scores_leave_out_the_transient_after_a_change, end),
         cmocka_unit_test_teardown(a_parameter_is_fixed_on_release_and_undo_draws_it_again, end),
         cmocka_unit_test_teardown(

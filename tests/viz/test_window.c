@@ -82,13 +82,15 @@ TEST(a_screenshot_of_a_diverging_run_is_written_but_fails) {
 
 TEST(check_draws_a_bode_plot_of_each_input) {
 
-    test_write("two.yaml", "{step: 0.01, plant: {mass: [[1, 0], [0, 1]]}, reference: 0, learner: {type: none}, "
-                           "controller: {kp: 25, kd: [10, 40], epsilon: off}}");
+    test_write("two.yaml",
+               "{step: 0.01, plant: {mass: [[1, 0], [0, 1]]}, reference: 0, learner: {type: none}, "
+               "controller: {kp: 25, kd: [10, 40], epsilon: off}}");
     for (int round = 0; round < 2; round++)
         assert_status(test_skysim("check two.yaml --out loop --force"), 0);
     assert_true(test_exists(test_path("loop/bode.svg")));
     cairo_surface_t *image = cairo_image_surface_create_from_png(test_path("loop/bode.png"));
-    const viz_rect all = {0, 0, cairo_image_surface_get_width(image), cairo_image_surface_get_height(image)};
+    const viz_rect all = {0, 0, cairo_image_surface_get_width(image),
+                          cairo_image_surface_get_height(image)};
     for (size_t input = 0; input < 2; input++)
         assert_true(test_find_ink(image, all, viz_light.colours[viz_palette(input)]).count > 2000);
     cairo_surface_destroy(image);
@@ -99,7 +101,7 @@ int main(void) {
         cmocka_unit_test(a_dragged_gain_is_saved_and_runs),
         cmocka_unit_test(at_scale_two_a_click_on_the_middle_gives_the_middle_value),
         cmocka_unit_test(check_draws_a_bode_plot_of_each_input),
-cmocka_unit_test(without_a_display_it_says_what_to_do),
+        cmocka_unit_test(without_a_display_it_says_what_to_do),
         cmocka_unit_test(every_shipped_scenario_has_a_screenshot),
         cmocka_unit_test(a_screenshot_of_a_diverging_run_is_written_but_fails),
     };

@@ -120,9 +120,12 @@ static void finish_typing(viz_app *app) {
     if (edited.control == VIZ_VALUE) {
         viz_slider_grab(&app->sliders, edited.index);
         viz_after_change(app, viz_slider_type(&app->sliders, typed, app->session, &error), &error);
-    } else if (sky_number_parse(typed, &trial) && trial >= 0 && trial < 1e15 && trial == floor(trial))
+    } else if (sky_number_parse(typed, &trial) && trial >= 0 && trial < 1e15 &&
+               trial == floor(trial))
         viz_start_trial(app, (uint64_t)trial);
-    else viz_after_change(app, sky_refuse(&error, "'%s' is not a trial; they count from 0", typed), &error);
+    else
+        viz_after_change(app, sky_refuse(&error, "'%s' is not a trial; they count from 0", typed),
+                         &error);
 }
 
 static void type_key(viz_app *app, int key) {
@@ -218,7 +221,8 @@ static void turn_wheel(viz_app *app, double turns) {
     else if (region.control == VIZ_SCENE) viz_scene_zoom(&app->scene, pow(0.9, turns));
     else if (region.control == VIZ_SLIDER) {
         viz_slider_grab(&app->sliders, region.index);
-        move_slider(app, viz_slider_place(&app->sliders, region.index) + turns * viz_slider_notch(&app->sliders, region.index));
+        move_slider(app, viz_slider_place(&app->sliders, region.index) +
+                             turns * viz_slider_notch(&app->sliders, region.index));
         release_slider(app);
     } else if (viz_inside(viz_region_find(&app->ui, VIZ_SIDEBAR, 0), app->ui.pointer))
         scroll(app, -40 * turns);

@@ -105,8 +105,7 @@ void viz_event_log_add(viz_event_log *log, double at, const char *name, const ch
     log->count++;
 }
 
-sky_scenario *viz_with_events(const sky_scenario *scenario, const char *events,
-                                  sky_error *error) {
+sky_scenario *viz_with_events(const sky_scenario *scenario, const char *events, sky_error *error) {
     char *setting = NULL;
     if (asprintf(&setting, "events=[%s]", events ? events : "") < 0)
         return (void)sky_out_of_memory(error), NULL;

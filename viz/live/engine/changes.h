@@ -30,7 +30,8 @@ typedef struct viz_settings {
 } viz_settings;
 
 bool viz_settings_put(viz_settings *settings, const char *key, const char *value, sky_error *error);
-void viz_settings_drop(viz_settings *settings, const char *prefix); /* the keys that start with it */
+void viz_settings_drop(viz_settings *settings,
+                       const char *prefix); /* the keys that start with it */
 void viz_settings_free(viz_settings *settings);
 
 /* The scenario with a case (NULL for none) and then the settings. */

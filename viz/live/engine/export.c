@@ -57,17 +57,21 @@ bool viz_save_settings(const viz_session *session, viz_saved *saved, sky_error *
 
 /* The default domain and automatic settings come from the reference over the duration. A longer run
  * would choose others, so it is told those of `sim`, which follows the live run's events. */
-static bool lengthen(const sky_sim *sim, double duration, viz_settings *settings, sky_error *error) {
+static bool lengthen(const sky_sim *sim, double duration, viz_settings *settings,
+                     sky_error *error) {
     char domain[64 * SKY_MAX_INPUTS], *end = stpcpy(domain, "[");
     for (size_t i = 0; i < sky_sim_layout(sim)->inputs; i++) {
         double range[2];
         sky_sim_domain(sim, i, range);
-        end += sprintf(end, "[%s, %s],", sky_number_format(range[0]).text, sky_number_format(range[1]).text);
+        end += sprintf(end, "[%s, %s],", sky_number_format(range[0]).text,
+                       sky_number_format(range[1]).text);
     }
     stpcpy(end, "]");
     sky_current_setting now;
     for (size_t i = 0; sky_controller_setting(sky_sim_controller(sim), i, &now); i++)
-        if (now.automatic && !viz_settings_put(settings, viz_format("%s.%s", now.section, now.setting->name).text, viz_write_setting(&now).text, error))
+        if (now.automatic &&
+            !viz_settings_put(settings, viz_format("%s.%s", now.section, now.setting->name).text,
+                              viz_write_setting(&now).text, error))
             return false;
     return viz_settings_put(settings, "bounds.domain", domain, error) &&
            viz_settings_put(settings, "duration", sky_number_format(duration).text, error);
@@ -77,7 +81,8 @@ static void pin_automatic(const sky_sim *sim, double at, FILE *stream) {
     sky_current_setting now;
     for (size_t i = 0; sky_controller_setting(sky_sim_controller(sim), i, &now); i++)
         if (now.automatic)
-            fprintf(stream, "{at: %s, %s: %s}, ", sky_number_format(at).text, now.setting->name, viz_write_setting(&now).text);
+            fprintf(stream, "{at: %s, %s: %s}, ", sky_number_format(at).text, now.setting->name,
+                    viz_write_setting(&now).text);
 }
 
 /* The user's change came before its tick began, and so before the scenario's events of that tick,

@@ -78,13 +78,16 @@ static sky_scenario *present_scenario(const viz_run *run) {
     FILE *stream = open_memstream(&text, &size);
     if (!stream) return NULL;
     const sky_tuning *tuning = sky_sim_tuning(run->probe);
-    fprintf(stream, "{at: 0, learner: %s, learning: %s, hold_compensation: %s", sky_predictor_names[tuning->predictor],
-            tuning->learning ? "true" : "false", tuning->hold_compensation ? "true" : "false");
+    fprintf(stream, "{at: 0, learner: %s, learning: %s, hold_compensation: %s",
+            sky_predictor_names[tuning->predictor], tuning->learning ? "true" : "false",
+            tuning->hold_compensation ? "true" : "false");
     sky_current_setting now;
     for (size_t i = 0; sky_controller_setting(sky_sim_controller(run->probe), i, &now); i++)
-        fprintf(stream, ", %s: %s", now.setting->name, now.automatic ? "auto" : viz_write_setting(&now).text);
+        fprintf(stream, ", %s: %s", now.setting->name,
+                now.automatic ? "auto" : viz_write_setting(&now).text);
     fputc('}', stream);
-    sky_scenario *scenario = fclose(stream) == 0 ? viz_with_events(run->scenario, text, NULL) : NULL;
+    sky_scenario *scenario =
+        fclose(stream) == 0 ? viz_with_events(run->scenario, text, NULL) : NULL;
     free(text);
     return scenario;
 }
@@ -93,10 +96,12 @@ static sky_scenario *present_scenario(const viz_run *run) {
 static bool follow_workers(viz_session *session) {
     const uint64_t seed = session->host->seed;
     if (!session->loop_current)
-        viz_worker_ask(session->analyst, (viz_request){present_scenario(&session->run), seed, session->trial});
+        viz_worker_ask(session->analyst,
+                       (viz_request){present_scenario(&session->run), seed, session->trial});
     if (!session->ensemble_current) {
         const bool wanted = session->ensemble_on && !session->fit;
-        viz_worker_ask(session->ensemble, (viz_request){wanted ? viz_session_scenario(session, NULL) : NULL, seed, 0});
+        viz_worker_ask(session->ensemble,
+                       (viz_request){wanted ? viz_session_scenario(session, NULL) : NULL, seed, 0});
     }
     session->loop_current = session->ensemble_current = true;
     const bool margins = viz_worker_collect(session->analyst, &session->loop);
@@ -135,7 +140,7 @@ bool viz_session_update(viz_session *session) {
     collect(session);
     const bool ticked = viz_history_ticks(session->run.history) != before;
     if (ticked && !session->paused) measure_pace(session);
-    
+
     return follow_workers(session) || ticked || viz_session_failed(session) != had_failed;
 }
 
@@ -361,7 +366,8 @@ bool viz_session_change(viz_session *session, viz_change change, sky_error *erro
     if (change.before) note_undo(session, change);
     if (!change.key) return true;
     /* A learner that takes over starts with the settings of the run's scenario. */
-    if (change.event && strcmp(change.key, "learner.type") == 0) viz_settings_drop(&session->settings, "learner.");
+    if (change.event && strcmp(change.key, "learner.type") == 0)
+        viz_settings_drop(&session->settings, "learner.");
     outdate_ensemble(session, change.before != NULL);
     return viz_settings_put(&session->settings, change.key, change.value, error);
 }

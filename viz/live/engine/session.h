@@ -80,10 +80,10 @@ typedef struct viz_session {
     viz_start *fit;        /* the next run, while it waits for its kernel; else NULL */
     viz_pin pins[VIZ_MAX_PINS];
     viz_status status;
-    
 
     viz_worker *ensemble, *analyst;
-    bool ensemble_on, ensemble_current, loop_current; /* current: it was asked since the last change */
+    bool ensemble_on, ensemble_current,
+        loop_current; /* current: it was asked since the last change */
     sky_loop_report loop;
     viz_summary trials, trials_before; /* at the current settings, and before the last change */
 

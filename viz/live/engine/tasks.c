@@ -34,7 +34,8 @@ static bool report_progress(sky_watcher *watcher, uint64_t done, uint64_t total)
 
 static void run_ensemble(viz_worker *worker, viz_request request) {
     const size_t trials = request.scenario->trials;
-    sky_plan plan = {.seed = request.seed, .trials = trials < VIZ_MAX_TRIALS ? trials : VIZ_MAX_TRIALS};
+    sky_plan plan = {.seed = request.seed,
+                     .trials = trials < VIZ_MAX_TRIALS ? trials : VIZ_MAX_TRIALS};
     ensemble self = {.watcher.progress = report_progress, .worker = worker};
     sky_workers workers = {.threads = sky_cores() > 1 ? sky_cores() - 1 : 1,
                            .cancel = viz_worker_outdated(worker),

@@ -8,7 +8,8 @@
 typedef struct viz_worker viz_worker;
 
 typedef struct viz_request {
-    sky_scenario *scenario; /* it passes to the worker, and then to the task; NULL asks for nothing */
+    sky_scenario
+        *scenario; /* it passes to the worker, and then to the task; NULL asks for nothing */
     uint64_t seed, trial;
 } viz_request;
 

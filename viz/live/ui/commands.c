@@ -188,8 +188,7 @@ static void dismiss(viz_app *app) {
 static void switch_learner(viz_app *app, sky_predictor predictor) {
     const char *name = sky_predictor_names[predictor];
     const sky_learner_settings *learner = &app->session->run.scenario->learner;
-    const bool now =
-        !sky_is_gp(predictor) || learner->kernels.count || learner->model.text;
+    const bool now = !sky_is_gp(predictor) || learner->kernels.count || learner->model.text;
     change(app, (viz_change){"learner.type", now ? "learner" : NULL, name, name,
                              sky_predictor_names[app->session->status.tuning.predictor]});
 }

@@ -22,12 +22,13 @@ static void draw_this_trial(viz_app *app, viz_rect rest) {
                 changed > 0 ? viz_format("since the change at %.1f s", changed).text : NULL);
     const double width = rest.w;
     viz_tile(&app->ui, viz_cut_left(&rest, 0.42 * width, 0),
-              from > 0 ? viz_format("RMS from %s s", viz_number(from, 4).text).text : "RMS error",
-              viz_number(viz_session_failed(session) ? NAN : rms, 3).text, NULL);
+             from > 0 ? viz_format("RMS from %s s", viz_number(from, 4).text).text : "RMS error",
+             viz_number(viz_session_failed(session) ? NAN : rms, 3).text, NULL);
     viz_tile(&app->ui, viz_cut_left(&rest, 0.32 * width, 0), "overshoot",
-              viz_format(isfinite(overshoot) ? "%.1f" : "–", 100 * overshoot).text,
-              isfinite(overshoot) ? "%" : NULL);
-    viz_tile(&app->ui, rest, "settling", viz_number(settling, 3).text, isfinite(settling) ? "s" : NULL);
+             viz_format(isfinite(overshoot) ? "%.1f" : "–", 100 * overshoot).text,
+             isfinite(overshoot) ? "%" : NULL);
+    viz_tile(&app->ui, rest, "settling", viz_number(settling, 3).text,
+             isfinite(settling) ? "s" : NULL);
 }
 
 static void draw_all_trials(viz_app *app, viz_rect rest) {
@@ -51,12 +52,12 @@ static void draw_all_trials(viz_app *app, viz_rect rest) {
     const viz_rect worst = viz_cut_right(&rest, 0.38 * width, 0);
     const viz_label was = viz_format("median RMS, was %s", viz_number(before->median_rms, 3).text);
     viz_tile(&app->ui, rest, before->finished ? was.text : "median RMS",
-              viz_number(now->finished ? now->median_rms : NAN, 3).text, NULL);
+             viz_number(now->finished ? now->median_rms : NAN, 3).text, NULL);
     if (!now->finished) return;
     if (viz_region_add(&app->ui, VIZ_WORST, 0, worst))
         viz_fill_rounded(&app->ui.canvas, viz_inset(worst, -5, 0), VIZ_RADIUS, VIZ_RAISED, 1);
     viz_tile(&app->ui, worst, viz_format("▶ worst, trial %zu", now->worst.worst_trial).text,
-              now->failed ? "failed" : viz_number(now->worst.worst_value, 3).text, NULL);
+             now->failed ? "failed" : viz_number(now->worst.worst_value, 3).text, NULL);
 }
 
 /* A share is not rounded to 0% or 100% unless it is that. */

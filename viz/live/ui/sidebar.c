@@ -4,7 +4,6 @@
 
 #include <math.h>
 
-
 static const double ROW = 27, TITLE = 20;
 enum { MOST_CHIPS = 8 }; /* more joints get a menu */
 
@@ -25,7 +24,8 @@ static void put_paragraph(viz_app *app, viz_rect *rest, viz_colour colour, const
 static double name_width(const viz_app *app) {
     double width = 30;
     for (size_t i = 0; i < app->sliders.count; i++)
-        width = fmax(width, viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), app->sliders.items[i].name.text));
+        width = fmax(width, viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_LEFT),
+                                           app->sliders.items[i].name.text));
     return ceil(fmin(width, 84));
 }
 
@@ -36,18 +36,19 @@ static void draw_sliders(viz_app *app, viz_group group, viz_rect *rest) {
         const viz_slider *slider = &sliders->items[i];
         if (slider->group != group) continue;
         viz_rect row = viz_cut_top(rest, ROW, 0);
- if (row.y < 0 || row.y > app->ui.page.h) continue;
-        
-        const viz_label text = viz_format("%s%s", viz_slider_text(viz_slider_value(sliders, i)).text,
-                                          viz_slider_is_mixed(sliders, i) ? "*" : "");
+        if (row.y < 0 || row.y > app->ui.page.h) continue;
+
+        const viz_label text =
+            viz_format("%s%s", viz_slider_text(viz_slider_value(sliders, i)).text,
+                       viz_slider_is_mixed(sliders, i) ? "*" : "");
         viz_region_add(&app->ui, VIZ_SIDEBAR, 1 + i, row);
         viz_region_tip(&app->ui, slider->help);
         viz_font font = viz_plain(12, slider->drawn ? VIZ_PURPLE : VIZ_INK, VIZ_LEFT);
         font.limit = width + 1;
         font.keep_end = true;
-        viz_text(&app->ui.canvas, font, viz_middle_left(viz_cut_left(&row, width, 2)), slider->name.text);
-        viz_slider_row(&app->ui, i, row,
-                       text.text, viz_slider_place(sliders, i));
+        viz_text(&app->ui.canvas, font, viz_middle_left(viz_cut_left(&row, width, 2)),
+                 slider->name.text);
+        viz_slider_row(&app->ui, i, row, text.text, viz_slider_place(sliders, i));
     }
 }
 
@@ -96,9 +97,7 @@ static void draw_controller(viz_app *app, viz_rect *rest) {
     const sky_strings *law = &app->session->run.scenario->controller.law;
     bool mixed = false;
     for (size_t i = 0; i < app->sliders.count; i++) mixed |= viz_slider_is_mixed(&app->sliders, i);
-    begin_section(app, rest, "Controller",
-                  mixed        ? "* joints differ"
-                  : law_name(app));
+    begin_section(app, rest, "Controller", mixed ? "* joints differ" : law_name(app));
     for (size_t i = 0; i < law->count; i++) {
         char text[600];
         snprintf(text, sizeof text, "u%zu = %s", i + 1, law->items[i].text);

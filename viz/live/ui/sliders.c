@@ -43,9 +43,12 @@ static bool is_unused(const sky_scenario *scenario, const sky_current_setting *n
 /* Each setting for which the law or the estimator declares a range. */
 static void add_settings(viz_sliders *sliders, const viz_session *session, bool afresh) {
     sky_current_setting now;
-    for (size_t i = 0; sky_controller_setting(sky_sim_controller(session->run.probe), i, &now); i++) {
+    for (size_t i = 0; sky_controller_setting(sky_sim_controller(session->run.probe), i, &now);
+         i++) {
         const sky_setting *setting = now.setting;
-        if (setting->low == setting->high || setting->shape == SKY_STATE_MATRIX || now.size == 0 || is_unused(session->run.scenario, &now)) continue;
+        if (setting->low == setting->high || setting->shape == SKY_STATE_MATRIX || now.size == 0 ||
+            is_unused(session->run.scenario, &now))
+            continue;
         const viz_slider slider = {.name = viz_format("%s", setting->name),
                                    .key = viz_format("%s.%s", now.section, setting->name),
                                    .event = setting->name,
@@ -54,7 +57,8 @@ static void add_settings(viz_sliders *sliders, const viz_session *session, bool 
                                    .size = now.size,
                                    .min = setting->low,
                                    .max = setting->high,
-                                   .group = strcmp(now.section, "learner") == 0 ? VIZ_LEARNER_GROUP : VIZ_LAW_GROUP,
+                                   .group = strcmp(now.section, "learner") == 0 ? VIZ_LEARNER_GROUP
+                                                                                : VIZ_LAW_GROUP,
                                    .matrix = sky_is_matrix(setting),
                                    .to_zero = setting->low > 0 && setting->sign == SKY_NOT_NEGATIVE,
                                    .to_off = setting->optional};
@@ -76,7 +80,7 @@ static void add_parameters(viz_sliders *sliders, const viz_session *session, boo
         viz_slider slider = {.name = viz_format("%s", parameter->name),
                              .key = viz_format("parameters.%s", parameter->name),
                              .help = parameter->value.text,
-                             
+
                              .values = &sliders->parameters[i],
                              .size = 1,
                              .min = value > 0 ? value : -reach,
@@ -154,7 +158,9 @@ bool viz_slider_is_mixed(const viz_sliders *sliders, size_t index) {
     return false;
 }
 
-viz_label viz_slider_text(double value) { return isinf(value) ? viz_format("off") : viz_number(value, 4); }
+viz_label viz_slider_text(double value) {
+    return isinf(value) ? viz_format("off") : viz_number(value, 4);
+}
 
 static double place_of(const viz_slider *slider, double value) {
     const double min = slider->min, max = slider->max;
@@ -193,29 +199,36 @@ void viz_slider_grab(viz_sliders *sliders, size_t index) {
     sliders->changed = false;
 }
 
-/* What the scenario had for the slider when it was grabbed. A parameter's help is its expression. */
+/* What the scenario had for the slider when it was grabbed. A parameter's help is its expression.
+ */
 static viz_yaml written_before(const viz_sliders *sliders, const viz_session *session) {
     const viz_slider *slider = &sliders->items[sliders->held];
     const sky_controller *controller = sky_sim_controller(session->run.probe);
-    const sky_component *owner = slider->group == VIZ_LAW_GROUP ? controller->law : controller->estimator;
+    const sky_component *owner =
+        slider->group == VIZ_LAW_GROUP ? controller->law : controller->estimator;
     viz_yaml before = viz_write_values(sliders->grabbed, slider->size, slider->matrix);
     if (!slider->event) snprintf(before.text, sizeof before.text, "'%s'", slider->help);
     else if (owner && sky_is_automatic(owner, slider->event)) stpcpy(before.text, "auto");
     return before;
 }
 
-static bool submit(viz_sliders *sliders, const char *value, const char *shown, viz_session *session, sky_error *error) {
+static bool submit(viz_sliders *sliders, const char *value, const char *shown, viz_session *session,
+                   sky_error *error) {
     const viz_slider *slider = &sliders->items[sliders->held];
-    const viz_label which = sliders->all_joints || slider->size == 1 ? (viz_label){""} : viz_format("[%zu]", sliders->joint + 1);
+    const viz_label which = sliders->all_joints || slider->size == 1
+                                ? (viz_label){""}
+                                : viz_format("[%zu]", sliders->joint + 1);
     const viz_label label = viz_format("%s%s = %s", slider->name.text, which.text, shown);
     const viz_yaml before = written_before(sliders, session);
-    const viz_change wanted = {slider->key.text, slider->event, value, label.text, sliders->changed ? NULL : before.text};
+    const viz_change wanted = {slider->key.text, slider->event, value, label.text,
+                               sliders->changed ? NULL : before.text};
     if (!viz_session_change(session, wanted, error)) return false;
     sliders->changed = true;
     return true;
 }
 
-static bool change(viz_sliders *sliders, const double *values, viz_session *session, sky_error *error) {
+static bool change(viz_sliders *sliders, const double *values, viz_session *session,
+                   sky_error *error) {
     const viz_slider *slider = &sliders->items[sliders->held];
     return submit(sliders, viz_write_values(values, slider->size, slider->matrix).text,
                   viz_slider_text(values[index_of(slider, sliders->joint)]).text, session, error);
@@ -246,9 +259,11 @@ bool viz_slider_move(viz_sliders *sliders, double place, viz_session *session, s
     return set(sliders, values, session, error);
 }
 
-bool viz_slider_type(viz_sliders *sliders, const char *text, viz_session *session, sky_error *error) {
+bool viz_slider_type(viz_sliders *sliders, const char *text, viz_session *session,
+                     sky_error *error) {
     const viz_slider *slider = &sliders->items[sliders->held];
-    if (slider->event && strcmp(text, "auto") == 0) return submit(sliders, text, text, session, error);
+    if (slider->event && strcmp(text, "auto") == 0)
+        return submit(sliders, text, text, session, error);
     double value = INFINITY;
     if (!(slider->to_off && strcmp(text, "off") == 0) && !sky_number_parse(text, &value))
         return sky_refuse(error, "'%s' is not a number; write one like 12.5 or 1e-3", text);

@@ -4,9 +4,7 @@
 
 #include "viz/live/engine/session.h"
 
-enum {
-    VIZ_MAX_SLIDERS = SKY_MAX_PARAMETERS + 2 * SKY_MAX_SETTINGS + 2
-};
+enum { VIZ_MAX_SLIDERS = SKY_MAX_PARAMETERS + 2 * SKY_MAX_SETTINGS + 2 };
 
 typedef enum viz_group {
     VIZ_LAW_GROUP,
@@ -24,7 +22,7 @@ typedef struct viz_slider {
     viz_group group;
     bool matrix;  /* the slider shows its diagonal */
     bool to_zero; /* the left end stands for zero */
-    bool to_off; /* the right end stands for `off` */
+    bool to_off;  /* the right end stands for `off` */
     bool drawn;   /* at random, for each trial */
 } viz_slider;
 
@@ -39,7 +37,7 @@ typedef struct viz_sliders {
     /* The slider in hand. */
     size_t held;
     double grabbed[SKY_MAX_SQUARE]; /* its values then */
-    bool changed;                    /* since then */
+    bool changed;                   /* since then */
 } viz_sliders;
 
 /* List the sliders of the current run, which they read their values from. Unless `afresh`, each
@@ -62,7 +60,8 @@ viz_label viz_slider_text(double value);
  * parameter takes a new run, so it changes only on release. */
 void viz_slider_grab(viz_sliders *sliders, size_t index);
 bool viz_slider_move(viz_sliders *sliders, double place, viz_session *session, sky_error *error);
-bool viz_slider_type(viz_sliders *sliders, const char *text, viz_session *session, sky_error *error);
+bool viz_slider_type(viz_sliders *sliders, const char *text, viz_session *session,
+                     sky_error *error);
 bool viz_slider_release(viz_sliders *sliders, viz_session *session, sky_error *error);
 
 /* Push the selected joint, forward (1) or back (−1). */

@@ -20,7 +20,7 @@ typedef struct viz_message {
 
 typedef struct viz_app {
     viz_session *session;
-    size_t runs, loads; /* of the session's, those that the rest is fitted to */
+    size_t runs, loads;      /* of the session's, those that the rest is fitted to */
     sky_predictor predictor; /* likewise */
     cairo_surface_t *image;
     bool stale, closing;

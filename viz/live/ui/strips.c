@@ -192,7 +192,8 @@ static void fill_joints(viz_strip_contents *strip, const sky_layout *layout) {
     size_t worst = 0;
     for (size_t i = 0; i < count; i++) {
         const size_t joint = count > 1 ? i : selected;
-        viz_series *line = add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR), viz_format("e%zu", joint + 1).text, VIZ_GREY);
+        viz_series *line = add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR),
+                                    viz_format("e%zu", joint + 1).text, VIZ_GREY);
         line->size = 1;
         const double from = viz_compared_span(app).min;
         if (size_of(line, from) > size_of(&strip->series[worst], from)) worst = i;

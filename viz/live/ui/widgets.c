@@ -105,7 +105,7 @@ void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label
 }
 
 void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value,
-                      const char *unit) {
+              const char *unit) {
     const viz_canvas *canvas = &ui->canvas;
     viz_font font = viz_plain(17, VIZ_INK, VIZ_LEFT);
     font.bold = true;

@@ -79,7 +79,8 @@ void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label
 void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, const char *value);
 
 /* A large value, with its unit (may be NULL), over its name. */
-void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value, const char *unit);
+void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value,
+              const char *unit);
 
 /* Dim text in the middle of a place that has nothing else to show. */
 void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text);
