@@ -33,7 +33,7 @@ static void reserve_front(sky_learner *learner) {
     learner->y = sky_reserve_numbers(arena, 1, sky_padded(options->outputs));
 }
 
-static sky_regressor *create_regressor(sky_learner *learner, size_t index) {
+static sky_instance *create_regressor(sky_learner *learner, size_t index) {
     const sky_learner_options *options = &learner->options;
     sky_setup *setup = sky_reserve(&learner->arena, 1, sizeof *setup);
     if (!setup) return NULL;
@@ -46,7 +46,7 @@ static sky_regressor *create_regressor(sky_learner *learner, size_t index) {
         .index = index,
     };
     sky_covariance_init(&setup->covariance, setup->kernel, setup->inputs);
-    sky_regressor *regressor = learner->method->create(setup, &learner->arena);
+    sky_instance *regressor = learner->method->create(setup, &learner->arena);
     if (regressor) regressor->setup = setup;
     return regressor;
 }
@@ -135,7 +135,7 @@ void sky_learner_predict(sky_learner *learner, const double *x, double *mean, do
     take_input(learner, x);
     learner->predicted = learner->x_finite;
     for (size_t k = 0; k < learner->options.kernel_count; k++) {
-        sky_regressor *regressor = learner->regressors[k];
+        sky_instance *regressor = learner->regressors[k];
         if (learner->x_finite)
             learner->method->predict(regressor, learner->x, learner->mean, learner->variance);
         for (size_t o = 0; o < regressor->setup->outputs; o++) {
@@ -158,7 +158,7 @@ sky_update_result sky_learner_update(sky_learner *learner, const double *x, cons
     learner->predicted = false;
     sky_update_result result = SKY_LEARNED;
     for (size_t k = 0; k < options->kernel_count; k++) {
-        sky_regressor *regressor = learner->regressors[k];
+        sky_instance *regressor = learner->regressors[k];
         for (size_t o = 0; o < regressor->setup->outputs; o++)
             learner->y[o] = y[k + o] - learner->prior_mean[k + o];
         const sky_update_result own =
@@ -184,7 +184,7 @@ sky_bound_status sky_learner_bound(sky_learner *learner, const sky_bound *bound,
 }
 
 double sky_learner_noise_variance(const sky_learner *learner, size_t output) {
-    const sky_regressor *regressor = learner->regressors[output % learner->options.kernel_count];
+    const sky_instance *regressor = learner->regressors[output % learner->options.kernel_count];
     return learner->method->noise_variance ? learner->method->noise_variance(regressor)
                                            : regressor->setup->covariance.noise_variance;
 }
@@ -209,6 +209,6 @@ bool sky_learner_get_expert(const sky_learner *learner, size_t output, size_t in
     const sky_learner_options *options = &learner->options;
     if (!learner->method->expert || output >= options->outputs || input >= options->inputs)
         return false;
-    const sky_regressor *regressor = learner->regressors[output % options->kernel_count];
+    const sky_instance *regressor = learner->regressors[output % options->kernel_count];
     return learner->method->expert(regressor, index, info, input, values);
 }

@@ -8,7 +8,7 @@ struct sky_learner {
     sky_learner_options options; /* its arrays lie in the arena; prior_mean may be NULL */
     const sky_method *method;
     sky_arena arena;
-    sky_regressor *regressors[SKY_MAX_OUTPUTS]; /* [options.kernel_count] */
+    sky_instance *regressors[SKY_MAX_OUTPUTS]; /* [options.kernel_count] */
 
     double *prior_mean; /* [outputs] */
     double *x;          /* [inputs] of the latest prediction or update */

@@ -20,9 +20,9 @@ typedef struct sky_setup {
 } sky_setup;
 
 /* The state of one method for one kernel. Make it the first member of your struct. */
-typedef struct sky_regressor {
+typedef struct sky_instance {
     const sky_setup *setup; /* filled by the front end */
-} sky_regressor;
+} sky_instance;
 
 /* Every x is aligned and padded with zeros; mean, variance and y are [setup->outputs], padded. */
 typedef struct sky_method {
@@ -34,31 +34,31 @@ typedef struct sky_method {
 
     /* Take all storage from the arena, and touch little of it. Returns NULL if the arena failed.
      * `clear` is called next. Reserve no more than options->expected_samples can fill. */
-    sky_regressor *(*create)(const sky_setup *setup, sky_arena *arena);
+    sky_instance *(*create)(const sky_setup *setup, sky_arena *arena);
 
-    void (*clear)(sky_regressor *self, uint64_t seed);
-    void (*predict)(sky_regressor *self, const double *x, double *mean, double *variance);
+    void (*clear)(sky_instance *self, uint64_t seed);
+    void (*predict)(sky_instance *self, const double *x, double *mean, double *variance);
 
     /* `predicted`: predict was called at this very x, and nothing has changed since. */
-    sky_update_result (*update)(sky_regressor *self, const double *x, const double *y,
+    sky_update_result (*update)(sky_instance *self, const double *x, const double *y,
                                 bool predicted);
 
     /* η for the prediction just made; nothing has changed since. NULL if the lemma does not apply.
      */
-    sky_bound_status (*bound)(sky_regressor *self, const sky_bound *bound, double *eta);
+    sky_bound_status (*bound)(sky_instance *self, const sky_bound *bound, double *eta);
 
     /* Optional: σn², for a method that changes it. */
-    double (*noise_variance)(const sky_regressor *self);
+    double (*noise_variance)(const sky_instance *self);
 
-    sky_learner_usage (*usage)(const sky_regressor *self);
+    sky_learner_usage (*usage)(const sky_instance *self);
 
     /* Optional: as sky_learner_get_expert. */
-    bool (*expert)(const sky_regressor *self, size_t index, sky_expert_info *info, size_t input,
+    bool (*expert)(const sky_instance *self, size_t index, sky_expert_info *info, size_t input,
                    double *values);
 
     /* Save the state, or load it into a regressor just cleared. Options are the front end's job.
      * What is saved must not depend on the code path's layout or on expected_samples. */
-    void (*archive)(sky_regressor *self, sky_archive *archive);
+    void (*archive)(sky_instance *self, sky_archive *archive);
 
     /* For a method whose `clear` touches much storage: the fewest numbers that it ever saves. A
      * file with fewer is refused before that memory is taken. */

@@ -60,7 +60,7 @@ void sky_ensemble_learn(sky_ensemble *ensemble, size_t slot, size_t dropped, con
     ensemble->last_used[slot] = ++ensemble->clock;
 }
 
-sky_bound_status sky_ensemble_bound(sky_regressor *self, const sky_bound *bound, double *eta) {
+sky_bound_status sky_ensemble_bound(sky_instance *self, const sky_bound *bound, double *eta) {
     sky_ensemble *ensemble = (sky_ensemble *)self;
     for (size_t i = 0; i < ensemble->committee.count; i++)
         ensemble->committee.opinions[i].evidence =
@@ -68,7 +68,7 @@ sky_bound_status sky_ensemble_bound(sky_regressor *self, const sky_bound *bound,
     return sky_committee_bound(&ensemble->committee, bound, eta);
 }
 
-sky_learner_usage sky_ensemble_usage(const sky_regressor *self) {
+sky_learner_usage sky_ensemble_usage(const sky_instance *self) {
     const sky_ensemble *ensemble = (const sky_ensemble *)self;
     sky_learner_usage usage = {.experts = ensemble->count};
     for (size_t slot = 0; slot < ensemble->count; slot++)
@@ -78,7 +78,7 @@ sky_learner_usage sky_ensemble_usage(const sky_regressor *self) {
     return usage;
 }
 
-bool sky_ensemble_expert(const sky_regressor *self, size_t index, sky_expert_info *info,
+bool sky_ensemble_expert(const sky_instance *self, size_t index, sky_expert_info *info,
                          size_t input, double *values) {
     const sky_ensemble *ensemble = (const sky_ensemble *)self;
     if (index >= ensemble->count) return false;
@@ -87,7 +87,7 @@ bool sky_ensemble_expert(const sky_regressor *self, size_t index, sky_expert_inf
     return true;
 }
 
-void sky_ensemble_archive(sky_regressor *self, sky_archive *archive) {
+void sky_ensemble_archive(sky_instance *self, sky_archive *archive) {
     sky_ensemble *ensemble = (sky_ensemble *)self;
     sky_archive_bits(archive, &ensemble->clock);
     sky_archive_count(archive, &ensemble->count, 0, ensemble->pool.slots);

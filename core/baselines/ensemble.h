@@ -7,7 +7,7 @@
 
 /* Make it the first member of your struct. */
 typedef struct sky_ensemble {
-    sky_regressor regressor;
+    sky_instance regressor;
     sky_pool pool;
     size_t count;        /* the experts in use: the pool's first slots */
     uint64_t clock;      /* counts the samples given to experts */
@@ -39,10 +39,10 @@ void sky_ensemble_learn(sky_ensemble *ensemble, size_t slot, size_t dropped, con
                         const double *y, bool predicted);
 
 /* These serve as entries of a sky_method. */
-sky_bound_status sky_ensemble_bound(sky_regressor *self, const sky_bound *bound, double *eta);
-sky_learner_usage sky_ensemble_usage(const sky_regressor *self);
-bool sky_ensemble_expert(const sky_regressor *self, size_t index, sky_expert_info *info,
+sky_bound_status sky_ensemble_bound(sky_instance *self, const sky_bound *bound, double *eta);
+sky_learner_usage sky_ensemble_usage(const sky_instance *self);
+bool sky_ensemble_expert(const sky_instance *self, size_t index, sky_expert_info *info,
                          size_t input, double *values);
-void sky_ensemble_archive(sky_regressor *self, sky_archive *archive);
+void sky_ensemble_archive(sky_instance *self, sky_archive *archive);
 
 #endif

@@ -7,7 +7,7 @@
 #include <string.h>
 
 typedef struct exact_gp {
-    sky_regressor regressor;
+    sky_instance regressor;
     size_t count;
     size_t most;
     size_t stride;  /* the most points, padded */
@@ -26,7 +26,7 @@ static double *factor_row(const exact_gp *gp, size_t i) {
     return gp->factor + sky_triangle_size(i);
 }
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     exact_gp *gp = sky_reserve(arena, 1, sizeof *gp);
     if (!gp) return NULL;
     gp->most = sky_fillable(setup->options, setup->options->max_points);
@@ -39,7 +39,7 @@ static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
     return arena->failed ? NULL : &gp->regressor;
 }
 
-static void clear(sky_regressor *self, uint64_t seed) {
+static void clear(sky_instance *self, uint64_t seed) {
     (void)seed;
     ((exact_gp *)self)->count = 0;
 }
@@ -61,7 +61,7 @@ static void consult(exact_gp *gp, const double *x) {
     gp->variance = sky_remaining_variance(&setup->covariance, simd->dot(v, v, gp->count));
 }
 
-static void predict(sky_regressor *self, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *self, const double *x, double *mean, double *variance) {
     exact_gp *gp = (exact_gp *)self;
     consult(gp, x);
     for (size_t k = 0; k < self->setup->outputs; k++) {
@@ -70,7 +70,7 @@ static void predict(sky_regressor *self, const double *x, double *mean, double *
     }
 }
 
-static sky_update_result update(sky_regressor *self, const double *x, const double *y,
+static sky_update_result update(sky_instance *self, const double *x, const double *y,
                                 bool predicted) {
     exact_gp *gp = (exact_gp *)self;
     const sky_setup *setup = self->setup;
@@ -98,7 +98,7 @@ static sky_evidence find_evidence(exact_gp *gp, size_t output) {
                              setup->covariance.noise_variance * squares, gp->count);
 }
 
-static sky_bound_status find_bound(sky_regressor *self, const sky_bound *bound, double *eta) {
+static sky_bound_status find_bound(sky_instance *self, const sky_bound *bound, double *eta) {
     exact_gp *gp = (exact_gp *)self;
     sky_bound_status status = SKY_BOUND_VALID;
     for (size_t k = 0; k < self->setup->outputs; k++) {
@@ -109,7 +109,7 @@ static sky_bound_status find_bound(sky_regressor *self, const sky_bound *bound, 
     return status;
 }
 
-static sky_learner_usage usage(const sky_regressor *self) {
+static sky_learner_usage usage(const sky_instance *self) {
     const size_t count = ((const exact_gp *)self)->count;
     const size_t per_point = self->setup->inputs + self->setup->outputs + 2;
     return (sky_learner_usage){.experts = count > 0,
@@ -118,7 +118,7 @@ static sky_learner_usage usage(const sky_regressor *self) {
                                    (sky_triangle_size(count) + count * per_point) * sizeof(double)};
 }
 
-static bool describe(const sky_regressor *self, size_t index, sky_expert_info *info, size_t input,
+static bool describe(const sky_instance *self, size_t index, sky_expert_info *info, size_t input,
                      double *values) {
     const exact_gp *gp = (const exact_gp *)self;
     if (index > 0 || gp->count == 0) return false;
@@ -127,7 +127,7 @@ static bool describe(const sky_regressor *self, size_t index, sky_expert_info *i
     return true;
 }
 
-static void archive_state(sky_regressor *self, sky_archive *archive) {
+static void archive_state(sky_instance *self, sky_archive *archive) {
     exact_gp *gp = (exact_gp *)self;
     sky_archive_count(archive, &gp->count, 0, gp->most);
     sky_archive_rows(archive, gp->points, gp->stride, self->setup->inputs, gp->count);

@@ -8,14 +8,14 @@
 #include <math.h>
 
 typedef struct issgp {
-    sky_regressor regressor;
+    sky_instance regressor;
     sky_linear linear;
     sky_rows frequencies; /* [D][padded inputs] */
     double *phases;       /* [D]: scratch */
     double *features;     /* [2D]: scratch */
 } issgp;
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     issgp *gp = sky_reserve(arena, 1, sizeof *gp);
     if (!gp) return NULL;
     const size_t count = setup->options->features, stride = sky_padded(setup->inputs);
@@ -27,7 +27,7 @@ static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
     return arena->failed ? NULL : &gp->regressor;
 }
 
-static void clear(sky_regressor *self, uint64_t seed) {
+static void clear(sky_instance *self, uint64_t seed) {
     issgp *gp = (issgp *)self;
     const sky_setup *setup = self->setup;
     sky_random random = sky_random_branch(sky_random_for(seed, 0, "issgp"), setup->index);
@@ -52,7 +52,7 @@ static double consult(issgp *gp, const double *x) {
     return fmax(sky_linear_predict(&gp->linear, gp->features), setup->covariance.least_variance);
 }
 
-static void predict(sky_regressor *self, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *self, const double *x, double *mean, double *variance) {
     issgp *gp = (issgp *)self;
     const double shared = consult(gp, x);
     for (size_t k = 0; k < self->setup->outputs; k++) {
@@ -61,7 +61,7 @@ static void predict(sky_regressor *self, const double *x, double *mean, double *
     }
 }
 
-static sky_update_result update(sky_regressor *self, const double *x, const double *y,
+static sky_update_result update(sky_instance *self, const double *x, const double *y,
                                 bool predicted) {
     issgp *gp = (issgp *)self;
     if (!predicted) consult(gp, x);
@@ -69,13 +69,13 @@ static sky_update_result update(sky_regressor *self, const double *x, const doub
     return SKY_LEARNED;
 }
 
-static sky_learner_usage usage(const sky_regressor *self) {
+static sky_learner_usage usage(const sky_instance *self) {
     const issgp *gp = (const issgp *)self;
     const size_t numbers = gp->frequencies.rows * (gp->frequencies.stride + 3);
     return (sky_learner_usage){.bytes = sky_linear_bytes(&gp->linear) + numbers * sizeof(double)};
 }
 
-static void archive_state(sky_regressor *self, sky_archive *archive) {
+static void archive_state(sky_instance *self, sky_archive *archive) {
     issgp *gp = (issgp *)self;
     sky_archive_rows(archive, gp->frequencies.values, gp->frequencies.stride, gp->frequencies.rows,
                      self->setup->inputs);

@@ -9,7 +9,7 @@ typedef struct local_gps {
     double *nearest;   /* [active]: r² from the latest x to the centre of each chosen expert */
 } local_gps;
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     local_gps *gps = sky_reserve(arena, 1, sizeof *gps);
     if (!gps) return NULL;
     sky_ensemble_reserve(&gps->ensemble, setup, setup->options->active, arena);
@@ -18,7 +18,7 @@ static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
     return arena->failed ? NULL : &gps->ensemble.regressor;
 }
 
-static void clear(sky_regressor *self, uint64_t seed) {
+static void clear(sky_instance *self, uint64_t seed) {
     (void)seed;
     sky_ensemble_clear((sky_ensemble *)self);
 }
@@ -36,7 +36,7 @@ static size_t choose(local_gps *gps, const double *x) {
     return wanted;
 }
 
-static void predict(sky_regressor *self, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *self, const double *x, double *mean, double *variance) {
     local_gps *gps = (local_gps *)self;
     const size_t count = choose(gps, x);
     /* Each similarity is divided by the greatest, so that they cannot all underflow. */
@@ -63,7 +63,7 @@ static size_t start_expert(sky_ensemble *ensemble) {
     return slot;
 }
 
-static sky_update_result update(sky_regressor *self, const double *x, const double *y,
+static sky_update_result update(sky_instance *self, const double *x, const double *y,
                                 bool predicted) {
     local_gps *gps = (local_gps *)self;
     sky_ensemble *ensemble = &gps->ensemble;

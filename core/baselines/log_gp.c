@@ -17,7 +17,7 @@ typedef struct log_gp {
 
 static void defaults(sky_learner_options *options) { options->aggregation = SKY_MOE; }
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     log_gp *gp = sky_reserve(arena, 1, sizeof *gp);
     if (!gp) return NULL;
     sky_ensemble_reserve(&gp->ensemble, setup, MOST_REACHED, arena);
@@ -27,14 +27,14 @@ static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
     return arena->failed ? NULL : &gp->ensemble.regressor;
 }
 
-static void clear(sky_regressor *self, uint64_t seed) {
+static void clear(sky_instance *self, uint64_t seed) {
     log_gp *gp = (log_gp *)self;
     sky_ensemble_clear(&gp->ensemble);
     sky_tree_clear(&gp->tree);
     gp->random = sky_random_branch(sky_random_for(seed, 0, "log-gp"), self->setup->index);
 }
 
-static void predict(sky_regressor *self, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *self, const double *x, double *mean, double *variance) {
     log_gp *gp = (log_gp *)self;
     sky_ensemble *ensemble = &gp->ensemble;
     const size_t most = ensemble->count > 0 ? MOST_REACHED : 0;
@@ -94,7 +94,7 @@ static size_t split(log_gp *gp, size_t leaf, const double *x) {
     return sky_cut_draw(&cut, x, &gp->random) ? other : leaf;
 }
 
-static sky_update_result update(sky_regressor *self, const double *x, const double *y,
+static sky_update_result update(sky_instance *self, const double *x, const double *y,
                                 bool predicted) {
     log_gp *gp = (log_gp *)self;
     sky_ensemble *ensemble = &gp->ensemble;
@@ -107,13 +107,13 @@ static sky_update_result update(sky_regressor *self, const double *x, const doub
     return SKY_LEARNED;
 }
 
-static sky_learner_usage usage(const sky_regressor *self) {
+static sky_learner_usage usage(const sky_instance *self) {
     sky_learner_usage used = sky_ensemble_usage(self);
     used.bytes += sky_tree_bytes(used.experts);
     return used;
 }
 
-static void archive_state(sky_regressor *self, sky_archive *archive) {
+static void archive_state(sky_instance *self, sky_archive *archive) {
     log_gp *gp = (log_gp *)self;
     sky_archive_bits(archive, &gp->random.state);
     sky_ensemble_archive(self, archive);

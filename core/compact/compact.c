@@ -16,7 +16,7 @@ static const double STRANGER = 20;
 static const double GROSS_ERROR = 1e100;
 
 typedef struct compact {
-    sky_regressor regressor;
+    sky_instance regressor;
     sky_sparse_pool pool;
     size_t experts;
     uint64_t updates;
@@ -54,7 +54,7 @@ static bool check(const sky_learner_options *options, sky_error *error) {
                               "capacity must be at least 2 for skygp-compact, whose experts split");
 }
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     compact *self = sky_reserve(arena, 1, sizeof *self);
     if (!self) return NULL;
     sky_sparse_pool *pool = &self->pool;
@@ -80,7 +80,7 @@ static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
     return &self->regressor;
 }
 
-static void clear(sky_regressor *regressor, uint64_t seed) {
+static void clear(sky_instance *regressor, uint64_t seed) {
     compact *self = (compact *)regressor;
     const sky_setup *setup = self->pool.setup;
     (void)seed;
@@ -148,7 +148,7 @@ static void consult(compact *self, const double *x) {
                           self->mean, self->variance);
 }
 
-static void predict(sky_regressor *regressor, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *regressor, const double *x, double *mean, double *variance) {
     compact *self = (compact *)regressor;
     consult(self, x);
     memcpy(mean, self->mean, regressor->setup->outputs * sizeof *mean);
@@ -233,7 +233,7 @@ static void extend_basis(compact *self, const double *x) {
     sky_territory_recentre(pool, nearest->expert);
 }
 
-static sky_update_result update(sky_regressor *regressor, const double *x, const double *y,
+static sky_update_result update(sky_instance *regressor, const double *x, const double *y,
                                 bool predicted) {
     compact *self = (compact *)regressor;
     if (!predicted) consult(self, x);
@@ -264,7 +264,7 @@ static sky_evidence weigh_evidence(const compact *self, const sky_sparse *expert
     return (sky_evidence){.norm = norm, .least_gamma = fmax(norm - from_noise, from_surprise)};
 }
 
-static sky_bound_status find_bound(sky_regressor *regressor, const sky_bound *bound, double *eta) {
+static sky_bound_status find_bound(sky_instance *regressor, const sky_bound *bound, double *eta) {
     compact *self = (compact *)regressor;
     const size_t outputs = regressor->setup->outputs;
     for (size_t i = 0; i < self->committee.count; i++) {
@@ -278,7 +278,7 @@ static sky_bound_status find_bound(sky_regressor *regressor, const sky_bound *bo
 
 /* ---- Looking inside, and model files ---- */
 
-static sky_learner_usage usage(const sky_regressor *regressor) {
+static sky_learner_usage usage(const sky_instance *regressor) {
     const compact *self = (const compact *)regressor;
     sky_learner_usage total = {.experts = self->experts, .bytes = sizeof *self};
     for (size_t i = 0; i < self->experts; i++) {
@@ -288,7 +288,7 @@ static sky_learner_usage usage(const sky_regressor *regressor) {
     return total;
 }
 
-static bool describe(const sky_regressor *regressor, size_t index, sky_expert_info *info,
+static bool describe(const sky_instance *regressor, size_t index, sky_expert_info *info,
                      size_t input, double *values) {
     const compact *self = (const compact *)regressor;
     if (index >= self->experts) return false;
@@ -301,7 +301,7 @@ static bool describe(const sky_regressor *regressor, size_t index, sky_expert_in
     return true;
 }
 
-static void archive_state(sky_regressor *regressor, sky_archive *archive) {
+static void archive_state(sky_instance *regressor, sky_archive *archive) {
     compact *self = (compact *)regressor;
     const sky_setup *setup = regressor->setup;
     sky_archive_count(archive, &self->experts, 0, self->pool.slots);

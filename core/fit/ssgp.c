@@ -11,7 +11,7 @@
 enum { BATCH = 500 };
 
 typedef struct ssgp {
-    sky_regressor regressor;
+    sky_instance regressor;
     sky_kernel kernel; /* as last refitted */
     sky_covariance covariance;
     size_t count;    /* of inducing points */
@@ -32,7 +32,7 @@ typedef struct ssgp {
     double novelty;   /* σf² − φᵀφ */
 } ssgp;
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     ssgp *gp = sky_reserve(arena, 1, sizeof *gp);
     if (!gp) return NULL;
     const size_t inducing = setup->options->inducing;
@@ -80,7 +80,7 @@ static void restart(ssgp *gp, const double *points, size_t count) {
     }
 }
 
-static void clear(sky_regressor *self, uint64_t seed) {
+static void clear(sky_instance *self, uint64_t seed) {
     (void)seed;
     ssgp *gp = (ssgp *)self;
     gp->kernel = *self->setup->kernel;
@@ -95,7 +95,7 @@ static double consult(ssgp *gp, const double *x) {
     return gp->novelty + sky_linear_predict(&gp->linear, gp->features);
 }
 
-static void predict(sky_regressor *self, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *self, const double *x, double *mean, double *variance) {
     ssgp *gp = (ssgp *)self;
     const double shared = consult(gp, x);
     for (size_t k = 0; k < self->setup->outputs; k++) {
@@ -130,7 +130,7 @@ static void finish_batch(ssgp *gp) {
     gp->waiting = 0;
 }
 
-static sky_update_result update(sky_regressor *self, const double *x, const double *y,
+static sky_update_result update(sky_instance *self, const double *x, const double *y,
                                 bool predicted) {
     ssgp *gp = (ssgp *)self;
     const sky_setup *setup = self->setup;
@@ -147,11 +147,11 @@ static sky_update_result update(sky_regressor *self, const double *x, const doub
     return SKY_LEARNED;
 }
 
-static double noise_variance(const sky_regressor *self) {
+static double noise_variance(const sky_instance *self) {
     return ((const ssgp *)self)->covariance.noise_variance;
 }
 
-static sky_learner_usage usage(const sky_regressor *self) {
+static sky_learner_usage usage(const sky_instance *self) {
     const ssgp *gp = (const ssgp *)self;
     const size_t inputs = self->setup->inputs, sample = inputs + self->setup->outputs;
     const size_t numbers = 2 * gp->count * inputs + sky_factor_size(gp->count) +
@@ -161,7 +161,7 @@ static sky_learner_usage usage(const sky_regressor *self) {
                                .bytes = sky_linear_bytes(&gp->linear) + numbers * sizeof(double)};
 }
 
-static bool describe(const sky_regressor *self, size_t index, sky_expert_info *info, size_t input,
+static bool describe(const sky_instance *self, size_t index, sky_expert_info *info, size_t input,
                      double *values) {
     const ssgp *gp = (const ssgp *)self;
     if (index > 0 || gp->count == 0) return false;
@@ -183,7 +183,7 @@ static void archive_summary(sky_summary *summary, const sky_setup *setup, sky_ar
     sky_archive_numbers(archive, summary->targets, setup->outputs * summary->count);
 }
 
-static void archive_state(sky_regressor *self, sky_archive *archive) {
+static void archive_state(sky_instance *self, sky_archive *archive) {
     ssgp *gp = (ssgp *)self;
     const sky_setup *setup = self->setup;
     archive_positive(archive, &gp->kernel.signal);

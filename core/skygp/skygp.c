@@ -9,7 +9,7 @@
 static const double farthest_member = 1e5;
 
 typedef struct skygp {
-    sky_regressor base;
+    sky_instance base;
     bool replaces; /* Dense, not Fast */
     size_t points;
     sky_pool pool;
@@ -18,7 +18,7 @@ typedef struct skygp {
     sky_committee committee; /* opinion i is that of list.chosen[i] */
 } skygp;
 
-static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
+static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     const sky_learner_options *options = setup->options;
     skygp *gp = sky_reserve(arena, 1, sizeof *gp);
     if (!gp) return NULL;
@@ -31,7 +31,7 @@ static sky_regressor *create(const sky_setup *setup, sky_arena *arena) {
     return arena->failed ? NULL : &gp->base;
 }
 
-static void clear(sky_regressor *self, uint64_t seed) {
+static void clear(sky_instance *self, uint64_t seed) {
     (void)seed;
     skygp *gp = (skygp *)self;
     gp->points = 0;
@@ -42,7 +42,7 @@ static sky_expert *chosen_expert(const skygp *gp, size_t rank) {
     return &gp->pool.experts[gp->list.chosen[rank]];
 }
 
-static void predict(sky_regressor *self, const double *x, double *mean, double *variance) {
+static void predict(sky_instance *self, const double *x, double *mean, double *variance) {
     skygp *gp = (skygp *)self;
     sky_list_choose(&gp->list, x);
     gp->committee.count = gp->list.chosen_count;
@@ -82,7 +82,7 @@ static void found_expert(skygp *gp, const double *x, const double *y) {
     teach(gp, slot, x, y, opinion);
 }
 
-static sky_update_result update(sky_regressor *self, const double *x, const double *y,
+static sky_update_result update(sky_instance *self, const double *x, const double *y,
                                 bool predicted) {
     skygp *gp = (skygp *)self;
     if (!predicted) sky_list_choose(&gp->list, x);
@@ -98,7 +98,7 @@ static sky_update_result update(sky_regressor *self, const double *x, const doub
     return SKY_LEARNED;
 }
 
-static sky_bound_status bound_error(sky_regressor *self, const sky_bound *bound, double *eta) {
+static sky_bound_status bound_error(sky_instance *self, const sky_bound *bound, double *eta) {
     skygp *gp = (skygp *)self;
     for (size_t rank = 0; rank < gp->committee.count; rank++)
         gp->committee.opinions[rank].evidence =
@@ -106,13 +106,13 @@ static sky_bound_status bound_error(sky_regressor *self, const sky_bound *bound,
     return sky_committee_bound(&gp->committee, bound, eta);
 }
 
-static sky_learner_usage usage(const sky_regressor *self) {
+static sky_learner_usage usage(const sky_instance *self) {
     const skygp *gp = (const skygp *)self;
     return (sky_learner_usage){gp->list.count, gp->points,
                                sky_pool_bytes(&gp->pool, gp->list.count, gp->points)};
 }
 
-static bool describe_expert(const sky_regressor *self, size_t index, sky_expert_info *info,
+static bool describe_expert(const sky_instance *self, size_t index, sky_expert_info *info,
                             size_t input, double *values) {
     const skygp *gp = (const skygp *)self;
     if (index >= gp->list.count) return false;
@@ -123,7 +123,7 @@ static bool describe_expert(const sky_regressor *self, size_t index, sky_expert_
     return true;
 }
 
-static void archive_state(sky_regressor *self, sky_archive *archive) {
+static void archive_state(sky_instance *self, sky_archive *archive) {
     skygp *gp = (skygp *)self;
     sky_archive_count(archive, &gp->list.count, 0, gp->pool.slots);
     for (size_t slot = 0; slot < gp->list.count && sky_archive_ok(archive); slot++) {
