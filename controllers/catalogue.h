@@ -9,6 +9,7 @@
     LAW(sky_computed_torque_law, "computed-torque") \
 
 #define SKY_ESTIMATORS(ESTIMATOR) \
+    ESTIMATOR(sky_structured_estimator, "skygp-structured") \
     ESTIMATOR(sky_observer, "observer")
 
 /* clang-format on */

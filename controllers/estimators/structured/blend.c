@@ -1,0 +1,135 @@
+#include "controllers/estimators/structured/blend.h"
+
+#include "controllers/matrix.h"
+
+#include <string.h>
+
+/* α is the share of a miss that is paid back in the next tick, or an observer's gain. */
+static const struct {
+    double alpha, beta;
+} GAINS[SKY_CANDIDATES] = {{0, 0},        {0.4, 0},      {0.9, 0},    {0.02, 0.0002},
+                           {0.06, 0.002}, {0.15, 0.012}, {0.3, 0.05}, {0.5, 0.02},
+                           {0.6, 0.25},   {1, 0.05},     {1, 0.5},    {1, 1}};
+
+/* In ticks. */
+static const double MEMORY = 50;
+
+/* A candidate's weight falls by e^SHARPNESS as its loss doubles. Observers start with less. */
+static const double SHARPNESS = 8;
+static const double OBSERVER_WEIGHT = 0.25;
+
+static size_t ring_size(const sky_blend *blend) { return blend->controller->delay + 2; }
+
+void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, sky_arena *arena) {
+    const size_t n = controller->joints;
+    blend->controller = controller;
+    blend->candidates = sky_reserve(arena, n * SKY_CANDIDATES, sizeof(sky_candidate));
+    blend->forecasts = sky_reserve(arena, n * ring_size(blend), sizeof(sky_forecast));
+}
+
+void sky_blend_clear(const sky_blend *blend) {
+    const size_t n = blend->controller->joints;
+    memset(blend->candidates, 0, n * SKY_CANDIDATES * sizeof(sky_candidate));
+    memset(blend->forecasts, 0, n * ring_size(blend) * sizeof(sky_forecast));
+}
+
+sky_forecast *sky_blend_recall(const sky_blend *blend, size_t age) {
+    const sky_controller *controller = blend->controller;
+    const size_t row = (controller->history.ticks + ring_size(blend) - age) % ring_size(blend);
+    return blend->forecasts + row * controller->joints;
+}
+
+/* The share of an error of speed that is left after a tick of the law's feedback. */
+static double fading(const sky_controller *controller, size_t joint) {
+    const sky_setting *kd = sky_setting_find(controller->law->type->settings, "kd");
+    if (!kd) return 0.8;
+    const double gain = sky_setting_numbers(controller->law, kd)[joint * (controller->joints + 1)];
+    return 1 - fmax(0.01, fmin(gain * controller->step, 0.7));
+}
+
+static void score(sky_candidate *candidates, const double *errors, double kept) {
+    double best = INFINITY;
+    for (size_t c = 0; c < SKY_CANDIDATES; c++) {
+        sky_candidate *own = &candidates[c];
+        own->error = kept * own->error + errors[c];
+        own->loss += (own->error * own->error - own->loss) / MEMORY;
+        if (own->loss < best) best = own->loss;
+    }
+    for (size_t c = 0; c < SKY_CANDIDATES && best > 0; c++) {
+        sky_candidate *own = &candidates[c];
+        own->score += (fmin(own->error * own->error / best, 1e3) - own->score) / MEMORY;
+    }
+}
+
+void sky_blend_learn(const sky_blend *blend, const double *factor, const double *y,
+                     const double *missed) {
+    const size_t n = blend->controller->joints;
+    const sky_forecast *then = sky_blend_recall(blend, blend->controller->delay + 1);
+    double errors[SKY_MAX_JOINTS][SKY_CANDIDATES];
+    for (size_t c = 0; c < SKY_CANDIDATES; c++) {
+        double error[SKY_MAX_JOINTS];
+        for (size_t j = 0; j < n; j++) error[j] = y[j] - then[j].candidates[c];
+        sky_cholesky_solve(n, factor, error);
+        for (size_t j = 0; j < n; j++) errors[j][c] = error[j];
+    }
+    for (size_t j = 0; j < n; j++) {
+        sky_candidate *candidates = blend->candidates + j * SKY_CANDIDATES;
+        score(candidates, errors[j], fading(blend->controller, j));
+        for (size_t c = 0; c < SKY_CANDIDATES; c++) {
+            sky_candidate *own = &candidates[c];
+            const double aim = c < SKY_REPAYERS ? blend->repayment * missed[j] : y[j];
+            const double miss = aim - own->level - own->slope;
+            own->level += own->slope + GAINS[c].alpha * miss;
+            own->slope += GAINS[c].beta * miss;
+        }
+    }
+}
+
+/* The weighted mean of one joint's pulls [SKY_CANDIDATES]. */
+static double mix(const sky_blend *blend, const sky_candidate *candidates, const double *pulls) {
+    const size_t count = blend->observers > 0 ? SKY_CANDIDATES : SKY_REPAYERS;
+    double best = INFINITY, total = 0, sum = 0;
+    for (size_t c = 0; c < count; c++) best = fmin(best, candidates[c].score);
+    for (size_t c = 0; c < count; c++) {
+        const double behind = SHARPNESS * (candidates[c].score - best);
+        if (behind > 20) continue;
+        const double weight =
+            exp(-behind) * (c < SKY_REPAYERS ? 1 : OBSERVER_WEIGHT * blend->observers);
+        total += weight;
+        sum += weight * pulls[c];
+    }
+    return sum / total;
+}
+
+void sky_blend_predict(const sky_blend *blend, const double *mass, const double *factor,
+                       const double *ddq, double *mu) {
+    const size_t n = blend->controller->joints;
+    const double ahead = 1 + (double)blend->controller->delay;
+    sky_forecast now[SKY_MAX_JOINTS];
+    double pulls[SKY_MAX_JOINTS][SKY_CANDIDATES], pull[SKY_MAX_JOINTS];
+    for (size_t c = 0; c < SKY_CANDIDATES; c++) {
+        for (size_t j = 0; j < n; j++) {
+            const sky_candidate *own = &blend->candidates[j * SKY_CANDIDATES + c];
+            now[j].candidates[c] = own->level + ahead * own->slope + (c < SKY_REPAYERS ? mu[j] : 0);
+            pull[j] = now[j].candidates[c] - mu[j];
+        }
+        sky_cholesky_solve(n, factor, pull);
+        for (size_t j = 0; j < n; j++) pulls[j][c] = pull[j];
+    }
+    for (size_t j = 0; j < n; j++)
+        pull[j] = mix(blend, blend->candidates + j * SKY_CANDIDATES, pulls[j]);
+    sky_add_product(n, n, 1, mass, pull, mu);
+
+    /* A question between ticks is noted for the next, whose own prediction then replaces it. */
+    if (blend->controller->linearising || !sky_all_finite(n, mu)) return;
+    for (size_t j = 0; j < n; j++) now[j].mu = mu[j], now[j].ddq = ddq[j];
+    memcpy(sky_blend_recall(blend, 0), now, n * sizeof *now);
+}
+
+void sky_blend_archive(const sky_blend *blend, sky_archive *archive) {
+    const size_t n = blend->controller->joints;
+    sky_archive_numbers(archive, (double *)blend->candidates,
+                        n * SKY_CANDIDATES * sizeof(sky_candidate) / sizeof(double));
+    sky_archive_numbers(archive, (double *)blend->forecasts,
+                        n * ring_size(blend) * sizeof(sky_forecast) / sizeof(double));
+}
