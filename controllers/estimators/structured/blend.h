@@ -1,8 +1,8 @@
 /* From the filter's prediction to μ. Each joint mixes a few candidates by how well they would have
  * tracked of late:
  *
- * - the filter's prediction, plus some share of what it has lately missed. A miss has left the joint
- *   with a wrong speed, which paying it back takes away sooner than feedback does;
+ * - the filter's prediction, plus some share of what it has lately missed. A miss has left the
+ * joint with a wrong speed, which paying it back takes away sooner than feedback does;
  * - plain observers of y, as a safety net for when the features are of no use.
  *
  * An error in μ reaches the joints through M⁻¹ and then fades under feedback. So candidates are

@@ -42,7 +42,9 @@ static double find_reach(const sky_robot_description *robot, size_t carrier) {
 static void add_body(sky_bodies *bodies, size_t body, double mass, double length) {
     for (size_t p = 0; p < SKY_INERTIALS; p++)
         add_feature(bodies, body * SKY_INERTIALS + p,
-                    mass * (p == SKY_MASS ? 1 : p < SKY_IXX ? length : length * length));
+                    mass * (p == SKY_MASS ? 1
+                            : p < SKY_IXX ? length
+                                          : length * length));
 }
 
 static void choose_inertials(sky_bodies *bodies, const sky_robot_description *robot) {
@@ -85,12 +87,12 @@ void sky_bodies_clear(sky_bodies *bodies) {
     }
 }
 
-void sky_bodies_features(const sky_bodies *bodies, const sky_motion *motion, double scale, sky_filter_row *rows) {
+void sky_bodies_features(const sky_bodies *bodies, const sky_motion *motion, double scale,
+                         sky_filter_row *rows) {
     if (!bodies->count) return;
     if (bodies->workspace)
         sky_regressor(bodies->workspace, motion->q, motion->dq, motion->ddq, bodies->regressor);
-    else
-        bodies->sensitivity->evaluate(bodies->sensitivity, motion, bodies->regressor);
+    else bodies->sensitivity->evaluate(bodies->sensitivity, motion, bodies->regressor);
     for (size_t j = 0; j < bodies->joints; j++)
         for (size_t i = 0; i < bodies->count; i++)
             rows[j].shared[i] = -scale * bodies->regressor[j * bodies->width + bodies->columns[i]];

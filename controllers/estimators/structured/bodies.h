@@ -33,6 +33,7 @@ void sky_bodies_free(sky_bodies *bodies);
 void sky_bodies_clear(sky_bodies *bodies);
 
 /* Fill the shared features of rows [joints], times `scale`. */
-void sky_bodies_features(const sky_bodies *bodies, const sky_motion *motion, double scale, sky_filter_row *rows);
+void sky_bodies_features(const sky_bodies *bodies, const sky_motion *motion, double scale,
+                         sky_filter_row *rows);
 
 #endif

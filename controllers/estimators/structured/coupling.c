@@ -57,8 +57,8 @@ static double locate(const sky_coupling *coupling, const sky_motion *motion, dou
     if (!coupling->count) return 1;
     simd->kernel_row(&coupling->kernel, coupling->points, coupling->stride, coupling->count, x,
                      coupling->similarity);
-    return 1 - simd->solve(coupling->factor, coupling->count, coupling->similarity,
-                           coupling->features);
+    return 1 -
+           simd->solve(coupling->factor, coupling->count, coupling->similarity, coupling->features);
 }
 
 void sky_coupling_features(const sky_coupling *coupling, const sky_motion *motion, double scale,
@@ -85,12 +85,21 @@ static bool measure(const sky_coupling *coupling, double *spans) {
     return false;
 }
 
-/* The levels take over what the old basis gave at the latest state. */
-static void start_again(sky_coupling *coupling, const double *spans, double length) {
+/* The drift takes over what the old basis gave at this motion, whose features are filled. */
+static void start_again(sky_coupling *coupling, const sky_motion *motion, const double *spans,
+                        double length) {
     const sky_filter *filter = coupling->filter;
+    double *now = filter->column, x[SKY_MAX_INPUTS] = {0};
+    memcpy(now, coupling->features, coupling->count * sizeof *now);
+    sky_motion next = *motion;
+    for (size_t j = 0; j < filter->joints; j++) {
+        next.q[j] += coupling->curves[j].step * motion->dq[j];
+        next.dq[j] += coupling->curves[j].step * motion->ddq[j];
+    }
+    locate(coupling, &next, x);
     for (size_t j = 0; j < filter->joints; j++)
         for (size_t i = 0; i < coupling->count; i++) {
-            sky_filter_add(filter, j, SKY_LEVEL, coupling->features[i], coupling->first + i);
+            sky_noise_take_over(filter, j, coupling->first + i, now[i], coupling->features[i]);
             sky_filter_renew(filter, j, coupling->first + i, 0);
         }
     coupling->count = 0;
@@ -108,7 +117,7 @@ void sky_coupling_cover(sky_coupling *coupling, const sky_motion *motion) {
     double novelty = locate(coupling, motion, x);
     const bool grown = measure(coupling, spans);
     if (grown || (coupling->count == coupling->capacity && novelty > LOST)) {
-        start_again(coupling, spans, grown ? 1 : GROWTH * coupling->length);
+        start_again(coupling, motion, spans, grown ? 1 : GROWTH * coupling->length);
         novelty = 1;
     }
     if (!(novelty > NOVEL) || coupling->count == coupling->capacity) return;
@@ -118,9 +127,13 @@ void sky_coupling_cover(sky_coupling *coupling, const sky_motion *motion) {
     for (size_t i = 0; i < coupling->kernel.inputs; i++)
         coupling->points[i * coupling->stride + last] = x[i];
     filter->simd->append(coupling->factor, last, coupling->features, sqrt(novelty + NOVEL / 10));
-    for (size_t j = 0; j < filter->joints; j++)
+    /* The first feature is 1 here. The level makes up for that, so the prediction goes on smoothly.
+     */
+    for (size_t j = 0; j < filter->joints; j++) {
         *sky_filter_variance(filter, j, coupling->first + last) =
             COUPLING_DOUBT * COUPLING_DOUBT * coupling->curves[j].extent.size;
+        if (last == 0) sky_filter_add(filter, j, SKY_LEVEL, -1, coupling->first);
+    }
 }
 
 void sky_coupling_archive(sky_coupling *coupling, sky_archive *archive) {

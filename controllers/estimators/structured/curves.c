@@ -2,8 +2,6 @@
 
 #include "controllers/estimators/structured/friction.h"
 
-#include <string.h>
-
 /* Prior standard deviations of a weight, over the size of y. */
 static const double FRICTION_DOUBT = 0.3;
 static const double ASYMMETRY_DOUBT = 0.03;
@@ -104,26 +102,32 @@ static void cover_speed(sky_curves *curves, double dq) {
     extent->widest = fmax(extent->widest, needed);
 }
 
+/* Add the bumps' value at q, and its change over the next tick, to the level and its slope. */
+static void shift_to_drift(const sky_curves *curves, double q, double dq, double sign) {
+    double now[SKY_RIPPLE + SKY_MAX_BUMPS] = {0}, next[SKY_RIPPLE + SKY_MAX_BUMPS] = {0};
+    sky_curves_ripple(curves, q, sign, now);
+    sky_curves_ripple(curves, q + curves->step * dq, sign, next);
+    for (size_t i = SKY_RIPPLE; i < SKY_RIPPLE + curves->bumps; i++)
+        sky_noise_take_over(curves->filter, curves->joint, i, now[i], next[i]);
+}
+
 /* Past the end of the bumps, lay them out anew, with most of the room ahead. None may be narrower
- * than a tick's travel. The level takes over what the old ones gave here. */
-static void cover_position(sky_curves *curves, double q) {
+ * than a tick's travel. The drift makes up the difference, so the prediction goes on smoothly. */
+static void cover_position(sky_curves *curves, double q, double dq) {
     sky_extent *extent = &curves->extent;
     const double inner = (double)curves->bumps - 3, at = q - extent->origin - extent->spacing;
     extent->lowest = fmin(extent->lowest, q);
     extent->highest = fmax(extent->highest, q);
     if (curves->continuous || (at >= 0 && at <= inner * extent->spacing)) return;
 
-    double *row = curves->filter->column;
-    memset(row, 0, curves->filter->own * sizeof *row);
-    sky_curves_ripple(curves, q, 1, row);
-    for (size_t i = SKY_RIPPLE; i < SKY_RIPPLE + curves->bumps; i++) {
-        if (row[i] != 0) sky_filter_add(curves->filter, curves->joint, SKY_LEVEL, row[i], i);
+    shift_to_drift(curves, q, dq, 1);
+    for (size_t i = SKY_RIPPLE; i < SKY_RIPPLE + curves->bumps; i++)
         sky_filter_renew(curves->filter, curves->joint, i, prior(i) * extent->size);
-    }
     const double range = extent->highest - extent->lowest;
     extent->spacing = fmax(SLACK * range / inner, extent->fastest * curves->step);
     const double spare = inner * extent->spacing - range;
     extent->origin = extent->lowest - extent->spacing - spare * (q == extent->lowest ? 0.8 : 0.2);
+    shift_to_drift(curves, q, dq, -1);
 }
 
 void sky_curves_cover(sky_curves *curves, double q, double dq, double y) {
@@ -135,7 +139,7 @@ void sky_curves_cover(sky_curves *curves, double q, double dq, double y) {
         extent->size = extent->square;
     }
     cover_speed(curves, dq);
-    cover_position(curves, q);
+    cover_position(curves, q, dq);
 }
 
 void sky_curves_loosen(const sky_curves *curves, double variance) {

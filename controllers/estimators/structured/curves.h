@@ -7,7 +7,7 @@
 
 #include "controllers/estimators/structured/noise.h"
 
-enum { SKY_STEPS = 9 };
+enum { SKY_STEPS = 9, SKY_MAX_BUMPS = 63 };
 
 /* A joint's own weights, after those of the noise. The coupling's come last. */
 enum {
@@ -47,7 +47,8 @@ void sky_curves_cover(sky_curves *curves, double q, double dq, double y);
 
 /* These add their features, times `scale`, to a row of the joint's own. Friction is averaged over
  * a tick with this mean q̇ and q̈. */
-void sky_curves_friction(const sky_curves *curves, double dq, double ddq, double scale, double *row);
+void sky_curves_friction(const sky_curves *curves, double dq, double ddq, double scale,
+                         double *row);
 void sky_curves_ripple(const sky_curves *curves, double q, double scale, double *row);
 
 /* By how much the learned friction changes within such a tick. */

@@ -88,8 +88,8 @@ void sky_filter_project(const sky_filter *filter, size_t joint, sky_filter_row *
         row->own_variance + fmax(simd->dot(row->effect, row->shared_gain, filter->shared), 0);
 }
 
-/* matrix += sign · v vᵀ / divisor. With the divisor split between the two sides, which spoils v, the
- * matrix stays symmetric to the last bit. */
+/* matrix += sign · v vᵀ / divisor. With the divisor split between the two sides, which spoils v,
+ * the matrix stays symmetric to the last bit. */
 static void add_square(const sky_filter *filter, const sky_rows *matrix, double sign, double *v,
                        double divisor) {
     const double scale = 1 / sqrt(divisor);

@@ -1,9 +1,9 @@
 /* One Kalman filter over weights that all joints share and weights that are one joint's own.
  *
  * Joint j observes y_j = s_jᵀθ + φ_jᵀw_j + noise. Joints meet only through θ, so given θ their own
- * weights are independent: w_j has the covariance P_j, and its mean moves by B_j with θ (Friedland's
- * two-stage filter). That is the same posterior as one dense filter's, at a cost that is linear in
- * the number of joints. */
+ * weights are independent: w_j has the covariance P_j, and its mean moves by B_j with θ
+ * (Friedland's two-stage filter). That is the same posterior as one dense filter's, at a cost that
+ * is linear in the number of joints. */
 #ifndef SKY_CONTROLLERS_FILTER_H
 #define SKY_CONTROLLERS_FILTER_H
 
@@ -22,10 +22,10 @@ typedef struct sky_filter_block {
 typedef struct sky_filter_row {
     double *own, *shared; /* φ [own] and s [shared] */
     double *own_gain;     /* Pφ [own] */
-    double *effect;       /* f = s + Bᵀφ [shared]: how θ shows in y, once w has adjusted to it */
-    double *shared_gain;  /* Σf [shared] */
-    double own_variance;  /* φᵀPφ */
-    double variance;      /* φᵀPφ + fᵀΣf */
+    double *effect;      /* f = s + Bᵀφ [shared]: how θ shows in y, once w has adjusted to it */
+    double *shared_gain; /* Σf [shared] */
+    double own_variance; /* φᵀPφ */
+    double variance;     /* φᵀPφ + fᵀΣf */
 } sky_filter_row;
 
 typedef struct sky_filter {

@@ -56,13 +56,12 @@ static void find_instrument(sky_structured *self, const sky_motion *measured, sk
     }
 }
 
-static void cover(sky_structured *self, const sky_sample *sample) {
-    const sky_motion *motion = &sample->motion;
+static void cover(sky_structured *self, const sky_motion *motion, const double *y) {
     for (size_t j = 0; j < self->filter.joints; j++) {
         sky_joint_record *record = &self->records[j];
         if (self->samples == 0) sky_curves_start(&self->curves[j], motion->q[j]);
-        sky_curves_cover(&self->curves[j], motion->q[j], motion->dq[j], sample->y[j]);
-        record->torque = fmax(record->torque, fabs(motion->u[j]) + fabs(sample->y[j]));
+        sky_curves_cover(&self->curves[j], motion->q[j], motion->dq[j], y[j]);
+        record->torque = fmax(record->torque, fabs(motion->u[j]) + fabs(y[j]));
     }
     sky_coupling_cover(&self->coupling, motion);
 }
@@ -103,34 +102,43 @@ static void compare(sky_structured *self, const sky_sample *sample, const sky_mo
 /* The white noise of one joint's sample. Friction that is stiff beside the joint's inertia bends
  * the speed within a tick, so its mean is not quite what the features say. */
 static double find_noise(const sky_structured *self, size_t joint, const sky_motion *clean) {
-    const double swing = fabs(sky_curves_swing(&self->curves[joint], clean->dq[joint],
-                                               clean->ddq[joint]));
-    const double push = fabs(self->terms.mass[joint * (self->filter.joints + 1)] * clean->ddq[joint]);
+    const double swing =
+        fabs(sky_curves_swing(&self->curves[joint], clean->dq[joint], clean->ddq[joint]));
+    const double push =
+        fabs(self->terms.mass[joint * (self->filter.joints + 1)] * clean->ddq[joint]);
     const double stiffness = swing < push ? swing / push : 1;
     return self->records[joint].noise.sources[SKY_WHITE].variance +
            square(SWING_DOUBT * stiffness * swing) + 1e-8 * self->rows[joint].variance;
 }
 
-/* After a surprise, doubt all that can change at once: the level, the friction and the load. The
- * samples that follow show which it was. True if there was one. */
+/* After a surprise, doubt what can change at once: the level and the friction. True if there was
+ * one. A change that came within a tick shows in two samples, so the level is doubted for both, and
+ * the load only in the second. The samples that follow tell which it was. */
 static bool doubt(sky_structured *self, const double *errors, const double *noise) {
     const sky_bodies *bodies = &self->bodies;
+    bool doubted = self->jump > 0;
+    for (size_t i = 0; doubted && i < bodies->changing; i++)
+        sky_filter_jump(&self->filter, i, self->jump * bodies->variances[i]);
+
     double worst = 0, seen = 0, usual = 0; /* the last two: of these errors, and of a usual load */
     for (size_t j = 0; j < self->filter.joints; j++) {
         const sky_filter_row *row = &self->rows[j];
+        sky_joint_record *record = &self->records[j];
         const double variance = row->variance + noise[j], size = square(errors[j]);
         for (size_t i = 0; i < bodies->changing; i++)
             usual += square(row->shared[i]) * bodies->variances[i] / variance;
         seen += size / variance;
         worst = fmax(worst, size / variance);
-        if (size < SURPRISE * variance) continue;
-        *sky_filter_variance(&self->filter, j, SKY_LEVEL) += LEVEL_BLAME * size;
-        sky_curves_loosen(&self->curves[j], FRICTION_BLAME * size);
+
+        const double shock = size > SURPRISE * variance ? size : 0;
+        if (shock + record->shock == 0) continue;
+        *sky_filter_variance(&self->filter, j, SKY_LEVEL) += LEVEL_BLAME * shock + record->shock;
+        sky_curves_loosen(&self->curves[j], FRICTION_BLAME * shock);
+        record->shock = shock;
+        doubted = true;
     }
-    for (size_t i = 0; worst > ALARM && usual > 0 && i < bodies->changing; i++)
-        sky_filter_jump(&self->filter, i,
-                        fmin(LOAD_BLAME * seen / usual, 10) * bodies->variances[i]);
-    return worst >= SURPRISE;
+    self->jump = worst > ALARM && usual > 0 ? fmin(LOAD_BLAME * seen / usual, 10) : 0;
+    return doubted;
 }
 
 /* Update the filter, and fill d [joints]: y less the noise that the filter now sees in it. */
@@ -167,7 +175,7 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     if (!sky_structured_model(self, &sample->motion)) return;
     sky_motion clean = sample->motion;
     find_instrument(self, &sample->motion, &clean);
-    cover(self, sample);
+    cover(self, &clean, sample->y);
 
     double missed[SKY_MAX_JOINTS] = {0};
     if (self->samples < WARM_UP) {

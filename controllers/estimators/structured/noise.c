@@ -43,7 +43,8 @@ void sky_noise_start(sky_noise *noise, const sky_filter *filter, size_t joint, d
     static const double SHARES[] = {
         [SKY_LEVEL] = 0.01, [SKY_SLOPE] = 0.01, [SKY_READING] = 1, [SKY_WHITE] = 0.1};
     *noise = (sky_noise){.expected = variance};
-    for (size_t s = 0; s < SKY_NOISE_SOURCES; s++) noise->sources[s].variance = SHARES[s] * variance;
+    for (size_t s = 0; s < SKY_NOISE_SOURCES; s++)
+        noise->sources[s].variance = SHARES[s] * variance;
     for (size_t s = 0; s < SKY_WHITE; s++) {
         noise->sources[s].spread[s][s] = 1;
         *sky_filter_variance(filter, joint, s) += variance;
@@ -106,4 +107,11 @@ void sky_noise_advance(const sky_noise *noise, const sky_filter *filter, size_t 
     sky_filter_renew(filter, joint, SKY_READING, 0);
     for (size_t s = 0; s < SKY_WHITE; s++)
         *sky_filter_variance(filter, joint, s) += noise->sources[s].variance;
+}
+
+void sky_noise_take_over(const sky_filter *filter, size_t joint, size_t index, double now,
+                         double next) {
+    if (now == 0) return;
+    sky_filter_add(filter, joint, SKY_LEVEL, now, index);
+    sky_filter_add(filter, joint, SKY_SLOPE, next - now, index);
 }

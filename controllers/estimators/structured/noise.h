@@ -40,4 +40,8 @@ void sky_noise_adapt(sky_noise *noise, double error, double variance, double lea
 /* Move a joint's four states in the filter on by one tick. */
 void sky_noise_advance(const sky_noise *noise, const sky_filter *filter, size_t joint);
 
+/* Add weight `index` to the drift, by its feature in this tick and in the next. */
+void sky_noise_take_over(const sky_filter *filter, size_t joint, size_t index, double now,
+                         double next);
+
 #endif

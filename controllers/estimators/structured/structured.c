@@ -7,7 +7,7 @@
 
 /* A small plant has time for finer ripple, and only its states repeat often enough to teach the
  * coupling. */
-enum { FEW_JOINTS = 3, BUMPS = 31, FINE_BUMPS = 63, BASIS_POINTS = 64 };
+enum { FEW_JOINTS = 3, BUMPS = 31, BASIS_POINTS = 64 };
 
 /* Near the reference's speed, within this share of the fastest, friction is cancelled at a speed
  * this share of the way to the reference's. */
@@ -15,7 +15,10 @@ static const double NEAR = 0.05;
 static const double LEAN = 0.5;
 
 #define PART(name, help, field)                                                                    \
-    {name, help, offsetof(sky_structured, field), SKY_SCALAR_SHAPE, SKY_NOT_NEGATIVE, .fallback = 1}
+    {                                                                                              \
+        name, help, offsetof(sky_structured, field), SKY_SCALAR_SHAPE, SKY_NOT_NEGATIVE,           \
+            .fallback = 1                                                                          \
+    }
 
 static const sky_setting settings[] = {
     PART("bodies", "a factor on the prior of masses and model parameters; 0 leaves them out",
@@ -34,6 +37,7 @@ void sky_structured_clear(sky_component *component, uint64_t seed) {
     sky_structured *self = (sky_structured *)component;
     (void)seed;
     self->samples = 0;
+    self->jump = 0;
     memset(self->records, 0, sizeof self->records);
     sky_bodies_clear(&self->bodies);
     sky_filter_clear(&self->filter, self->bodies.variances);
@@ -51,7 +55,7 @@ static bool create(sky_component *component, sky_error *error) {
                                   "skygp-structured needs a plant with joints; for a general "
                                   "system, choose skygp-compact or observer");
     if (!sky_bodies_init(&self->bodies, controller, &self->arena, error)) return false;
-    const size_t bumps = n <= FEW_JOINTS ? FINE_BUMPS : BUMPS;
+    const size_t bumps = n <= FEW_JOINTS ? SKY_MAX_BUMPS : BUMPS;
     const size_t own = SKY_RIPPLE + bumps + (n <= FEW_JOINTS ? BASIS_POINTS : 0);
     sky_filter_reserve(&self->filter, n, own, self->bodies.count, self->bodies.changing,
                        &self->arena);
@@ -93,6 +97,7 @@ static void archive(sky_component *component, sky_archive *archive) {
                              "its learner was made for a model with other parameters"))
         return;
     sky_archive_bits(archive, &self->samples);
+    sky_archive_numbers(archive, &self->jump, 1);
     for (size_t j = 0; j < self->filter.joints; j++) {
         sky_curves *curves = &self->curves[j];
         sky_archive_numbers(archive, (double *)&self->records[j],

@@ -14,9 +14,11 @@
 /* What is known of one joint's measurements. Numbers only, so it is saved as an array. */
 typedef struct sky_joint_record {
     sky_noise noise;
-    double torque;            /* the largest term of M q̈ + b − u so far, which sets the rounding */
-    double surplus, jitter;   /* the latest q̈ beyond what u should cause, and its usual change */
-    double past[2], roughness; /* during the warm-up: the last two y, and the variance of its noise */
+    double torque; /* the largest term of M q̈ + b − u so far, which sets the rounding */
+    double surplus, jitter; /* the latest q̈ beyond what u should cause, and its usual change */
+    double past[2],
+        roughness; /* during the warm-up: the last two y, and the variance of its noise */
+    double shock;  /* the latest squared error, if it was a surprise */
 } sky_joint_record;
 
 typedef struct sky_structured {
@@ -33,6 +35,7 @@ typedef struct sky_structured {
     sky_blend blend;
     sky_joint_record records[SKY_MAX_JOINTS];
     uint64_t samples;
+    double jump; /* the variance, over the prior's, by which the load is about to be doubted */
 
     /* Scratch. */
     sky_filter_row rows[SKY_MAX_JOINTS];
