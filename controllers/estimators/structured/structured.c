@@ -7,7 +7,7 @@
 
 /* A small plant has time for finer ripple, and only its states repeat often enough to teach the
  * coupling. */
-enum { FEW_JOINTS = 3, BUMPS = 31, BASIS_POINTS = 64 };
+enum { FEW_JOINTS = 3, BUMPS = 31 };
 
 /* Near the reference's speed, within this share of the fastest, friction is cancelled at a speed
  * this share of the way to the reference's. */
@@ -56,7 +56,7 @@ static bool create(sky_component *component, sky_error *error) {
                                   "system, choose skygp-compact or observer");
     if (!sky_bodies_init(&self->bodies, controller, &self->arena, error)) return false;
     const size_t bumps = n <= FEW_JOINTS ? SKY_MAX_BUMPS : BUMPS;
-    const size_t own = SKY_RIPPLE + bumps + (n <= FEW_JOINTS ? BASIS_POINTS : 0);
+    const size_t own = SKY_RIPPLE + bumps + (n <= FEW_JOINTS ? SKY_BASIS_POINTS : 0);
     sky_filter_reserve(&self->filter, n, own, self->bodies.count, self->bodies.changing,
                        &self->arena);
     for (size_t j = 0; j < n; j++) {

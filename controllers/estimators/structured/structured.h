@@ -11,6 +11,8 @@
 #include "controllers/estimators/structured/bodies.h"
 #include "controllers/estimators/structured/coupling.h"
 
+enum { SKY_BASIS_POINTS = 64, SKY_MAX_OWN = SKY_RIPPLE + SKY_MAX_BUMPS + SKY_BASIS_POINTS };
+
 /* What is known of one joint's measurements. Numbers only, so it is saved as an array. */
 typedef struct sky_joint_record {
     sky_noise noise;
