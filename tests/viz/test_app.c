@@ -307,7 +307,12 @@ TEST(every_saved_case_keeps_its_meaning) {
     test_press(&user, VIZ_KEY_BACKSPACE);
     test_type(&user, "kp", "30"); /* no case compares it, so all take it */
     test_press(&user, VIZ_KEY_CONTROL + 's');
+    test_choose(&user, VIZ_LEARNER_MENU, SKY_PREDICTOR_PERFECT);
+    viz_session_advance(user.session, 300);
+    test_press(&user, VIZ_KEY_CONTROL + 'e');
     viz_app_destroy(user.app);
+    assert_string_equal(test_trace_of("cases/export-1/scenario.yaml --case dense"),
+                        test_trace_of("cases.yaml --set controller.kp=30 --case dense"));
     static const char *const pairs[][2] = {
         {"", "--set learner.type=local-gps --set controller.kd=12"},
         {"--case dense", "--case dense"},

@@ -72,6 +72,27 @@ TEST(restarts_and_reloads_are_safe_at_full_speed) {
     viz_app_destroy(user.app);
 }
 
+TEST(after_a_burst_of_changes_the_background_results_are_of_the_last) {
+    test_user hurried, patient;
+    const char *scenario = test_format("%strials: 4\n", test_two_joints);
+    test_user_open(&hurried, "burst", scenario, 1);
+    test_user_open(&patient, "once", scenario, 1);
+    viz_session_pace(hurried.session, false, 4);
+    test_press(&hurried, 't');
+    for (int kp = 31; kp <= 40; kp++) test_type(&hurried, "kp", test_format("%d", kp));
+    test_type(&patient, "kp", "40");
+    test_press(&patient, 't');
+    viz_session_wait(hurried.session);
+    viz_session_wait(patient.session);
+    assert_int_equal(hurried.session->trials.finished, 4);
+    assert_near(hurried.session->trials.median_rms, patient.session->trials.median_rms, 0);
+    assert_near(hurried.session->loop.margins[1].phase, patient.session->loop.margins[1].phase, 0);
+    test_type(&hurried, "kp", "50"); /* it closes with work under way */
+    viz_app_update(hurried.app);
+    viz_app_destroy(hurried.app);
+    viz_app_destroy(patient.app);
+}
+
 static const char *without_kernel(const char *learner) {
     return test_format("{duration: 4, step: 0.02, plant: {mass: [[1]], disturbance: 3*sin(q1)}, "
                        "reference: sin(t), controller: {kp: 25, kd: 10}, learner: {type: %s}}",
@@ -120,7 +141,8 @@ int main(void) {
         cmocka_unit_test(
             the_simulation_goes_on_while_the_window_does_nothing_and_keeps_to_its_pace),
         cmocka_unit_test(restarts_and_reloads_are_safe_at_full_speed),
-        cmocka_unit_test(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner),
+        cmocka_unit_test(after_a_burst_of_changes_the_background_results_are_of_the_last),
+cmocka_unit_test(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner),
         cmocka_unit_test(a_reload_waits_for_its_kernel_and_so_does_closing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
