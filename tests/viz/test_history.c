@@ -30,6 +30,23 @@ TEST(a_spike_among_millions_shows_from_as_few_points_as_a_minute_takes) {
     viz_history_destroy(history);
 }
 
+TEST(a_copy_draws_as_its_original_did_even_where_that_was_thinned) {
+    viz_history *history = viz_history_create(3, 1, 1 << 16);
+    sky_random random = sky_random_for(1, 0, "copy");
+    for (size_t i = 0; i < 50001; i++)
+        viz_history_add(history, (double[]){0, sky_random_normal(&random), 2});
+    viz_history *copy = viz_history_copy(history, 2);
+    const viz_span spans[] = {{0, 50000, 600}, {100, 400, 600}, {49900, 50000, 600}};
+    for (const viz_span *span = spans; span < spans + 3; span++) {
+        viz_history_curve(history, 1, *span, VIZ_BOTH, &curve);
+        viz_history_curve(copy, 1, *span, VIZ_BOTH, &other);
+        assert_true(curve.count > 2 && curve.count == other.count);
+        assert_memory_equal(curve.y, other.y, curve.count * sizeof *curve.y);
+    }
+    viz_history_destroy(history);
+    viz_history_destroy(copy);
+}
+
 TEST(thinned_curves_hold_the_extremes_of_their_ticks) {
     enum { TICKS = 20000 };
     static double values[TICKS];
@@ -73,6 +90,7 @@ TEST(a_short_span_gives_every_tick) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_spike_among_millions_shows_from_as_few_points_as_a_minute_takes),
+        cmocka_unit_test(a_copy_draws_as_its_original_did_even_where_that_was_thinned),
         cmocka_unit_test(thinned_curves_hold_the_extremes_of_their_ticks),
         cmocka_unit_test(a_short_span_gives_every_tick),
     };

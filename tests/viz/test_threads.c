@@ -142,7 +142,7 @@ int main(void) {
             the_simulation_goes_on_while_the_window_does_nothing_and_keeps_to_its_pace),
         cmocka_unit_test(restarts_and_reloads_are_safe_at_full_speed),
         cmocka_unit_test(after_a_burst_of_changes_the_background_results_are_of_the_last),
-cmocka_unit_test(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner),
+        cmocka_unit_test(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner),
         cmocka_unit_test(a_reload_waits_for_its_kernel_and_so_does_closing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

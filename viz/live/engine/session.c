@@ -300,7 +300,7 @@ static bool start_case(viz_session *session, sky_scenario *file, const char *nam
                        viz_settings settings, sky_error *error) {
     viz_start start = {.scenario = file ? viz_settings_apply(&settings, file, name, error) : NULL,
                        .trial = session->trial,
-.file = file,
+                       .file = file,
                        .case_name = name,
                        .settings = settings};
     return start_run(session, &start, error);

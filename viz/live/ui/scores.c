@@ -7,22 +7,27 @@ enum { MOST_REQUIREMENTS = 8 }; /* more would leave the plots no room */
 
 static void draw_this_trial(viz_app *app, viz_rect rest) {
     const viz_session *session = app->session;
-    const double changed = session->status.changed_at, from = viz_scored_from(session);
-    const double rms =
-        viz_rms_error(session->run.history, from, viz_history_end(session->run.history));
+    const double changed = session->status.changed_at, now = viz_history_end(session->run.history);
+    /* Until the scoring begins, which can take minutes, the latest second stands in. */
+    const bool scoring = now >= viz_scored_from(session);
+    const double from = scoring ? viz_scored_from(session) : fmax(now - 1, changed);
+    const double rms = viz_rms_error(session->run.history, from, now);
     const double overshoot = viz_metric(app, SKY_OVERSHOOT),
                  settling = viz_metric(app, SKY_SETTLING_TIME);
     viz_region_add(&app->ui, VIZ_NOTE, 0, rest);
     viz_region_tip(
         &app->ui,
-        "The RMS of ‖z‖ leaves out `score_from` seconds after the start and after each change. "
+        "The RMS of ‖z‖ leaves out `score_from` seconds after the start and after each change; "
+        "until then it is that of the last second. "
         "Overshoot is how far the position error swings back past zero, against its peak. "
         "Settling time is when it came within 2% of its peak for good; a dash until then.");
     viz_heading(&app->ui, viz_cut_top(&rest, HEAD, 0), "This trial",
                 changed > 0 ? viz_format("since the change at %.1f s", changed).text : NULL);
     const double width = rest.w;
     viz_tile(&app->ui, viz_cut_left(&rest, 0.42 * width, 0),
-             from > 0 ? viz_format("RMS from %s s", viz_number(from, 4).text).text : "RMS error",
+             !scoring   ? "RMS, last second"
+             : from > 0 ? viz_format("RMS from %s s", viz_number(from, 4).text).text
+                        : "RMS error",
              viz_number(viz_session_failed(session) ? NAN : rms, 3).text, NULL);
     viz_tile(&app->ui, viz_cut_left(&rest, 0.32 * width, 0), "overshoot",
              viz_format(isfinite(overshoot) ? "%.1f" : "–", 100 * overshoot).text,
