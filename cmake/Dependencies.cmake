@@ -93,7 +93,7 @@ if(SKYSIM_SIMULATOR)
   endif()
 
   if(SKYSIM_WINDOW)
-    sky_want(SDL2 sdl2 2.0.18 libsdl2-dev)
+    sky_want(SDL2 sdl2 2.0.16 libsdl2-dev)
     sky_want(CGLM cglm 0.8 libcglm-dev)
   endif()
 endif()
