@@ -6,59 +6,25 @@
 #include <errno.h>
 #include <string.h>
 
-typedef struct arm_trial {
-    bench_workload workload;
-    sky_scenario *scenario;
-    sky_sim *sim;
-} arm_trial;
-
 /* A scenario takes its robot from a file. This one has no name, so it goes when it is closed. */
-static FILE *open_urdf(const bench_run *bench, sky_error *error) {
-    FILE *file = tmpfile();
-    const char *text = bench->example("arm.urdf");
-    if (file && fputs(text, file) >= 0 && fseek(file, 0, SEEK_SET) == 0) return file;
-    sky_error_set(error, SKY_FAILED, "", "cannot write a temporary file: %s", strerror(errno));
-    if (file) fclose(file);
-    return NULL;
-}
-
-static void begin_trial(bench_workload *workload) {
-    sky_sim_begin(((arm_trial *)workload)->sim, 1, 0, NULL);
-}
-
-static void run_trial(bench_workload *workload) {
-    while (sky_sim_tick(((arm_trial *)workload)->sim)) continue;
-}
-
-static bool open_trial(const bench_run *bench, arm_trial *trial, const char *step,
+static bool open_trial(const bench_run *bench, bench_trial *trial, const char *step,
                        const char *duration, sky_error *error) {
-    FILE *urdf = open_urdf(bench, error);
-    if (!urdf) return false;
+    FILE *urdf = tmpfile();
+    bool ok = urdf && fputs(bench->example("arm.urdf"), urdf) >= 0 && fseek(urdf, 0, SEEK_SET) == 0;
+    if (!ok) sky_fail(error, "cannot write a temporary file: %s", strerror(errno));
     char robot[64];
-    snprintf(robot, sizeof robot, "plant.urdf=/dev/fd/%d", fileno(urdf));
+    snprintf(robot, sizeof robot, "plant.urdf=/dev/fd/%d", ok ? fileno(urdf) : 0);
     const char *const settings[] = {robot, step, duration, "score_from=0"};
-    trial->scenario = sky_scenario_parse(bench->example("arm.yaml"), "arm.yaml", settings,
-                                         SKY_COUNT(settings), error);
-    if (trial->scenario) trial->sim = sky_sim_create(trial->scenario, error);
-    fclose(urdf);
-    return trial->sim != NULL;
+    ok = ok && bench_trial_open(trial, bench->example("arm.yaml"), settings, SKY_COUNT(settings), error);
+    if (urdf) fclose(urdf);
+    return ok;
 }
 
-static void close_trial(arm_trial *trial) {
-    sky_sim_destroy(trial->sim);
-    sky_scenario_destroy(trial->scenario);
-}
-
-static bool check_finished(const arm_trial *trial, sky_error *error) {
-    if (sky_sim_status(trial->sim) == SKY_TRIAL_OK) return true;
-    return sky_fail(error, "the arm's trial failed: %s", sky_sim_failure(trial->sim));
-}
-
-static bool time_control(bench_run *bench, arm_trial *trial, sky_error *error) {
+static bool time_control(bench_run *bench, bench_trial *trial, sky_error *error) {
     if (!open_trial(bench, trial, "step=0.001", bench->quick ? "duration=1" : "duration=40", error))
         return false;
-    run_trial(&trial->workload);
-    if (!check_finished(trial, error)) return false;
+    trial->workload.run(&trial->workload);
+    if (!bench_trial_succeeded(trial, error)) return false;
     bench->report(bench, &(bench_result){
                              .key = "tick_share_p99",
                              .label = "Controller and learner, 99th percentile / 1 ms tick",
@@ -69,13 +35,11 @@ static bool time_control(bench_run *bench, arm_trial *trial, sky_error *error) {
     return true;
 }
 
-static bool time_simulation(bench_run *bench, arm_trial *trial, sky_error *error) {
+static bool time_simulation(bench_run *bench, bench_trial *trial, sky_error *error) {
     if (!open_trial(bench, trial, "step=0.02", bench->quick ? "duration=4" : "duration=40", error))
         return false;
-    trial->workload = (bench_workload){
-        .prepare = begin_trial, .run = run_trial, .operations = trial->scenario->ticks};
     bench_time(bench, (bench_workload *[]){&trial->workload}, 1);
-    if (!check_finished(trial, error)) return false;
+    if (!bench_trial_succeeded(trial, error)) return false;
     bench->report(bench, &(bench_result){
                              .key = "real_time_factor",
                              .label = "Real time / whole simulation at 50 Hz",
@@ -87,11 +51,11 @@ static bool time_simulation(bench_run *bench, arm_trial *trial, sky_error *error
 }
 
 static bool run(bench_run *bench, sky_error *error) {
-    arm_trial control = {0}, simulation = {0};
+    bench_trial control = {0}, simulation = {0};
     const bool ok =
         time_control(bench, &control, error) && time_simulation(bench, &simulation, error);
-    close_trial(&control);
-    close_trial(&simulation);
+    bench_trial_close(&control);
+    bench_trial_close(&simulation);
     return ok;
 }
 

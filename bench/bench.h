@@ -5,6 +5,8 @@
 
 #include "core/error.h"
 
+#include <skysim/sim.h>
+
 /* One line of the report: ratio = ns / against_ns. */
 typedef struct bench_result {
     const char *key;   /* in the JSON, such as "dense_2_inputs" */
@@ -48,6 +50,19 @@ void bench_time(const bench_run *bench, bench_workload *const *workloads, size_t
 
 /* The value that this share of the values [count] lie below. It sorts them. */
 double bench_quantile(double *values, size_t count, double share);
+
+/* One round is one whole trial, and an operation is a tick. Start as {0}. */
+typedef struct bench_trial {
+    bench_workload workload;
+    sky_scenario *scenario;
+    sky_sim *sim;
+} bench_trial;
+
+/* Close it even if this fails. */
+bool bench_trial_open(bench_trial *trial, const char *text, const char *const *settings,
+                      size_t count, sky_error *error);
+bool bench_trial_succeeded(const bench_trial *trial, sky_error *error);
+void bench_trial_close(bench_trial *trial);
 
 /* The paper's experiment with Dense, as text, so that an installed program needs no file. */
 extern const char bench_paper[];

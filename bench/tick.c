@@ -1,7 +1,6 @@
 /* Whole ticks of the paper's experiment against a bare CVODE loop. */
 #include "bench/bare.h"
 #include "bench/bench.h"
-#include "sim/scenario/scenario.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -31,44 +30,20 @@ typedef struct sample {
     double t, torque, state[2];
 } sample;
 
-/* ---- The simulator: one round is one whole trial ---- */
+/* ---- The simulator ---- */
 
 typedef struct simulation {
-    bench_workload workload;
-    sky_scenario *scenario;
-    sky_sim *sim;
-    sample *samples; /* [workload.operations] of a run before the timed ones */
+    bench_trial trial;
+    sample *samples; /* [ticks] of a run before the timed ones */
 } simulation;
 
-static void restart(bench_workload *self) { sky_sim_begin(((simulation *)self)->sim, 1, 0, NULL); }
-
-static void simulate(bench_workload *self) {
-    sky_sim *sim = ((simulation *)self)->sim;
-    while (sky_sim_tick(sim)) continue;
-}
-
-static bool record(simulation *run, sky_error *error) {
-    run->samples = calloc(run->workload.operations, sizeof *run->samples);
-    if (!run->samples) return sky_out_of_memory(error);
-    for (const sky_tick *tick; (tick = sky_sim_tick(run->sim));)
-        run->samples[tick->index] = (sample){tick->t, tick->u[0], {tick->state[0], tick->state[1]}};
-    return sky_sim_status(run->sim) == SKY_TRIAL_OK ||
-           sky_fail(error, "%s", sky_sim_failure(run->sim));
-}
-
 static bool open_simulation(simulation *run, const char *setting, sky_error *error) {
-    run->scenario = sky_scenario_parse(bench_paper, "the paper's scenario", &setting, 1, error);
-    if (!run->scenario) return false;
-    run->workload =
-        (bench_workload){.prepare = restart, .run = simulate, .operations = run->scenario->ticks};
-    run->sim = sky_sim_create(run->scenario, error);
-    return run->sim && record(run, error);
-}
-
-static void close_simulation(simulation *run) {
-    sky_sim_destroy(run->sim);
-    sky_scenario_destroy(run->scenario);
-    free(run->samples);
+    if (!bench_trial_open(&run->trial, bench_paper, &setting, 1, error)) return false;
+    run->samples = calloc(run->trial.workload.operations, sizeof *run->samples);
+    if (!run->samples) return sky_out_of_memory(error);
+    for (const sky_tick *tick; (tick = sky_sim_tick(run->trial.sim));)
+        run->samples[tick->index] = (sample){tick->t, tick->u[0], {tick->state[0], tick->state[1]}};
+    return bench_trial_succeeded(&run->trial, error);
 }
 
 static bool agrees(const double *state, const sample *recorded) {
@@ -77,7 +52,7 @@ static bool agrees(const double *state, const sample *recorded) {
 }
 
 static bool check_same_motion(const simulation *a, const simulation *b, sky_error *error) {
-    for (size_t k = 0; k < a->workload.operations; k++)
+    for (size_t k = 0; k < a->trial.workload.operations; k++)
         if (!agrees(a->samples[k].state, &b->samples[k]))
             return sky_fail(error, "two runs differ by more than %g at t = %g", agreement,
                             a->samples[k].t);
@@ -116,23 +91,23 @@ static const char *const settings[VARIANTS] = {
 
 static void report(bench_run *bench, const simulation *runs, double bare_ns) {
     const bench_result results[] = {
-        {"cvode", "whole tick / bare CVODE", runs[CVODE].workload.ns, bare_ns, .at_most = 1},
-        {"erk", "whole tick with erk / bare CVODE", runs[ERK].workload.ns, bare_ns, .at_most = 0.4},
-        {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].workload.ns, bare_ns, .at_most = 0},
-        {"bounds", "whole tick: with bounds / without", runs[CVODE].workload.ns,
-         runs[UNBOUNDED].workload.ns, .at_most = 1.15},
+        {"cvode", "whole tick / bare CVODE", runs[CVODE].trial.workload.ns, bare_ns, .at_most = 1},
+        {"erk", "whole tick with erk / bare CVODE", runs[ERK].trial.workload.ns, bare_ns, .at_most = 0.4},
+        {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].trial.workload.ns, bare_ns, .at_most = 0},
+        {"bounds", "whole tick: with bounds / without", runs[CVODE].trial.workload.ns,
+         runs[UNBOUNDED].trial.workload.ns, .at_most = 1.15},
     };
     for (size_t i = 0; i < SKY_COUNT(results); i++) bench->report(bench, &results[i]);
 }
 
 static bool compare(bench_run *bench, simulation *runs, sky_error *error) {
-    replay loop = {.workload = {.run = replay_ticks, .operations = runs->workload.operations - 1},
+    replay loop = {.workload = {.run = replay_ticks, .operations = runs->trial.workload.operations - 1},
                    .bare = bench_bare_create(error),
                    .samples = runs[CVODE].samples,
                    .faithful = true};
     if (!loop.bare) return false;
     bench_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
-    for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].workload;
+    for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].trial.workload;
     bench_time(bench, workloads, SKY_COUNT(workloads));
     bench_bare_destroy(loop.bare);
     if (!loop.faithful) return sky_fail(error, "the bare loop and the simulator disagree");
@@ -145,7 +120,7 @@ static bool run_section(bench_run *bench, sky_error *error) {
     bool ok = true;
     for (size_t i = 0; ok && i < VARIANTS; i++) ok = open_simulation(&runs[i], settings[i], error);
     ok = ok && check_same_motion(&runs[CVODE], &runs[ERK], error) && compare(bench, runs, error);
-    for (size_t i = 0; i < VARIANTS; i++) close_simulation(&runs[i]);
+    for (size_t i = 0; i < VARIANTS; i++) bench_trial_close(&runs[i].trial), free(runs[i].samples);
     return ok;
 }
 

@@ -111,13 +111,11 @@ static const char closing[] =
     "\n"
     "controller: {kp: 100, kd: 20, hold_compensation: true}   # critically damped at 10 rad/s\n"
     "\n"
-    "learner:\n"
-    "  type: skygp-dense\n"
-    "  inputs: [q, dq, ddq]       # a hidden mass makes the missing torque depend on acceleration\n"
-    "  kernel: auto               # fitted on a pilot run; paste what it prints to skip that\n"
+    "learner: {type: skygp-structured}   # it knows the shape of what a robot's model misses\n"
     "\n"
     "cases:                       # named changes, compared on the same random draws\n"
     "  none: {learner.type: none}         # the model alone\n"
+    "  observer: {learner.type: observer} # the usual first try\n"
     "  learned: {}\n"
     "  perfect: {learner.type: perfect}   # the floor: load and friction known exactly\n";
 

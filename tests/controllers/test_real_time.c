@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "tests/support/test.h"
 
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -102,7 +103,10 @@ TEST(every_learner_on_every_code_path) {
 
 TEST(every_law_and_estimator) {
     for (size_t i = 0; i < SKY_LAW_COUNT; i++) assert_quiet(MOST, sky_law_names[i], NULL, NULL);
-    for (size_t i = 0; i < SKY_ESTIMATOR_COUNT; i++) assert_quiet(MOST, NULL, sky_estimator_names[i], NULL);
+    for (int isa = (int)sky_isa_available(); isa >= SKY_ISA_PLAIN; isa--) {
+        setenv("SKYSIM_ISA", sky_isa_name((sky_isa)isa), 1);
+        for (size_t i = 0; i < SKY_ESTIMATOR_COUNT; i++) assert_quiet(MOST, NULL, sky_estimator_names[i], NULL);
+    }
 }
 
 int main(void) {
