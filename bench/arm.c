@@ -15,7 +15,8 @@ static bool open_trial(const bench_run *bench, bench_trial *trial, const char *s
     char robot[64];
     snprintf(robot, sizeof robot, "plant.urdf=/dev/fd/%d", ok ? fileno(urdf) : 0);
     const char *const settings[] = {robot, step, duration, "score_from=0"};
-    ok = ok && bench_trial_open(trial, bench->example("arm.yaml"), settings, SKY_COUNT(settings), error);
+    ok = ok &&
+         bench_trial_open(trial, bench->example("arm.yaml"), settings, SKY_COUNT(settings), error);
     if (urdf) fclose(urdf);
     return ok;
 }

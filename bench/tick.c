@@ -92,8 +92,10 @@ static const char *const settings[VARIANTS] = {
 static void report(bench_run *bench, const simulation *runs, double bare_ns) {
     const bench_result results[] = {
         {"cvode", "whole tick / bare CVODE", runs[CVODE].trial.workload.ns, bare_ns, .at_most = 1},
-        {"erk", "whole tick with erk / bare CVODE", runs[ERK].trial.workload.ns, bare_ns, .at_most = 0.4},
-        {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].trial.workload.ns, bare_ns, .at_most = 0},
+        {"erk", "whole tick with erk / bare CVODE", runs[ERK].trial.workload.ns, bare_ns,
+         .at_most = 0.4},
+        {"bdf", "whole tick with bdf / bare CVODE", runs[BDF].trial.workload.ns, bare_ns,
+         .at_most = 0},
         {"bounds", "whole tick: with bounds / without", runs[CVODE].trial.workload.ns,
          runs[UNBOUNDED].trial.workload.ns, .at_most = 1.15},
     };
@@ -101,10 +103,11 @@ static void report(bench_run *bench, const simulation *runs, double bare_ns) {
 }
 
 static bool compare(bench_run *bench, simulation *runs, sky_error *error) {
-    replay loop = {.workload = {.run = replay_ticks, .operations = runs->trial.workload.operations - 1},
-                   .bare = bench_bare_create(error),
-                   .samples = runs[CVODE].samples,
-                   .faithful = true};
+    replay loop = {
+        .workload = {.run = replay_ticks, .operations = runs->trial.workload.operations - 1},
+        .bare = bench_bare_create(error),
+        .samples = runs[CVODE].samples,
+        .faithful = true};
     if (!loop.bare) return false;
     bench_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
     for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].trial.workload;

@@ -139,6 +139,17 @@ static void add_time(cli_table *table, const rows *shown, size_t variant, sky_me
     else cli_table_add(table, "-");
 }
 
+static void add_tool_errors(const rows *shown) {
+    cli_table table = start_table((const char *[]){"case", "tool rms (m)", "tool max (m)", NULL});
+    for (const size_t *i = shown->variants; i < shown->variants + shown->count; i++) {
+        if (isnan(median_of(shown, *i, SKY_TOOL_RMS))) continue;
+        cli_table_add(&table, "%s", name_of(shown, *i));
+        cli_table_number(&table, median_of(shown, *i, SKY_TOOL_RMS));
+        cli_table_number(&table, median_of(shown, *i, SKY_TOOL_MAX));
+    }
+    add_table(shown, VIZ_SUBSECTION, "The tool's distance from its path", &table, NULL);
+}
+
 static void add_transients(const rows *shown) {
     bool step = false, never = false;
     for (const size_t *i = shown->variants; i < shown->variants + shown->count; i++) {
@@ -283,6 +294,7 @@ void cli_report_campaign(cli_report *report, const sky_campaign *campaign) {
     for (size_t i = 0; i < count; i++) shown.variants[i] = i;
     if (shown.count < count && shown.best < count) sky_campaign_rank(campaign, shown.variants);
     add_comparison(&shown);
+    add_tool_errors(&shown);
     add_differences(&shown);
     add_transients(&shown);
     add_bounds(&shown);

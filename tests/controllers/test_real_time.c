@@ -29,12 +29,16 @@ static void lock_memory(void) {
 static sky_robot *chain(size_t joints) {
     sky_body bodies[MOST];
     for (size_t j = 0; j < joints; j++)
-        bodies[j] = (sky_body){.parent = j ? j - 1 : SKY_GROUND,
-                               .mount = sky_pose_of((vec3){0.4, 0, 0}, MAT3_IDENTITY),
-                               .axis = {0, 1, 0}, .joint = j, .scale = 1,
-                               .inertial = {2, 0.4, [SKY_IXX] = 0.1, [SKY_IYY] = 0.6, [SKY_IZZ] = 0.6}};
+        bodies[j] =
+            (sky_body){.parent = j ? j - 1 : SKY_GROUND,
+                       .mount = sky_pose_of((vec3){0.4, 0, 0}, MAT3_IDENTITY),
+                       .axis = {0, 1, 0},
+                       .joint = j,
+                       .scale = 1,
+                       .inertial = {2, 0.4, [SKY_IXX] = 0.1, [SKY_IYY] = 0.6, [SKY_IZZ] = 0.6}};
     return sky_robot_create(&(sky_robot_description){sizeof(sky_robot_description), joints, joints,
-                                                     bodies, .gravity = {0, 0, -9.81}}, NULL);
+                                                     bodies, .gravity = {0, 0, -9.81}},
+                            NULL);
 }
 
 /* The closed loop, against a drag that the model lacks, with a push half-way. */
@@ -45,17 +49,21 @@ static bool run(sky_controller *controller, sky_learner *learner, sky_workspace 
     for (size_t k = 0; k < TICKS; k++) {
         for (size_t j = 0; j < n; j++) {
             const double rate = 1 + 0.3 * (double)j, phase = rate * STEP * (double)k;
-            ref[0][j] = 1 - cos(phase), ref[1][j] = rate * sin(phase), ref[2][j] = rate * rate * cos(phase);
+            ref[0][j] = 1 - cos(phase), ref[1][j] = rate * sin(phase),
+            ref[2][j] = rate * rate * cos(phase);
         }
-        ok &= sky_controller_step(controller, learner, q, dq, &(sky_target){ref[0], ref[1], ref[2]}, u);
+        ok &= sky_controller_step(controller, learner, q, dq, &(sky_target){ref[0], ref[1], ref[2]},
+                                  u);
         for (size_t j = 0; j < n; j++) u[j] -= 0.5 * dq[j] + (k > TICKS / 2);
         ok &= sky_forward_dynamics(plant, q, dq, u, u);
-        for (size_t j = 0; j < n; j++) q[j] += STEP * (dq[j] + STEP / 2 * u[j]), dq[j] += STEP * u[j];
+        for (size_t j = 0; j < n; j++)
+            q[j] += STEP * (dq[j] + STEP / 2 * u[j]), dq[j] += STEP * u[j];
     }
     return ok;
 }
 
-static void assert_quiet(size_t joints, const char *law, const char *estimator, sky_learner *learner) {
+static void assert_quiet(size_t joints, const char *law, const char *estimator,
+                         sky_learner *learner) {
     static const double kp = 25, kd = 10;
     const sky_value gains[] = {{"kp", 1, &kp}, {"kd", 1, &kd}};
     sky_error error;
@@ -105,7 +113,8 @@ TEST(every_law_and_estimator) {
     for (size_t i = 0; i < SKY_LAW_COUNT; i++) assert_quiet(MOST, sky_law_names[i], NULL, NULL);
     for (int isa = (int)sky_isa_available(); isa >= SKY_ISA_PLAIN; isa--) {
         setenv("SKYSIM_ISA", sky_isa_name((sky_isa)isa), 1);
-        for (size_t i = 0; i < SKY_ESTIMATOR_COUNT; i++) assert_quiet(MOST, NULL, sky_estimator_names[i], NULL);
+        for (size_t i = 0; i < SKY_ESTIMATOR_COUNT; i++)
+            assert_quiet(MOST, NULL, sky_estimator_names[i], NULL);
     }
 }
 
