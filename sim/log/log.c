@@ -16,10 +16,10 @@ typedef struct reader {
     sky_log_columns columns;
 } reader;
 
-static bool read_unit(const reader *self, size_t column, sky_dimension dimension, sky_unit *unit,
+static bool read_unit(const reader *self, size_t column, sky_dimension dimension, bool scaled, sky_unit *unit,
                       sky_error *error) {
     const sky_table *table = self->log->table;
-    if (sky_heading_unit(&self->headings[column], dimension, unit, error)) return true;
+    if (sky_heading_unit(&self->headings[column], dimension, unit, error) || scaled) return true;
     sky_error_prefix(error, "%s: %s: ", table->path, table->column[column].name);
     return false;
 }
@@ -46,13 +46,15 @@ static double guess_time_scale(sky_log *log, double first, double step) {
 static bool read_time_scale(const reader *self, double first, double *scale, sky_error *error) {
     const sky_table *table = self->log->table;
     const size_t column = self->columns.time;
-    if (self->request->time.scale) return *scale = *self->request->time.scale, true;
+    const sky_numbers *given = &self->request->time.scales;
     sky_unit unit;
-    if (!read_unit(self, column, SKY_TIME_UNIT, &unit, error)) return false;
+    if (!sky_numbers_vector(given, 1, 1, scale, error) ||
+        !read_unit(self, column, SKY_TIME_UNIT, given->count > 0, &unit, error))
+        return false;
     size_t last = table->rows - 1;
     while (last && isnan(sky_table_at(table, last, column))) last--;
     const double step = (sky_table_at(table, last, column) - first) / fmax((double)last, 1);
-    *scale = unit.dimension ? unit.scale : guess_time_scale(self->log, first, step);
+    *scale *= unit.dimension || given->count ? unit.scale : guess_time_scale(self->log, first, step);
     return true;
 }
 
@@ -68,7 +70,7 @@ static bool read_stamps(const reader *self, sky_error *error) {
     sky_unit part = {0};
     if (!sky_table_check(table, column, error) || !read_time_scale(self, first, &scale, error) ||
         (fraction != SKY_NO_COLUMN && !(sky_table_check(table, fraction, error) &&
-                                        read_unit(self, fraction, SKY_TIME_UNIT, &part, error))))
+                                        read_unit(self, fraction, SKY_TIME_UNIT, false, &part, error))))
         return false;
     log->start = first * scale;
     for (size_t row = 0; row < log->rows; row++) {
@@ -89,9 +91,11 @@ static bool check_order(const reader *self, double *q, sky_error *error) {
     const sky_log *log = self->log;
     const char *path = log->table->path;
     const uint32_t *lines = log->table->lines;
-    for (size_t row = 0, before = SIZE_MAX; row < log->rows; row++) {
+    size_t before = 0;
+    while (isnan(q[before])) before++;
+    for (size_t row = before + 1; row < log->rows; row++) {
         if (isnan(q[row])) continue;
-        const double gap = before == SIZE_MAX ? 1 : log->time[row] - log->time[before];
+        const double gap = log->time[row] - log->time[before];
         if (gap > 0) before = row;
         else if (self->request->for_smoothing && gap > -LATE_ROW) continue;
         else if (gap == 0 && q[row] == q[before]) q[row] = NAN;
@@ -135,18 +139,19 @@ static void set_span(sky_log *log) {
 
 /* ---- Joints ---- */
 
-static bool read_series(const reader *self, sky_quantity quantity, size_t joint,
-                        sky_log_series *series, sky_error *error) {
+static bool read_series(const reader *self, sky_quantity quantity, size_t j, sky_error *error) {
     static const sky_dimension dimensions[] = {SKY_POSITION_UNIT, SKY_VELOCITY_UNIT,
                                                SKY_EFFORT_UNIT};
-    const sky_log *log = self->log;
+    sky_log *log = self->log;
     const sky_table *table = log->table;
-    const size_t column = self->columns.of[quantity][joint];
+    sky_log_series *series = &log->of[quantity][j];
+    const size_t column = self->columns.of[quantity][log->joint[j]];
     if (column == SKY_NO_COLUMN) return true;
-    const double *scale = self->request->of[quantity].scale;
-    sky_unit unit = {.scale = scale ? scale[joint] : 1};
-    if (!sky_table_check(table, column, error) ||
-        (!scale && !read_unit(self, column, dimensions[quantity], &unit, error)))
+    const sky_numbers *given = &self->request->of[quantity].scales;
+    double scales[SKY_MAX_JOINTS];
+    sky_unit unit;
+    if (!sky_table_check(table, column, error) || !sky_numbers_vector(given, log->joints, 1, scales, error) ||
+        !read_unit(self, column, dimensions[quantity], given->count > 0, &unit, error))
         return false;
     const sky_column *source = &table->column[column];
     if (source->numbers < 2)
@@ -157,7 +162,7 @@ static bool read_series(const reader *self, sky_quantity quantity, size_t joint,
                                unit.dimension == SKY_CURRENT_UNIT};
     if (!series->values) return sky_out_of_memory(error);
     for (size_t row = 0; row < log->rows; row++) {
-        series->values[row] = unit.scale * sky_table_at(table, row, column);
+        series->values[row] = scales[j] * unit.scale * sky_table_at(table, row, column);
         if (!isnan(series->values[row]) && isnan(log->time[row]))
             return sky_refuse(error, "%s:%u: %s: has no value; fill it in or remove the row",
                               table->path, table->lines[row], log->time_heading);
@@ -178,19 +183,17 @@ static void unwrap(const sky_log *log, double *q, const double *dq) {
     }
 }
 
-static bool read_joint(const reader *self, size_t joint, sky_error *error) {
-    sky_log *log = self->log;
-    const size_t j = log->joints++;
-    log->joint[j] = joint;
+static bool read_joint(const reader *self, size_t j, sky_error *error) {
+    const sky_log *log = self->log;
     for (sky_quantity quantity = 0; quantity < SKY_QUANTITIES; quantity++)
-        if (!read_series(self, quantity, joint, &log->of[quantity][j], error)) return false;
+        if (!read_series(self, quantity, j, error)) return false;
     const sky_log_series *q = &log->of[SKY_POSITIONS][j];
     const char *efforts = self->request->of[SKY_EFFORTS].key;
     if (efforts && !log->of[SKY_EFFORTS][j].values)
         return sky_refuse(error, "%s has no effort to go with %s; name one for each joint in %s",
                           log->table->path, q->heading, efforts);
     if (!check_order(self, q->values, error)) return false;
-    if (self->request->joint[joint].continuous)
+    if (self->request->joint[log->joint[j]].continuous)
         unwrap(log, q->values, log->of[SKY_VELOCITIES][j].values);
     return true;
 }
@@ -204,8 +207,9 @@ static bool read_table(reader *self, sky_error *error) {
         !read_stamps(self, error))
         return false;
     for (size_t j = 0; j < self->request->joints; j++)
-        if (self->columns.of[SKY_POSITIONS][j] != SKY_NO_COLUMN && !read_joint(self, j, error))
-            return false;
+        if (self->columns.of[SKY_POSITIONS][j] != SKY_NO_COLUMN) log->joint[log->joints++] = j;
+    for (size_t j = 0; j < log->joints; j++)
+        if (!read_joint(self, j, error)) return false;
     set_span(log);
     return log->span > 0 ||
            sky_refuse(error, "%s: all rows have one time; a path needs at least two", table->path);
@@ -217,10 +221,10 @@ bool sky_log_read(sky_log *log, const sky_log_request *request, sky_error *error
     if (!log->table) return sky_error_locate(error, &request->file.origin), false;
     log->rows = log->table->rows;
     log->time = malloc(log->rows * sizeof *log->time);
-    reader self = {log, request, calloc(log->table->columns, sizeof *self.headings), {0}};
-    const bool ok =
-        self.headings && log->time ? read_table(&self, error) : sky_out_of_memory(error);
-    free(self.headings);
+    sky_heading *headings = calloc(log->table->columns, sizeof *headings);
+    reader self = {.log = log, .request = request, .headings = headings};
+    const bool ok = headings && log->time ? read_table(&self, error) : sky_out_of_memory(error);
+    free(headings);
     return ok;
 }
 

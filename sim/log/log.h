@@ -18,7 +18,7 @@ typedef enum sky_quantity {
 typedef struct sky_log_choice {
     const char *key;     /* where the user says so, such as "reference.columns"; NULL: not wanted */
     sky_strings names;   /* as for sky_table_find; none: the obvious ones */
-    const double *scale; /* [joints], or [1] for the time, in place of any unit; or NULL */
+    sky_numbers scales; /* factors on top of a known unit, or in place of another: none, one or each */
 } sky_log_choice;
 
 typedef struct sky_log_request {

@@ -141,9 +141,9 @@ bool sky_recording_read(sky_recording *recording, const sky_reference_settings *
         .file = settings->file,
         .joints = mechanism->plant.joints,
         .joint = mechanism->joints,
-        .time = {"reference.time", settings->time, NULL},
-        .of[SKY_POSITIONS] = {"reference.columns", settings->columns, NULL},
-        .of[SKY_VELOCITIES] = {smooth ? NULL : "reference.velocities", settings->velocities, NULL},
+        .time = {"reference.time", settings->time, {0}},
+        .of[SKY_POSITIONS] = {"reference.columns", settings->columns, {0}},
+        .of[SKY_VELOCITIES] = {smooth ? NULL : "reference.velocities", settings->velocities, {0}},
         .for_smoothing = smooth,
     };
     sky_log log = {0};

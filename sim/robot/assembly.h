@@ -24,6 +24,9 @@ sky_assembly *sky_assemble(const sky_urdf *urdf, const sky_strings *joints, sky_
  * unless M is positive definite. Bodies that are odd but of use get a note. */
 sky_robot *sky_assembly_model(const sky_assembly *assembly, sky_notes *notes, sky_error *error);
 
+/* The speed, in m/s or rad/s, over which dry friction sets in. */
+static inline double sky_creep_speed(bool prismatic) { return prismatic ? 0.01 : 0.05; }
+
 /* The torque [joints] of the file's damping and friction, which it adds to. */
 void sky_assembly_add_friction(const sky_assembly *assembly, const double *dq, double *torque);
 

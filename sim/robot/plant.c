@@ -1,10 +1,16 @@
 /* The plant that a URDF describes. The controller knows the rigid bodies and the armature; it does
- * not know the payload, the joints' friction or the scenario's disturbance. */
+ * not know the payload, the joints' friction, `plant.bodies` or the scenario's disturbance. With
+ * `model.urdf` it knows that file instead. */
 #include "sim/plant/plant.h"
+#include "controllers/dynamics/model.h"
+#include "controllers/matrix.h"
+#include "sim/expr/program.h"
 #include "sim/robot/assembly.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+enum { CHANGE_SIZE = SKY_INERTIALS + 1 }; /* the last is the armature */
 
 typedef struct urdf_plant {
     sky_mechanism mechanism;
@@ -14,6 +20,11 @@ typedef struct urdf_plant {
     sky_workspace *believed_work, *actual_work;
     const sky_frame *carrier; /* of the payload; NULL if there is none */
     sky_payload carried;      /* what `actual` holds now */
+
+    const sky_plant_settings *settings;
+    sky_program *changes; /* [plant.bodies][CHANGE_SIZE]; NULL if there are none */
+    size_t changed_link[SKY_MAX_BODIES];
+    double inertials[SKY_MAX_BODIES][SKY_INERTIALS]; /* in this trial, without the payload */
 } urdf_plant;
 
 /* Have the actual robot hold the payload, or not, as the loop now wants. */
@@ -25,7 +36,7 @@ static sky_workspace *load(urdf_plant *self) {
     if (!self->carrier || (now->mass == self->carried.mass && vec3_dot(moved, moved) == 0))
         return self->actual_work;
     double inertials[SKY_MAX_BODIES][SKY_INERTIALS], *body = inertials[self->carrier->body];
-    sky_robot_get_inertials(self->believed, inertials[0]);
+    memcpy(inertials, self->inertials, sizeof inertials);
     const sky_inertia point = sky_inertia_shift((sky_inertia){.mass = now->mass}, offset);
     sky_inertia_store(
         sky_inertia_add(sky_inertia_load(body), sky_inertia_place(point, self->carrier->pose)),
@@ -57,8 +68,36 @@ static bool accelerate(sky_mechanism *mechanism, double t, const double *q, cons
     return sky_forward_dynamics(load(self), q, dq, ddq, ddq);
 }
 
+/* Make the actual robot the file's, plus this trial's `plant.bodies`. */
+static bool begin(sky_plant *plant, const sky_draw *draw, sky_error *error) {
+    urdf_plant *self = (urdf_plant *)plant;
+    const sky_assembly *assembly = self->assembly;
+    double *armature = self->actual->description.armature, changes[SKY_MAX_BODIES][CHANGE_SIZE];
+    memcpy(armature, assembly->description.armature, sizeof assembly->description.armature);
+    for (size_t b = 0; b < assembly->description.body_count; b++)
+        memcpy(self->inertials[b], assembly->bodies[b].inertial, sizeof self->inertials[b]);
+    if (self->changes) {
+        sky_program_bind(self->changes, draw);
+        sky_program_run(self->changes, &(double){0}, changes[0]);
+    }
+    for (size_t i = 0; self->changes && i < self->settings->bodies.count; i++) {
+        if (!sky_all_finite(CHANGE_SIZE, changes[i]))
+            return sky_refuse_at(error, &self->settings->bodies.items[i].link.origin,
+                                 "what is added to this link is not a finite number");
+        const sky_frame *frame = &assembly->frames[self->changed_link[i]];
+        double *body = self->inertials[frame->body];
+        const sky_inertia added = sky_inertia_place(sky_inertia_load(changes[i]), frame->pose);
+        sky_inertia_store(sky_inertia_add(sky_inertia_load(body), added), body);
+        armature[assembly->bodies[frame->body].joint] += changes[i][SKY_INERTIALS];
+    }
+    sky_robot_set_inertials(self->actual, self->inertials[0]);
+    self->carried = (sky_payload){0};
+    return true;
+}
+
 static void destroy(sky_plant *plant) {
     urdf_plant *self = (urdf_plant *)plant;
+    if (self->changes) sky_program_destroy(self->changes);
     sky_workspace_destroy(self->believed_work);
     sky_workspace_destroy(self->actual_work);
     sky_robot_destroy(self->believed);
@@ -119,27 +158,82 @@ static bool find_carrier(urdf_plant *self, const sky_payload_settings *payload, 
                          name->text, self->urdf->links[self->assembly->tool].name);
 }
 
-static bool build(urdf_plant *self, const sky_plant_settings *settings, sky_error *error) {
+static bool parse_change(urdf_plant *self, size_t index, sky_expr *change, sky_error *error) {
+    const sky_body_settings *body = &self->settings->bodies.items[index];
+    size_t *link = &self->changed_link[index];
+    if (!sky_urdf_find_link(self->urdf, body->link.text, link, error))
+        return sky_error_locate(error, &body->link.origin), false;
+    if (self->assembly->frames[*link].body == SKY_GROUND)
+        return sky_refuse_at(error, &body->link.origin, "no controlled joint moves link \"%s\"",
+                             body->link.text);
+    if (body->inertia.count && body->inertia.count != SKY_INERTIALS)
+        return sky_refuse_at(error, &body->inertia.origin,
+                             "give ten values: m, m·x, m·y, m·z, ixx, ixy, ixz, iyy, iyz and izz");
+    for (size_t k = 0; k < CHANGE_SIZE; k++) {
+        const sky_string *formula = k < SKY_INERTIALS ? sky_strings_at(&body->inertia, k) : &body->armature;
+        if (!formula || !formula->text) change[k] = sky_program_constant(self->changes, 0);
+        else if (!sky_program_parse(self->changes, formula, SKY_NO_CHANCE, &change[k], error))
+            return false;
+    }
+    return true;
+}
+
+static bool compile_changes(urdf_plant *self, const sky_draw *draw, sky_error *error) {
+    const size_t count = self->settings->bodies.count;
+    if (count == 0) return true;
+    if (count > SKY_MAX_BODIES)
+        return sky_refuse_at(error, &self->settings->bodies.items->link.origin,
+                             "at most %d bodies can be listed", SKY_MAX_BODIES);
+    sky_expr changes[SKY_MAX_BODIES * CHANGE_SIZE];
+    self->changes = sky_program_create(draw, error);
+    bool ok = self->changes != NULL;
+    for (size_t i = 0; ok && i < count; i++) ok = parse_change(self, i, changes + i * CHANGE_SIZE, error);
+    return ok && sky_program_compile(self->changes, changes, count * CHANGE_SIZE, error);
+}
+
+/* The joints of the same names in another file, with that file's armature. */
+static sky_robot *believe(const urdf_plant *self, const sky_string *path, sky_error *error) {
+    const sky_robot_description *plant = &self->assembly->description;
+    sky_string names[SKY_MAX_JOINTS];
+    for (size_t j = 0; j < plant->joints; j++)
+        names[j] = (sky_string){.text = self->assembly->controlled[j]->name};
+    const sky_strings joints = {.count = plant->joints, .items = names};
+    sky_urdf *urdf = sky_urdf_read(path->text, error);
+    sky_assembly *assembly = urdf ? sky_assemble(urdf, &joints, error) : NULL;
+    if (assembly) memcpy(assembly->description.gravity, plant->gravity, sizeof plant->gravity);
+    sky_robot *robot = assembly ? sky_assembly_model(assembly, &self->urdf->notes, error) : NULL;
+    if (!robot) sky_error_locate(error, &path->origin);
+    free(assembly);
+    sky_urdf_destroy(urdf);
+    return robot;
+}
+
+static bool build(urdf_plant *self, const sky_scenario *scenario, const sky_draw *draw,
+                  sky_error *error) {
+    const sky_plant_settings *settings = self->settings = &scenario->plant;
+    const sky_string *other = &scenario->believed_urdf;
     sky_mechanism *mechanism = &self->mechanism;
     self->urdf = sky_urdf_read(settings->urdf.text, error);
     if (!self->urdf) return sky_error_locate(error, &settings->urdf.origin), false;
     self->assembly = sky_assemble(self->urdf, &settings->joints, error);
     if (!self->assembly || !describe_joints(self, settings, error) ||
         !read_overrides(settings, &self->assembly->description, error) ||
-        !find_carrier(self, &settings->payload, error))
+        !find_carrier(self, &settings->payload, error) || !compile_changes(self, draw, error))
         return false;
 
-    self->believed = sky_assembly_model(self->assembly, &self->urdf->notes, error);
-    self->actual = self->believed ? sky_robot_create(&self->assembly->description, error) : NULL;
+    self->actual = sky_assembly_model(self->assembly, &self->urdf->notes, error);
     if (!self->actual) return false;
+    self->believed = other->text ? believe(self, other, error)
+                                 : sky_robot_create(&self->assembly->description, error);
+    if (!self->believed) return false;
     self->believed_work = sky_workspace_create(self->believed, error);
     self->actual_work = sky_workspace_create(self->actual, error);
     if (!self->believed_work || !self->actual_work) return false;
 
     mechanism->robot = self->believed;
     mechanism->notes = &self->urdf->notes;
-    mechanism->model_is_true = !self->carrier;
-    return true;
+    mechanism->model_is_true = !self->carrier && !self->changes && !other->text;
+    return begin(&mechanism->plant, draw, error);
 }
 
 static bool make_skeleton(urdf_plant *self, const sky_string *frame, sky_error *error) {
@@ -165,10 +259,9 @@ sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_dra
     if (!check_keys(scenario, error)) return NULL;
     urdf_plant *self = calloc(1, sizeof *self);
     if (!self) return (void)sky_out_of_memory(error), NULL;
-    self->mechanism.plant = (sky_plant){.model = {model}, .truth = truth, .destroy = destroy};
+    self->mechanism.plant = (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
     self->mechanism.accelerate = accelerate;
-    if (build(self, &scenario->plant, error) &&
-        make_skeleton(self, &scenario->reference.frame, error))
+    if (build(self, scenario, draw, error) && make_skeleton(self, &scenario->reference.frame, error))
         return &self->mechanism;
     destroy(&self->mechanism.plant);
     return NULL;

@@ -58,6 +58,13 @@ typedef struct sky_payload_settings {
     sky_string from;
 } sky_payload_settings;
 
+/* What the controller does not know of one body of a URDF. The values may use parameters. */
+typedef struct sky_body_settings {
+    sky_string link;
+    sky_strings inertia; /* [SKY_INERTIALS] in the link's frame */
+    sky_string armature; /* of the joint that moves it */
+} sky_body_settings;
+
 typedef struct sky_plant_settings {
     sky_strings mass;
     sky_string potential;
@@ -70,6 +77,7 @@ typedef struct sky_plant_settings {
     sky_numbers continuous; /* per joint, 1 or 0: written as true or false */
     sky_numbers actuated;   /* likewise */
     sky_payload_settings payload;
+    SKY_LIST(sky_body_settings) bodies;
     SKY_LIST(sky_link_settings) links;
     sky_string extension;
 } sky_plant_settings;
@@ -200,6 +208,7 @@ struct sky_scenario {
     size_t trials;
     sky_parameters parameters;
     sky_parameters believed; /* model.parameters */
+    sky_string believed_urdf; /* model.urdf */
     sky_named_numbers draws; /* random values that are fixed */
     sky_plant_settings plant;
     sky_system_settings system;

@@ -207,7 +207,8 @@ TEST(a_run_outside_its_reference_file_is_warned_of) {
     } files[] = {
         {"0.01,0\n2,1\n", "", ""},
         {"0,0\n1.99,1\n", "", "reference_held"},
-        {"523,0\n530,1\n", "", "reference_held"},
+        {"523,0\n530,1\n", "", ""},
+        {"523,0\n530,1\n", "--set reference.start=0", "reference_held"},
         {"0,0\n0.5,1\n1,0\n", "--set reference.repeat=true", ""},
     };
     const char *scenario = one_joint("revolute", "", "reference: {file: path.csv}");
