@@ -34,7 +34,7 @@ typedef struct cli_command {
 extern const cli_command *const cli_commands[]; /* ends with NULL */
 extern const cli_command cli_run_command, cli_trials_command, cli_live_command, cli_check_command,
     cli_tune_command, cli_stress_command, cli_stream_command, cli_fit_command, cli_bench_command,
-    cli_new_command;
+    cli_new_command, cli_identify_command;
 
 /* Flags that several commands share. */
 extern const cli_flag cli_set_flag, cli_case_flag, cli_seed_flag, cli_trial_flag, cli_jobs_flag,

@@ -8,6 +8,7 @@ const cli_command *const cli_commands[] = {
     &cli_check_command,
     &cli_tune_command,
     &cli_stress_command,
+    &cli_identify_command,
     &cli_stream_command,
     &cli_fit_command,
     &cli_bench_command,
