@@ -6,8 +6,11 @@
 #include "io/table/cells.h"
 
 #define FLAG(variable, flag_name, flag_kind, value_name, text, ...)                                \
-    static const cli_flag variable = {                                                             \
-        .name = (flag_name), .kind = (flag_kind), .value = (value_name), .help = (text), __VA_ARGS__}
+    static const cli_flag variable = {.name = (flag_name),                                         \
+                                      .kind = (flag_kind),                                         \
+                                      .value = (value_name),                                       \
+                                      .help = (text),                                              \
+                                      __VA_ARGS__}
 
 FLAG(urdf_flag, "urdf", CLI_PATH, "FILE", "the robot's URDF (required)", );
 FLAG(validate_flag, "validate", CLI_PATH, "LOG",
@@ -25,12 +28,14 @@ FLAG(gains_flag, "gains", CLI_TEXT, "NUMBERS",
      "factors on the efforts, such as N·m per ampere: one, or one for each joint", );
 FLAG(position_scales_flag, "position-scales", CLI_TEXT, "NUMBERS",
      "factors on positions and velocities, such as 0.0174533 for degrees, or -1", );
-FLAG(time_scale_flag, "time-scale", CLI_TEXT, "NUMBER", "a factor on the stamps, to make seconds", );
+FLAG(time_scale_flag, "time-scale", CLI_TEXT, "NUMBER",
+     "a factor on the stamps, to make seconds", );
 FLAG(from_flag, "from", CLI_NUMBER, "SECONDS", "use LOG from this long after its start", );
 FLAG(to_flag, "to", CLI_NUMBER, "SECONDS", "and until this long after its start", );
 FLAG(gravity_flag, "gravity", CLI_TEXT, "X,Y,Z", "in the root link's frame (default: 0,0,-9.81)", );
 FLAG(cutoff_flag, "cutoff", CLI_NUMBER, "HZ",
-     "of the filter on the motion (default: the one that predicts LOG best)", .min = 0.1, .max = 500);
+     "of the filter on the motion (default: the one that predicts LOG best)", .min = 0.1,
+     .max = 500);
 
 /* ---- Flags ---- */
 
@@ -56,8 +61,8 @@ static sky_strings strings_of(settings *self, const cli_args *args, const cli_fl
     return list;
 }
 
-static bool read_numbers(settings *self, const cli_args *args, const cli_flag *flag, const char *key,
-                         sky_numbers *numbers, sky_error *error) {
+static bool read_numbers(settings *self, const cli_args *args, const cli_flag *flag,
+                         const char *key, sky_numbers *numbers, sky_error *error) {
     const sky_strings list = strings_of(self, args, flag, key, true);
     double *values = sky_reserve_numbers(&self->arena, 1, list.count);
     if (!values) return sky_out_of_memory(error);
@@ -86,15 +91,18 @@ static bool read_flags(settings *self, const cli_args *args, sky_error *error) {
         const char *names_key, *scales_key;
     } choices[] = {
         {&options->time, &time_flag, &time_scale_flag, "--time", "--time-scale"},
-        {options->of + SKY_POSITIONS, &positions_flag, &position_scales_flag, "--positions", "--position-scales"},
-        {options->of + SKY_VELOCITIES, &velocities_flag, &position_scales_flag, "--velocities", "--position-scales"},
+        {options->of + SKY_POSITIONS, &positions_flag, &position_scales_flag, "--positions",
+         "--position-scales"},
+        {options->of + SKY_VELOCITIES, &velocities_flag, &position_scales_flag, "--velocities",
+         "--position-scales"},
         {options->of + SKY_EFFORTS, &efforts_flag, &gains_flag, "--efforts", "--gains"},
     };
     for (size_t i = 0; i < SKY_COUNT(choices); i++) {
         sky_log_choice *choice = choices[i].choice;
         choice->key = choices[i].names_key;
         choice->names = strings_of(self, args, choices[i].names, choice->key, false);
-        if (!read_numbers(self, args, choices[i].scales, choices[i].scales_key, &choice->scales, error))
+        if (!read_numbers(self, args, choices[i].scales, choices[i].scales_key, &choice->scales,
+                          error))
             return false;
     }
     sky_numbers gravity;
@@ -111,20 +119,26 @@ static bool write_files(sky_identification *result, const cli_output *output, sk
         const char *name;
         bool (*write)(sky_identification *result, FILE *stream, sky_error *error);
     } files[] = {
-        {"identified.urdf", sky_write_identified_urdf}, {"original.urdf", sky_write_original_urdf},
-        {"twin.yaml", sky_write_twin},                  {"motion.csv", sky_write_logged_motion},
-        {"validation.csv", sky_write_validation},       {"excitation.csv", sky_write_excitation},
+        {"identified.urdf", sky_write_identified_urdf},
+        {"original.urdf", sky_write_original_urdf},
+        {"twin.yaml", sky_write_twin},
+        {"motion.csv", sky_write_logged_motion},
+        {"validation.csv", sky_write_validation},
+        {"excitation.csv", sky_write_excitation},
     };
     for (size_t i = 0; i < SKY_COUNT(files); i++) {
         sky_file file;
-        const bool written = sky_file_open(&file, cli_output_path(output, files[i].name).text, error) &&
-                             files[i].write(result, file.stream, error) && sky_file_commit(&file, error);
+        const bool written =
+            sky_file_open(&file, cli_output_path(output, files[i].name).text, error) &&
+            files[i].write(result, file.stream, error) && sky_file_commit(&file, error);
         sky_file_discard(&file);
         if (!written) return false;
     }
     return !output->figures ||
-           (viz_identified_torques(result, cli_output_path(output, "torque").text, output->pdf, error) &&
-            viz_identified_friction(result, cli_output_path(output, "friction").text, output->pdf, error));
+           (viz_identified_torques(result, cli_output_path(output, "torque").text, output->pdf,
+                                   error) &&
+            viz_identified_friction(result, cli_output_path(output, "friction").text, output->pdf,
+                                    error));
 }
 
 static void open_interval(sky_json *json, const char *key, sky_interval interval) {
@@ -142,7 +156,8 @@ static void write_joint(sky_json *json, const sky_joint_result *joint) {
     sky_json_number(json, "rms_before", joint->before);
     sky_json_number(json, "rms_after", joint->after);
     sky_json_number(json, "torque_doubt", joint->doubt);
-    for (size_t i = 0; i < SKY_COUNT(names); i++) open_interval(json, names[i], values[i]), sky_json_end(json);
+    for (size_t i = 0; i < SKY_COUNT(names); i++)
+        open_interval(json, names[i], values[i]), sky_json_end(json);
     sky_json_end(json);
 }
 
@@ -186,7 +201,8 @@ static bool write_summary(const sky_identification *result, const cli_output *ou
     for (size_t j = 0; j < result->model.joints; j++) write_joint(json, &result->joints[j]);
     sky_json_end(json);
     sky_json_array(json, "bodies");
-    for (size_t b = 0; b < result->assembly->description.body_count; b++) write_body(json, result, b);
+    for (size_t b = 0; b < result->assembly->description.body_count; b++)
+        write_body(json, result, b);
     sky_json_end(json);
     return cli_summary_close(&summary, output, error);
 }
@@ -198,8 +214,10 @@ static void print_table(const sky_identification *result) {
            result->held_out.end - result->held_out.first);
     cli_table table = {.columns = SKY_COUNT(headings)};
     for (size_t i = 0; i < table.columns; i++) cli_table_add(&table, "%s", headings[i]);
-    for (const sky_joint_result *joint = result->joints; joint < result->joints + result->model.joints; joint++) {
-        const sky_interval values[] = {joint->armature, joint->viscous, joint->coulomb, joint->offset};
+    for (const sky_joint_result *joint = result->joints;
+         joint < result->joints + result->model.joints; joint++) {
+        const sky_interval values[] = {joint->armature, joint->viscous, joint->coulomb,
+                                       joint->offset};
         cli_table_add(&table, "%s", joint->name);
         cli_table_number(&table, joint->before);
         cli_table_number(&table, joint->after);
@@ -225,8 +243,8 @@ static bool report(const cli_args *args, sky_identification *result, cli_output 
     char columns[1000];
     sky_log_describe(&result->fitted.log, columns, sizeof columns);
     cli_note(args, "%s", columns);
-    cli_note(args, "motion filtered at %.3g Hz; the efforts lag it by %.2g ms", result->model.cutoff,
-             1000 * result->model.delay);
+    cli_note(args, "motion filtered at %.3g Hz; the efforts lag it by %.2g ms",
+             result->model.cutoff, 1000 * result->model.delay);
     warn(&result->notes);
     if (!cli_output_open(output, args, false, error) || !write_files(result, output, error) ||
         !cli_output_record(output, args, NULL, NULL, 0, error) ||
@@ -243,11 +261,10 @@ static bool identify(const cli_args *args, sky_error *error) {
     settings given = {0};
     cli_output output = {0};
     sky_identification result = {0};
-    const bool done = read_flags(&given, args, error) &&
-                      cli_output_spares(args, given.options.urdf, error) &&
-                      cli_output_spares(args, given.options.validation, error) &&
-                      sky_identify(&result, &given.options, error) &&
-                      report(args, &result, &output, error);
+    const bool done =
+        read_flags(&given, args, error) && cli_output_spares(args, given.options.urdf, error) &&
+        cli_output_spares(args, given.options.validation, error) &&
+        sky_identify(&result, &given.options, error) && report(args, &result, &output, error);
     cli_output_close(&output);
     sky_identification_clear(&result);
     sky_arena_free(&given.arena);
@@ -264,15 +281,16 @@ const cli_command cli_identify_command = {
                "twin.yaml for `trials`, `tune` and `live`, validation.csv, figures, and "
                "excitation.csv: a motion to record next, which is not checked for collisions.",
     .examples =
-        (const char *const[]){
-            "skysim identify log.csv --urdf arm.urdf --validate other.csv",
-            "skysim identify ur.csv --urdf ur5.urdf --positions 2-7 --efforts 14-19 --gains 13,13,13,9,9,9",
-            NULL},
-    .flags = (const cli_flag *const[]){&urdf_flag, &validate_flag, &joints_flag, &time_flag,
-                                       &positions_flag, &velocities_flag, &efforts_flag, &gains_flag,
-                                       &position_scales_flag, &time_scale_flag, &from_flag, &to_flag,
-                                       &gravity_flag, &cutoff_flag, &cli_out_flag, &cli_force_flag,
-                                       &cli_json_flag, &cli_quiet_flag, &cli_no_figures_flag,
-                                       &cli_pdf_flag, NULL},
+        (const char *const[]){"skysim identify log.csv --urdf arm.urdf --validate other.csv",
+                              "skysim identify ur.csv --urdf ur5.urdf --positions 2-7 --efforts "
+                              "14-19 --gains 13,13,13,9,9,9",
+                              NULL},
+    .flags = (const cli_flag *const[]){&urdf_flag,           &validate_flag,  &joints_flag,
+                                       &time_flag,           &positions_flag, &velocities_flag,
+                                       &efforts_flag,        &gains_flag,     &position_scales_flag,
+                                       &time_scale_flag,     &from_flag,      &to_flag,
+                                       &gravity_flag,        &cutoff_flag,    &cli_out_flag,
+                                       &cli_force_flag,      &cli_json_flag,  &cli_quiet_flag,
+                                       &cli_no_figures_flag, &cli_pdf_flag,   NULL},
     .run = identify,
 };

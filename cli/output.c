@@ -41,6 +41,10 @@ static const struct {
     {"identified.urdf", "identify"},
     {"twin.yaml", "identify"},
     {"validation.csv", "identify"},
+    {"original.urdf", "identify"},
+    {"motion.csv", "identify"},
+    {"excitation.csv", "identify"},
+    {"friction.*", "identify"},
 };
 _Static_assert(SKY_COUNT(results) < SKY_MAX_RESULT_NAMES, "a folder takes too few names");
 

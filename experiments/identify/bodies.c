@@ -19,8 +19,9 @@ static mat4 pseudo_inertia(sky_inertia a) {
 
 static sky_inertia inertia_of(mat4 j) {
     const double x = j.at[1][1], y = j.at[2][2], z = j.at[3][3];
-    return (sky_inertia){j.at[0][0], vec3_load(j.at[0] + 1), y + z,       -j.at[1][2],
-                         -j.at[1][3], x + z,                 -j.at[2][3], x + y};
+    return (sky_inertia){
+        j.at[0][0], vec3_load(j.at[0] + 1), y + z, -j.at[1][2], -j.at[1][3], x + z, -j.at[2][3],
+        x + y};
 }
 
 /* A B Aᵀ */
@@ -111,11 +112,12 @@ void sky_body_yardstick(const sky_assembly *assembly, size_t body, double *p) {
 
 static sky_pose reversed(sky_pose pose) {
     const mat3 turn = mat3_load(pose.rotation);
-    return sky_pose_of(mat3_undo(turn, vec3_scale(-1, vec3_load(pose.position))), mat3_transpose(turn));
+    return sky_pose_of(mat3_undo(turn, vec3_scale(-1, vec3_load(pose.position))),
+                       mat3_transpose(turn));
 }
 
-/* One linear map takes the file's body to the new one. Applied to each part, it keeps them possible,
- * and they still add up. */
+/* One linear map takes the file's body to the new one. Applied to each part, it keeps them
+ * possible, and they still add up. */
 void sky_bodies_share(const sky_assembly *assembly, const double *inertials, sky_inertia *parts) {
     const sky_urdf *urdf = assembly->urdf;
     for (size_t body = 0; body < assembly->description.body_count; body++) {
@@ -136,7 +138,8 @@ void sky_bodies_share(const sky_assembly *assembly, const double *inertials, sky
         for (size_t link = 0; link < urdf->link_count; link++) {
             if (assembly->frames[link].body != body) continue;
             const mat4 moved = congruent(to, congruent(to_unit, pseudo_inertia(parts[link])));
-            parts[link] = sky_inertia_place(inertia_of(moved), reversed(assembly->frames[link].pose));
+            parts[link] =
+                sky_inertia_place(inertia_of(moved), reversed(assembly->frames[link].pose));
         }
     }
 }

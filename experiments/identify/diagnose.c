@@ -39,15 +39,18 @@ static void judge_motion(sky_identification *self) {
             sky_equation_at(&self->typical, b, j)->weight = 1 / fmax(squares, 1e-12);
         /* A log's own noise is no fault of the motion. */
         const bool still = joint->fastest < sky_creep(&self->model, j);
-        if (!still && (variance < 0.01 * squares || joint->doubt < 2 * self->estimate.noise[j])) continue;
+        if (!still && (variance < 0.01 * squares || joint->doubt < 2 * self->estimate.noise[j]))
+            continue;
         const size_t used = strlen(poor);
         snprintf(poor + used, sizeof poor - used, "%s%.64s%s", used ? ", " : "", joint->name,
                  still ? " (it barely moves)" : "");
     }
     if (poor[0])
-        sky_note(&self->warnings,
-                 "the motion was too poor to tell the torque, on other motions, of %s. What it could "
-                 "not tell stays near the URDF. Record excitation.csv next", poor);
+        sky_note(
+            &self->warnings,
+            "the motion was too poor to tell the torque, on other motions, of %s. What it could "
+            "not tell stays near the URDF. Record excitation.csv next",
+            poor);
 }
 
 /* ---- Order and sign ---- */
@@ -59,7 +62,8 @@ typedef struct wiring {
 } wiring;
 
 /* The bodies' terms are taken at each block's mean state. The drives' belong to the column. */
-static double misfit(const sky_identification *self, const sky_regression *few, const wiring *wires) {
+static double misfit(const sky_identification *self, const sky_regression *few,
+                     const wiring *wires) {
     const sky_torque_model *model = &self->model;
     const sky_regression *all = &self->estimate.regression;
     for (size_t b = 0; b < few->blocks; b++) {
@@ -68,8 +72,8 @@ static double misfit(const sky_identification *self, const sky_regression *few, 
         bool whole = true;
         for (size_t j = 0; j < model->joints; j++) {
             const double sign = wires->motion[j];
-            state[wires->joint[j]] = (sky_joint_sample){sign * from[j].mean.q, sign * from[j].mean.dq,
-                                                        sign * from[j].mean.ddq, 0, 0};
+            state[wires->joint[j]] = (sky_joint_sample){
+                sign * from[j].mean.q, sign * from[j].mean.dq, sign * from[j].mean.ddq, 0, 0};
             whole &= from[j].rows > 0;
         }
         sky_torque_model_regressor(model, state);
@@ -82,7 +86,8 @@ static double misfit(const sky_identification *self, const sky_regression *few, 
             const double size = self->estimate.effort[j], noise = self->estimate.noise[j];
             to->weight *= whole ? pow(noise / fmin(fmax(noise, size / 100), size / 20), 2) : 0;
             for (size_t k = 0; k < model->inertials; k++)
-                bodies[k] = wires->effort[j] * model->regressor[wires->joint[j] * model->inertials + k];
+                bodies[k] =
+                    wires->effort[j] * model->regressor[wires->joint[j] * model->inertials + k];
         }
     }
     return sky_estimate_misfit(&self->estimate, few);
@@ -101,7 +106,8 @@ static void consider(const sky_identification *self, const sky_regression *few, 
                      suspicion next, suspicion *best) {
     wiring *wires = &next.wires;
     *wires = *from;
-    if (next.kind == SWAPPED) wires->joint[next.a] = from->joint[next.b], wires->joint[next.b] = from->joint[next.a];
+    if (next.kind == SWAPPED)
+        wires->joint[next.a] = from->joint[next.b], wires->joint[next.b] = from->joint[next.a];
     else wires->effort[next.a] *= -1;
     if (next.kind == REVERSED) wires->motion[next.a] *= -1;
     next.misfit = misfit(self, few, wires);
@@ -109,7 +115,8 @@ static void consider(const sky_identification *self, const sky_regression *few, 
 }
 
 static void note_reversed_effort(sky_identification *self, size_t joint) {
-    sky_note(&self->warnings, "the sign of %s seems not to match the motion of %s. Give it -1 in --gains",
+    sky_note(&self->warnings,
+             "the sign of %s seems not to match the motion of %s. Give it -1 in --gains",
              self->fitted.log.of[SKY_EFFORTS][joint].heading, self->joints[joint].name);
 }
 
@@ -117,16 +124,17 @@ static void report(sky_identification *self, const suspicion *found) {
     const sky_log *log = &self->fitted.log;
     const char *name = self->joints[found->a].name, *q = log->of[SKY_POSITIONS][found->a].heading;
     if (found->kind == SWAPPED)
-        sky_note(&self->warnings,
-                 "the order of the joints seems not to match the URDF: the log fits far better with "
-                 "%s and %s swapped. --joints names them in the log's order",
-                 name, self->joints[found->b].name);
+        sky_note(
+            &self->warnings,
+            "the order of the joints seems not to match the URDF: the log fits far better with "
+            "%s and %s swapped. --joints names them in the log's order",
+            name, self->joints[found->b].name);
     else if (found->kind == REVERSED)
         sky_note(&self->warnings,
                  "the sign of %s seems not to match the URDF: the log fits far better with %s "
-                 "reversed. Give it -1 in --position-scales and --gains", name, q);
-    else
-        note_reversed_effort(self, found->a);
+                 "reversed. Give it -1 in --position-scales and --gains",
+                 name, q);
+    else note_reversed_effort(self, found->a);
 }
 
 /* Undo one slip at a time, while that makes the log far more probable. */
@@ -142,7 +150,8 @@ static void judge_wiring(sky_identification *self, const sky_regression *few) {
             consider(self, few, &last.wires, (suspicion){.kind = REVERSED, .a = a}, &best);
             consider(self, few, &last.wires, (suspicion){.kind = REVERSED_EFFORT, .a = a}, &best);
             for (size_t b = a + 1; b < n && (n <= ALL_PAIRS_UP_TO || b == a + 1); b++)
-                consider(self, few, &last.wires, (suspicion){.kind = SWAPPED, .a = a, .b = b}, &best);
+                consider(self, few, &last.wires, (suspicion){.kind = SWAPPED, .a = a, .b = b},
+                         &best);
         }
         if (best.misfit > fmin(0.8 * last.misfit, last.misfit - 30)) return;
         report(self, &best);
@@ -158,8 +167,10 @@ static double torque_ratio(const sky_identification *self, size_t joint, double 
     double product = 0, squares = 0;
     for (size_t b = 0; b < all->blocks; b++) {
         const sky_equation *equation = sky_equation_at(all, b, joint);
-        const double expected = sky_dot_product(self->model.inertials, equation->bodies, self->nominal.weights);
-        product += expected * (equation->mean.u + drive[SKY_OFFSET] - sky_dot_product(SKY_DRIVE_TERMS, equation->drive, drive));
+        const double expected =
+            sky_dot_product(self->model.inertials, equation->bodies, self->nominal.weights);
+        product += expected * (equation->mean.u + drive[SKY_OFFSET] -
+                               sky_dot_product(SKY_DRIVE_TERMS, equation->drive, drive));
         squares += expected * expected;
     }
     *size = sqrt(squares);
@@ -177,14 +188,16 @@ static void judge_efforts(sky_identification *self) {
         const char *u = self->fitted.log.of[SKY_EFFORTS][j].heading;
         /* A tool changes the torque at a wrist many times over, so a light joint gets more room. */
         const double room = sizes[j] > 0.15 * largest ? 2.5 : 200;
-        const bool pushes = joint->coulomb.high < 0 && sky_steady_friction(&self->model, j, joint->fastest) < 0;
-        if (pushes || (room < 10 && ratios[j] < -1 / room))
-            note_reversed_effort(self, j);
-        else if (sizes[j] > 1e-3 * largest && (ratios[j] > room || (room < 10 && ratios[j] < 1 / room)))
-            sky_note(&self->warnings,
-                     "the unit or gain of %s seems not to match the URDF: it is %.2g times the torque "
-                     "that the bodies need at %s. --gains turns currents into torques",
-                     u, ratios[j], joint->name);
+        const bool pushes =
+            joint->coulomb.high < 0 && sky_steady_friction(&self->model, j, joint->fastest) < 0;
+        if (pushes || (room < 10 && ratios[j] < -1 / room)) note_reversed_effort(self, j);
+        else if (sizes[j] > 1e-3 * largest &&
+                 (ratios[j] > room || (room < 10 && ratios[j] < 1 / room)))
+            sky_note(
+                &self->warnings,
+                "the unit or gain of %s seems not to match the URDF: it is %.2g times the torque "
+                "that the bodies need at %s. --gains turns currents into torques",
+                u, ratios[j], joint->name);
     }
 }
 
@@ -203,15 +216,17 @@ static bool judge_positions(sky_identification *self) {
         }
         const char *heading = self->fitted.log.of[SKY_POSITIONS][j].heading;
         if (beyond > 0)
-            sky_note(&self->warnings,
-                     "%s reaches %.3g, but the range of %s is %.3g to %.3g. Is its unit (degrees?), "
-                     "sign or order not the URDF's? See --position-scales and --joints",
-                     heading, worst, limits->name, limits->lower, limits->upper);
+            sky_note(
+                &self->warnings,
+                "%s reaches %.3g, but the range of %s is %.3g to %.3g. Is its unit (degrees?), "
+                "sign or order not the URDF's? See --position-scales and --joints",
+                heading, worst, limits->name, limits->lower, limits->upper);
         else if (self->joints[j].fastest > too_fast)
-            sky_note(&self->warnings,
-                     "%s moves at %.3g a second, too fast for %s. Is its unit (degrees?) or that of "
-                     "the time not the URDF's? See --position-scales and --time-scale",
-                     heading, self->joints[j].fastest, limits->name);
+            sky_note(
+                &self->warnings,
+                "%s moves at %.3g a second, too fast for %s. Is its unit (degrees?) or that of "
+                "the time not the URDF's? See --position-scales and --time-scale",
+                heading, self->joints[j].fastest, limits->name);
         if (beyond > 20 * slack || self->joints[j].fastest > too_fast) return false;
     }
     return true;

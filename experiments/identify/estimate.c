@@ -16,7 +16,8 @@ enum { FEWEST_BLOCKS = 20 };
 /* ---- Linear algebra. To LAPACK, a lower triangle by rows is an upper one by columns. ---- */
 
 double sky_factor_log_det(size_t count, double *matrix) {
-    if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (lapack_int)count, matrix, (lapack_int)count)) return NAN;
+    if (LAPACKE_dpotrf(LAPACK_COL_MAJOR, 'U', (lapack_int)count, matrix, (lapack_int)count))
+        return NAN;
     double sum = 0;
     for (size_t i = 0; i < count; i++) sum += 2 * log(matrix[i * count + i]);
     return sum;
@@ -38,7 +39,8 @@ static double pull(size_t count, const double *precision, const double *towards,
     double squares = 0;
     for (size_t a = 0; a < count; a++) {
         gradient[a] = 0;
-        for (size_t b = 0; b < count; b++) gradient[a] += precision[a * count + b] * (towards[b] - at[b]);
+        for (size_t b = 0; b < count; b++)
+            gradient[a] += precision[a * count + b] * (towards[b] - at[b]);
         squares += gradient[a] * (towards[a] - at[a]);
     }
     return squares;
@@ -69,7 +71,8 @@ static bool build_equations(sky_estimate *self, sky_log_motion *motion, sky_erro
     for (size_t b = 0; b < all->blocks; b++) {
         const size_t first = self->first_row[b];
         all->time[b] = motion->log.time[first];
-        sky_regression_average(all, b, sky_log_motion_row(motion, first), self->first_row[b + 1] - first);
+        sky_regression_average(all, b, sky_log_motion_row(motion, first),
+                               self->first_row[b + 1] - first);
     }
     return true;
 }
@@ -79,11 +82,12 @@ static void linearise_delay(const sky_estimate *self) {
     const sky_regression *all = &self->regression;
     for (size_t b = 1; b + 1 < all->blocks; b++)
         for (size_t j = 0; j < self->model->joints; j++) {
-            const sky_equation *before = sky_equation_at(all, b - 1, j), *after = sky_equation_at(all, b + 1, j);
+            const sky_equation *before = sky_equation_at(all, b - 1, j),
+                               *after = sky_equation_at(all, b + 1, j);
             if (before->rows == 0 || after->rows == 0) continue;
-            sky_equation_at(all, b, j)->by_delay =
-                (sky_equation_predict(self->model, before, j) - sky_equation_predict(self->model, after, j)) /
-                (all->time[b + 1] - all->time[b - 1]);
+            sky_equation_at(all, b, j)->by_delay = (sky_equation_predict(self->model, before, j) -
+                                                    sky_equation_predict(self->model, after, j)) /
+                                                   (all->time[b + 1] - all->time[b - 1]);
         }
 }
 
@@ -114,7 +118,8 @@ static void start_prior(sky_estimate *self) {
         spread[SKY_OFFSET] = effort / 2;
         spread[SKY_LOADED] = 0.05;
         self->noise[j] = effort / 10;
-        for (size_t b = 0; b < all->blocks; b++) sky_equation_at(all, b, j)->weight = 100 / (effort * effort);
+        for (size_t b = 0; b < all->blocks; b++)
+            sky_equation_at(all, b, j)->weight = 100 / (effort * effort);
     }
     self->spread[model->count - 1] = DELAY_SPREAD;
     for (size_t at = 0; at < model->inertials; at += SKY_INERTIALS) {
@@ -126,15 +131,18 @@ static void start_prior(sky_estimate *self) {
 }
 
 /* MacKay's update of the spread that the terms from `first` to before `end` share. */
-static void revise_spread(sky_estimate *self, size_t first, size_t end, size_t except, double most) {
+static void revise_spread(sky_estimate *self, size_t first, size_t end, size_t except,
+                          double most) {
     double determined = 0, squares = 0;
     for (size_t i = first; i < end; i++) {
         if (i == except) continue;
-        determined += 1 - self->covariance[i * self->model->count + i] / (self->spread[i] * self->spread[i]);
+        determined +=
+            1 - self->covariance[i * self->model->count + i] / (self->spread[i] * self->spread[i]);
         squares += self->model->weights[i] * self->model->weights[i];
     }
     for (size_t i = first; determined > 1e-6 && i < end; i++)
-        if (i != except) self->spread[i] = fmin(fmax(sqrt(squares / determined), 1e-4 * most), most);
+        if (i != except)
+            self->spread[i] = fmin(fmax(sqrt(squares / determined), 1e-4 * most), most);
 }
 
 static void revise_prior(sky_estimate *self) {
@@ -151,7 +159,8 @@ static void revise_prior(sky_estimate *self) {
 /* ---- The noise ---- */
 
 static bool rests(const sky_estimate *self, size_t block, size_t joint) {
-    return sky_equation_at(&self->regression, block, joint)->fastest < sky_creep(self->model, joint) / 4;
+    return sky_equation_at(&self->regression, block, joint)->fastest <
+           sky_creep(self->model, joint) / 4;
 }
 
 static double residual(const sky_estimate *self, size_t block, size_t joint) {
@@ -166,7 +175,8 @@ static double batch_variance(const sky_estimate *self, size_t joint, size_t leng
     size_t count = 0;
     *batches = 0;
     for (size_t b = 0; b < self->regression.blocks; b++) {
-        if (sky_equation_at(&self->regression, b, joint)->rows == 0 || (!all && rests(self, b, joint)))
+        if (sky_equation_at(&self->regression, b, joint)->rows == 0 ||
+            (!all && rests(self, b, joint)))
             continue;
         sum += fmin(fmax(residual(self, b, joint), -limit), limit);
         if (++count % length) continue;
@@ -184,7 +194,8 @@ static double long_run_variance(const sky_estimate *self, size_t joint, double *
     const double least = 1e-4 * self->effort[joint];
     double variance = INFINITY;
     for (int pass = 0; pass < 6; pass++)
-        variance = fmax(batch_variance(self, joint, 1, OUTLIER * sqrt(variance), all, &blocks), least * least);
+        variance = fmax(batch_variance(self, joint, 1, OUTLIER * sqrt(variance), all, &blocks),
+                        least * least);
     *limit = OUTLIER * sqrt(variance);
     for (size_t length = 2; (double)length * 6 <= blocks && length <= 64; length *= 2) {
         const double slow = batch_variance(self, joint, length, *limit, all, &batches);
@@ -194,12 +205,14 @@ static double long_run_variance(const sky_estimate *self, size_t joint, double *
     return variance * fmax(blocks, 1) / fmax(blocks - 12, blocks / 4 + 1);
 }
 
-/* At rest, friction holds any torque up to its own. So a rest, however long, is one rough reading. */
+/* At rest, friction holds any torque up to its own. So a rest, however long, is one rough reading.
+ */
 static void reweigh(sky_estimate *self, size_t joint) {
     const sky_regression *all = &self->regression;
     double limit, load = 0, rows = 0;
     const double variance = long_run_variance(self, joint, &limit);
-    const double held = sky_steady_friction(self->model, joint, 2 * sky_creep(self->model, joint)) / 2;
+    const double held =
+        sky_steady_friction(self->model, joint, 2 * sky_creep(self->model, joint)) / 2;
     self->noise[joint] = sqrt(variance);
     for (size_t b = 0; b < all->blocks; b++) rows += sky_equation_at(all, b, joint)->rows;
     for (size_t b = 0, rest_end = 0, rest_start = 0; b < all->blocks; b++) {
@@ -209,7 +222,8 @@ static void reweigh(sky_estimate *self, size_t joint) {
         const double stuck = (double)(rest_end - rest_start) * held * held;
         equation->weight = fmin(equation->rows * (double)all->blocks / fmax(rows, 1), 1) /
                            (variance + stuck) * fmin(1, limit / fabs(residual(self, b, joint)));
-        load += fabs(sky_dot_product(self->model->inertials, equation->bodies, self->model->weights));
+        load +=
+            fabs(sky_dot_product(self->model->inertials, equation->bodies, self->model->weights));
     }
     self->load[joint] = load / (double)all->blocks;
 }
@@ -217,7 +231,8 @@ static void reweigh(sky_estimate *self, size_t joint) {
 /* ---- Solving ---- */
 
 /* Fill `precision` and `gradient` at the model's weights. Returns the cost there. */
-static double gather(const sky_estimate *self, const sky_regression *regression, double *precision) {
+static double gather(const sky_estimate *self, const sky_regression *regression,
+                     double *precision) {
     const size_t count = self->model->count;
     for (size_t i = self->model->inertials; i < count; i++)
         self->prior[i * count + i] = 1 / (self->spread[i] * self->spread[i]);
@@ -239,11 +254,13 @@ static bool solve_freely(sky_estimate *self, sky_error *error) {
     memcpy(self->factor, self->precision, count * count * sizeof(double));
     if (!solve(self) ||
         LAPACKE_dpotri(LAPACK_COL_MAJOR, 'U', (lapack_int)count, self->factor, (lapack_int)count))
-        return sky_refuse(error, "its numbers are too large or too small to fit; check their units");
+        return sky_refuse(error,
+                          "its numbers are too large or too small to fit; check their units");
     for (size_t a = 0; a < count; a++) {
         self->model->weights[a] += self->step[a];
         for (size_t b = 0; b <= a; b++)
-            self->covariance[a * count + b] = self->covariance[b * count + a] = self->factor[a * count + b];
+            self->covariance[a * count + b] = self->covariance[b * count + a] =
+                self->factor[a * count + b];
     }
     sky_torque_model_update(self->model);
     return true;
@@ -296,7 +313,8 @@ static void make_possible(sky_estimate *self) {
         sky_body_yardstick(model->assembly, at / SKY_INERTIALS, model->weights + at);
     for (size_t j = 0; j < model->joints; j++)
         model->weights[sky_drive_index(model, j)] = self->spread[sky_drive_index(model, j)];
-    const double distance = pull(model->count, self->precision, self->centre, model->weights, self->gradient);
+    const double distance =
+        pull(model->count, self->precision, self->centre, model->weights, self->gradient);
     for (int power = (int)log10(1 + distance); power >= -3; power--)
         for (int steps = 0; steps < 50 && descend(self, pow(10, power));) steps++;
     sky_torque_model_update(model);

@@ -1,7 +1,8 @@
 /* The most probable weights of a torque model, given a log, and how well they are known.
  *
- * The prior is Gaussian about the URDF. Each joint's noise, and how far its friction may depart from
- * viscous and Coulomb, are those of greatest evidence. Bodies and armatures are kept possible. */
+ * The prior is Gaussian about the URDF. Each joint's noise, and how far its friction may depart
+ * from viscous and Coulomb, are those of greatest evidence. Bodies and armatures are kept possible.
+ */
 #ifndef SKY_IDENTIFY_ESTIMATE_H
 #define SKY_IDENTIFY_ESTIMATE_H
 
@@ -12,13 +13,13 @@ typedef struct sky_estimate {
     sky_torque_model *model;
     const double *nominal; /* [count] the URDF's weights */
     sky_regression regression;
-    size_t *first_row;             /* [blocks + 1] */
-    double *spread;                /* [count] the prior's standard deviation, past the bodies */
-    double *prior;                 /* [count][count] its precision */
+    size_t *first_row;              /* [blocks + 1] */
+    double *spread;                 /* [count] the prior's standard deviation, past the bodies */
+    double *prior;                  /* [count][count] its precision */
     double *precision, *covariance; /* [count][count] given the log */
-    double noise[SKY_MAX_JOINTS];  /* the standard deviation that each block counts with */
-    double effort[SKY_MAX_JOINTS]; /* the size of a joint's torques */
-    double load[SKY_MAX_JOINTS];   /* the mean size of those of the bodies */
+    double noise[SKY_MAX_JOINTS];   /* the standard deviation that each block counts with */
+    double effort[SKY_MAX_JOINTS];  /* the size of a joint's torques */
+    double load[SKY_MAX_JOINTS];    /* the mean size of those of the bodies */
     double *factor, *gradient, *step, *centre; /* scratch: [count][count], then [count] each */
 } sky_estimate;
 
@@ -30,8 +31,8 @@ bool sky_estimate_fit(sky_estimate *estimate, sky_log_motion *motion, sky_arena 
 /* How badly the best weights fit other equations: twice the negative log of their probability. */
 double sky_estimate_misfit(const sky_estimate *estimate, const sky_regression *regression);
 
-/* Replace a symmetric matrix [count][count] by its Cholesky factor L, and return its log det; NaN if
- * it is not positive definite. The lower triangle is what counts. */
+/* Replace a symmetric matrix [count][count] by its Cholesky factor L, and return its log det; NaN
+ * if it is not positive definite. The lower triangle is what counts. */
 double sky_factor_log_det(size_t count, double *matrix);
 
 #endif

@@ -5,10 +5,10 @@
 #include <string.h>
 
 enum { HARMONICS = 8, CANDIDATES = 24, STATES = 200, CHECKS = 1000, ROWS_A_SECOND = 100 };
-static const double SHORTEST = 20;  /* s */
-static const double LONGEST = 160;  /* s */
-static const double RAMP = 0.125;   /* the share of the time to leave the start, and to return */
-static const double TORQUE = 0.8;   /* of the effort limit */
+static const double SHORTEST = 20; /* s */
+static const double LONGEST = 160; /* s */
+static const double RAMP = 0.125;  /* the share of the time to leave the start, and to return */
+static const double TORQUE = 0.8;  /* of the effort limit */
 
 typedef struct series {
     sky_reach reach;
@@ -34,7 +34,8 @@ static sky_joint_sample wave(const series *joint, double s) {
 }
 
 /* A minimum-jerk blend from the start into the wave and back, which stays between the two. */
-static void sample_at(const excitation *motion, size_t joints, double s, sky_joint_sample *samples) {
+static void sample_at(const excitation *motion, size_t joints, double s,
+                      sky_joint_sample *samples) {
     const double x = fmin(fmin(s, 1 - s) / RAMP, 1), r = 1 - x, rate = 1 / motion->duration;
     const double blend = x * x * x * (10 + x * (6 * x - 15));
     const double slope = copysign(30 * x * x * r * r / RAMP, 0.5 - s);
@@ -43,9 +44,9 @@ static void sample_at(const excitation *motion, size_t joints, double s, sky_joi
         const sky_joint_sample w = wave(&motion->joints[j], s);
         const double start = motion->joints[j].reach.start, away = w.q - start;
         const double dq = rate * (slope * away + blend * w.dq);
-        samples[j] = (sky_joint_sample){start + blend * away, dq,
-                                        rate * rate * (bend * away + 2 * slope * w.dq + blend * w.ddq),
-                                        copysign(1, dq), 0};
+        samples[j] = (sky_joint_sample){
+            start + blend * away, dq,
+            rate * rate * (bend * away + 2 * slope * w.dq + blend * w.ddq), copysign(1, dq), 0};
     }
 }
 
@@ -99,7 +100,8 @@ static double information(const sky_identification *result, const sky_regression
         sky_joint_sample samples[SKY_MAX_JOINTS];
         sample_at(motion, n, (double)b / STATES, samples);
         sky_regression_average(states, b, samples, 1);
-        for (size_t j = 0; j < n; j++) sky_equation_at(states, b, j)->weight = pow(estimate->noise[j], -2);
+        for (size_t j = 0; j < n; j++)
+            sky_equation_at(states, b, j)->weight = pow(estimate->noise[j], -2);
     }
     memcpy(estimate->factor, estimate->precision, count * count * sizeof(double));
     sky_regression_add(states, estimate->factor, NULL);
@@ -121,8 +123,9 @@ static excitation design(sky_identification *result, const sky_regression *state
     }
     while (limit_speeds(model, &best) > TORQUE) {
         if (best.duration >= LONGEST) {
-            sky_note(&result->warnings, "excitation.csv may ask for more than a joint's effort limit, "
-                                        "however slowly it goes");
+            sky_note(&result->warnings,
+                     "excitation.csv may ask for more than a joint's effort limit, "
+                     "however slowly it goes");
             break;
         }
         best.duration = ceil(1.25 * best.duration);

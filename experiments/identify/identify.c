@@ -18,7 +18,8 @@ static bool assemble(sky_identification *self, const sky_identify_options *optio
     free(self->assembly);
     self->assembly = assembly;
     if (options->gravity)
-        memcpy(assembly->description.gravity, options->gravity, sizeof assembly->description.gravity);
+        memcpy(assembly->description.gravity, options->gravity,
+               sizeof assembly->description.gravity);
     return true;
 }
 
@@ -30,10 +31,12 @@ static bool check_efforts(const sky_log *log, const sky_log_choice *choice, sky_
         while (row < log->rows && !(fabs(u->values[row]) > 0)) row++;
         any |= row < log->rows;
         if (u->amperes && !choice->scales.count)
-            return sky_refuse(error, "%s: %s is a current; give each joint's torque per ampere in --gains",
+            return sky_refuse(error,
+                              "%s: %s is a current; give each joint's torque per ampere in --gains",
                               log->table->path, u->heading);
     }
-    return any || sky_refuse(error, "%s: every effort is 0; name the right columns in %s", log->table->path, choice->key);
+    return any || sky_refuse(error, "%s: every effort is 0; name the right columns in %s",
+                             log->table->path, choice->key);
 }
 
 static bool read_log(sky_identification *self, const sky_identify_options *options,
@@ -95,7 +98,8 @@ static bool read_files(sky_identification *self, const sky_identify_options *opt
 /* ---- Which rows are fitted, and which held out ---- */
 
 static double travel(const sky_log_motion *motion, size_t row) {
-    const sky_joint_sample *now = sky_log_motion_row(motion, row), *before = now - motion->log.joints;
+    const sky_joint_sample *now = sky_log_motion_row(motion, row),
+                           *before = now - motion->log.joints;
     double sum = 1e-9; /* so that a robot that never moves is cut by its rows */
     for (size_t j = 0; j < motion->log.joints; j++) sum += fabs(now[j].q - before[j].q);
     return sum;
@@ -106,17 +110,22 @@ static bool divide_rows(sky_identification *self, const sky_identify_options *op
                         sky_error *error) {
     sky_log_motion *fitted = &self->fitted;
     const sky_log *log = &fitted->log;
-    while (fitted->first < fitted->end && !(log->time[fitted->first] >= options->from)) fitted->first++;
-    while (fitted->end > fitted->first && !(log->time[fitted->end - 1] <= options->to)) fitted->end--;
+    while (fitted->first < fitted->end && !(log->time[fitted->first] >= options->from))
+        fitted->first++;
+    while (fitted->end > fitted->first && !(log->time[fitted->end - 1] <= options->to))
+        fitted->end--;
     if (fitted->first == fitted->end)
-        return sky_refuse(error, "no row is between --from and --to, which count from its start; it "
-                          "lasts %g s", log->span);
+        return sky_refuse(error,
+                          "no row is between --from and --to, which count from its start; it "
+                          "lasts %g s",
+                          log->span);
     self->held_out = options->validation ? self->second : *fitted;
     if (options->validation) return true;
     self->nominal.cutoff = 1;
     if (!sky_log_motion_smooth(fitted, &self->nominal, error)) return false;
     double left = 0;
-    for (size_t row = fitted->first + 1; row < fitted->end; row++) left += HELD_OUT * travel(fitted, row);
+    for (size_t row = fitted->first + 1; row < fitted->end; row++)
+        left += HELD_OUT * travel(fitted, row);
     while (left > 0 && fitted->end > fitted->first + 1) left -= travel(fitted, --fitted->end);
     self->held_out.first = fitted->end;
     return true;
@@ -160,7 +169,9 @@ static sky_interval combine(const sky_identification *self, size_t first, const 
     const double value = sky_dot_product(count, factors, self->model.weights + first);
     double variance = 0;
     for (size_t a = 0; a < count; a++)
-        variance += factors[a] * sky_dot_product(count, factors, self->estimate.covariance + (first + a) * self->model.count + first);
+        variance += factors[a] * sky_dot_product(count, factors,
+                                                 self->estimate.covariance +
+                                                     (first + a) * self->model.count + first);
     const double half = Z95 * sqrt(fmax(variance, 0));
     return (sky_interval){value, value - half, value + half};
 }
@@ -173,7 +184,8 @@ bool sky_identified_well(const sky_identification *result, size_t index) {
     const size_t count = result->model.count, own = index % SKY_INERTIALS, first = index - own;
     double factor[SKY_INERTIALS * SKY_INERTIALS], column[SKY_INERTIALS] = {0};
     for (size_t a = 0; a < SKY_INERTIALS; a++)
-        memcpy(factor + a * SKY_INERTIALS, result->estimate.prior + (first + a) * count + first, sizeof column);
+        memcpy(factor + a * SKY_INERTIALS, result->estimate.prior + (first + a) * count + first,
+               sizeof column);
     column[own] = 1;
     if (!sky_cholesky(SKY_INERTIALS, factor)) return false;
     sky_cholesky_solve(SKY_INERTIALS, factor, column);
@@ -196,7 +208,8 @@ static void describe_joint(sky_identification *self, size_t j) {
     joint->coulomb = combine(self, first, coulomb, SKY_DRIVE_TERMS);
 }
 
-bool sky_identify(sky_identification *result, const sky_identify_options *options, sky_error *error) {
+bool sky_identify(sky_identification *result, const sky_identify_options *options,
+                  sky_error *error) {
     if (!read_files(result, options, error)) return false;
     result->model.cutoff = options->cutoff;
     result->estimate = (sky_estimate){.model = &result->model, .nominal = result->nominal.weights};

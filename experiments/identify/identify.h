@@ -49,7 +49,8 @@ typedef struct sky_identification {
 } sky_identification;
 
 /* Clear it afterwards, whatever the result. */
-bool sky_identify(sky_identification *result, const sky_identify_options *options, sky_error *error);
+bool sky_identify(sky_identification *result, const sky_identify_options *options,
+                  sky_error *error);
 void sky_identification_clear(sky_identification *result);
 
 /* One of the model's weights, such as a body's mass. */

@@ -63,7 +63,8 @@ double sky_steady_friction(const sky_torque_model *model, size_t joint, double d
     return sky_dot_product(SKY_DRIVE_TERMS, terms, model->weights + sky_drive_index(model, joint));
 }
 
-void sky_friction_line(const sky_torque_model *model, size_t joint, double fastest, double *viscous, double *coulomb) {
+void sky_friction_line(const sky_torque_model *model, size_t joint, double fastest, double *viscous,
+                       double *coulomb) {
     enum { SPEEDS = 32 };
     const double creep = sky_creep(model, joint), slowest = 3 * creep;
     fastest = fmax(fastest, 2 * slowest);

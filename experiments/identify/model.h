@@ -62,8 +62,10 @@ void sky_friction_terms(const sky_torque_model *model, size_t joint, double dq, 
 double sky_steady_friction(const sky_torque_model *model, size_t joint, double dq);
 
 /* The line b·q̇ + f·tanh(q̇/creep) of least squares through the friction curve, from where the joint
- * slides up to `fastest`. b and f are the drive's weights times viscous and coulomb [SKY_DRIVE_TERMS]. */
-void sky_friction_line(const sky_torque_model *model, size_t joint, double fastest, double *viscous, double *coulomb);
+ * slides up to `fastest`. b and f are the drive's weights times viscous and coulomb
+ * [SKY_DRIVE_TERMS]. */
+void sky_friction_line(const sky_torque_model *model, size_t joint, double fastest, double *viscous,
+                       double *coulomb);
 
 /* Fill model->regressor for samples [joints]. */
 void sky_torque_model_regressor(const sky_torque_model *model, const sky_joint_sample *samples);

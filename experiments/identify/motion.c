@@ -47,7 +47,8 @@ bool sky_log_motion_init(sky_log_motion *motion, sky_arena *arena, sky_notes *no
                                   velocities_agree(&q, &dq);
         if (ok && logged->values && !motion->has_velocity[j] && !disagreed) {
             sky_note(notes,
-                     "%s: %s is not the rate of change of %s; check their order, sign and units, and that of the time. "
+                     "%s: %s is not the rate of change of %s; check their order, sign and units, "
+                     "and that of the time. "
                      "Such velocities were left out",
                      log->table->path, logged->heading, log->of[SKY_POSITIONS][j].heading);
             disagreed = true;
@@ -67,17 +68,20 @@ static void fill_joint(sky_log_motion *motion, const sky_torque_model *model, si
     for (size_t row = 0; row < log->rows; row++) {
         if (!isnan(log->time[row])) t = fmin(fmax(log->time[row] - model->delay, 0), log->span);
         const sky_spline_point at = sky_spline_at(q, t);
-        const sky_spline_point rate = dq ? sky_spline_at(dq, t) : (sky_spline_point){at.dq, at.ddq, 0};
+        const sky_spline_point rate =
+            dq ? sky_spline_at(dq, t) : (sky_spline_point){at.dq, at.ddq, 0};
         /* A joint that the log catches in motion is sliding already. */
         const double move = at.q - last.q, way = copysign(1, move);
         const double slip = row ? way + (last.slip - way) * exp(-fabs(move) / length)
                                 : tanh(rate.q / sky_creep(model, joint));
-        last = (sky_joint_sample){at.q, rate.q, rate.dq, slip, log->of[SKY_EFFORTS][joint].values[row]};
+        last = (sky_joint_sample){at.q, rate.q, rate.dq, slip,
+                                  log->of[SKY_EFFORTS][joint].values[row]};
         motion->samples[row * log->joints + joint] = last;
     }
 }
 
-bool sky_log_motion_smooth(sky_log_motion *motion, const sky_torque_model *model, sky_error *error) {
+bool sky_log_motion_smooth(sky_log_motion *motion, const sky_torque_model *model,
+                           sky_error *error) {
     const sky_log *log = &motion->log;
     bool ok = true;
     for (size_t j = 0; ok && j < log->joints; j++) {
@@ -100,7 +104,8 @@ double sky_log_motion_noise(const sky_log_motion *motion, sky_quantity quantity,
     const double *values = log->of[quantity][joint].values, rate = sky_log_motion_rate(motion);
     const double cutoff = fmin(rate / 8, 20), share = 1 - 2.44 * cutoff / rate; /* of white noise */
     sky_spline smooth = {0};
-    const bool smoothed = sky_spline_smooth(&smooth, log->time, values, log->rows, log->span, cutoff, NULL);
+    const bool smoothed =
+        sky_spline_smooth(&smooth, log->time, values, log->rows, log->span, cutoff, NULL);
     double removed = 0, differences = 0, count = 0, last[3] = {0};
     for (size_t row = motion->first; smoothed && row < motion->end; row++) {
         if (isnan(values[row])) continue;

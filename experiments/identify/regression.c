@@ -6,7 +6,8 @@
 
 enum { MAX_TERMS = SKY_MAX_BODIES * SKY_INERTIALS + SKY_DRIVE_TERMS + 1 };
 
-sky_regression sky_regression_reserve(const sky_torque_model *model, size_t blocks, sky_arena *arena) {
+sky_regression sky_regression_reserve(const sky_torque_model *model, size_t blocks,
+                                      sky_arena *arena) {
     const size_t count = blocks * model->joints;
     const sky_regression made = {model, blocks, sky_reserve_numbers(arena, 1, blocks),
                                  sky_reserve(arena, count, sizeof(sky_equation))};
@@ -37,7 +38,8 @@ void sky_regression_average(const sky_regression *regression, size_t block,
             sky_equation *to = &equations[j];
             const double share = 1 / to->rows, *bodies = model->regressor + j * width;
             double drive[SKY_DRIVE_TERMS];
-            sky_drive_terms(model, j, &row[j], sky_dot_product(width, bodies, model->weights), drive);
+            sky_drive_terms(model, j, &row[j], sky_dot_product(width, bodies, model->weights),
+                            drive);
             add_scaled(width, share, bodies, to->bodies);
             add_scaled(SKY_DRIVE_TERMS, share, drive, to->drive);
             to->mean.q += share * row[j].q, to->mean.dq += share * row[j].dq;
@@ -51,7 +53,8 @@ double sky_equation_predict(const sky_torque_model *model, const sky_equation *e
                             size_t joint) {
     const double *weights = model->weights;
     return sky_dot_product(model->inertials, equation->bodies, weights) +
-           sky_dot_product(SKY_DRIVE_TERMS, equation->drive, weights + sky_drive_index(model, joint)) +
+           sky_dot_product(SKY_DRIVE_TERMS, equation->drive,
+                           weights + sky_drive_index(model, joint)) +
            equation->by_delay * weights[model->count - 1];
 }
 

@@ -24,7 +24,8 @@ typedef struct sky_regression {
 } sky_regression;
 
 /* Test the arena afterwards. */
-sky_regression sky_regression_reserve(const sky_torque_model *model, size_t blocks, sky_arena *arena);
+sky_regression sky_regression_reserve(const sky_torque_model *model, size_t blocks,
+                                      sky_arena *arena);
 
 static inline sky_equation *sky_equation_at(const sky_regression *regression, size_t block,
                                             size_t joint) {

@@ -12,21 +12,23 @@ enum { MAX_DRAWS = 48, POSES = 20, ROWS_A_SECOND = 100 };
 static const double KEPT = 0.95;       /* of the variance of the predicted torque */
 static const double MASS_DOUBT = 0.25; /* the most that one standard deviation changes an inertia */
 static const double NEGLIGIBLE = 0.003; /* of the doubt about the torque */
-static const double LONGEST = 10;      /* s */
+static const double LONGEST = 10;       /* s */
 
 /* The weights' uncertainty, as the sum of z_k · direction_k for independent standard normal z_k. */
 typedef struct doubt {
     const sky_identification *result;
     size_t count;
     const double *direction[MAX_DRAWS]; /* each [model.count] */
-    double *leverage; /* [model.count] what a unit of each weight does to the torque, against all of that doubt */
-    double share;                       /* of the variance */
+    double *leverage; /* [model.count] what a unit of each weight does to the torque, against all of
+                         that doubt */
+    double share;     /* of the variance */
     FILE *stream;
 } doubt;
 
 /* A Gaussian reaches inertias below zero where the log says little. So add the knowledge that M
  * changes by only a part of itself, along the motion M⁻¹ e_j that each joint's torque causes. */
-static void keep_mass_positive(sky_identification *result, size_t pose, double *precision, double *row) {
+static void keep_mass_positive(sky_identification *result, size_t pose, double *precision,
+                               double *row) {
     const sky_torque_model *model = &result->model;
     const size_t n = model->joints;
     double q[SKY_MAX_JOINTS] = {0}, rest[SKY_MAX_JOINTS] = {0}, bias[SKY_MAX_JOINTS];
@@ -43,12 +45,14 @@ static void keep_mass_positive(sky_identification *result, size_t pose, double *
         for (int moving = 0; moving < 2; moving++) { /* the difference leaves out gravity */
             sky_regressor(model->work, q, rest, moving ? v : rest, model->regressor);
             for (size_t i = 0; i < n * model->inertials; i++)
-                row[i % model->inertials] += (moving ? 1 : -1) * v[i / model->inertials] * model->regressor[i];
+                row[i % model->inertials] +=
+                    (moving ? 1 : -1) * v[i / model->inertials] * model->regressor[i];
         }
         for (size_t i = 0; i < n; i++) row[sky_drive_index(model, i) + SKY_ARMATURE] = v[i] * v[i];
         const double weight = pow(MASS_DOUBT * v[j], -2); /* vᵀ M v = v_j */
         for (size_t a = 0; a < model->count; a++)
-            for (size_t b = 0; b < model->count; b++) precision[a * model->count + b] += weight * row[a] * row[b];
+            for (size_t b = 0; b < model->count; b++)
+                precision[a * model->count + b] += weight * row[a] * row[b];
     }
 }
 
@@ -60,13 +64,15 @@ static bool find_directions(sky_identification *result, doubt *found, sky_error 
     double *values = sky_reserve_numbers(&result->arena, 1, count);
     found->leverage = sky_reserve_numbers(&result->arena, 1, count);
     if (result->arena.failed) return sky_out_of_memory(error);
-    double *precision = memcpy(result->estimate.factor, result->estimate.precision, count * count * sizeof(double));
+    double *precision =
+        memcpy(result->estimate.factor, result->estimate.precision, count * count * sizeof(double));
     for (size_t pose = 0; pose < POSES; pose++) keep_mass_positive(result, pose, precision, values);
     sky_regression_add(&result->typical, vectors, NULL);
     for (size_t i = 0; i < count; i++) found->leverage[i] = vectors[i * count + i];
     const lapack_int size = (lapack_int)count;
     if (LAPACKE_dsygv(LAPACK_COL_MAJOR, 1, 'V', 'U', size, vectors, size, precision, size, values))
-        return sky_fail(error, "the uncertainty of the twin cannot be worked out; check the log's units");
+        return sky_fail(error,
+                        "the uncertainty of the twin cannot be worked out; check the log's units");
     double total = 0;
     for (size_t i = 0; i < count; i++) total += values[i];
     for (size_t i = 0; i < count; i++) found->leverage[i] = sqrt(found->leverage[i] / total);
@@ -95,9 +101,11 @@ static void write_weight_draw(const doubt *self, size_t index) {
 static void write_parameters(const doubt *self) {
     const sky_torque_model *model = &self->result->model;
     FILE *stream = self->stream;
-    fprintf(stream,
-            "parameters:\n  # The doubt that the log leaves. These draws carry %.0f%% of the variance "
-            "that it gives the torque.\n", 100 * self->share);
+    fprintf(
+        stream,
+        "parameters:\n  # The doubt that the log leaves. These draws carry %.0f%% of the variance "
+        "that it gives the torque.\n",
+        100 * self->share);
     for (size_t k = 0; k < self->count; k++) fprintf(stream, "  z%zu: normal(0, 1)\n", k + 1);
     for (size_t j = 0; j < model->joints; j++) {
         const sky_joint_result *joint = &self->result->joints[j];
@@ -136,7 +144,9 @@ static void write_bodies(const doubt *self) {
         }
         if (!link->joint->leader) {
             fputs("\n      armature: 0", stream);
-            write_weight_draw(self, sky_drive_index(&self->result->model, assembly->bodies[b].joint) + SKY_ARMATURE);
+            write_weight_draw(self,
+                              sky_drive_index(&self->result->model, assembly->bodies[b].joint) +
+                                  SKY_ARMATURE);
         }
         fputc('\n', stream);
     }
@@ -151,8 +161,8 @@ static void write_disturbance(const sky_identification *result, size_t j, FILE *
     w[SKY_VISCOUS] -= fmax(joint->viscous.value, 0);
     w[SKY_COULOMB] -= fmax(joint->coulomb.value, 0);
     w[SKY_PRESLIDING - 1] += w[SKY_PRESLIDING];
-    fprintf(stream, "    - -offset%zu - more_viscous%zu*dq%zu - more_coulomb%zu*tanh(dq%zu/%g)", j + 1,
-            j + 1, j + 1, j + 1, j + 1, creep);
+    fprintf(stream, "    - -offset%zu - more_viscous%zu*dq%zu - more_coulomb%zu*tanh(dq%zu/%g)",
+            j + 1, j + 1, j + 1, j + 1, j + 1, creep);
     for (int k = SKY_VISCOUS; k < SKY_PRESLIDING; k++) {
         if (fabs(w[k]) < 1e-3 * result->estimate.noise[j]) continue;
         fprintf(stream, " %c %.6g*", w[k] < 0 ? '+' : '-', fabs(w[k]));
@@ -207,14 +217,15 @@ bool sky_write_twin(sky_identification *result, FILE *stream, sky_error *error) 
     const sky_log *log = &result->fitted.log;
     const double start = log->time[first_moving_row(result)];
     const double step = fmin(fmax(round(1000 / sky_log_motion_rate(&result->fitted)), 1), 4) / 1000;
-    fprintf(stream,
-            "# Written by skysim identify. The plant is the identified robot, drawn anew for each "
-            "trial,\n# and the controller believes the original file.\n"
-            "duration: %g\nstep: %g\nreference: {file: motion.csv, start: %.2f} # the log's motion\n"
-            "model: {urdf: original.urdf}\ncontroller: {kp: 100, kd: 20}\n"
-            "learner: {type: skygp-compact, inputs: [q, dq, ddq], kernel: auto}\n"
-            "integrator: {method: bdf} # dry friction is stiff\n",
-            fmin(floor(10 * (log->span - start) - 0.5) / 10, LONGEST), step, start);
+    fprintf(
+        stream,
+        "# Written by skysim identify. The plant is the identified robot, drawn anew for each "
+        "trial,\n# and the controller believes the original file.\n"
+        "duration: %g\nstep: %g\nreference: {file: motion.csv, start: %.2f} # the log's motion\n"
+        "model: {urdf: original.urdf}\ncontroller: {kp: 100, kd: 20}\n"
+        "learner: {type: skygp-compact, inputs: [q, dq, ddq], kernel: auto}\n"
+        "integrator: {method: bdf} # dry friction is stiff\n",
+        fmin(floor(10 * (log->span - start) - 0.5) / 10, LONGEST), step, start);
     write_sensors(&result->fitted, stream);
     write_plant(&found);
     write_parameters(&found);

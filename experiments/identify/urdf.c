@@ -22,7 +22,8 @@ static splicer start(const sky_urdf *urdf, FILE *stream) {
     const char *declaration = strstr(urdf->text, "<?xml ");
     const char *end = declaration ? strstr(declaration, "?>") : NULL;
     if (!end || end > urdf->text + urdf->root->start) return made;
-    const char *encoding = strstr(declaration, "encoding"), *utf8 = strcasestr(declaration, "utf-8");
+    const char *encoding = strstr(declaration, "encoding"),
+               *utf8 = strcasestr(declaration, "utf-8");
     if (!encoding || encoding > end || (utf8 && utf8 < end)) return made;
     copy_until(&made, (size_t)(encoding - urdf->text));
     made.done = (size_t)(end - urdf->text);
@@ -33,7 +34,8 @@ static splicer start(const sky_urdf *urdf, FILE *stream) {
 static void open_child(splicer *self, const sky_xml *element, const char *name) {
     const sky_xml *child = sky_xml_child(element, name);
     size_t at = child ? child->start : element->end - 2;
-    while (!child && strncmp(self->text + at, "</", 2) != 0 && strncmp(self->text + element->end - 2, "/>", 2) != 0)
+    while (!child && strncmp(self->text + at, "</", 2) != 0 &&
+           strncmp(self->text + element->end - 2, "/>", 2) != 0)
         at--;
     copy_until(self, at);
     if (child) self->done = child->end;
@@ -51,11 +53,12 @@ static void write_inertial(sky_inertia link, FILE *stream) {
     const sky_inertia own = sky_inertia_shift(link, vec3_scale(-1, centre));
     const char *const names[] = {"ixx", "ixy", "ixz", "iyy", "iyz", "izz"};
     const double values[] = {own.xx, own.xy, own.xz, own.yy, own.yz, own.zz};
-    fprintf(stream,
-            "<inertial>\n      <origin xyz=\"%s %s %s\" rpy=\"0 0 0\"/>\n      <mass value=\"%s\"/>\n"
-            "      <inertia",
-            sky_number_format(centre.x).text, sky_number_format(centre.y).text,
-            sky_number_format(centre.z).text, sky_number_format(link.mass).text);
+    fprintf(
+        stream,
+        "<inertial>\n      <origin xyz=\"%s %s %s\" rpy=\"0 0 0\"/>\n      <mass value=\"%s\"/>\n"
+        "      <inertia",
+        sky_number_format(centre.x).text, sky_number_format(centre.y).text,
+        sky_number_format(centre.z).text, sky_number_format(link.mass).text);
     for (size_t i = 0; i < SKY_COUNT(names); i++)
         fprintf(stream, " %s=\"%s\"", names[i], sky_number_format(values[i]).text);
     fputs("/>\n    </inertial>", stream);

@@ -16,8 +16,8 @@ typedef struct reader {
     sky_log_columns columns;
 } reader;
 
-static bool read_unit(const reader *self, size_t column, sky_dimension dimension, bool scaled, sky_unit *unit,
-                      sky_error *error) {
+static bool read_unit(const reader *self, size_t column, sky_dimension dimension, bool scaled,
+                      sky_unit *unit, sky_error *error) {
     const sky_table *table = self->log->table;
     if (sky_heading_unit(&self->headings[column], dimension, unit, error) || scaled) return true;
     sky_error_prefix(error, "%s: %s: ", table->path, table->column[column].name);
@@ -54,7 +54,8 @@ static bool read_time_scale(const reader *self, double first, double *scale, sky
     size_t last = table->rows - 1;
     while (last && isnan(sky_table_at(table, last, column))) last--;
     const double step = (sky_table_at(table, last, column) - first) / fmax((double)last, 1);
-    *scale *= unit.dimension || given->count ? unit.scale : guess_time_scale(self->log, first, step);
+    *scale *=
+        unit.dimension || given->count ? unit.scale : guess_time_scale(self->log, first, step);
     return true;
 }
 
@@ -69,8 +70,9 @@ static bool read_stamps(const reader *self, sky_error *error) {
         first = sky_table_at(table, row, column);
     sky_unit part = {0};
     if (!sky_table_check(table, column, error) || !read_time_scale(self, first, &scale, error) ||
-        (fraction != SKY_NO_COLUMN && !(sky_table_check(table, fraction, error) &&
-                                        read_unit(self, fraction, SKY_TIME_UNIT, false, &part, error))))
+        (fraction != SKY_NO_COLUMN &&
+         !(sky_table_check(table, fraction, error) &&
+           read_unit(self, fraction, SKY_TIME_UNIT, false, &part, error))))
         return false;
     log->start = first * scale;
     for (size_t row = 0; row < log->rows; row++) {
@@ -150,7 +152,8 @@ static bool read_series(const reader *self, sky_quantity quantity, size_t j, sky
     const sky_numbers *given = &self->request->of[quantity].scales;
     double scales[SKY_MAX_JOINTS];
     sky_unit unit;
-    if (!sky_table_check(table, column, error) || !sky_numbers_vector(given, log->joints, 1, scales, error) ||
+    if (!sky_table_check(table, column, error) ||
+        !sky_numbers_vector(given, log->joints, 1, scales, error) ||
         !read_unit(self, column, dimensions[quantity], given->count > 0, &unit, error))
         return false;
     const sky_column *source = &table->column[column];

@@ -273,7 +273,8 @@ void sky_assembly_add_friction(const sky_assembly *assembly, const double *dq, d
         const sky_body *body = &assembly->bodies[b];
         const sky_urdf_joint *joint = assembly->urdf->links[assembly->body_link[b]].joint;
         const double speed = body->scale * dq[body->joint];
-        const double sharpness = body->prismatic ? 1 / sky_creep_speed(true) : 1 / sky_creep_speed(false);
+        const double sharpness =
+            body->prismatic ? 1 / sky_creep_speed(true) : 1 / sky_creep_speed(false);
         const double dry =
             joint->friction > 0 ? joint->friction * quick_tanh(speed * sharpness) : 0;
         torque[body->joint] -= body->scale * (joint->damping * speed + dry);

@@ -170,7 +170,8 @@ static bool parse_change(urdf_plant *self, size_t index, sky_expr *change, sky_e
         return sky_refuse_at(error, &body->inertia.origin,
                              "give ten values: m, m·x, m·y, m·z, ixx, ixy, ixz, iyy, iyz and izz");
     for (size_t k = 0; k < CHANGE_SIZE; k++) {
-        const sky_string *formula = k < SKY_INERTIALS ? sky_strings_at(&body->inertia, k) : &body->armature;
+        const sky_string *formula =
+            k < SKY_INERTIALS ? sky_strings_at(&body->inertia, k) : &body->armature;
         if (!formula || !formula->text) change[k] = sky_program_constant(self->changes, 0);
         else if (!sky_program_parse(self->changes, formula, SKY_NO_CHANCE, &change[k], error))
             return false;
@@ -187,7 +188,8 @@ static bool compile_changes(urdf_plant *self, const sky_draw *draw, sky_error *e
     sky_expr changes[SKY_MAX_BODIES * CHANGE_SIZE];
     self->changes = sky_program_create(draw, error);
     bool ok = self->changes != NULL;
-    for (size_t i = 0; ok && i < count; i++) ok = parse_change(self, i, changes + i * CHANGE_SIZE, error);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = parse_change(self, i, changes + i * CHANGE_SIZE, error);
     return ok && sky_program_compile(self->changes, changes, count * CHANGE_SIZE, error);
 }
 
@@ -259,9 +261,11 @@ sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_dra
     if (!check_keys(scenario, error)) return NULL;
     urdf_plant *self = calloc(1, sizeof *self);
     if (!self) return (void)sky_out_of_memory(error), NULL;
-    self->mechanism.plant = (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
+    self->mechanism.plant =
+        (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
     self->mechanism.accelerate = accelerate;
-    if (build(self, scenario, draw, error) && make_skeleton(self, &scenario->reference.frame, error))
+    if (build(self, scenario, draw, error) &&
+        make_skeleton(self, &scenario->reference.frame, error))
         return &self->mechanism;
     destroy(&self->mechanism.plant);
     return NULL;

@@ -52,7 +52,8 @@ static const sky_key hidden_state_keys[] = {
 #define OWNER sky_body_settings
 static const sky_key body_keys[] = {
     KEY("link", STRING, link, "the name of a link that moves", .required = true),
-    KEY("inertia", STRINGS, inertia, "[m, m·x, m·y, m·z, ixx, ixy, ixz, iyy, iyz, izz], about the link's origin"),
+    KEY("inertia", STRINGS, inertia,
+        "[m, m·x, m·y, m·z, ixx, ixy, ixz, iyy, iyz, izz], about the link's origin"),
     KEY("armature", STRING, armature, "rotor inertia, at the joint that moves the link"),
     {0},
 };
@@ -101,7 +102,8 @@ static sky_key event_keys[KEYS_AND_SETTINGS] = {
 #define OWNER sky_scenario
 static const sky_key model_keys[] = {
     KEY("parameters", PARAMETERS, believed, "the values that the controller believes"),
-    KEY("urdf", PATH, believed_urdf, "the robot file that the controller believes, if not the plant's"),
+    KEY("urdf", PATH, believed_urdf,
+        "the robot file that the controller believes, if not the plant's"),
     {0},
 };
 
@@ -126,7 +128,9 @@ static const sky_key plant_keys[] = {
     KEY("continuous", BOOLS, plant.continuous, "true or false for each joint"),
     KEY("actuated", BOOLS, plant.actuated, "for each joint, whether it has a drive"),
     SECTION("payload", payload_keys),
-    KEY("bodies", RECORDS, plant.bodies, "a list of {link, inertia, armature} to add to the robot file's, hidden from the controller",
+    KEY("bodies", RECORDS, plant.bodies,
+        "a list of {link, inertia, armature} to add to the robot file's, hidden from the "
+        "controller",
         RECORDS(body_keys, sky_body_settings)),
     KEY("links", RECORDS, plant.links, "a list of {type, axis, tip}",
         RECORDS(link_keys, sky_link_settings)),

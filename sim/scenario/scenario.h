@@ -207,9 +207,9 @@ struct sky_scenario {
     uint64_t ticks;     /* rows in a whole trace: t = 0 and t = duration both count */
     size_t trials;
     sky_parameters parameters;
-    sky_parameters believed; /* model.parameters */
+    sky_parameters believed;  /* model.parameters */
     sky_string believed_urdf; /* model.urdf */
-    sky_named_numbers draws; /* random values that are fixed */
+    sky_named_numbers draws;  /* random values that are fixed */
     sky_plant_settings plant;
     sky_system_settings system;
     struct {

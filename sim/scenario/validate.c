@@ -27,7 +27,8 @@ static bool check_robot_keys(const sky_scenario *scenario, sky_error *error) {
     const bool bodies = scenario->plant.bodies.count > 0;
     if (scenario->plant.urdf.text || (!bodies && !scenario->believed_urdf.text)) return true;
     const sky_origin origin = sky_scenario_origin(scenario, bodies ? "plant.bodies" : "model.urdf");
-    return sky_refuse_at(error, &origin, "needs plant.urdf; with expressions, use model.parameters");
+    return sky_refuse_at(error, &origin,
+                         "needs plant.urdf; with expressions, use model.parameters");
 }
 
 static bool check_events(const sky_scenario *scenario, sky_error *error) {
@@ -103,7 +104,8 @@ static bool check_general_controller(const sky_scenario *scenario, sky_error *er
 }
 
 bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky_error *error) {
-    return count_ticks(scenario, error) && check_robot_keys(scenario, error) && check_events(scenario, error) &&
+    return count_ticks(scenario, error) && check_robot_keys(scenario, error) &&
+           check_events(scenario, error) &&
            check_added_parameters(scenario->document, base, error) &&
            (!scenario->system.known.count || check_general_controller(scenario, error));
 }

@@ -14,16 +14,26 @@
 
 static const char urdf[] =
     "<robot name='arm'><!-- kept --><link name='base'/>\n"
-    "<link name='upper'>" BODY("4", "0.25") "</link>\n<link name='lower'/>\n"
-    "<link name='cover'>" BODY("2", "0.2") "</link>\n"
-    "<link name='finger'>" BODY("0.01", "0") "</link>\n"
-    "<joint name='shoulder' type='revolute'><parent link='base'/><child link='upper'/>"
-    "<axis xyz='0 -1 0'/>" LIMITS "<dynamics damping='1' note='a&amp;b'/></joint>\n"
-    "<joint name='elbow' type='revolute'><parent link='upper'/><child link='lower'/>"
-    "<origin xyz='0.5 0 0'/><axis xyz='0 -1 0'/>" LIMITS "</joint>\n"
-    "<joint name='weld' type='fixed'><parent link='lower'/><child link='cover'/></joint>\n"
-    "<joint name='grip' type='prismatic'><parent link='cover'/><child link='finger'/></joint>\n"
-    "</robot>\n";
+    "<link name='upper'>" BODY(
+        "4", "0.25") "</link>\n<link name='lower'/>\n"
+                     "<link name='cover'>" BODY(
+                         "2", "0.2") "</link>\n"
+                                     "<link name='finger'>" BODY(
+                                         "0.01",
+                                         "0") "</link>\n"
+                                              "<joint name='shoulder' type='revolute'><parent "
+                                              "link='base'/><child link='upper'/>"
+                                              "<axis xyz='0 -1 0'/>" LIMITS
+                                              "<dynamics damping='1' note='a&amp;b'/></joint>\n"
+                                              "<joint name='elbow' type='revolute'><parent "
+                                              "link='upper'/><child link='lower'/>"
+                                              "<origin xyz='0.5 0 0'/><axis xyz='0 -1 0'/>" LIMITS
+                                              "</joint>\n"
+                                              "<joint name='weld' type='fixed'><parent "
+                                              "link='lower'/><child link='cover'/></joint>\n"
+                                              "<joint name='grip' type='prismatic'><parent "
+                                              "link='cover'/><child link='finger'/></joint>\n"
+                                              "</robot>\n";
 
 /* The true arm. The file has a forearm's moment of 0.4, and no drives to speak of. */
 static const double MOMENT = 0.6;
@@ -37,7 +47,8 @@ static void true_torque(const double *q, const double *dq, const double *ddq, do
            swing * dq[1] * (2 * dq[0] + dq[1]) + 9.81 * 2.3 * cos(q[0]) + weight;
     u[1] = (forearm + coupling) * ddq[0] + forearm * ddq[1] + swing * dq[0] * dq[0] + weight;
     for (size_t j = 0; j < 2; j++)
-        u[j] += armature[j] * ddq[j] + viscous[j] * dq[j] + coulomb[j] * tanh(dq[j] / 0.05) + offset[j];
+        u[j] +=
+            armature[j] * ddq[j] + viscous[j] * dq[j] + coulomb[j] * tanh(dq[j] / 0.05) + offset[j];
 }
 
 typedef struct recipe {
@@ -58,8 +69,8 @@ static void move(const recipe *how, double t, double *q, double *dq, double *ddq
             const double w = 0.7 + (double)k + sky_random_uniform(&random);
             const double a = 0.45 * (how->size[j] ? how->size[j] : 1);
             /* A rest begins where every wave is at a peak. */
-            const double phase = how->rest ? w * fmin(t - how->seconds, 0)
-                                           : w * t + 7 * sky_random_uniform(&random);
+            const double phase =
+                how->rest ? w * fmin(t - how->seconds, 0) : w * t + 7 * sky_random_uniform(&random);
             q[j] += a * cos(phase), dq[j] -= a * w * sin(phase);
             ddq[j] -= t < how->seconds ? a * w * w * cos(phase) : 0;
         }
@@ -82,8 +93,9 @@ static const char *write_log(const char *name, recipe how) {
         move(&how, t, values, values + 2, ddq);
         fprintf(file, "%.6f", 838 + t);
         for (size_t k = 0; k < 6; k++)
-            fprintf(file, ",%.7g", (how.factors[k] ? how.factors[k] : 1) *
-                                       (values[k] + noise[k / 2] * sky_random_normal(&random)));
+            fprintf(file, ",%.7g",
+                    (how.factors[k] ? how.factors[k] : 1) *
+                        (values[k] + noise[k / 2] * sky_random_normal(&random)));
         fputc('\n', file);
     }
     fclose(file);
@@ -113,7 +125,8 @@ TEST(intervals_hold_the_true_values_about_95_times_in_100) {
         assert_true(sky_identify(&result, &options, NULL));
         assert_int_equal(result.warnings.count, 0);
         for (size_t j = 0; j < 2; j++)
-            held += holds(result.joints[j].viscous, viscous[j]) + holds(result.joints[j].offset, offset[j]) +
+            held += holds(result.joints[j].viscous, viscous[j]) +
+                    holds(result.joints[j].offset, offset[j]) +
                     holds(result.joints[j].coulomb, coulomb[j]);
         held += holds(result.joints[1].armature, armature[1]);
         held += holds(sky_identified_weight(&result, SKY_INERTIALS + SKY_MX), MOMENT);
@@ -135,7 +148,8 @@ TEST(a_second_log_gets_a_prediction_for_each_row_from_its_motion_alone) {
         assert_near(test_csv_at(&predicted, row, "t"), test_csv_at(&log, row, "t"), 1e-9);
         squares += pow(test_csv_at(&predicted, row, "u2") - test_csv_at(&log, row, "u2"), 2);
     }
-    assert_near(sqrt(squares / (double)log.rows), test_json_number(summary, ".joints[1].rms_after"), 1e-9);
+    assert_near(sqrt(squares / (double)log.rows), test_json_number(summary, ".joints[1].rms_after"),
+                1e-9);
     assert_between(test_json_number(summary, ".rms_after"), 0.28, 0.34);
     free(log.values), free(predicted.values);
 
@@ -163,16 +177,19 @@ TEST(logs_as_robots_write_them_give_the_same_arm) {
     assert_arm_found(late);
     assert_near(test_json_number(late, ".delay"), 0.012, 0.001);
     assert_between(test_json_number(late, ".held_out_rows"), 250, 550);
-    assert_near(test_json_number(summary_of("--from 2 --to 12"), ".fitted_rows + .held_out_rows"), 1000, 2);
+    assert_near(test_json_number(summary_of("--from 2 --to 12"), ".fitted_rows + .held_out_rows"),
+                1000, 2);
 
     const double degree = 180 / M_PI;
-    write_log("log.csv", (recipe){.seed = 3, .seconds = 20,
+    write_log("log.csv", (recipe){.seed = 3,
+                                  .seconds = 20,
                                   .factors = {degree, -degree, degree, -degree, 100, -200},
                                   .header = "clock,a_0,a_1,b_0,b_1,i_0 (mA),i_1 (mA)"});
     const char *columns = "--positions 'a_*' --velocities 'b_*' --efforts 'i_*' "
                           "--position-scales 0.0174533,-0.0174533";
     assert_arm_found(summary_of(test_format("%s --gains 10,-5", columns)));
-    assert_contains(test_skysim("identify log.csv --urdf arm.urdf %s", columns).err, "i_0 (mA) is a current");
+    assert_contains(test_skysim("identify log.csv --urdf arm.urdf %s", columns).err,
+                    "i_0 (mA) is a current");
 }
 
 static const char *warnings_of(recipe how) {
@@ -182,9 +199,11 @@ static const char *warnings_of(recipe how) {
 }
 
 TEST(a_log_that_does_not_match_the_urdf_is_called_out) {
-    assert_contains(warnings_of((recipe){.factors = {[1] = -1, [3] = -1, [5] = -1}}), "the sign of");
+    assert_contains(warnings_of((recipe){.factors = {[1] = -1, [3] = -1, [5] = -1}}),
+                    "the sign of");
     assert_contains(warnings_of((recipe){.factors[5] = -1}), "the sign of u2");
-    assert_contains(warnings_of((recipe){.header = "t,q2,q1,dq2,dq1,u2,u1"}), "shoulder and elbow swapped");
+    assert_contains(warnings_of((recipe){.header = "t,q2,q1,dq2,dq1,u2,u1"}),
+                    "shoulder and elbow swapped");
     assert_contains(warnings_of((recipe){.factors = {[4] = 0.1, [5] = 0.1}}), "unit or gain of u1");
     assert_contains(warnings_of((recipe){.factors = {[0] = 57.3, [2] = 57.3}}), "degrees");
 }
@@ -194,7 +213,8 @@ TEST(what_a_poor_motion_cannot_tell_stays_near_the_urdf) {
     const char *summary = test_read(test_path("out/summary.json"));
     assert_near(test_json_number(summary, ".joints[0].viscous.value"), 1, 0.1);
     assert_near(test_json_number(summary, ".bodies[0].mass.value"), 4, 0.5);
-    assert_string_equal(test_json(summary, "[.bodies[0].ixx.determined, .bodies[1].mx.determined]"), "[false,true]");
+    assert_string_equal(test_json(summary, "[.bodies[0].ixx.determined, .bodies[1].mx.determined]"),
+                        "[false,true]");
 }
 
 TEST(the_identified_urdf_is_the_users_file_with_the_new_bodies) {
@@ -210,7 +230,8 @@ TEST(the_identified_urdf_is_the_users_file_with_the_new_bodies) {
     assert_int_equal(file->notes.count, 0);
     assert_near(all->bodies[1].inertial[SKY_MX] + all->bodies[2].inertial[SKY_MX],
                 test_json_number(summary, ".bodies[1].mx.value"), 1e-9);
-    assert_near(all->controlled[1]->friction, test_json_number(summary, ".joints[1].coulomb.value"), 1e-9);
+    assert_near(all->controlled[1]->friction, test_json_number(summary, ".joints[1].coulomb.value"),
+                1e-9);
     assert_near(all->controlled[1]->armature, armature[1], 0.05);
     sky_robot_destroy(robot), free(all), sky_urdf_destroy(file);
 }
@@ -220,8 +241,12 @@ TEST(the_twin_needs_the_torques_of_the_true_arm_and_differs_by_trial) {
     summary_of("");
     double last = 0;
     for (int trial = 0; trial < 2; trial++) {
-        assert_status(test_skysim("run out/twin.yaml --trial %d --set duration=3 --set learner.type=none --set "
-                                  "'sensors={q_noise: 0, dq_noise: 0}' --no-figures --force --out run", trial), 0);
+        assert_status(
+            test_skysim(
+                "run out/twin.yaml --trial %d --set duration=3 --set learner.type=none --set "
+                "'sensors={q_noise: 0, dq_noise: 0}' --no-figures --force --out run",
+                trial),
+            0);
         test_csv trace = test_csv_read(test_path("run/trace.csv"));
         double squares = 0, unknown = 0;
         for (size_t row = 0; row + 1 < trace.rows; row++) {
@@ -229,8 +254,12 @@ TEST(the_twin_needs_the_torques_of_the_true_arm_and_differs_by_trial) {
             const double step = test_csv_at(&trace, 1, "t");
             for (size_t j = 0; j < 2; j++) {
                 const char *position = j ? "q2" : "q1", *velocity = j ? "dq2" : "dq1";
-                q[j] = (test_csv_at(&trace, row, position) + test_csv_at(&trace, row + 1, position)) / 2;
-                ddq[j] = (test_csv_at(&trace, row + 1, velocity) - test_csv_at(&trace, row, velocity)) / step;
+                q[j] =
+                    (test_csv_at(&trace, row, position) + test_csv_at(&trace, row + 1, position)) /
+                    2;
+                ddq[j] =
+                    (test_csv_at(&trace, row + 1, velocity) - test_csv_at(&trace, row, velocity)) /
+                    step;
                 dq[j] = test_csv_at(&trace, row, velocity) + ddq[j] * step / 2;
             }
             true_torque(q, dq, ddq, u);
@@ -257,7 +286,10 @@ TEST(the_exciting_motion_keeps_to_the_limits_and_rests_at_both_ends) {
         low = fmin(low, q), high = fmax(high, q);
         assert_between(dq, -1.5, 1.5);
         if (row == 0 || row + 1 == motion.rows) assert_near(dq, 0, 0);
-        else assert_near((test_csv_at(&motion, row + 1, "q1") - test_csv_at(&motion, row - 1, "q1")) / 0.02, dq, 1e-3);
+        else
+            assert_near(
+                (test_csv_at(&motion, row + 1, "q1") - test_csv_at(&motion, row - 1, "q1")) / 0.02,
+                dq, 1e-3);
     }
     assert_true(low > -2 && high < 2.5 && high - low > 1);
     free(motion.values);
@@ -283,13 +315,15 @@ TEST(mistakes_are_refused_and_leave_nothing) {
         assert_false(test_exists(test_path("refused")));
     }
     summary_of("");
-    assert_contains(test_skysim("identify log.csv --urdf out/identified.urdf" PLAIN).err, "would be lost");
+    assert_contains(test_skysim("identify log.csv --urdf out/identified.urdf" PLAIN).err,
+                    "would be lost");
 }
 
 TEST(a_real_panda_is_predicted_as_well_as_by_tuned_least_squares) {
-    const test_outcome outcome = test_skysim(
-        "identify '%s' --validate '%s' --urdf '%s' --json --out panda", test_data("data/panda_first.csv"),
-        test_data("data/panda_last.csv"), test_data("robots/panda/panda.urdf"));
+    const test_outcome outcome =
+        test_skysim("identify '%s' --validate '%s' --urdf '%s' --json --out panda",
+                    test_data("data/panda_first.csv"), test_data("data/panda_last.csv"),
+                    test_data("robots/panda/panda.urdf"));
     assert_status(outcome, 0);
     assert_between(test_json_number(outcome.out, ".rms_before"), 1.9, 2);
     assert_between(test_json_number(outcome.out, ".rms_after"), 0.2, 0.28);

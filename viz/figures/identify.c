@@ -35,7 +35,8 @@ static bool save(sheet *page, const sky_identification *result, viz_figure figur
             page->series[j][i].colour = colours[i];
         }
     }
-    const bool saved = page->arena.failed ? sky_out_of_memory(error) : viz_figure_save(&figure, stem, pdf, error);
+    const bool saved =
+        page->arena.failed ? sky_out_of_memory(error) : viz_figure_save(&figure, stem, pdf, error);
     sky_arena_free(&page->arena);
     return saved;
 }
@@ -58,11 +59,14 @@ bool viz_identified_torques(const sky_identification *result, const char *stem, 
             count++;
         }
         for (size_t i = 0; i < SERIES; i++)
-            page.series[j][i] = (viz_series){.count = count, .x = values, .y = values + (i + 1) * rows, .faint = i == 0};
+            page.series[j][i] = (viz_series){
+                .count = count, .x = values, .y = values + (i + 1) * rows, .faint = i == 0};
         page.panels[j].x.label = "time in the log (s)";
-        page.notes[j] = viz_format("RMS error %.3g → %.3g", result->joints[j].before, result->joints[j].after);
+        page.notes[j] =
+            viz_format("RMS error %.3g → %.3g", result->joints[j].before, result->joints[j].after);
     }
-    const viz_figure figure = {.title = "Torque on held-out motion", .subtitle = motion->log.table->path};
+    const viz_figure figure = {.title = "Torque on held-out motion",
+                               .subtitle = motion->log.table->path};
     return save(&page, result, figure, stem, pdf, error);
 }
 
@@ -74,10 +78,12 @@ static viz_series friction_dots(const sky_identification *result, size_t joint, 
     for (size_t i = 0; i < dots; i++) {
         const sky_equation *block = sky_equation_at(all, i * all->blocks / dots, joint);
         values[2 * i] = block->rows > 0 ? block->mean.dq : NAN;
-        values[2 * i + 1] = block->mean.u - sky_dot_product(model->inertials, block->bodies, model->weights) -
+        values[2 * i + 1] = block->mean.u -
+                            sky_dot_product(model->inertials, block->bodies, model->weights) -
                             sky_dot_product(SKY_VISCOUS, block->drive, drive);
     }
-    return (viz_series){.kind = VIZ_SCATTER, .count = dots, .x = values, .y = values + 1, .stride = 2, .size = 1.5};
+    return (viz_series){
+        .kind = VIZ_SCATTER, .count = dots, .x = values, .y = values + 1, .stride = 2, .size = 1.5};
 }
 
 bool viz_identified_friction(const sky_identification *result, const char *stem, bool pdf,
@@ -90,17 +96,21 @@ bool viz_identified_friction(const sky_identification *result, const char *stem,
         if (!curves) break;
         for (size_t i = 0; i < CURVE_POINTS; i++) {
             double *point = curves + i * SERIES;
-            point[0] = fmax(joint->fastest, sky_creep(&result->model, j)) * (2 * (double)i / (CURVE_POINTS - 1) - 1);
+            point[0] = fmax(joint->fastest, sky_creep(&result->model, j)) *
+                       (2 * (double)i / (CURVE_POINTS - 1) - 1);
             point[1] = sky_steady_friction(&result->nominal, j, point[0]);
             point[2] = sky_steady_friction(&result->model, j, point[0]);
         }
         page.series[j][0] = friction_dots(result, j, dots);
         for (size_t i = 1; i < SERIES; i++)
-            page.series[j][i] = (viz_series){.count = CURVE_POINTS, .x = curves, .y = curves + i, .stride = SERIES};
+            page.series[j][i] =
+                (viz_series){.count = CURVE_POINTS, .x = curves, .y = curves + i, .stride = SERIES};
         page.panels[j].x.label = slides(result, j) ? "speed (m/s)" : "speed (rad/s)";
-        page.notes[j] = viz_format("Coulomb %.3g, viscous %.3g", joint->coulomb.value, joint->viscous.value);
+        page.notes[j] =
+            viz_format("Coulomb %.3g, viscous %.3g", joint->coulomb.value, joint->viscous.value);
     }
     const viz_figure figure = {.title = "Friction",
-                               .subtitle = "What the bodies, rotor and offset leave of the logged torque"};
+                               .subtitle =
+                                   "What the bodies, rotor and offset leave of the logged torque"};
     return save(&page, result, figure, stem, pdf, error);
 }
