@@ -1,6 +1,7 @@
 #include "cli/run_report.h"
 
 #include "cli/console.h"
+#include "controllers/estimators/structured/findings.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -36,6 +37,52 @@ static void write_trial(sky_json *json, const sky_sim *sim, const sky_result *re
     sky_json_end(json);
 }
 
+static void write_estimate(sky_json *json, const char *key, const sky_estimate *estimate) {
+    sky_json_object(json, key);
+    sky_json_number(json, "value", estimate->value);
+    sky_json_number(json, "low", estimate->low);
+    sky_json_number(json, "high", estimate->high);
+    sky_json_end(json);
+}
+
+static void write_friction(sky_json *json, const sky_friction_point *points) {
+    static const char *const keys[] = {"speed", "value", "low", "high"};
+    double columns[SKY_COUNT(keys)][SKY_CURVE_POINTS];
+    for (size_t k = 0; k < SKY_CURVE_POINTS; k++) {
+        columns[0][k] = points[k].speed;
+        columns[1][k] = points[k].torque.value;
+        columns[2][k] = points[k].torque.low;
+        columns[3][k] = points[k].torque.high;
+    }
+    sky_json_object(json, NULL);
+    for (size_t i = 0; i < SKY_COUNT(keys); i++)
+        sky_json_numbers(json, keys[i], columns[i], SKY_CURVE_POINTS);
+    sky_json_end(json);
+}
+
+static void write_findings(sky_json *json, const sky_sim *sim) {
+    sky_findings found;
+    if (!sky_controller_findings(sky_sim_controller(sim), &found)) return;
+    sky_json_object(json, "learned");
+    if (found.has_load) {
+        sky_json_object(json, "load");
+        sky_json_text(json, "link", found.link);
+        write_estimate(json, "mass", &found.mass);
+        sky_json_array(json, "centre");
+        for (size_t axis = 0; axis < 3; axis++) write_estimate(json, NULL, &found.centre[axis]);
+        sky_json_end(json);
+        sky_json_end(json);
+    }
+    sky_json_object(json, "parameters");
+    for (size_t p = 0; p < found.parameters; p++)
+        write_estimate(json, found.named[p].name, &found.named[p].estimate);
+    sky_json_end(json);
+    sky_json_array(json, "friction");
+    for (size_t j = 0; j < found.joints; j++) write_friction(json, found.friction[j]);
+    sky_json_end(json);
+    sky_json_end(json);
+}
+
 static bool write_summary(const cli_args *args, const cli_output *output, const sky_sim *sim,
                           const sky_result *result, const sky_pacer *pacer, sky_error *error) {
     cli_summary summary;
@@ -50,6 +97,7 @@ static bool write_summary(const cli_args *args, const cli_output *output, const 
     for (size_t i = 0; i < SKY_METRIC_COUNT; i++)
         sky_json_number(json, sky_metric_names[i], result->metrics[i]);
     write_trial(json, sim, result);
+    write_findings(json, sim);
     if (pacer) {
         sky_json_object(json, "realtime");
         write_timing(json, "compute_us", &pacer->compute_us);
@@ -68,6 +116,32 @@ static void print_metrics(const sky_result *result) {
         cli_table_add(&table, "%s", sky_metric_names[i]);
         cli_table_number(&table, result->metrics[i]);
     }
+    cli_table_print(&table);
+}
+
+static void add_estimate(cli_table *table, const char *name, const sky_estimate *estimate) {
+    if (isnan(estimate->value)) return;
+    cli_table_add(table, "%s", name);
+    cli_table_number(table, estimate->value);
+    cli_table_number(table, estimate->low);
+    cli_table_number(table, estimate->high);
+}
+
+static void print_findings(const sky_sim *sim) {
+    static const char *const header[] = {"learned", "value", "95% from", "to"};
+    static const char *const centre[] = {"its centre, x (m)", "y", "z"};
+    sky_findings found;
+    if (!sky_controller_findings(sky_sim_controller(sim), &found) ||
+        !(found.has_load || found.parameters))
+        return;
+    cli_table table = {.columns = SKY_COUNT(header)};
+    for (size_t i = 0; i < SKY_COUNT(header); i++) cli_table_add(&table, "%s", header[i]);
+    if (found.has_load) add_estimate(&table, "load (kg)", &found.mass);
+    for (size_t axis = 0; found.has_load && axis < 3; axis++)
+        add_estimate(&table, centre[axis], &found.centre[axis]);
+    for (size_t p = 0; p < found.parameters; p++)
+        add_estimate(&table, found.named[p].name, &found.named[p].estimate);
+    putchar('\n');
     cli_table_print(&table);
 }
 
@@ -118,6 +192,7 @@ bool cli_run_report(const cli_args *args, const cli_output *output, const sky_si
     if (pacer) result.metrics[SKY_OVERRUNS] = (double)pacer->overruns;
     if (!write_summary(args, output, sim, &result, pacer, error)) return false;
     if (!output->json) print_metrics(&result);
+    if (!output->json && result.status == SKY_TRIAL_OK) print_findings(sim);
     if (!output->json && pacer) print_timing(pacer);
     if (sky_sim_learner(sim) && sky_sim_why_no_bounds(sim))
         cli_note(args, "no bounds: %s", sky_sim_why_no_bounds(sim));

@@ -4,6 +4,7 @@
 #include "core/file.h"
 #include "sim/plant/units.h"
 #include "viz/chart/chart.h"
+#include "viz/figures/findings.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -229,7 +230,7 @@ bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_ru
         saved = save(&s->figure, figures[i].name, target, error);
     }
     free(s);
-    return saved;
+    return saved && viz_findings_save(sim, target, error);
 }
 
 /* ---- Timing ---- */

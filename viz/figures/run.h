@@ -17,7 +17,7 @@ typedef struct viz_run_target {
 viz_recorder *viz_run_recorder(const sky_layout *layout);
 void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_tick *tick);
 
-/* state, prediction, torque and errors, each as PNG and SVG. */
+/* state, prediction, torque, errors and perhaps learned, each as PNG and SVG. */
 bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_run_target *target,
                   sky_error *error);
 

@@ -189,14 +189,16 @@ static void predict(sky_component *component, const sky_motion *asked, double *m
     lean_to_reference(self, late, &leaning);
     sky_structured_curves(self, &leaning);
     sky_structured_inertia(self, &motion);
+    double mean[SKY_MAX_JOINTS] = {0};
     for (size_t j = 0; j < self->filter.joints; j++) {
         sky_filter_row *row = &self->rows[j];
         row->own[SKY_SLOPE] = (double)component->controller->delay;
         sky_filter_project(&self->filter, j, row);
-        mu[j] = sky_filter_mean(&self->filter, j, row);
-        sigma[j] = sqrt(row->variance);
+        mu[j] = mean[j] = sky_filter_mean(&self->filter, j, row);
     }
     sky_blend_predict(&self->blend, self->terms.mass, self->factor, asked->ddq, mu);
+    for (size_t j = 0; j < self->filter.joints; j++)
+        sigma[j] = sqrt(self->rows[j].variance + (mu[j] - mean[j]) * (mu[j] - mean[j]));
 }
 
 const sky_estimator_type sky_structured_estimator = {
