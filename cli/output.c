@@ -27,6 +27,7 @@ static const struct {
     {"state.*", NULL},
     {"prediction.*", NULL},
     {"torque.*", NULL},
+    {"learned.*", NULL},
     {"bode.*", NULL},
     {"errors.*", NULL},
     {"timing.*", NULL},
