@@ -73,6 +73,7 @@ struct sky_controller {
     sky_law *custom;              /* what sky_custom_law calls */
     bool learning;                /* each step teaches the estimator its own sample */
     bool linearising;             /* only `observe`, never `learn` */
+    double extra_feedback;        /* in a check of margins, the law sees its error times 1 + this */
     double noise[SKY_MAX_STATES]; /* added to the next sample's y */
     sky_history history;
 

@@ -145,6 +145,7 @@ static void aim(sky_controller *c) {
     }
     const sky_law_type *law = sky_law_type_of(c->law);
     sky_controller_error(c, c->q, c->dq, &c->input.target, c->z);
+    for (size_t i = 0; c->linearising && i < c->states; i++) c->z[i] *= 1 + c->extra_feedback;
     motion->ddq_ref = c->input.target.ddq;
     if (law->accelerate) law->accelerate(c->law, &c->input, motion->ddq);
     else sky_copy(c->joints, motion->ddq_ref, motion->ddq);

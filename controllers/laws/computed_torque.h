@@ -18,7 +18,7 @@ typedef struct sky_computed_torque {
     SKY_PD_SETTINGS,                                                                               \
     {"epsilon", "ε: the larger, the softer the robust term; auto by default with a URDF",          \
      offsetof(sky_computed_torque, epsilon), SKY_PER_JOINT, SKY_POSITIVE,                          \
-     .fallback = 1, .low = 1e-3, .high = 1e6, .automatic = true, .optional = true},                \
+     .fallback = 1, .low = 1e-3, .high = 1e6, .tuned = true, .automatic = true, .optional = true}, \
     {"lyapunov_q", "Q in AᵀP + PA = −Q, which shapes the robust term and the tube",                \
      offsetof(sky_computed_torque, lyapunov_q), SKY_STATE_MATRIX, .fallback = 1}
 /* clang-format on */

@@ -135,6 +135,37 @@ sky_stability sky_sim_stability(sky_sim *sim, double gain) {
 
 /* ---- Margins ---- */
 
+static bool bears(sky_study *study, size_t pose, double factor) {
+    sky_controller *controller = study->sim->controller;
+    if (study->sim->scenario->controller.law.count) study->gain = factor;
+    else controller->extra_feedback = factor - 1;
+    sky_spectrum spectrum;
+    const bool stable = !find_spectrum(study, pose, &spectrum, NULL) || spectrum.stable;
+    controller->extra_feedback = 0;
+    return stable;
+}
+
+/* Only a pose that does not bear the factor so far needs a search of its own. */
+double sky_sim_feedback_margin(sky_sim *sim, double least, double most) {
+    sky_study study;
+    open_study(&study, sim, 1);
+    const sky_stability stability = judge(&study);
+    if (stability.local) sim->controller->estimator = &study.learned.base;
+    if (stability.stable || stability.local) least = fmax(least, fmin(1, most));
+    else most = fmin(most, 0.99);
+    for (size_t pose = 0; stability.checked && pose < study.poses && most > least; pose++) {
+        if (bears(&study, pose, most)) continue;
+        double unstable = most;
+        for (most = least; unstable > 1.005 * most;) {
+            const double middle = sqrt(most * unstable);
+            if (bears(&study, pose, middle)) most = middle;
+            else unstable = middle;
+        }
+    }
+    close_study(&study);
+    return stability.checked ? most : NAN;
+}
+
 static void keep_worst(sky_loop_report *report, size_t input, const sky_margins *found,
                        const sky_bode *bode, bool first) {
     sky_margins *worst = &report->margins[input];
