@@ -45,6 +45,17 @@ void cli_report_add(cli_report *report, viz_block kind, const char *format, ...)
     free(text);
 }
 
+void cli_report_file_command(cli_report *report, const char *command, const char *name) {
+    char *folder = NULL;
+    size_t length;
+    FILE *stream = open_memstream(&folder, &length);
+    if (!stream) return;
+    sky_shell_path(stream, report->output->folder);
+    if (fclose(stream) == 0)
+        cli_report_add(report, VIZ_COMMAND, "skysim %s %s/%s", command, folder, name);
+    free(folder);
+}
+
 void cli_report_table(cli_report *report, cli_table *table) {
     viz_html_table(report->page, table->cells, table->count, table->columns, 1 + table->worded);
     if (report->print) cli_table_print(table);

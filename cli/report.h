@@ -22,6 +22,9 @@ bool cli_report_open(cli_report *report, const cli_args *args, const cli_output 
 /* The terminal shows a heading as an empty line, and always gets a warning, on stderr. */
 void cli_report_add(cli_report *report, viz_block kind, const char *format, ...) SKY_PRINTF(3, 4);
 
+/* The command that opens a file of the results, such as `skysim run results/worst.yaml`. */
+void cli_report_file_command(cli_report *report, const char *command, const char *name);
+
 /* It frees the cells. */
 void cli_report_table(cli_report *report, cli_table *table);
 

@@ -1,7 +1,6 @@
 /* skysim stress: search the random draws for one that breaks the design. */
 #include "cli/campaign/workers.h"
-#include "cli/console.h"
-#include "cli/output.h"
+#include "cli/report.h"
 #include "cli/scenario.h"
 #include "viz/figures/search.h"
 
@@ -30,36 +29,37 @@ static sentence describe_worst(const sky_stress *stress) {
     sentence said;
     if (stress->record.status != SKY_TRIAL_OK)
         snprintf(said.text, sizeof said.text, "the trial fails: %s", stress->record.failure);
-    else if (isnan(value)) snprintf(said.text, sizeof said.text, "%s has no value", metric);
+    else if (isnan(value)) snprintf(said.text, sizeof said.text, "%s has no value.", metric);
     else if (isinf(limit->bound))
-        snprintf(said.text, sizeof said.text, "%s is %.4g", metric, value);
+        snprintf(said.text, sizeof said.text, "%s is %.4g.", metric, value);
     else
-        snprintf(said.text, sizeof said.text, "%s is %.4g, and must be at %s %.4g", metric, value,
+        snprintf(said.text, sizeof said.text, "%s is %.4g, and must be at %s %.4g.", metric, value,
                  limit->is_min ? "least" : "most", limit->bound);
     return said;
 }
 
-static sentence describe_search(const sky_stress *stress) {
-    sentence said;
-    snprintf(said.text, sizeof said.text,
-             stress->found ? "Found a draw that breaks the design, within %zu trials."
-                           : "Found no draw that breaks the design in %zu trials. That is no proof "
-                             "that there is none.",
-             stress->trials);
-    return said;
-}
-
-static void print_worst(const sky_stress *stress) {
-    printf("%s\nAt the worst draw, %s\n", describe_search(stress).text,
-           describe_worst(stress).text);
+static void describe(cli_report *report, const sky_stress *stress) {
+    if (stress->found)
+        cli_report_add(report, VIZ_BAD_NEWS,
+                       "Found a draw that breaks the design, within %zu trials.", stress->trials);
+    else
+        cli_report_add(report, VIZ_NEWS,
+                       "Found no draw that breaks the design in %zu trials. That is no proof that "
+                       "there is none.",
+                       stress->trials);
+    cli_report_add(report, VIZ_SECTION, "The worst draw");
+    cli_report_add(report, VIZ_PARAGRAPH, "At the worst draw, %s", describe_worst(stress).text);
     cli_table table = {.columns = 2};
     cli_table_add(&table, "drawn");
     cli_table_add(&table, "value");
     for (size_t i = 0; i < stress->drawn_count; i++) {
+        const double value = stress->record.values[SKY_METRIC_COUNT + i];
         cli_table_add(&table, "%s", stress->drawn_names[i]);
-        cli_table_add(&table, "%.6g", stress->record.values[SKY_METRIC_COUNT + i]);
+        cli_table_add(&table, isnan(value) ? "-" : "%.6g", value);
     }
-    cli_table_print(&table);
+    cli_report_table(report, &table);
+    cli_report_add(report, VIZ_PARAGRAPH, "To run it again:");
+    cli_report_file_command(report, "run", "worst.yaml");
 }
 
 static bool write_worst(const sky_stress *stress, const cli_output *output, sky_error *error) {
@@ -94,17 +94,20 @@ static bool write_summary(const sky_stress *stress, const cli_output *output, sk
     return cli_summary_close(&summary, output, error);
 }
 
-static bool report(const cli_args *args, const sky_stress *stress, cli_output *output,
-                   sky_error *error) {
-    if (!write_worst(stress, output, error) ||
-        !sky_stress_write_csv(stress, cli_output_path(output, "candidates.csv").text, error) ||
-        (output->figures &&
-         !viz_stress_search(stress, cli_output_path(output, "search").text, output->pdf, error)) ||
-        !write_summary(stress, output, error) || !cli_output_publish(output, error))
+static bool write_results(const cli_args *args, const sky_stress *stress, cli_output *output,
+                          sky_error *error) {
+    cli_report report;
+    if (!cli_report_open(&report, args, output, error)) return false;
+    describe(&report, stress);
+    const viz_target target = cli_output_target(output);
+    const bool ok =
+        write_worst(stress, output, error) &&
+        sky_stress_write_csv(stress, cli_output_path(output, "candidates.csv").text, error) &&
+        (!output->figures || viz_stress_search(stress, &target, error)) &&
+        write_summary(stress, output, error);
+    if (!cli_report_close(&report, ok ? error : NULL) || !ok || !cli_output_publish(output, error))
         return false;
-    if (!output->json) print_worst(stress);
-    cli_note(args, "results: %s", output->folder);
-    cli_note(args, "next:    skysim run %s/worst.yaml", output->folder);
+    cli_note_results(args, output);
     return !stress->found || !cli_has(args, &cli_require_flag) ||
            sky_fail(error, "at the worst draw, %s", describe_worst(stress).text);
 }
@@ -129,7 +132,7 @@ static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
                     cli_scenario_fit(args, &scenario, error) &&
                     search(args, scenario, workers, &stress, error) &&
                     cli_output_record(&output, args, scenario, NULL, 0, error) &&
-                    report(args, &stress, &output, error);
+                    write_results(args, &stress, &output, error);
     cli_output_close(&output);
     sky_stress_free(&stress);
     sky_scenario_destroy(scenario);
@@ -154,9 +157,10 @@ const cli_command cli_stress_command = {
                                       "skysim stress scenarios/pendulum.yaml --case pd --budget "
                                       "200 --require",
                                       NULL},
-    .flags = (const cli_flag *const[]){&budget_flag, &cli_case_flag, &cli_set_flag, &cli_seed_flag,
-                                       &cli_jobs_flag, &cli_load_model_flag, &cli_require_flag,
-                                       &cli_out_flag, &cli_force_flag, &cli_json_flag,
-                                       &cli_quiet_flag, &cli_no_figures_flag, &cli_pdf_flag, NULL},
+    .flags =
+        (const cli_flag *const[]){&budget_flag, &cli_case_flag, &cli_set_flag, &cli_seed_flag,
+                                  &cli_jobs_flag, &cli_load_model_flag, &cli_require_flag,
+                                  &cli_out_flag, &cli_force_flag, &cli_json_flag, &cli_quiet_flag,
+                                  &cli_no_figures_flag, &cli_pdf_flag, &cli_title_flag, NULL},
     .run = run,
 };

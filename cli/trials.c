@@ -1,5 +1,6 @@
 /* skysim trials: Monte Carlo over every case. */
 #include "cli/campaign/report.h"
+#include "cli/campaign/tuning.h"
 #include "cli/campaign/workers.h"
 #include "cli/console.h"
 #include "cli/scenario.h"
@@ -38,6 +39,7 @@ typedef struct command {
     sky_campaign *campaign;
     cli_output output;
     sky_journal journal;
+    cli_tunings tunings;
 } command;
 
 static bool plan_campaign(command *c, sky_error *error) {
@@ -145,12 +147,19 @@ static bool write_results(const command *c, sky_error *error) {
     cli_report_verdict(&report, c->campaign);
     report.print = !output->json;
     cli_report_campaign(&report, c->campaign);
+    cli_report_tunings(&report, &c->tunings);
     cli_report_warnings(&report, c->campaign);
     cli_summary summary;
     bool ok =
         sky_campaign_write_csv(c->campaign, cli_output_path(output, "trials.csv").text, error) &&
+        (!c->tunings.count ||
+         sky_tune_write_csv(c->tunings.cases, c->tunings.count,
+                            cli_output_path(output, "candidates.csv").text, error)) &&
         cli_summary_open(&summary, output, error);
-    if (ok) sky_campaign_write_json(c->campaign, &summary.json);
+    if (ok) {
+        sky_campaign_write_json(c->campaign, &summary.json);
+        cli_write_tunings(&c->tunings, &summary.json);
+    }
     ok = ok && cli_summary_close(&summary, output, error) &&
          cli_draw_campaign(c->campaign, output, error);
     return cli_report_close(&report, ok ? error : NULL) && ok;
@@ -191,7 +200,9 @@ static bool run_and_report(command *c, sky_error *error) {
 static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
     command c = {.args = args, .workers = workers};
     const bool ok = plan_campaign(&c, error) && open_folder(&c, error) && fit_kernels(&c, error) &&
+                    cli_tune_plan(args, workers, &c.campaign->plan, &c.tunings, error) &&
                     begin(&c, error) && run_and_report(&c, error);
+    cli_tunings_free(&c.tunings);
     sky_journal_close(&c.journal);
     cli_output_close(&c.output);
     sky_campaign_destroy(c.campaign);
@@ -222,10 +233,11 @@ const cli_command cli_trials_command = {
             "controller.kp=5,10,20,40",
             "mpirun -n 64 skysim trials scenarios/paper.yaml --trials 100000 --out big --resume",
             NULL},
-    .flags = (const cli_flag *const[]){&cli_trials_flag, &case_flag, &cli_set_flag, &sweep_flag,
-                                       &cli_seed_flag, &cli_jobs_flag, &cli_load_model_flag,
-                                       &cli_require_flag, &resume_flag, &cli_out_flag,
-                                       &cli_force_flag, &cli_json_flag, &cli_quiet_flag,
-                                       &cli_no_figures_flag, &cli_pdf_flag, &cli_title_flag, NULL},
+    .flags =
+        (const cli_flag *const[]){&cli_trials_flag, &case_flag, &cli_set_flag, &sweep_flag,
+                                  &cli_tuned_flag, &cli_seed_flag, &cli_jobs_flag,
+                                  &cli_load_model_flag, &cli_require_flag, &resume_flag,
+                                  &cli_out_flag, &cli_force_flag, &cli_json_flag, &cli_quiet_flag,
+                                  &cli_no_figures_flag, &cli_pdf_flag, &cli_title_flag, NULL},
     .run = run,
 };

@@ -140,13 +140,6 @@ void cli_report_warnings(cli_report *report, const sky_campaign *campaign) {
     }
 }
 
-void cli_warn_of_trials(const sky_campaign *campaign) {
-    cli_report report = {.page = fopen("/dev/null", "we")};
-    if (!report.page) return;
-    cli_report_warnings(&report, campaign);
-    fclose(report.page);
-}
-
 bool cli_draw_campaign(const sky_campaign *campaign, const cli_output *output, sky_error *error) {
     const viz_target target = cli_output_target(output);
     return !output->figures || viz_campaign_save(campaign, &target, error);

@@ -17,8 +17,6 @@ void cli_report_campaign(cli_report *report, const sky_campaign *campaign);
 /* The trials that failed, and their warnings. */
 void cli_report_warnings(cli_report *report, const sky_campaign *campaign);
 
-void cli_warn_of_trials(const sky_campaign *campaign); /* the same, outside a report */
-
 /* Draw the figures, unless --no-figures. */
 bool cli_draw_campaign(const sky_campaign *campaign, const cli_output *output, sky_error *error);
 

@@ -23,9 +23,10 @@ typedef struct state {
     sky_random random;
     size_t width;      /* scores of a point */
     size_t count;      /* points evaluated */
+    size_t allowed;    /* how many there may be before the last are spent on the constraints */
     double *points;    /* [budget][dimensions] */
     double *scores;    /* [budget][width] */
-    bool *spent;       /* [budget][objectives] no use as a start */
+    bool *spent;       /* [budget][objectives] it has been set out from, or made for */
     size_t first, end; /* the points of the last scatter */
     size_t begun;      /* descents */
     descent descents[SKY_MAX_DESCENTS];
@@ -46,7 +47,7 @@ static void evaluate(state *s, size_t count) {
 
 /* A Latin hypercube: along each axis, one point in each of `count` equal parts. */
 static void scatter(state *s, size_t count) {
-    const size_t room = s->search->budget - s->count;
+    const size_t room = s->allowed - s->count;
     if (count > MOST_SCATTERED) count = MOST_SCATTERED;
     if (count > room) count = room;
     for (size_t axis = 0; axis < s->search->dimensions; axis++)
@@ -77,14 +78,14 @@ static bool is_better(const state *s, size_t a, size_t b, size_t objective) {
 static bool has_better_neighbour(const state *s, size_t index, size_t objective) {
     const size_t n = s->search->dimensions;
     const double spacing = pow((double)(s->end - s->first), -1 / (double)n);
-    const double reach = spacing * spacing * (double)n / 6; /* squared */
+    const double near = spacing * spacing * (double)n / 6; /* squared */
     for (size_t other = s->first; other < s->count; other++) {
         double distance = 0;
         for (size_t i = 0; i < n; i++) {
             const double gap = point_at(s, other)[i] - point_at(s, index)[i];
             distance += gap * gap;
         }
-        if (distance < reach && is_better(s, other, index, objective)) return true;
+        if (distance < near && is_better(s, other, index, objective)) return true;
     }
     return false;
 }
@@ -168,7 +169,7 @@ static bool propose(const state *s, const descent *d, double *next) {
 /* Put the next point of each descent after those evaluated, and return how many there are. */
 static size_t advance_descents(state *s) {
     size_t batch = 0;
-    for (size_t k = 0; k < s->search->descents && s->count + batch < s->search->budget; k++) {
+    for (size_t k = 0; k < s->search->descents && s->count + batch < s->allowed; k++) {
         descent *d = &s->descents[k];
         while (d->count || begin_descent(s, d)) {
             if (propose(s, d, point_at(s, s->count + batch))) {
@@ -181,6 +182,40 @@ static size_t advance_descents(state *s) {
     return batch;
 }
 
+/* How far from a point within the constraints towards another they would still hold, if linear. */
+static double reach(const state *s, size_t inside, size_t other) {
+    const double *from = scores_at(s, inside), *to = scores_at(s, other);
+    double share = 1;
+    for (size_t k = s->search->objectives; k < s->width; k++)
+        if (to[k] > 0) share = fmin(share, from[k] / (from[k] - to[k]));
+    return share;
+}
+
+/* A descent nears a constraint from outside, and may run out before it is back in. So try the most
+ * promising place on the lines from points inside to better ones outside. */
+static bool step_to_constraints(state *s) {
+    size_t inside = 0, outside = 0;
+    double best = INFINITY, promised = INFINITY;
+    for (size_t a = 0; a < s->count; a++) {
+        if (violation(s, a) > 0) continue;
+        const double from = scores_at(s, a)[0];
+        best = fmin(best, from);
+        for (size_t b = s->count > LONGEST_DESCENT ? s->count - LONGEST_DESCENT : 0; b < s->count;
+             b++) {
+            const double value = from + reach(s, a, b) * (scores_at(s, b)[0] - from);
+            if (!s->spent[b * s->search->objectives] && value < promised)
+                promised = value, inside = a, outside = b;
+        }
+    }
+    if (!(promised < best - 0.003)) return false;
+    const double share = reach(s, inside, outside), *from = point_at(s, inside);
+    for (size_t i = 0; i < s->search->dimensions; i++)
+        point_at(s, s->count)[i] = from[i] + share * (point_at(s, outside)[i] - from[i]);
+    s->spent[outside * s->search->objectives] = true;
+    evaluate(s, 1);
+    return true;
+}
+
 static void explore(state *s) {
     const sky_box_search *search = s->search;
     if (search->start) {
@@ -188,11 +223,13 @@ static void explore(state *s) {
         evaluate(s, 1);
     }
     scatter(s, search->scattered);
-    while (!s->stopped && s->count < search->budget) {
+    while (!s->stopped && s->count < s->allowed) {
         const size_t batch = advance_descents(s);
         if (batch) evaluate(s, batch);
         else if (search->scattered) scatter(s, search->scattered);
         else break;
+    }
+    while (!s->stopped && s->count < search->budget && step_to_constraints(s)) {
     }
 }
 
@@ -201,6 +238,7 @@ bool sky_box_search_run(sky_box_search *search, sky_error *error) {
     state s = {.search = search,
                .random = sky_random_for(search->seed, 0, "search"),
                .width = width,
+               .allowed = search->budget - (search->constraints ? search->budget / 8 : 0),
                .points = calloc(search->budget * search->dimensions, sizeof *s.points),
                .scores = calloc(search->budget * width, sizeof *s.scores),
                .spent = calloc(search->budget * search->objectives, sizeof *s.spent)};

@@ -1,46 +1,115 @@
 #include "experiments/tune/score.h"
 
-#include "core/error.h"
-#include "io/number.h"
+#include "sim/analysis/stability.h"
+#include "sim/loop/sim.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static sky_score combine(const sky_trial_record *records, sky_draws draws) {
-    sky_score score = {.hardest = draws.trials[0]};
-    for (size_t i = 0; i < draws.count; i++) {
-        if (records[i].status != SKY_TRIAL_OK) return (sky_score){NAN, NAN, draws.trials[i]};
-        if (i < draws.averaged)
-            score.error += records[i].values[SKY_TRACKING_RMS] / (double)draws.averaged;
-        if (records[i].values[SKY_EFFORT_MAX] <= score.peak) continue;
-        score.peak = records[i].values[SKY_EFFORT_MAX];
-        score.hardest = draws.trials[i];
+/* ---- Margins ---- */
+
+enum { MOST_LINEARISED = 24 }; /* draws */
+
+const char *const sky_margin_names[] = {"margin", "gain_margin", "phase_margin", "delay_margin"};
+
+double sky_margin_limit(const sky_scenario *scenario, sky_margin_kind kind) {
+    const sky_tune_settings *tune = &scenario->tune;
+    return (double[]){tune->margin, tune->gain_margin, tune->phase_margin,
+                      tune->delay_margin}[kind];
+}
+
+/* A gain margin counts in whichever direction is the nearer. An unstable loop has no margins. */
+static void measure_inputs(sky_sim *sim, double *margins) {
+    sky_loop_report *report = malloc(sizeof *report);
+    if (report) sky_sim_margins(sim, report);
+    for (size_t i = 0; report && i < report->inputs; i++) {
+        const sky_margins *at = &report->margins[i];
+        const double found[] = {NAN, fmax(at->gain, 1 / at->gain), fabs(at->phase), at->delay};
+        for (size_t k = SKY_GAIN_MARGIN; k < SKY_MARGIN_KINDS; k++)
+            if (sky_margin_limit(sky_sim_scenario(sim), (sky_margin_kind)k) > 0)
+                margins[k] = fmin(margins[k], report->stability.stable ? found[k] : 0);
+    }
+    free(report);
+}
+
+sky_robustness sky_robustness_of(const sky_scenario *scenario, sky_trial_set set) {
+    sky_sim *sim = scenario ? sky_sim_create(scenario, NULL) : NULL;
+    sky_robustness worst = {
+        {sim ? NAN : 0, NAN, NAN, NAN}, sim ? -INFINITY : INFINITY, set.trials[0]};
+    for (size_t i = 0; sim && i < set.count && i < MOST_LINEARISED; i++) {
+        if (!sky_sim_begin(sim, set.seed, set.trials[i], NULL)) continue;
+        const sky_tune_settings *tune = &scenario->tune;
+        double *feedback = &worst.margins[SKY_FEEDBACK_MARGIN];
+        *feedback = fmin(*feedback, sky_sim_feedback_margin(
+                                        sim, fmin(1, tune->margin) / SKY_MARGIN_REACH,
+                                        fmin(*feedback, fmax(1, tune->margin * SKY_MARGIN_REACH))));
+        if (tune->gain_margin + tune->phase_margin + tune->delay_margin > 0)
+            measure_inputs(sim, worst.margins);
+        for (size_t k = 0; k < SKY_MARGIN_KINDS; k++) {
+            const double shortfall =
+                log(sky_margin_limit(scenario, (sky_margin_kind)k) / worst.margins[k]);
+            if (!(shortfall > worst.shortfall)) continue;
+            worst.shortfall = shortfall;
+            worst.weakest = set.trials[i];
+        }
+        if (!sky_sim_drawn(sim).count) break;
+    }
+    sky_sim_destroy(sim);
+    return worst;
+}
+
+/* ---- Scores ---- */
+
+typedef struct score_queue {
+    sky_job_queue queue;
+    sky_trial_set set;
+    size_t taken, delivered;
+    sky_score *scores; /* of each job, so that sums do not depend on who finishes first */
+} score_queue;
+
+static bool take(sky_job_queue *queue, sky_job *job) {
+    score_queue *self = (score_queue *)queue;
+    if (self->taken == queue->length) return false;
+    const size_t index = self->taken++;
+    *job = (sky_job){index / self->set.count, self->set.trials[index % self->set.count], index};
+    return true;
+}
+
+static bool deliver(sky_job_queue *queue, const sky_trial_record *record, sky_error *error) {
+    (void)error;
+    score_queue *self = (score_queue *)queue;
+    const bool ok = record->status == SKY_TRIAL_OK;
+    self->scores[record->job.tag] =
+        (sky_score){ok ? record->values[SKY_TRACKING_RMS] : NAN,
+                    ok ? record->values[SKY_EFFORT_MAX] : NAN, record->job.trial};
+    self->delivered++;
+    return true;
+}
+
+static sky_score combine(const sky_score *trials, sky_trial_set set) {
+    sky_score score = {.hardest = set.trials[0]};
+    for (size_t i = 0; i < set.count; i++) {
+        if (isnan(trials[i].error)) return (sky_score){NAN, NAN, trials[i].hardest};
+        if (i < set.averaged) score.error += trials[i].error / (double)set.averaged;
+        if (trials[i].peak <= score.peak) continue;
+        score.peak = trials[i].peak;
+        score.hardest = trials[i].hardest;
     }
     return score;
 }
 
-static sky_scenario *copy_for(const sky_scenario *scenario, sky_draws draws, sky_error *error) {
-    char duration[64];
-    snprintf(duration, sizeof duration, "duration=%s",
-             sky_number_format(fmax(scenario->duration / 50, scenario->step)).text);
-    const char *const brief[] = {duration, "score_from=0"};
-    return sky_scenario_vary(scenario, NULL, brief, draws.brief ? SKY_COUNT(brief) : 0, error);
-}
-
-bool sky_score_on(sky_scorer *scorer, const sky_scenario *scenario, sky_draws draws,
-                  sky_score *score, sky_error *error) {
-    sky_scenario *copy = copy_for(scenario, draws, error);
-    sky_job *jobs = calloc(draws.count, sizeof *jobs);
-    sky_trial_record *records = calloc(draws.count, sizeof *records);
-    bool ok = copy && ((jobs && records) || sky_out_of_memory(error));
-    for (size_t i = 0; ok && i < draws.count; i++) jobs[i].trial = draws.trials[i];
+bool sky_score_all(sky_workers *workers, const sky_scenario *const *scenarios, size_t count,
+                   sky_trial_set set, sky_score *scores, sky_error *error) {
+    if (count == 0) return true;
+    score_queue self = {.queue = {take, deliver, count * set.count},
+                        .set = set,
+                        .scores = calloc(count * set.count, sizeof *self.scores)};
+    if (!self.scores) return sky_out_of_memory(error);
     const sky_batch batch = {
-        .seed = scorer->seed, .count = 1, .scenarios = &(const sky_scenario *){copy}};
-    if (draws.brief) scorer->workers->total += draws.count;
-    ok = ok && sky_workers_run_list(scorer->workers, &batch, jobs, draws.count, records, error);
-    if (ok) *score = combine(records, draws);
-    free(records);
-    free(jobs);
-    sky_scenario_destroy(copy);
+        .seed = set.seed, .count = count, .scenarios = scenarios, .lenient = true};
+    const bool ok = sky_workers_run(workers, &batch, &self.queue, error) &&
+                    (self.delivered == self.queue.length || sky_fail(error, "interrupted"));
+    for (size_t i = 0; ok && i < count; i++) scores[i] = combine(self.scores + i * set.count, set);
+    free(self.scores);
     return ok;
 }

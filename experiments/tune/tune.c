@@ -1,243 +1,357 @@
-/* NLopt searches the logarithms of the three factors on a few common draws. A few draws say little
- * about the peak torque, so each round's winner is screened on many more, and on the starts of very
- * many more, where the peak most often is. If it fails there, the hardest draw joins the common
- * ones for another round. */
+/* Candidates run on a few common draws. A few say little about the peak torque, so each round's
+ * winner is screened on many more, and on the starts of very many more, where the peak most often
+ * is. If it fails there, the hardest draw joins the common ones for another round. Margins are
+ * likewise found on the weakest draw so far, and screened on many. */
 #include "experiments/tune/tune.h"
 
+#include "experiments/search/search.h"
+#include "io/number.h"
+
 #include <math.h>
-#include <nlopt.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROUNDS = 6, FEWEST_EVALUATIONS = 12, MOST_SCREENED = 200, STARTS_PER_SCREENED = 20 };
+enum { SCREENINGS = 6, FEWEST_EVALUATIONS = 12, MOST_SCREENED = 200, STARTS_PER_SCREENED = 20 };
+enum { ERROR, TORQUE_EXCESS, MARGIN_EXCESS, SCORE_COUNT };
 
 /* Shares of the torque limit. Fresh draws will include harder ones than any that were screened. */
 static const double aim_of_search = 0.94, aim_of_screen = 0.96;
 
-typedef struct search {
-    const sky_scenario *scenario;
-    sky_scorer *scorer;
+typedef struct tuner {
+    sky_box_search search;
     sky_tuned *tuned;
-    uint64_t *numbers; /* the common draws, room for one more each round, then the screened */
-    sky_draws common, screen, starts;
-    nlopt_opt optimiser;
-    bool failed;
+    sky_workers *workers;
+    uint64_t *trials; /* the common draws, room for the hard ones that join, then the screened */
+    sky_trial_set common, screen, starts;
+    uint64_t weakest;    /* the draw with the least margin */
+    size_t round, first; /* and that round's first candidate */
+    bool split, failed;
     sky_error *error;
-} search;
+} tuner;
 
-static bool choose_draws(search *run) {
-    const size_t common = run->scenario->tune.trials;
-    size_t screened = run->scenario->trials < MOST_SCREENED ? run->scenario->trials : MOST_SCREENED;
+static bool choose_draws(tuner *run, uint64_t seed) {
+    const sky_scenario *scenario = run->tuned->before;
+    const size_t common = scenario->tune.trials;
+    size_t screened = scenario->trials < MOST_SCREENED ? scenario->trials : MOST_SCREENED;
     if (screened < common) screened = common;
     const size_t starts = STARTS_PER_SCREENED * screened;
-    run->numbers = calloc(common + ROUNDS + starts, sizeof *run->numbers);
-    if (!run->numbers) return sky_out_of_memory(run->error);
-    uint64_t *screen = run->numbers + common + ROUNDS;
+    run->trials = calloc(common + 1 + SCREENINGS + starts, sizeof *run->trials);
+    if (!run->trials) return sky_out_of_memory(run->error);
+    uint64_t *screen = run->trials + common + 1 + SCREENINGS;
     for (size_t i = 0; i < starts; i++) screen[i] = SKY_FIRST_SEARCH_TRIAL + i;
-    memcpy(run->numbers, screen, common * sizeof *screen);
-    run->common = (sky_draws){run->numbers, common, common, false};
-    run->screen = (sky_draws){screen, screened, common, false};
-    run->starts = (sky_draws){screen, starts, common, true};
+    memcpy(run->trials, screen, common * sizeof *screen);
+    run->common = (sky_trial_set){seed, run->trials, common, common};
+    run->screen = (sky_trial_set){seed, screen, screened, common};
+    run->starts = (sky_trial_set){seed, screen, starts, common};
     return true;
 }
 
-static bool add_candidate(search *run, const sky_candidate *candidate) {
+static bool score_one(tuner *run, const sky_scenario *scenario, sky_trial_set set,
+                      sky_score *score) {
+    return scenario && sky_score_all(run->workers, &scenario, 1, set, score, run->error);
+}
+
+/* ---- Candidates ---- */
+
+static bool make_room(sky_tuned *tuned, size_t more, sky_error *error) {
+    const size_t count = tuned->count + more;
+    sky_candidate *candidates = realloc(tuned->candidates, count * sizeof *candidates);
+    if (candidates) tuned->candidates = candidates;
+    double *values = realloc(tuned->values, (count * tuned->space.width + 1) * sizeof *values);
+    if (values) tuned->values = values;
+    return (candidates && values) || sky_out_of_memory(error);
+}
+
+static sky_candidate unscored(const tuner *run, const sky_scenario *scenario, sky_trial_set set) {
+    return (sky_candidate){.round = run->round,
+                           .robustness = sky_robustness_of(scenario, set),
+                           .score = {.error = NAN, .peak = NAN}};
+}
+
+static bool run_as_given(tuner *run) {
     sky_tuned *tuned = run->tuned;
-    sky_candidate *all = realloc(tuned->candidates, (tuned->count + 1) * sizeof *all);
-    if (!all) return sky_out_of_memory(run->error);
-    all[tuned->count++] = *candidate;
-    tuned->candidates = all;
-    return true;
+    if (!make_room(tuned, 1, run->error)) return false;
+    for (size_t i = 0; i < tuned->space.width; i++)
+        tuned->values[i] = tuned->space.numbers[i].start;
+    tuned->candidates[tuned->count++] = unscored(run, tuned->before, run->screen);
+    run->weakest = tuned->candidates[0].robustness.weakest;
+    return score_one(run, tuned->before, run->screen, &tuned->candidates[0].score);
 }
 
-static bool set_limit(search *run) {
-    const sky_tune_settings *settings = &run->scenario->tune;
-    sky_candidate start = {.factors = {1, 1, 1}, .margin = run->tuned->before.margin};
-    if (!sky_score_on(run->scorer, run->scenario, run->screen, &start.score, run->error) ||
-        !add_candidate(run, &start))
-        return false;
-    run->tuned->limit =
-        settings->effort_max > 0 ? settings->effort_max : settings->effort_ratio * start.score.peak;
-    return run->tuned->limit > 0 ||
-           sky_fail(run->error,
-                    "the starting gains fail a trial or use no torque, so they give no "
-                    "limit on the peak; set tune.effort_max, or start from other gains");
+/* The candidate of this round at a point, added if it is new: rounding makes many points one. */
+static size_t candidate_at(tuner *run, const double *point) {
+    sky_tuned *tuned = run->tuned;
+    double *values = tuned->values + tuned->count * tuned->space.width;
+    sky_space_values(&tuned->space, run->split, point, values);
+    size_t index = run->first;
+    while (memcmp(sky_tuned_values(tuned, index), values, tuned->space.width * sizeof *values) != 0)
+        index++;
+    tuned->count += index == tuned->count;
+    return index;
 }
 
-/* Gains that the controller refuses make a bad candidate, not an error. */
-static bool try_gains(search *run, const double *logs) {
-    sky_candidate candidate = {.margin = NAN, .score = {.error = NAN, .peak = NAN}};
-    for (size_t i = 0; i < SKY_GAIN_COUNT; i++) candidate.factors[i] = exp(logs[i]);
-    sky_scenario *scenario =
-        sky_gains_scale(run->scenario, &run->tuned->before, candidate.factors, NULL);
-    sky_gain_set gains;
-    if (scenario && sky_gains_read(scenario, &gains, NULL)) candidate.margin = gains.margin;
-    bool ok = true;
-    if (candidate.margin >= 1)
-        ok = sky_score_on(run->scorer, scenario, run->common, &candidate.score, run->error);
-    else run->scorer->workers->done += run->common.count;
-    sky_scenario_destroy(scenario);
-    return ok && add_candidate(run, &candidate);
+/* Run the candidates from `first` on. Those that are refused or unstable need no trials. */
+static bool run_candidates(tuner *run, size_t first) {
+    sky_tuned *tuned = run->tuned;
+    sky_scenario *scenarios[SKY_LARGEST_BATCH] = {0};
+    sky_candidate *owners[SKY_LARGEST_BATCH];
+    sky_score scores[SKY_LARGEST_BATCH];
+    size_t count = 0;
+    for (size_t i = first; i < tuned->count; i++) {
+        scenarios[count] =
+            sky_space_apply(&tuned->space, tuned->before, sky_tuned_values(tuned, i), NULL);
+        owners[count] = &tuned->candidates[i];
+        *owners[count] =
+            unscored(run, scenarios[count], (sky_trial_set){run->common.seed, &run->weakest, 1, 1});
+        if (owners[count]->robustness.margins[SKY_FEEDBACK_MARGIN] < 1)
+            sky_scenario_destroy(scenarios[count]);
+        else count++;
+    }
+    const bool ok = sky_score_all(run->workers, (const sky_scenario *const *)scenarios, count,
+                                  run->common, scores, run->error);
+    for (size_t i = 0; i < count; i++) {
+        if (ok) owners[i]->score = scores[i];
+        sky_scenario_destroy(scenarios[i]);
+    }
+    return ok;
 }
 
-/* NLopt asks for the objective and the constraints of one point in turn. */
-static const sky_candidate *candidate_at(search *run, const double *logs) {
-    const sky_tuned *tuned = run->tuned;
-    bool known = tuned->count > run->tuned->last_round;
-    for (size_t i = 0; known && i < SKY_GAIN_COUNT; i++)
-        known = tuned->candidates[tuned->count - 1].factors[i] == exp(logs[i]);
-    if (!known && !run->failed) run->failed = !try_gains(run, logs);
-    if (run->failed) nlopt_force_stop(run->optimiser);
-    return &tuned->candidates[tuned->count - 1];
-}
-
-/* Without a score, a candidate looks like the start: the constraints alone lead away from it. */
-static double objective(unsigned count, const double *logs, double *gradient, void *data) {
-    (void)count, (void)gradient;
-    search *run = data;
-    const double error = candidate_at(run, logs)->score.error;
-    const double start = run->tuned->candidates[0].score.error;
-    return log(fmax(isnan(error) ? (isnan(start) ? 1 : start) : error, 1e-300));
-}
-
-/* The room is given up where the starting gains need it: the task itself may take that torque. */
-static double aim(const search *run, double share) {
+/* The room is given up where the starting values need it: the task itself may take that torque. */
+static double aim(const tuner *run, double share) {
     const double limit = run->tuned->limit, start = run->tuned->candidates[0].score.peak;
     return start <= limit ? fmax(share * limit, start) : share * limit;
 }
 
-/* Both are at most zero when they are met. */
-static double torque_excess(const search *run, const sky_candidate *candidate) {
-    if (isnan(candidate->score.peak)) return 1;
-    return log(fmax(candidate->score.peak / aim(run, aim_of_search), 1e-3));
+static void judge(const tuner *run, const sky_candidate *candidate, double *scores) {
+    const sky_score score = candidate->score;
+    scores[ERROR] = log(score.error + 1e-300);
+    scores[TORQUE_EXCESS] =
+        isnan(score.peak) ? 1 : log(fmax(score.peak / aim(run, aim_of_search), 1e-3));
+    /* A descent closes in on a limit from either side, so it aims a little inside. */
+    scores[MARGIN_EXCESS] = fmax(-3, fmin(candidate->robustness.shortfall + 0.01, 4));
 }
 
-static double margin_excess(const search *run, const sky_candidate *candidate) {
-    return isnan(candidate->margin) ? 3 : log(run->scenario->tune.margin / candidate->margin);
-}
-
-static void constraints(unsigned count, double *excess, unsigned variables, const double *logs,
-                        double *gradient, void *data) {
-    (void)count, (void)variables, (void)gradient;
-    const sky_candidate *candidate = candidate_at(data, logs);
-    excess[0] = torque_excess(data, candidate);
-    excess[1] = margin_excess(data, candidate) + 0.01; /* COBYLA closes in from either side */
-}
-
-static bool optimise(search *run, double *logs, double step, size_t evaluations) {
-    nlopt_opt optimiser = run->optimiser = nlopt_create(NLOPT_LN_COBYLA, SKY_GAIN_COUNT);
-    if (!optimiser) return sky_out_of_memory(run->error);
-    const double reach = log(run->scenario->tune.range);
-    nlopt_set_lower_bounds1(optimiser, -reach);
-    nlopt_set_upper_bounds1(optimiser, reach);
-    nlopt_set_initial_step1(optimiser, fmin(step, reach));
-    nlopt_set_xtol_abs1(optimiser, 0.01);
-    nlopt_set_maxeval(optimiser, (int)evaluations);
-    nlopt_set_min_objective(optimiser, objective, run);
-    nlopt_add_inequality_mconstraint(optimiser, 2, constraints, run, NULL);
-    run->tuned->last_round = run->tuned->count;
-    double least;
-    nlopt_optimize(optimiser, logs, &least); /* however it ends, the candidates are the result */
-    nlopt_destroy(optimiser);
+static bool evaluate(sky_box_search *search, const double *points, size_t count, double *scores) {
+    tuner *run = (tuner *)search;
+    const size_t first = run->tuned->count;
+    size_t indices[SKY_LARGEST_BATCH];
+    for (size_t i = 0; i < count; i++)
+        indices[i] = candidate_at(run, points + i * search->dimensions);
+    const uint64_t done = run->workers->done;
+    run->failed = !run_candidates(run, first);
+    run->workers->done = done + count * run->common.count; /* run or not, for the progress bar */
+    for (size_t i = 0; i < count; i++)
+        judge(run, &run->tuned->candidates[indices[i]], scores + i * SCORE_COUNT);
     return !run->failed;
 }
 
-static bool within_limits(const search *run, double margin, sky_score score) {
-    return margin >= run->scenario->tune.margin && score.peak <= aim(run, aim_of_screen);
+/* ---- Rounds ---- */
+
+static bool keeps_limits(const tuner *run, const sky_candidate *candidate, sky_score score) {
+    return sky_has_margins(candidate) && score.peak <= aim(run, aim_of_screen);
 }
 
-/* The count of candidates if none of this round keeps the limits. */
-static size_t winner_of_round(const search *run) {
-    const sky_candidate *all = run->tuned->candidates;
-    size_t best = run->tuned->count;
-    for (size_t i = run->tuned->last_round; i < run->tuned->count; i++)
-        if (within_limits(run, all[i].margin, all[i].score) &&
-            (best == run->tuned->count || all[i].score.error < all[best].score.error))
-            best = i;
+/* Of this round: the least error within the limits or, failing that, the nearest to them. */
+static size_t leader(const tuner *run) {
+    size_t best = run->first;
+    double least = INFINITY;
+    for (size_t i = run->first; i < run->tuned->count; i++) {
+        const sky_candidate *candidate = &run->tuned->candidates[i];
+        double scores[SCORE_COUNT];
+        judge(run, candidate, scores);
+        const double cost =
+            keeps_limits(run, candidate, candidate->score)
+                ? scores[ERROR]
+                : 1e3 + fmax(scores[TORQUE_EXCESS], 0) + fmax(scores[MARGIN_EXCESS], 0);
+        if (cost < least) least = cost, best = i;
+    }
     return best;
 }
 
-/* The winner's scenario goes into the result if it passes. */
-static bool screen_winner(search *run, size_t winner) {
+/* The first round looks everywhere. Later ones only descend from the best so far. */
+static bool run_round(tuner *run, size_t budget, double step) {
     sky_tuned *tuned = run->tuned;
-    sky_candidate *candidate = &tuned->candidates[winner];
-    sky_scenario *scenario =
-        sky_gains_scale(run->scenario, &tuned->before, candidate->factors, run->error);
-    if (!scenario) return false;
+    double start[SKY_MAX_SEARCH_DIMENSIONS];
+    sky_space_point(&tuned->space, run->split, sky_tuned_values(tuned, tuned->best), start);
+    run->search = (sky_box_search){.evaluate = evaluate,
+                                   .dimensions = sky_space_dimensions(&tuned->space, run->split),
+                                   .objectives = 1,
+                                   .constraints = SCORE_COUNT - 1,
+                                   .budget = budget,
+                                   .scattered = run->round ? 0 : (budget + 3) / 4,
+                                   .descents = 1,
+                                   .start = start,
+                                   .step = step,
+                                   .tolerance = 0.001,
+                                   .seed = run->common.seed};
+    if (run->round++) run->workers->total += budget * run->common.count;
+    run->first = tuned->count;
+    if (!make_room(tuned, budget, run->error) || !sky_box_search_run(&run->search, run->error) ||
+        run->failed)
+        return false;
+    tuned->best = leader(run);
+    return true;
+}
+
+static sky_scenario *shorten(const sky_scenario *scenario, sky_error *error) {
+    char duration[64];
+    snprintf(duration, sizeof duration, "duration=%s",
+             sky_number_format(fmax(scenario->duration / 50, scenario->step)).text);
+    const char *const settings[] = {duration, "score_from=0"};
+    return sky_scenario_vary(scenario, NULL, settings, SKY_COUNT(settings), error);
+}
+
+/* The leader's scenario becomes the result if it passes. */
+static bool screen_leader(tuner *run) {
+    sky_tuned *tuned = run->tuned;
+    sky_candidate *candidate = &tuned->candidates[tuned->best];
+    if (!keeps_limits(run, candidate, candidate->score)) return true;
+    sky_scenario *whole = sky_space_apply(&tuned->space, tuned->before,
+                                          sky_tuned_values(tuned, tuned->best), run->error);
+    sky_scenario *brief = whole ? shorten(whole, run->error) : NULL;
+    if (brief) candidate->robustness = sky_robustness_of(whole, run->screen);
+    if (!sky_has_margins(candidate)) run->weakest = candidate->robustness.weakest;
     sky_score score = {0};
-    bool ok = sky_score_on(run->scorer, scenario, run->starts, &score, run->error);
-    if (ok && within_limits(run, candidate->margin, score))
-        ok = sky_score_on(run->scorer, scenario, run->screen, &score, run->error);
-    if (ok && within_limits(run, candidate->margin, score)) {
-        candidate->score.peak = fmax(candidate->score.peak, score.peak);
-        tuned->scenario = scenario;
-        tuned->best = winner;
-        return sky_gains_read(scenario, &tuned->after, run->error);
+    run->workers->total += run->starts.count;
+    bool ok = score_one(run, brief, run->starts, &score);
+    if (ok && keeps_limits(run, candidate, score)) ok = score_one(run, whole, run->screen, &score);
+    sky_scenario_destroy(brief);
+    if (ok && keeps_limits(run, candidate, score)) {
+        tuned->after = whole;
+        return true;
     }
-    run->numbers[run->common.count++] = score.hardest;
-    sky_scenario_destroy(scenario);
+    run->trials[run->common.count++] = score.hardest;
+    sky_scenario_destroy(whole);
     return ok;
 }
 
-/* Among unstable loops a search has no slope to follow, so first weaken the feedback. */
-static bool find_stable_start(search *run, double *logs) {
+/* The draw that is hardest for the starting values will most likely fail the first winner too. */
+static bool add_hardest_start(tuner *run) {
     const sky_tuned *tuned = run->tuned;
-    const sky_tune_settings *settings = &run->scenario->tune;
-    for (int halvings = 1; !(tuned->candidates[tuned->count - 1].margin >= 1); halvings++) {
-        const double weakening = halvings * log(2);
-        if (weakening > log(settings->range)) break;
-        logs[SKY_KP] = logs[SKY_KD] = -weakening;
-        logs[SKY_EPSILON] = weakening;
-        if (!try_gains(run, logs)) return false;
+    if (!(10 * tuned->candidates[0].score.peak > tuned->limit)) return true;
+    sky_scenario *brief = shorten(tuned->before, run->error);
+    sky_score score;
+    run->workers->total += run->starts.count + tuned->before->tune.evaluations;
+    const bool ok = score_one(run, brief, run->starts, &score);
+    if (ok && score.peak > tuned->candidates[0].score.peak)
+        run->trials[run->common.count++] = score.hardest;
+    sky_scenario_destroy(brief);
+    return ok;
+}
+
+/* Among the candidates from `first` on. Of equal ones, the earliest counts. */
+static void mark_front(sky_tuned *tuned, size_t first) {
+    const sky_candidate *begin = tuned->candidates + first, *end = tuned->candidates + tuned->count;
+    for (sky_candidate *a = tuned->candidates; a < end; a++) {
+        a->front = a >= begin && sky_has_margins(a) && !isnan(a->score.error);
+        for (const sky_candidate *b = begin; a->front && b < end; b++) {
+            const sky_score x = a->score, y = b->score;
+            if (sky_has_margins(b) && y.error <= x.error && y.peak <= x.peak)
+                a->front = y.error == x.error && y.peak == x.peak && b >= a;
+        }
+    }
+}
+
+/* Earlier rounds met easier draws, so their best run again before they are compared. */
+static bool find_front(tuner *run) {
+    sky_tuned *tuned = run->tuned;
+    mark_front(tuned, 1);
+    for (size_t i = 1; i < run->first; i++) {
+        if (!tuned->candidates[i].front) continue;
+        if (!make_room(tuned, 1, run->error)) return false;
+        memcpy(tuned->values + tuned->count++ * tuned->space.width, sky_tuned_values(tuned, i),
+               tuned->space.width * sizeof(double));
+        if (!run_candidates(run, tuned->count - 1)) return false;
+    }
+    mark_front(tuned, run->first);
+    return true;
+}
+
+static bool run_rounds(tuner *run) {
+    const sky_space *space = &run->tuned->space;
+    const size_t budget = run->tuned->before->tune.evaluations;
+    bool ok = add_hardest_start(run) && run_round(run, budget, 0.1);
+    /* Moving all joints together gets near with few candidates. Only then does each move alone. */
+    run->split = sky_space_dimensions(space, true) > sky_space_dimensions(space, false);
+    if (ok && run->split) ok = run_round(run, budget + sky_space_dimensions(space, true), 0.05);
+    ok = ok && screen_leader(run);
+    const size_t later = budget / 2 < FEWEST_EVALUATIONS ? FEWEST_EVALUATIONS : budget / 2;
+    for (size_t screened = 1; ok && !run->tuned->after && screened < SCREENINGS; screened++)
+        ok = run_round(run, later, 0.03) && screen_leader(run);
+    return ok && (!run->tuned->after || find_front(run));
+}
+
+/* ---- Several cases alike ---- */
+
+static bool check_alike(const sky_tuned *cases, size_t count, sky_error *error) {
+    const sky_tune_settings *a = &cases[0].before->tune;
+    for (size_t i = 1; i < count; i++) {
+        const sky_tune_settings *b = &cases[i].before->tune;
+        if (a->effort_max != b->effort_max || a->effort_ratio != b->effort_ratio ||
+            a->margin != b->margin || a->gain_margin != b->gain_margin ||
+            a->phase_margin != b->phase_margin || a->delay_margin != b->delay_margin ||
+            a->trials != b->trials || a->evaluations != b->evaluations)
+            return sky_refuse(error,
+                              "%s: cases %.100s and %.100s differ in the budget or limits under "
+                              "`tune`; to be tuned alike, they may differ only in what is searched",
+                              cases[i].before->path, cases[0].name, cases[i].name);
     }
     return true;
 }
 
-static bool run_rounds(search *run) {
-    const sky_tune_settings *settings = &run->scenario->tune;
-    double logs[SKY_GAIN_COUNT] = {0}, step = log(2);
-    size_t evaluations = settings->evaluations;
-    if (!find_stable_start(run, logs)) return false;
-    for (size_t round = 0; round < ROUNDS && !run->tuned->scenario; round++) {
-        run->scorer->workers->total =
-            run->scorer->workers->done + evaluations * run->common.count + run->screen.count;
-        if (!optimise(run, logs, step, evaluations)) return false;
-        const size_t winner = winner_of_round(run);
-        if (winner < run->tuned->count && !screen_winner(run, winner)) return false;
-        step = log(1.3);
-        evaluations = settings->evaluations / 2;
-        if (evaluations < FEWEST_EVALUATIONS) evaluations = FEWEST_EVALUATIONS;
+static bool set_limit(sky_tuned *cases, size_t count, sky_error *error) {
+    const sky_tune_settings *settings = &cases[0].before->tune;
+    double peak = 0;
+    bool needed = false;
+    for (size_t i = 0; i < count; i++) {
+        if (cases[i].count) peak = fmax(peak, cases[i].candidates[0].score.peak);
+        needed |= cases[i].count > 0;
     }
-    return run->tuned->scenario ||
-           sky_fail(run->error,
-                    "no gains that were tried finish every trial with a peak torque under %.3g and "
-                    "a stability margin of %g; raise tune.effort_max or tune.range, or lower "
-                    "tune.margin",
-                    run->tuned->limit, settings->margin);
+    const double limit =
+        settings->effort_max > 0 ? settings->effort_max : settings->effort_ratio * peak;
+    for (size_t i = 0; i < count; i++) cases[i].limit = limit;
+    return limit > 0 || !needed ||
+           sky_fail(error, "the starting gains fail a trial or use no torque, so they give no "
+                           "limit on the peak; set tune.effort_max, or start from other gains");
 }
 
-static bool check_settings(const sky_scenario *scenario, sky_error *error) {
+bool sky_tune_alike(sky_tuned *cases, size_t count, uint64_t seed, sky_workers *workers,
+                    sky_error *error) {
+    tuner *runs = calloc(count, sizeof *runs);
+    bool ok = (runs || sky_out_of_memory(error)) && check_alike(cases, count, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        tuner *run = &runs[i];
+        *run = (tuner){.tuned = &cases[i], .workers = workers, .error = error};
+        ok = choose_draws(run, seed);
+        if (cases[i].space.count)
+            workers->total +=
+                2 * run->screen.count + cases[i].before->tune.evaluations * run->common.count;
+    }
+    for (size_t i = 0; ok && i < count; i++) ok = !cases[i].space.count || run_as_given(&runs[i]);
+    ok = ok && set_limit(cases, count, error);
+    for (size_t i = 0; ok && i < count; i++) ok = !cases[i].space.count || run_rounds(&runs[i]);
+    for (size_t i = 0; runs && i < count; i++) free(runs[i].trials);
+    free(runs);
+    return ok;
+}
+
+bool sky_tune_prepare(sky_tuned *tuned, const char *name, const sky_scenario *scenario,
+                      const sky_sweep *sweep, sky_error *error) {
+    *tuned = (sky_tuned){.name = name};
     const sky_origin range = sky_scenario_origin(scenario, "tune.range");
     const sky_origin from = sky_scenario_origin(scenario, "score_from");
     if (scenario->tune.range <= 1)
         return sky_refuse_at(error, &range, "leaves nothing to search; give a factor above 1");
-    return scenario->score_from <= scenario->duration ||
-           sky_refuse_at(error, &from, "lies past the duration, so there is no error to lower");
-}
-
-bool sky_tune(const sky_scenario *scenario, sky_scorer *scorer, sky_tuned *tuned,
-              sky_error *error) {
-    *tuned = (sky_tuned){0};
-    search run = {.scenario = scenario, .scorer = scorer, .tuned = tuned, .error = error};
-    bool ok = check_settings(scenario, error) && sky_gains_read(scenario, &tuned->before, error) &&
-              choose_draws(&run);
-    scorer->workers->total = 2 * run.screen.count + scenario->tune.evaluations * run.common.count;
-    ok = ok && set_limit(&run) && run_rounds(&run);
-    free(run.numbers);
-    return ok;
+    if (scenario->score_from > scenario->duration)
+        return sky_refuse_at(error, &from, "lies past the duration, so there is no error to lower");
+    tuned->before = sky_scenario_vary(scenario, NULL, NULL, 0, error);
+    return tuned->before && sky_space_read(scenario, sweep, &tuned->space, error);
 }
 
 void sky_tuned_free(sky_tuned *tuned) {
-    sky_scenario_destroy(tuned->scenario);
+    sky_scenario_destroy(tuned->before);
+    sky_scenario_destroy(tuned->after);
     free(tuned->candidates);
+    free(tuned->values);
+    free(tuned->space.numbers);
 }

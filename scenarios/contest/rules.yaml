@@ -7,14 +7,23 @@ trials: 1
 
 controller:
   hold_compensation: true
-  epsilon: 1e12              # no robust term
+  epsilon: off               # no robust term
 
 actuators: {limit: 1e9}      # and no torque limit, whatever a robot file says
 integrator: {type: erk}
 bounds: {enabled: false}
 
+tune:                        # with --tuned: all but the gains, for the least error alone
+  hold: [controller.kp, controller.kd]
+  effort_max: 1e9
+  margin: 1
+  trials: 1
+  evaluations: 32
+
 cases:
   none: {learner.type: none}
   perfect: {learner.type: perfect}
+  observer: {learner.type: observer}
   skygp-dense: {learner.type: skygp-dense}
   skygp-compact: {learner.type: skygp-compact}
+  skygp-structured: {learner.type: skygp-structured}

@@ -26,9 +26,9 @@ sky_stability sky_sim_stability(sky_sim *sim, double gain);
 /* The same without the advice, which is the slow part. */
 sky_stability sky_sim_stable(sky_sim *sim, double gain);
 
-/* The largest factor on the law's feedback, from `least` to `most`, at which the loop is stable; NaN
- * if it cannot be checked. An observer keeps its own gain. A law written as expressions need not
- * use the error, so there the factor is on the plant's input. */
+/* The largest factor on the law's feedback, from `least` to `most`, at which the loop is stable;
+ * NaN if it cannot be checked. An observer keeps its own gain. A law written as expressions need
+ * not use the error, so there the factor is on the plant's input. */
 double sky_sim_feedback_margin(sky_sim *sim, double least, double most);
 
 typedef struct sky_loop_report {

@@ -172,9 +172,9 @@ typedef struct sky_tune_settings {
     double effort_ratio; /* the limit, as a multiple of the peak with the starting gains */
     double margin;       /* the sampled loop must stay stable with this many times the feedback */
     double gain_margin, phase_margin, delay_margin; /* at each joint's input; 0: no limit */
-    double range;        /* each gain is searched within this factor of where it starts */
-    size_t trials;       /* draws for each candidate */
-    size_t evaluations;  /* candidates */
+    double range;           /* each gain is searched within this factor of where it starts */
+    size_t trials;          /* draws for each candidate */
+    size_t evaluations;     /* candidates */
     sky_named_numbers keys; /* with their ranges; none: the law's and estimator's settings */
     sky_strings hold;       /* keys that are left as they are */
     bool per_joint;

@@ -5,9 +5,6 @@
 #include "experiments/campaign/analysis.h"
 #include "viz/chart/chart.h"
 
-#define VIZ_TRACKING_LABEL "RMS tracking error ‖z‖"
-#define VIZ_PEAK_LABEL "peak torque ‖u‖"
-
 /* Those that apply of errors, over_time, draws and sweep. */
 bool viz_campaign_save(const sky_campaign *campaign, const viz_target *target, sky_error *error);
 

@@ -92,7 +92,7 @@ viz_label viz_metric_label(const sky_plan *plan, sky_metric metric) {
     const sky_units *units = viz_plan_units(plan);
     const char *unit = sky_metrics[metric].unit;
     switch (metric) {
-    case SKY_TRACKING_RMS: return viz_format(VIZ_TRACKING_LABEL "%s", units->error);
+    case SKY_TRACKING_RMS: return viz_format("RMS tracking error ‖z‖%s", units->error);
     case SKY_TRACKING_MAX: return viz_format("largest tracking error ‖z‖%s", units->error);
     case SKY_POSITION_RMS: return viz_format("RMS position error%s", units->position);
     case SKY_PREDICTION_RMS: return viz_format("RMS prediction error ‖d − μ‖%s", units->effort);

@@ -1,6 +1,6 @@
 #include "viz/figures/search.h"
 
-#include "viz/figures/campaign.h"
+#include "viz/figures/campaign_style.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,61 +15,70 @@ static viz_series mark(const sky_candidate *candidate, const char *label, viz_co
                         .size = 6};
 }
 
-typedef enum group { EARLIER, SHAKY, TRIED, GROUP_COUNT } group;
-
-static group group_of(const sky_tuned *tuned, size_t index) {
-    if (index < tuned->last_round) return EARLIER;
-    return tuned->candidates[index].margin < tuned->scenario->tune.margin ? SHAKY : TRIED;
-}
-
 /* points [count][2] receives the peak and the error of each member. */
-static viz_series dots_of(const sky_tuned *tuned, group wanted, double *points) {
-    static const char *const labels[] = {"on easier draws", "too little margin", "tried"};
+static viz_series dots(const sky_tuned *tuned, bool with_margins, double *points) {
     size_t count = 0;
     for (size_t i = 1; i < tuned->count; i++) {
-        const sky_score *score = &tuned->candidates[i].score;
-        if (group_of(tuned, i) != wanted || isnan(score->error)) continue;
-        points[2 * count] = score->peak;
-        points[2 * count++ + 1] = score->error;
+        const sky_candidate *candidate = &tuned->candidates[i];
+        if (sky_has_margins(candidate) != with_margins || isnan(candidate->score.error)) continue;
+        points[2 * count] = candidate->score.peak;
+        points[2 * count++ + 1] = candidate->score.error;
     }
-    static const viz_colour colours[] = {VIZ_GREY, VIZ_PURPLE, VIZ_INK};
     return (viz_series){.kind = VIZ_SCATTER,
-                        .label = count ? labels[wanted] : NULL,
+                        .label = !count         ? NULL
+                                 : with_margins ? "tried"
+                                                : "too little margin",
                         .count = count,
                         .x = points,
                         .y = points + 1,
                         .stride = 2,
-                        .colour = colours[wanted],
-                        .faint = wanted == EARLIER};
+                        .colour = with_margins ? VIZ_GREY : VIZ_PURPLE};
 }
 
-bool viz_tune_search(const sky_tuned *tuned, const char *stem, bool pdf, sky_error *error) {
+static viz_series front(const sky_tuned *tuned, double *points) {
+    size_t count = 0;
+    for (size_t i = 0; (i = sky_tune_next_on_front(tuned, i)); count++) {
+        points[2 * count] = tuned->candidates[i].score.peak;
+        points[2 * count + 1] = tuned->candidates[i].score.error;
+    }
+    return (viz_series){.label = "front",
+                        .count = count,
+                        .x = points,
+                        .y = points + 1,
+                        .stride = 2,
+                        .colour = VIZ_INK};
+}
+
+bool viz_tune_search(const sky_tuned *tuned, const sky_plan *check, const viz_target *target,
+                     sky_error *error) {
     const size_t room = 2 * tuned->count;
-    double *points = calloc(GROUP_COUNT * room, sizeof *points);
+    double *points = calloc(3 * room, sizeof *points);
     if (!points) return sky_out_of_memory(error);
     const viz_series series[] = {
-        dots_of(tuned, EARLIER, points + EARLIER * room),
-        dots_of(tuned, SHAKY, points + SHAKY * room),
-        dots_of(tuned, TRIED, points + TRIED * room),
+        dots(tuned, false, points),
+        dots(tuned, true, points + room),
+        front(tuned, points + 2 * room),
         {.kind = VIZ_X_MARKER, .label = "limit", .at = tuned->limit, .colour = VIZ_RED},
         mark(&tuned->candidates[0], "before", viz_palette(0)),
         mark(&tuned->candidates[tuned->best], "after", viz_palette(1)),
     };
-    const viz_panel panel = {.x = {.label = VIZ_PEAK_LABEL, .log = true},
-                             .y = {.label = VIZ_TRACKING_LABEL, .log = true},
+    const viz_label peak = viz_metric_label(check, SKY_EFFORT_MAX);
+    const viz_label tracking = viz_metric_label(check, SKY_TRACKING_RMS);
+    const viz_panel panel = {.x = {.label = peak.text, .log = true},
+                             .y = {.label = tracking.text, .log = true},
                              .series = series,
                              .count = SKY_COUNT(series)};
     const viz_figure figure = {
-        .title = "The search for gains",
+        .title = "The search for settings",
         .subtitle = "a dot for each candidate: mean error and largest torque on the search's draws",
         .panels = &panel,
         .count = 1};
-    const bool ok = viz_figure_save(&figure, stem, pdf, error);
+    const bool ok = viz_figure_export(&figure, target, "search", error);
     free(points);
     return ok;
 }
 
-bool viz_stress_search(const sky_stress *stress, const char *stem, bool pdf, sky_error *error) {
+bool viz_stress_search(const sky_stress *stress, const viz_target *target, sky_error *error) {
     enum { MOST_PANELS = 12 };
     const sky_limit *limit = &stress->limit;
     const size_t width = sky_stress_width(stress);
@@ -104,5 +113,5 @@ bool viz_stress_search(const sky_stress *stress, const char *stem, bool pdf, sky
                                .panels = panels,
                                .count = count,
                                .columns = count < 3 ? count : 3};
-    return viz_figure_save(&figure, stem, pdf, error);
+    return viz_figure_export(&figure, target, "search", error);
 }
