@@ -1,10 +1,16 @@
 #include "sim/plant/disturbance.h"
 
-/* u1… and the rates' names give way to a parameter or a state of the same name. */
-static void declare_inputs(sky_program *program, const sky_named_states *states, size_t joints) {
+sky_program *sky_state_program_create(size_t joints, const sky_draw *draw, sky_error *error) {
+    sky_program *program = sky_program_create(draw, error);
+    if (!program) return NULL;
     sky_program_input(program, "t");
     sky_program_inputs(program, "q", joints);
     sky_program_inputs(program, "dq", joints);
+    return program;
+}
+
+/* u1… and the rates' names give way to a parameter or a state of the same name. */
+static void declare_inputs(sky_program *program, const sky_named_states *states, size_t joints) {
     for (size_t k = 0; k < states->count; k++) sky_program_input(program, states->items[k].name);
     for (size_t i = 0; i < joints; i++) {
         char name[24];
@@ -13,10 +19,10 @@ static void declare_inputs(sky_program *program, const sky_named_states *states,
     }
 }
 
-static bool compile(sky_program *program, const sky_plant_settings *settings, size_t joints,
-                    sky_error *error) {
+bool sky_disturbance_parse(sky_program *program, const sky_plant_settings *settings, size_t joints,
+                           sky_expr *outputs, sky_error *error) {
     const sky_named_states *states = &settings->states;
-    sky_expr outputs[SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES], *rates = outputs + joints;
+    sky_expr *rates = outputs + joints;
     declare_inputs(program, states, joints);
     for (size_t k = 0; k < states->count; k++) {
         if (!sky_program_parse(program, &states->items[k].rate, SKY_ALLOW_GUSTS, &rates[k], error))
@@ -32,13 +38,16 @@ static bool compile(sky_program *program, const sky_plant_settings *settings, si
         else if (!sky_program_parse(program, formula, SKY_ALLOW_GUSTS, &outputs[i], error))
             return false;
     }
-    return sky_program_compile(program, outputs, joints + states->count, error);
+    return true;
 }
 
 sky_program *sky_disturbance_create(const sky_plant_settings *settings, size_t joints,
                                     const sky_draw *draw, sky_error *error) {
-    sky_program *program = sky_program_create(draw, error);
-    if (program && compile(program, settings, joints, error)) return program;
+    sky_program *program = sky_state_program_create(joints, draw, error);
+    sky_expr outputs[SKY_MAX_RATES];
+    if (program && sky_disturbance_parse(program, settings, joints, outputs, error) &&
+        sky_program_compile(program, outputs, joints + settings->states.count, error))
+        return program;
     sky_program_destroy(program);
     return NULL;
 }

@@ -12,7 +12,6 @@ typedef struct terms {
 enum { TIME = 0 };
 static size_t position(size_t joint) { return 1 + joint; }
 static size_t velocity(const terms *plant, size_t joint) { return 1 + plant->joints + joint; }
-static size_t torque(const terms *plant, size_t joint) { return 1 + 2 * plant->joints + joint; }
 
 /* ---- Reading ---- */
 
@@ -109,12 +108,8 @@ static void add_bias_terms(terms *plant, size_t k) {
 
 static bool derive(terms *plant, const sky_plant_settings *settings, const sky_draw *draw,
                    sky_error *error) {
-    plant->program = sky_program_create(draw, error);
-    if (!plant->program) return false;
-    sky_program_input(plant->program, "t"); /* only to tell a user where it belongs */
-    sky_program_inputs(plant->program, "q", plant->joints);
-    sky_program_inputs(plant->program, "dq", plant->joints);
-    if (!parse(plant, settings, error)) return false;
+    plant->program = sky_state_program_create(plant->joints, draw, error);
+    if (!plant->program || !parse(plant, settings, error)) return false;
     for (size_t i = 0; i < plant->joints; i++)
         plant->bias[i] = sky_program_constant(plant->program, 0);
     for (size_t k = 0; k < plant->joints; k++) add_bias_terms(plant, k);
@@ -151,17 +146,20 @@ static void solve(terms *plant, sky_expr *x) {
     }
 }
 
-/* The torques are inputs without names, so that no formula can use them. */
-static bool compile_motion(terms *plant, sky_error *error) {
+/* The pushed torques are inputs without names, so that no formula can use them. */
+static bool compile_motion(terms *plant, const sky_plant_settings *settings, sky_error *error) {
     sky_program *program = plant->program;
-    sky_expr outputs[2 * SKY_MAX_JOINTS];
-    for (size_t i = 0; i < plant->joints; i++) {
-        const sky_expr u = sky_program_variable(program, torque(plant, i));
-        outputs[i] = sky_program_subtract(program, u, plant->bias[i]);
+    const size_t n = plant->joints, rates = n + settings->states.count, torque = 1 + 2 * n + rates;
+    sky_expr outputs[SKY_MAX_RATES + SKY_MAX_JOINTS];
+    if (!sky_disturbance_parse(program, settings, n, outputs, error)) return false;
+    for (size_t i = 0; i < n; i++) {
+        const sky_expr net = sky_program_subtract(
+            program, sky_program_variable(program, torque + i), plant->bias[i]);
+        outputs[i] = sky_program_add(program, net, outputs[i]);
     }
     solve(plant, outputs);
-    for (size_t i = 0; i < plant->joints; i++) outputs[plant->joints + i] = plant->mass[i][i];
-    return sky_program_compile(program, outputs, 2 * plant->joints, error);
+    for (size_t i = 0; i < n; i++) outputs[rates + i] = plant->mass[i][i];
+    return sky_program_compile(program, outputs, rates + n, error);
 }
 
 static bool is_mirrored(const terms *plant) {
@@ -186,7 +184,7 @@ bool sky_equations_init(sky_equations *equations, const sky_plant_settings *sett
     equations->truth = plant.program;
     if (!made) return false;
 
-    made = derive(&plant, settings, draw, error) && compile_motion(&plant, error);
+    made = derive(&plant, settings, draw, error) && compile_motion(&plant, settings, error);
     equations->motion = plant.program;
     return made;
 }

@@ -1,8 +1,8 @@
-/* The equations of motion M(q) q̈ + b(q, q̇) = u, derived from a mass matrix and a potential. */
+/* The equations of motion M(q) q̈ + b(q, q̇) = u + d, derived from a mass matrix and a potential. */
 #ifndef SKY_SIM_EQUATIONS_H
 #define SKY_SIM_EQUATIONS_H
 
-#include "sim/expr/program.h"
+#include "sim/plant/disturbance.h"
 #include "sim/scenario/scenario.h"
 
 /* Three programs, so that each caller pays only for what it needs. */
@@ -13,9 +13,7 @@ typedef struct sky_equations {
     /* From [t, q, q̇] to M [joints][joints] and b [joints]: one for beliefs, one for the truth. */
     sky_program *model, *truth;
 
-    /* From [t, q, q̇, u] to q̈ [joints], then the
-     * pivots of M [joints], which are all positive if M is positive definite. */
-    sky_program *motion;
+    sky_program *motion; /* as sky_mechanism has it */
 } sky_equations;
 
 /* Free the equations whether or not this succeeds. */

@@ -14,15 +14,12 @@ typedef struct formula_plant {
     double terms[MOST_TERMS]; /* the outputs of the program that ran last */
 } formula_plant;
 
-/* u may be NULL. */
-static void run(formula_plant *plant, sky_program *program, const double *q, const double *dq,
-                const double *u) {
+static void run(formula_plant *plant, sky_program *program, const double *q, const double *dq) {
     const size_t n = plant->equations.joints;
-    double inputs[1 + 3 * SKY_MAX_JOINTS];
+    double inputs[1 + 2 * SKY_MAX_JOINTS];
     for (size_t i = 0; i < n; i++) {
         inputs[1 + i] = q[i];
         inputs[1 + n + i] = dq[i];
-        if (u) inputs[1 + 2 * n + i] = u[i];
     }
     sky_program_run(program, inputs, plant->terms);
 }
@@ -30,7 +27,7 @@ static void run(formula_plant *plant, sky_program *program, const double *q, con
 static void evaluate(formula_plant *plant, sky_program *program, const double *q, const double *dq,
                      double *mass, double *bias) {
     const size_t n = plant->equations.joints;
-    run(plant, program, q, dq, NULL);
+    run(plant, program, q, dq);
     for (size_t i = 0; i < n * n; i++) mass[i] = plant->terms[i];
     for (size_t i = 0; i < n; i++) bias[i] = plant->terms[n * n + i];
 }
@@ -50,20 +47,6 @@ static void truth(sky_plant *self, double t, const double *q, const double *dq, 
     for (size_t i = 0; i < n; i++) disturbance[i] = 0;
 }
 
-static bool accelerate(sky_mechanism *self, double t, const double *q, const double *dq,
-                       const double *u, double *ddq) {
-    formula_plant *plant = (formula_plant *)self;
-    const size_t n = self->plant.joints;
-    (void)t;
-    run(plant, plant->equations.motion, q, dq, u);
-    for (size_t i = 0; i < n; i++) {
-        const double pivot = plant->terms[n + i];
-        if (!(pivot > 0 && pivot < INFINITY)) return false;
-        ddq[i] = plant->terms[i];
-    }
-    return true;
-}
-
 /* ---- Checking that M is symmetric ---- */
 
 /* M at one of a fixed series of unremarkable poses. */
@@ -71,7 +54,7 @@ static const double *mass_at_pose(formula_plant *plant, sky_program *program, si
     const size_t n = plant->equations.joints;
     double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS] = {0};
     for (size_t i = 0; i < n; i++) q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
-    run(plant, program, q, dq, NULL);
+    run(plant, program, q, dq);
     return plant->terms;
 }
 
@@ -177,12 +160,12 @@ sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_
     }
     sky_plant *self = &plant->mechanism.plant;
     *self = (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
-    plant->mechanism.accelerate = accelerate;
     plant->scenario = scenario;
     if (!sky_equations_init(&plant->equations, &scenario->plant, draw, error) ||
         !describe_joints(plant, error) || !begin(self, draw, error)) {
         destroy(self);
         return NULL;
     }
+    plant->mechanism.motion = plant->equations.motion;
     return &plant->mechanism;
 }

@@ -3,6 +3,7 @@
 #define SKY_SIM_PLANT_H
 
 #include "io/notes.h"
+#include "sim/expr/program.h"
 #include "sim/plant/skeleton.h"
 #include "sim/scenario/scenario.h"
 
@@ -39,6 +40,10 @@ struct sky_mechanism {
      * false if M is not positive definite. */
     bool (*accelerate)(sky_mechanism *self, double t, const double *q, const double *dq,
                        const double *u, double *ddq);
+
+    /* Faster still, for a plant written as expressions: one program from [t, q, q̇, hidden states,
+     * u, u + push] to q̈, the hidden states' rates, and the pivots of M, which must be positive. */
+    sky_program *motion;
 };
 
 /* From `plant.mass`, `plant.potential` and `plant.links`. */

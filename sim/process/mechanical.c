@@ -5,8 +5,6 @@
 
 #include <stdlib.h>
 
-enum { MAX_RATES = SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES };
-
 typedef struct mechanical {
     sky_process process;
     double hidden[SKY_MAX_NAMED_STATES]; /* where they were last located */
@@ -16,17 +14,6 @@ typedef struct mechanical {
 } mechanical;
 
 /* ---- Motion ---- */
-
-static bool solve_motion(sky_plant *plant, double t, const double *x, const double *torque,
-                         double *ddq) {
-    const size_t n = plant->joints;
-    sky_terms terms;
-    plant->truth(plant, t, x, x + n, terms.mass, terms.bias, ddq);
-    for (size_t i = 0; i < n; i++) ddq[i] += torque[i] - terms.bias[i];
-    if (!sky_cholesky(n, terms.mass)) return false;
-    sky_cholesky_solve(n, terms.mass, ddq);
-    return true;
-}
 
 /* The scenario's disturbance [joints], and then the rates of the hidden states. */
 static void disturb(const sky_process *process, double t, const double *q, const double *dq,
@@ -47,23 +34,56 @@ static void disturb(const sky_process *process, double t, const double *q, const
 void sky_mechanical_truth(sky_process *process, double t, const double *q, const double *dq,
                           const double *u, sky_terms *terms, double *d) {
     sky_plant *plant = &process->mechanism->plant;
-    double added[MAX_RATES];
+    double added[SKY_MAX_RATES];
     plant->truth(plant, t, q, dq, terms->mass, terms->bias, d);
     disturb(process, t, q, dq, ((mechanical *)process)->hidden, u, added);
     for (size_t i = 0; i < plant->joints; i++) d[i] += added[i] + process->push[i];
 }
 
-/* Fill rates with q̈ and then those of the hidden states, where the drives give u. */
-static bool accelerate(sky_process *process, double t, const double *x, const double *u,
-                       double *rates) {
+static bool solve_in_parts(const sky_process *process, double t, const double *x, const double *u,
+                           double *rates) {
     sky_mechanism *mechanism = process->mechanism;
     const size_t n = process->layout.joints;
     double torque[SKY_MAX_JOINTS];
     disturb(process, t, x, x + n, x + 2 * n, u, rates);
     for (size_t i = 0; i < n; i++) torque[i] = u[i] + process->push[i] + rates[i];
-    const bool solved = mechanism->accelerate
-                            ? mechanism->accelerate(mechanism, t, x, x + n, torque, rates)
-                            : solve_motion(&mechanism->plant, t, x, torque, rates);
+    if (mechanism->accelerate) return mechanism->accelerate(mechanism, t, x, x + n, torque, rates);
+    sky_terms terms;
+    mechanism->plant.truth(&mechanism->plant, t, x, x + n, terms.mass, terms.bias, rates);
+    for (size_t i = 0; i < n; i++) rates[i] += torque[i] - terms.bias[i];
+    if (!sky_cholesky(n, terms.mass)) return false;
+    sky_cholesky_solve(n, terms.mass, rates);
+    return true;
+}
+
+static inline bool solve_at_once(const sky_process *process, double t, const double *x,
+                                 const double *u, double *rates) {
+    const size_t n = process->layout.joints, hidden = process->layout.hidden;
+    double inputs[1 + SKY_MAX_ORDER], outputs[SKY_MAX_RATES + SKY_MAX_JOINTS];
+    inputs[0] = t;
+    for (size_t i = 0; i < n; i++) {
+        inputs[1 + i] = x[i];
+        inputs[1 + n + i] = x[n + i];
+        inputs[1 + 2 * n + hidden + i] = u[i];
+        inputs[1 + 3 * n + hidden + i] = u[i] + process->push[i];
+    }
+    if (hidden) sky_copy(hidden, x + 2 * n, inputs + 1 + 2 * n);
+    sky_program_run(process->mechanism->motion, inputs, outputs);
+    if (hidden) sky_copy(hidden, outputs + n, rates + n);
+    for (size_t i = 0; i < n; i++) {
+        const double pivot = outputs[n + hidden + i];
+        if (!(pivot > 0 && pivot < INFINITY)) return false;
+        rates[i] = outputs[i];
+    }
+    return true;
+}
+
+/* Fill rates with q̈ and then those of the hidden states, where the drives give u. */
+static inline bool accelerate(sky_process *process, double t, const double *x, const double *u,
+                              double *rates) {
+    const size_t n = process->layout.joints;
+    const bool solved = process->mechanism->motion ? solve_at_once(process, t, x, u, rates)
+                                                   : solve_in_parts(process, t, x, u, rates);
     if (solved && sky_all_finite(n + process->layout.hidden, rates)) return true;
     mechanical *self = (mechanical *)process;
     self->faulted = true;
@@ -111,7 +131,7 @@ static bool residual(sky_process *process, const double *state, bool wanted, sky
     sky_copy(n, state, motion->q);
     sky_copy(n, state + n, motion->dq);
     sky_terms terms;
-    double buffer[SKY_MAX_JOINTS], rates[MAX_RATES];
+    double buffer[SKY_MAX_JOINTS], rates[SKY_MAX_RATES];
     const double *torque = sky_drives_torque(&process->drives, motion->t, motion->u, buffer);
     if (mechanism->model_is_true && !mechanism->carrying && !wanted) {
         /* Then d is the disturbance itself: cheaper, and free of rounding. */
@@ -152,7 +172,7 @@ static void settle_hidden(sky_process *process, sky_operating_point *point) {
     const size_t n = process->layout.joints, size = n + process->layout.hidden;
     const double *start = point->state + 2 * n;
     sky_operating_point tried = *point;
-    double jacobian[MAX_RATES * MAX_RATES], miss[MAX_RATES], moved[MAX_RATES];
+    double jacobian[SKY_MAX_RATES * SKY_MAX_RATES], miss[SKY_MAX_RATES], moved[SKY_MAX_RATES];
     for (int round = 0; round < 20 && find_miss(process, &tried, start, miss); round++) {
         for (size_t j = 0; j < size; j++) {
             double *unknown = unknown_of(&tried, n, j);
@@ -216,7 +236,7 @@ static fault check_plant(const sky_process *process, double t, const double *sta
     sky_plant *plant = &process->mechanism->plant;
     const size_t n = plant->joints;
     sky_terms terms;
-    double disturbance[SKY_MAX_JOINTS], added[MAX_RATES];
+    double disturbance[SKY_MAX_JOINTS], added[SKY_MAX_RATES];
     plant->truth(plant, t, state, state + n, terms.mass, terms.bias, disturbance);
     disturb(process, t, state, state + n, state + 2 * n, process->input, added);
     const fault truth =

@@ -1,11 +1,11 @@
 #include "sim/solver/integrator.h"
 
-#include "controllers/matrix.h"
 #include "sim/solver/vector.h"
 
 #include <arkode/arkode_erkstep.h>
 #include <cvode/cvode.h>
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 #include <sunlinsol/sunlinsol_dense.h>
 #include <sunmatrix/sunmatrix_dense.h>
@@ -56,8 +56,7 @@ static int derivative(double elapsed, N_Vector x, N_Vector dx, void *user) {
     sky_ode *ode = integrator->ode;
     const double t = integrator->start + elapsed;
     if (ode->derivative(ode, t < integrator->latest ? t : integrator->latest, NV_DATA_S(x),
-                        NV_DATA_S(dx)) &&
-        sky_all_finite(ode->size, NV_DATA_S(dx)))
+                        NV_DATA_S(dx)))
         return 0;
     integrator->refused = true;
     return 1;

@@ -59,6 +59,19 @@ static void fill(sky_random *random, size_t count, double *numbers) {
     for (size_t i = 0; i < count; i++) numbers[i] = 2 * sky_random_normal(random);
 }
 
+static bool accelerate(double t, const double *q, const double *dq, const double *u, double *ddq) {
+    const size_t n = mechanism->plant.joints;
+    double inputs[1 + 4 * SKY_MAX_JOINTS] = {t}, outputs[2 * SKY_MAX_JOINTS];
+    sky_copy(n, q, inputs + 1);
+    sky_copy(n, dq, inputs + 1 + n);
+    sky_copy(n, u, inputs + 1 + 3 * n);
+    sky_program_run(mechanism->motion, inputs, outputs);
+    sky_copy(n, outputs, ddq);
+    bool positive = true;
+    for (size_t i = 0; i < n; i++) positive &= outputs[n + i] > 0;
+    return positive;
+}
+
 static void expect_all(size_t count, const double *actual, const double *expected) {
     for (size_t i = 0; i < count; i++) assert_near(actual[i], expected[i], 1e-11);
 }
@@ -107,7 +120,7 @@ TEST(accelerate_solves_the_equations_of_motion_without_allocating) {
         double x[3 * MOST], mass[MOST * MOST], bias[MOST], d[MOST], ddq[MOST];
         fill(&random, 3 * n, x);
         const size_t before = test_allocations();
-        assert_true(mechanism->accelerate(mechanism, 2, x, x + n, x + 2 * n, ddq));
+        assert_true(accelerate(2, x, x + n, x + 2 * n, ddq));
         plant->truth(plant, 2, x, x + n, mass, bias, d);
         assert_int_equal(test_allocations(), before);
         for (size_t i = 0; i < n; i++)
@@ -119,7 +132,7 @@ static bool swing(sky_ode *self, double t, const double *x, double *dx) {
     (void)self;
     dx[0] = x[2];
     dx[1] = x[3];
-    return mechanism->accelerate(mechanism, t, x, x + 2, (double[]){0, 0}, dx + 2);
+    return accelerate(t, x, x + 2, (double[]){0, 0}, dx + 2);
 }
 
 static double energy(const double *x) {
@@ -167,8 +180,8 @@ TEST(a_list_is_a_diagonal_and_one_value_serves_all_joints) {
 TEST(accelerate_notices_where_the_mass_is_not_positive) {
     make("  mass: [[1, q1], [q1, 1]]\n");
     double zero[2] = {0}, ddq[2];
-    assert_true(mechanism->accelerate(mechanism, 0, (double[]){0.9, 0}, zero, zero, ddq));
-    assert_false(mechanism->accelerate(mechanism, 0, (double[]){1.1, 0}, zero, zero, ddq));
+    assert_true(accelerate(0, (double[]){0.9, 0}, zero, zero, ddq));
+    assert_false(accelerate(0, (double[]){1.1, 0}, zero, zero, ddq));
 }
 
 TEST(faults_are_refused_with_their_line_and_cause) {

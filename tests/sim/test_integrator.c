@@ -25,7 +25,7 @@ static bool derivative(sky_ode *self, double t, const double *x, double *dx) {
     mass->evaluations++;
     dx[0] = x[1];
     dx[1] = mass->u + mass->force(t, x[0], x[1]);
-    return true;
+    return isfinite(dx[0]) && isfinite(dx[1]);
 }
 
 static void start(body *mass, const sky_integrator_settings *settings,
