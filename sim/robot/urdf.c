@@ -49,16 +49,18 @@ static const char *read_name(reader *self, const sky_xml *element, const char *n
     return text;
 }
 
-/* Commas may part the numbers, if they part them all: a lone one is likelier a decimal comma. */
+/* Files part numbers with commas too, and end one with a stray point. A comma with no space after
+ * it must part them all: a lone one is likelier a decimal comma. */
 static bool scan_numbers(const char *text, double *values, size_t count) {
-    size_t commas = 0;
+    size_t tight = 0;
     for (size_t i = 0; i < count; i++) {
         text += strspn(text, " ");
-        if (i > 0 && *text == ',') commas++, text += 1 + strspn(text + 1, " ");
-        text = sky_number_scan(text, &values[i]);
+        if (i > 0 && *text == ',') tight += *++text != ' ';
+        text = sky_number_scan(text + strspn(text, " "), &values[i]);
+        if (text && *text == '.') text++;
         if (!text || !strchr(" ,", *text)) return false;
     }
-    return !text[strspn(text, " ")] && (commas == 0 || commas == count - 1);
+    return !text[strspn(text, " ")] && (tight == 0 || tight == count - 1);
 }
 
 static void read_numbers(reader *self, const sky_xml *element, const char *name, double *values,

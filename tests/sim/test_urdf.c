@@ -41,7 +41,7 @@ TEST(files_load_as_people_have_them) {
         "<!-- it's mine --><?xml version='1.0'?>" ROBOT("<!-- ---- arm ---->" ARM("")),
         ROBOT(ARM("") "<gazebo if='a < b && c'>x & y &deg; &#; <![CDATA[ <!-- ]]></gazebo>"),
         ROBOT(LINK("a&b", UNIT_BODY) JOINT("j", "revolute", "base", "a&amp;b", "")),
-        ROBOT(HINGED(INERTIAL("xyz='0, 0,0' quat_xyzw='0 0 2 2'", 1, 1.5, 1, 2))),
+        ROBOT(HINGED(INERTIAL("xyz='0,0,0' rpy='0, 0 0.0.' quat_xyzw='0 0 2 2'", 1, 1.5, 1, 2))),
         ROBOT(HINGED(INERTIAL("quat_xyzw='0.5 0.5 0.5 0.5'", 1, 1.5, 2, 1))),
         ROBOT(HINGED(INERTIAL("", 1, 0.75, 1, 1)) "<gazebo><xacro:if/></gazebo>" LINK(
             "b", INERTIAL("", 1, 0.25, 0, 0)) JOINT("k", "fixed", "arm", "b", "")),
