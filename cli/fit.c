@@ -1,5 +1,5 @@
 /* skysim fit: a kernel for a table, as YAML. */
-#include "cli/tables/input.h"
+#include "cli/dataset.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -5,17 +5,15 @@
 
 #include <fnmatch.h>
 #include <math.h>
+#include <skysim/fit.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static bool holds(const sky_columns *columns, size_t column) {
     for (size_t k = 0; k < columns->count; k++)
         if (columns->items[k] == column) return true;
     return false;
-}
-
-static void add(sky_columns *columns, size_t column) {
-    columns->items[columns->count++] = (uint16_t)column;
 }
 
 /* Words, dates and times, as opposed to numbers that could not be read, such as "12 V". */
@@ -68,7 +66,7 @@ static bool choose_targets(sky_dataset *data, const char *names, sky_error *erro
     if (names) return sky_table_find(table, names, &data->targets, error);
     size_t last = table->columns - 1;
     while (last > 0 && holds_labels(&table->column[last]) && !table->column[last].numbers) last--;
-    add(&data->targets, last);
+    sky_columns_add(&data->targets, last);
     return check_default(table, last, "--target", error);
 }
 
@@ -79,7 +77,7 @@ static bool choose_inputs(sky_dataset *data, const char *names, sky_error *error
         if (holds(&data->targets, k)) continue;
         const bool left_out = is_no_input(table, k);
         if (!left_out && !check_default(table, k, "--inputs", error)) return false;
-        add(left_out ? &data->labels : &data->inputs, k);
+        sky_columns_add(left_out ? &data->labels : &data->inputs, k);
     }
     return true;
 }
@@ -106,7 +104,7 @@ static bool require_numbers(sky_dataset *data, sky_error *error) {
         if (holds(&used, column))
             return sky_refuse(error, "%s: %s is chosen twice; a column is one input or one target",
                               data->table->path, data->table->column[column].name);
-        add(&used, column);
+        sky_columns_add(&used, column);
     }
     return sky_table_require(data->table, &used, &data->skipped, error) &&
            check_sizes(data->table, &used, error);
@@ -122,7 +120,7 @@ static void drop_constant_inputs(sky_dataset *data) {
     sky_columns varying = {0};
     for (size_t k = 0; k < data->inputs.count; k++) {
         const size_t column = data->inputs.items[k];
-        add(is_constant(data->table, column) ? &data->constant : &varying, column);
+        sky_columns_add(is_constant(data->table, column) ? &data->constant : &varying, column);
     }
     if (varying.count) data->inputs = varying;
     else data->constant.count = 0;
@@ -165,6 +163,34 @@ bool sky_dataset_read(sky_dataset *data, const char *path, const sky_dataset_opt
     return true;
 }
 
+static bool find_like(const sky_table *table, const sky_dataset *like, const sky_columns *theirs,
+                      sky_columns *columns, sky_error *error) {
+    const bool named = table->has_header && like->table->has_header;
+    if (!named && table->columns != like->table->columns)
+        return sky_refuse(error, "%s has %zu columns and %s has %zu; give both a header",
+                          table->path, table->columns, like->table->path, like->table->columns);
+    for (size_t k = 0; k < theirs->count; k++) {
+        const char *name = sky_dataset_name(like, theirs, k);
+        const size_t place = theirs->items[k];
+        if (!named || (place < table->columns && strcmp(table->column[place].name, name) == 0))
+            sky_columns_add(columns, place);
+        else if (!sky_table_find(table, name, columns, error)) return false;
+    }
+    return columns->count == theirs->count ||
+           sky_refuse(error, "%s: its columns are not those of %s", table->path, like->table->path);
+}
+
+bool sky_dataset_read_like(sky_dataset *data, const char *path, const sky_dataset *like,
+                           const char *variables, sky_error *error) {
+    data->table = sky_table_read(path, &(sky_table_options){.variables = variables}, error);
+    if (!data->table || !find_like(data->table, like, &like->inputs, &data->inputs, error) ||
+        !find_like(data->table, like, &like->targets, &data->targets, error) ||
+        !require_numbers(data, error))
+        return false;
+    for (size_t k = 0; k < data->targets.count; k++) describe_target(data, k);
+    return true;
+}
+
 void sky_dataset_clear(sky_dataset *data) {
     sky_table_destroy(data->table);
     data->table = NULL;
@@ -187,4 +213,69 @@ char *sky_dataset_names(const sky_dataset *data, const sky_columns *columns,
         fprintf(stream, "%s%s", k ? separator : "", sky_dataset_name(data, columns, k));
     fclose(stream);
     return names;
+}
+
+/* ---- Kernels ---- */
+
+size_t sky_dataset_fit_rows(const sky_dataset *data) {
+    return data->table->rows < SKY_KERNEL_ROWS ? data->table->rows : SKY_KERNEL_ROWS;
+}
+
+/* One row from each equal stretch of the table. The place within a stretch moves by the golden
+ * ratio, because an even stride could meet a periodic log always at the same phase. */
+static size_t spread_row(size_t index, size_t count, size_t rows) {
+    const size_t first = index * rows / count, end = (index + 1) * rows / count;
+    return first + (size_t)(fmod((double)index * 0.6180339887498949, 1) * (double)(end - first));
+}
+
+bool sky_dataset_fit(const sky_dataset *data, size_t target, sky_row_choice rows, bool centre,
+                     sky_kernel *kernel, sky_error *error) {
+    const size_t count = sky_dataset_fit_rows(data), inputs = data->inputs.count;
+    double *x = malloc(count * inputs * sizeof *x);
+    if (!x) return sky_out_of_memory(error);
+    double y[SKY_KERNEL_ROWS], targets[SKY_MAX_OUTPUTS];
+    for (size_t i = 0; i < count; i++) {
+        const size_t row = rows == SKY_FIRST_ROWS ? i : spread_row(i, count, data->table->rows);
+        sky_dataset_row(data, row, x + i * inputs, targets);
+        y[i] = targets[target] - (centre ? data->mean[target] : 0);
+    }
+    const bool fitted = sky_fit_kernel(&(sky_samples){count, inputs, 1, x, y}, kernel, error);
+    if (!fitted) sky_error_prefix(error, "%s: ", data->table->path);
+    free(x);
+    return fitted;
+}
+
+typedef struct interval {
+    double low, high;
+} interval;
+
+/* Widened by a tenth, since even rows drawn alike pass the extremes of a sample now and then. */
+static interval fitted_range(const sky_dataset *data, size_t input) {
+    interval range = {INFINITY, -INFINITY};
+    for (size_t row = 0; row < SKY_KERNEL_ROWS; row++) {
+        const double x = sky_table_at(data->table, row, data->inputs.items[input]);
+        range = (interval){fmin(range.low, x), fmax(range.high, x)};
+    }
+    const double margin = (range.high - range.low) / 10;
+    return (interval){range.low - margin, range.high + margin};
+}
+
+sky_excursion sky_dataset_excursion(const sky_dataset *data) {
+    sky_excursion found = {0};
+    if (data->table->rows <= SKY_KERNEL_ROWS) return found;
+    interval ranges[SKY_MAX_INPUTS];
+    for (size_t k = 0; k < data->inputs.count; k++) ranges[k] = fitted_range(data, k);
+    size_t outside[SKY_MAX_INPUTS] = {0}, rows = 0;
+    for (size_t row = SKY_KERNEL_ROWS; row < data->table->rows; row++) {
+        bool any = false;
+        for (size_t k = 0; k < data->inputs.count; k++) {
+            const double x = sky_table_at(data->table, row, data->inputs.items[k]);
+            if (x >= ranges[k].low && x <= ranges[k].high) continue;
+            any = true;
+            if (++outside[k] > outside[found.input]) found.input = k;
+        }
+        rows += any;
+    }
+    found.share = (double)rows / (double)(data->table->rows - SKY_KERNEL_ROWS);
+    return found;
 }

@@ -4,6 +4,8 @@
 
 #include "io/table/table.h"
 
+#include <skysim/learner.h>
+
 typedef struct sky_dataset_options {
     sky_table_options table;
     const char *targets; /* as for sky_table_find; NULL: the last that is not words or dates */
@@ -24,6 +26,10 @@ typedef struct sky_dataset {
 /* Start `data` as {0}, and clear it afterwards, whatever the result. */
 bool sky_dataset_read(sky_dataset *data, const char *path, const sky_dataset_options *options,
                       sky_error *error);
+
+/* Another table with the same inputs and targets: by name, or without a header by place. */
+bool sky_dataset_read_like(sky_dataset *data, const char *path, const sky_dataset *like,
+                           const char *variables, sky_error *error);
 void sky_dataset_clear(sky_dataset *data);
 
 /* Copy one row's inputs into x and its targets into y. */
@@ -36,5 +42,26 @@ static inline const char *sky_dataset_name(const sky_dataset *data, const sky_co
 
 /* The names with `separator` between them, for the caller to free; NULL if memory runs out. */
 char *sky_dataset_names(const sky_dataset *data, const sky_columns *columns, const char *separator);
+
+/* ---- Fitting kernels to some of the rows ---- */
+
+enum { SKY_KERNEL_ROWS = 1000 };
+
+typedef enum sky_row_choice { SKY_FIRST_ROWS, SKY_SPREAD_ROWS } sky_row_choice;
+
+/* How many rows a fit uses. */
+size_t sky_dataset_fit_rows(const sky_dataset *data);
+
+/* The kernel of one target, taken about its mean if `centre`. */
+bool sky_dataset_fit(const sky_dataset *data, size_t target, sky_row_choice rows, bool centre,
+                     sky_kernel *kernel, sky_error *error);
+
+/* The later rows with an input well outside the range of the first rows. */
+typedef struct sky_excursion {
+    double share; /* of the later rows */
+    size_t input; /* the one that is outside most often */
+} sky_excursion;
+
+sky_excursion sky_dataset_excursion(const sky_dataset *data);
 
 #endif

@@ -98,6 +98,7 @@ static sky_learner *create_new(const sky_scenario *scenario, const sky_learner_o
     sky_learner_options options = sky_learner_defaults(shape->type, shape->inputs, shape->outputs);
     options.prior_mean = shape->prior_mean;
     options.input_names = shape->input_names;
+    options.output_names = shape->output_names;
     options.seed = shape->seed;
     options.expected_samples = shape->expected_samples;
     copy_given_options(scenario, &options);
@@ -117,13 +118,43 @@ static sky_learner *create_new(const sky_scenario *scenario, const sky_learner_o
     return learner;
 }
 
+/* Where name [length] stands among names with commas between them; SIZE_MAX if nowhere. */
+static size_t place_among(const char *names, const char *name, size_t length) {
+    for (size_t place = 0; names; place++) {
+        if (strcspn(names, ",") == length && strncmp(names, name, length) == 0) return place;
+        names = strchr(names, ',') ? strchr(names, ',') + 1 : NULL;
+    }
+    return SIZE_MAX;
+}
+
+/* Outputs may be renamed, but not change places. Those of a loop are d1, d2, … */
+static bool check_outputs(const sky_learner_options *saved, const sky_learner_options *shape,
+                          sky_error *error) {
+    char of_loop[5 * SKY_MAX_OUTPUTS] = "";
+    for (size_t k = 0; k < shape->outputs; k++)
+        snprintf(strchr(of_loop, '\0'), 5, "%sd%u", k ? "," : "",
+                 (unsigned)k % SKY_MAX_OUTPUTS + 1);
+    const char *own = saved->output_names ? saved->output_names : of_loop;
+    const char *wanted = shape->output_names ? shape->output_names : of_loop;
+    for (const char *name = wanted; shape->input_names && *name; name += *name == ',') {
+        const size_t length = strcspn(name, ","), place = place_among(own, name, length);
+        if (place != SIZE_MAX && place != place_among(wanted, name, length))
+            return sky_refuse(
+                error, "the model predicts %.400s, in that order, but here the targets are %.400s",
+                own, wanted);
+        name += length;
+    }
+    return true;
+}
+
 sky_learner *sky_scenario_create_learner(const sky_scenario *scenario,
                                          const sky_learner_options *shape, sky_error *error) {
     const char *path = scenario->learner.model.text;
     if (!path) return create_new(scenario, shape, error);
     sky_learner *learner = sky_fit_learner_load(path, error);
     if (!learner ||
-        sky_learner_expect(learner, shape->inputs, shape->outputs, shape->input_names, error))
+        (sky_learner_expect(learner, shape->inputs, shape->outputs, shape->input_names, error) &&
+         check_outputs(sky_learner_get_options(learner), shape, error)))
         return learner;
     sky_error_prefix(error, "%s: ", path);
     sky_learner_destroy(learner);

@@ -120,6 +120,36 @@ TEST(a_saved_model_goes_on_as_if_it_had_never_stopped) {
     assert_refused("rest.csv --load-model saved --inputs x2,x1", "x1,x2");
 }
 
+TEST(a_saved_model_refuses_its_targets_in_another_order) {
+    write_log("log.csv", 30);
+    summary_of(
+        "log.csv --target u,v --set 'kernel={signal: 9, noise: 1, lengths: 1}' --save-model two");
+    summary_of("log.csv --target u,v --load-model two");
+    assert_refused("log.csv --target v,u --load-model two", "predicts u,v, in that order");
+    assert_refused("log.csv --target v,u --load-model '" SOURCE_DIR
+                   "/tests/data/v2/two-targets.model'",
+                   "predicts u,v, in that order");
+}
+
+TEST(a_frozen_learner_and_the_last_row_are_scored_as_defined) {
+    /* Far from what it learned, the prediction is the prior mean, 12, however often it is wrong. */
+    test_write("far.csv", "x,y\n0,10\n100,11\n200,15\n");
+    test_write("other.csv", "y,note,x\n13,a,50\n15,b,50\n13,c,50\n15,d,50\n");
+    const char *arguments = "far.csv --set 'kernel={signal: 3, noise: 0.1, lengths: 1}' --validate";
+    const char *summary = summary_of(test_format("%s other.csv", arguments));
+    assert_near(test_json_number(summary, ".last_row.rms"), sqrt((1 + 16) / 2.0), 1e-12);
+    assert_near(test_json_number(summary, ".validation.rms"), sqrt(5), 1e-12);
+    assert_near(test_json_number(summary, ".validation.smse"), 5, 1e-12);
+    assert_near(test_json_number(summary, ".validation.last_row.rms"), 2, 1e-12);
+    assert_between(
+        test_json_number(summary_of(test_format("%s far.csv", arguments)), ".validation.rms"), 0,
+        0.01);
+    assert_contains(test_skysim("stream %s other.csv --no-figures", arguments).out,
+                    "\nrepeating the last row ");
+    test_write("other.csv", "y,z\n1,2\n");
+    assert_refused(test_format("%s other.csv", arguments), "no column 'x'");
+}
+
 TEST(a_saved_model_keeps_the_mean_of_its_target) {
     test_write("near.csv", "0,99\n1,101\n");
     test_write("away.csv", "50,0\n90,1\n");
@@ -239,6 +269,8 @@ int main(void) {
         cmocka_unit_test(fit_gives_each_target_its_kernel_in_its_own_units),
         cmocka_unit_test(the_output_folder_repeats_a_run_that_fitted_its_kernel),
         cmocka_unit_test(a_saved_model_goes_on_as_if_it_had_never_stopped),
+        cmocka_unit_test(a_saved_model_refuses_its_targets_in_another_order),
+        cmocka_unit_test(a_frozen_learner_and_the_last_row_are_scored_as_defined),
         cmocka_unit_test(a_saved_model_keeps_the_mean_of_its_target),
         cmocka_unit_test(an_untidy_table_gives_the_clean_result_and_says_what_it_left_out),
         cmocka_unit_test(identical_rows_give_their_value_and_no_score),

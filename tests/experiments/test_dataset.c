@@ -1,5 +1,5 @@
 #include "core/error.h"
-#include "experiments/stream/kernels.h"
+#include "experiments/stream/dataset.h"
 #include "tests/support/test.h"
 
 #include <math.h>

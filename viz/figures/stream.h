@@ -4,13 +4,8 @@
 
 #include "experiments/stream/stream.h"
 
-typedef struct viz_named_stream {
-    const char *name;
-    const sky_stream *stream;
-} viz_named_stream;
-
 /* `streams` [count], at least one, are over the same data. */
-bool viz_stream_figure(const viz_named_stream *streams, size_t count, const char *stem, bool pdf,
+bool viz_stream_figure(const sky_stream *streams, size_t count, const char *stem, bool pdf,
                        sky_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-#include "cli/tables/input.h"
+#include "cli/dataset.h"
 
 #include "cli/console.h"
 
@@ -39,7 +39,7 @@ const cli_flag cli_no_centre_flag = {
 static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
 
 /* These are warnings, so that not even --quiet leaves data out silently. */
-static void report_lines(const sky_dataset *data) {
+void cli_dataset_warn(const sky_dataset *data) {
     const sky_table *table = data->table;
     const sky_skipped_rows *skipped = &data->skipped;
     if (table->title_lines)
@@ -106,7 +106,7 @@ bool cli_dataset_read(const cli_args *args, size_t known_inputs, sky_dataset *da
         .known_inputs = known_inputs,
     };
     if (!sky_dataset_read(data, cli_operand(args), &options, error)) return false;
-    report_lines(data);
+    cli_dataset_warn(data);
     report_columns(data);
     if (!options.table.rows) report_shape(data);
     report_use(args, data);
