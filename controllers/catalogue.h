@@ -7,6 +7,7 @@
 /* clang-format off */
 #define SKY_LAWS(LAW) /* the first is the default */ \
     LAW(sky_computed_torque_law, "computed-torque") \
+    LAW(sky_pid_law, "pid") \
     LAW(sky_lqr_law, "lqr") \
 
 #define SKY_ESTIMATORS(ESTIMATOR) \
