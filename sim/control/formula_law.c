@@ -3,6 +3,8 @@
 #include "sim/control/control.h"
 #include "sim/expr/program.h"
 
+#include <string.h>
+
 enum {
     MOST_WITH_MASS = 9, /* past this, a name such as M111 would be ambiguous */
     MOST_GROUPS = 16 + MOST_WITH_MASS,
@@ -143,6 +145,19 @@ static sky_program *declare(const formula_law *self, const sky_layout *layout, c
     return program;
 }
 
+static bool check_state_name(const formula_law *self, const sky_named_state *state,
+                             sky_error *error) {
+    const char *name = state->name;
+    const size_t letters = strcspn(name, "123456789");
+    if (!name[letters] || name[letters + strspn(name + letters, "0123456789")]) return true;
+    bool taken = letters == 1 && name[0] == 'u';
+    for (const group *g = self->groups; g < self->groups + self->group_count; g++)
+        taken |= strncmp(g->stem, name, letters) == 0 && !g->stem[letters];
+    const sky_origin *origin = state->rate.text ? &state->rate.origin : &state->next.origin;
+    return !taken ||
+           sky_refuse_at(error, origin, "a law already has names such as %s; choose another", name);
+}
+
 static bool compile(sky_program *program, const sky_string *formulas, size_t count,
                     sky_error *error) {
     sky_expr outputs[SKY_MAX_STATES];
@@ -164,6 +179,8 @@ bool sky_formula_law_compile(sky_component *law, const sky_process *process, con
     law->state = self->state;
     law->states = self->declared->count;
     list_groups(self, layout);
+    for (size_t i = 0; i < law->states; i++)
+        if (!check_state_name(self, &self->declared->items[i], error)) return false;
     self->torque = declare(self, layout, draw, error);
     if (!self->torque || !compile(self->torque, formulas->items, formulas->count, error))
         return false;

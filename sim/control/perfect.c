@@ -25,7 +25,7 @@ static double find_miss(const sky_perfect *self, const double *mu, double *miss)
 
 static bool newton_step(const sky_perfect *self, double *mu, const double *miss, double *step) {
     const size_t n = self->base.controller->unknowns;
-    double jacobian[SKY_MAX_STATES * SKY_MAX_STATES], moved[SKY_MAX_STATES];
+    double jacobian[SKY_MAX_STATES * SKY_MAX_STATES] = {0}, moved[SKY_MAX_STATES] = {0};
     for (size_t j = 0; j < n; j++) {
         const double was = mu[j], h = 1e-6 * fmax(1, fabs(was));
         mu[j] += h;
@@ -43,7 +43,7 @@ static bool newton_step(const sky_perfect *self, double *mu, const double *miss,
 /* In a general system d may depend on u, which depends on μ: solve d = μ by Newton's method. */
 static bool solve_general(const sky_perfect *self, double *mu) {
     const size_t n = self->base.controller->unknowns;
-    double miss[SKY_MAX_STATES], step[SKY_MAX_STATES], tried[SKY_MAX_STATES] = {0};
+    double miss[SKY_MAX_STATES] = {0}, step[SKY_MAX_STATES] = {0}, tried[SKY_MAX_STATES] = {0};
     double size = find_miss(self, mu, miss);
     for (int round = 0; round < 50 && size > 1e-15 * sky_norm(n, mu); round++) {
         if (!newton_step(self, mu, miss, step)) sky_copy(n, miss, step);
