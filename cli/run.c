@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "cli/run_report.h"
 #include "cli/scenario.h"
+#include "controllers/file.h"
 #include "io/clock.h"
 
 #include <inttypes.h>
@@ -18,6 +19,12 @@ static const cli_flag priority_flag = {.name = "priority",
                                        .help = "with --realtime: ask for this SCHED_FIFO priority"};
 static const cli_flag lock_flag = {.name = "lock-memory",
                                    .help = "with --realtime: lock all memory into RAM"};
+
+static const cli_flag save_controller_flag = {
+    .name = "save-controller",
+    .kind = CLI_PATH,
+    .value = "FILE",
+    .help = "save the model, law, gains, limits and learner, for sky_controller_load"};
 
 typedef struct run {
     const cli_args *args;
@@ -36,15 +43,22 @@ static bool prepare(run *r, sky_error *error) {
         return sky_refuse(error, "--priority and --lock-memory go with --realtime");
     r->scenario = cli_scenario_load(args, error);
     if (!r->scenario || !cli_scenario_fit(args, &r->scenario, error)) return false;
-    const sky_sim_options options = {.full_reserve = cli_has(args, &cli_save_model_flag),
+    const bool saves_model = cli_has(args, &cli_save_model_flag);
+    const bool saves_controller = cli_has(args, &save_controller_flag);
+    const sky_sim_options options = {.full_reserve = saves_model || saves_controller,
                                      .prefault = r->paced};
     r->sim = sky_sim_create_with(r->scenario, &options, error);
     if (!r->sim || !sky_sim_begin(r->sim, cli_count(args, &cli_seed_flag, 1),
                                   cli_count(args, &cli_trial_flag, 0), error))
         return false;
-    if (options.full_reserve && !sky_sim_learner(r->sim))
-        return sky_refuse(error, "--save-model: `%s` has no model to save; choose a learner",
-                          sky_predictor_names[r->scenario->learner.type]);
+    if (saves_controller && !sky_controller_savable(sky_sim_controller(r->sim), error)) {
+        sky_error_prefix(error, "--save-controller: ");
+        return false;
+    }
+    if (saves_model && !sky_sim_learner(r->sim))
+        return sky_refuse(
+            error, "--save-model: `%s` has no model file; choose a GP, or use --save-controller",
+            sky_predictor_names[r->scenario->learner.type]);
     cli_warn_stability(r->sim, NULL);
     if (!cli_output_open(&r->output, args, false, error) ||
         !cli_output_record(&r->output, args, r->scenario, NULL, 0, error))
@@ -106,14 +120,21 @@ static bool save_figures(const run *r, sky_error *error) {
            (!r->paced || viz_timing_save(&r->pacer, &target, error));
 }
 
-/* What a failed trial has learned must not replace a good model. */
-static bool save_model(const run *r, sky_error *error) {
-    const char *path = cli_text(r->args, &cli_save_model_flag);
-    if (!path || !cli_may_save(path, sky_sim_status(r->sim) != SKY_TRIAL_RUNNING)) return true;
-    const sky_learner *learner = sky_sim_learner(r->sim);
-    if (learner && !sky_sim_failure(r->sim)[0]) return sky_learner_save(learner, path, error);
+/* What a failed or interrupted trial has learned must not replace a good file. */
+static const char *destination(const run *r, const cli_flag *flag) {
+    const char *path = cli_text(r->args, flag);
+    if (!path || !cli_may_save(path, sky_sim_status(r->sim) != SKY_TRIAL_RUNNING)) return NULL;
+    if (!sky_sim_failure(r->sim)[0] && (flag == &save_controller_flag || sky_sim_learner(r->sim)))
+        return path;
     cli_warn("%s was not written: the trial left no model worth keeping", path);
-    return true;
+    return NULL;
+}
+
+static bool save_model(const run *r, sky_error *error) {
+    const char *model = destination(r, &cli_save_model_flag);
+    const char *controller = destination(r, &save_controller_flag);
+    return (!model || sky_learner_save(sky_sim_learner(r->sim), model, error)) &&
+           (!controller || sky_sim_save_controller(r->sim, controller, error));
 }
 
 static bool finish(run *r, sky_error *error) {
@@ -158,9 +179,9 @@ const cli_command cli_run_command = {
             "skysim run scenarios/pendulum.yaml --set controller.kp=50 --realtime", NULL},
     .flags =
         (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag, &cli_trial_flag,
-                                  &cli_load_model_flag, &cli_save_model_flag, &realtime_flag,
-                                  &priority_flag, &lock_flag, &cli_require_flag, &cli_out_flag,
-                                  &cli_force_flag, &cli_no_figures_flag, &cli_pdf_flag,
-                                  &cli_json_flag, &cli_quiet_flag, NULL},
+                                  &cli_load_model_flag, &cli_save_model_flag, &save_controller_flag,
+                                  &realtime_flag, &priority_flag, &lock_flag, &cli_require_flag,
+                                  &cli_out_flag, &cli_force_flag, &cli_no_figures_flag,
+                                  &cli_pdf_flag, &cli_json_flag, &cli_quiet_flag, NULL},
     .run = run_trial,
 };

@@ -24,6 +24,11 @@ size_t sky_setting_size(const sky_controller *controller, const sky_setting *set
     return setting->shape == SKY_STATE_MATRIX ? controller->states : controller->unknowns;
 }
 
+size_t sky_setting_count(const sky_controller *controller, const sky_setting *setting) {
+    const size_t size = sky_setting_size(controller, setting);
+    return sky_is_matrix(setting) ? size * size : size;
+}
+
 bool sky_is_automatic(const sky_component *component, const char *name) {
     const sky_setting *settings = component->type->settings;
     return component->automatic >> (sky_setting_find(settings, name) - settings) & 1;
@@ -34,7 +39,7 @@ static void store(sky_component *component, const sky_setting *setting, sky_valu
     const unsigned bit = 1U << (setting - component->type->settings);
     component->automatic = value.count ? component->automatic & ~bit : component->automatic | bit;
     const size_t size = sky_setting_size(component->controller, setting);
-    const size_t count = sky_is_matrix(setting) ? size * size : size;
+    const size_t count = sky_setting_count(component->controller, setting);
     const size_t stride = sky_is_matrix(setting) ? size + 1 : 1;
     double *numbers = sky_setting_numbers(component, setting);
     for (size_t i = 0; value.count && i < count; i++) {

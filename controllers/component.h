@@ -89,8 +89,11 @@ void sky_component_undo(sky_component *component);
 
 const sky_setting *sky_setting_find(const sky_setting *settings, const char *name); /* or NULL */
 
-/* The count of a setting's numbers, or of a matrix's rows. */
+/* The length of a setting, or of its rows. */
 size_t sky_setting_size(const sky_controller *controller, const sky_setting *setting);
+
+/* The count of all its numbers. */
+size_t sky_setting_count(const sky_controller *controller, const sky_setting *setting);
 
 static inline double *sky_setting_numbers(const sky_component *component,
                                           const sky_setting *setting) {

@@ -1,6 +1,7 @@
 /* Creating a controller, and changing its settings. */
 #include "controllers/controller.h"
 
+#include "controllers/file.h"
 #include "controllers/matrix.h"
 #include "core/error.h"
 
@@ -180,24 +181,32 @@ static bool configure(sky_controller *c, const sky_controller_options *options, 
     return set(c, values, count, true, error);
 }
 
-sky_controller *sky_controller_create(const sky_controller_options *options, sky_error *error) {
-    sky_controller_options own;
+sky_controller *sky_controller_assemble(const sky_controller_options *options, sky_error *error) {
     size_t law = 0, estimator = 0;
-    if (!adopt_options(options, &own, error) || !check_options(&own, error) ||
-        !find_name(sky_law_names, own.law, "law", &law, error) ||
-        !find_name(sky_estimator_names, own.estimator, "estimator", &estimator, error))
+    if (!check_options(options, error) ||
+        !find_name(sky_law_names, options->law, "law", &law, error) ||
+        !find_name(sky_estimator_names, options->estimator, "estimator", &estimator, error))
         return NULL;
     sky_controller *c = sky_controller_create_with(
-        &own, own.custom_law ? &sky_custom_law : sky_laws[law], NULL, error);
-    if (c && own.estimator)
-        c->estimator = c->own_estimator =
-            sky_component_create(&sky_estimators[estimator]->component, c, error);
-    if (!c || (own.estimator && !c->estimator) || !configure(c, &own, error)) {
+        options, options->custom_law ? &sky_custom_law : sky_laws[law], NULL, error);
+    if (!c || !options->estimator) return c;
+    c->estimator = c->own_estimator =
+        sky_component_create(&sky_estimators[estimator]->component, c, error);
+    if (c->estimator) return c;
+    sky_controller_destroy(c);
+    return NULL;
+}
+
+sky_controller *sky_controller_create(const sky_controller_options *options, sky_error *error) {
+    sky_controller_options own;
+    sky_controller *c =
+        adopt_options(options, &own, error) ? sky_controller_assemble(&own, error) : NULL;
+    if (!c || !configure(c, &own, error)) {
         sky_controller_destroy(c);
         return NULL;
     }
-    if (c->estimator && sky_estimators[estimator]->clear)
-        sky_estimators[estimator]->clear(c->estimator, 1);
+    if (c->estimator && sky_estimator_type_of(c->estimator)->clear)
+        sky_estimator_type_of(c->estimator)->clear(c->estimator, 1);
     sky_controller_reset(c);
     return c;
 }
@@ -258,7 +267,7 @@ size_t sky_controller_get(const sky_controller *controller, const char *name, do
     sky_current_setting now;
     for (size_t i = 0; sky_controller_setting(controller, i, &now); i++) {
         if (strcmp(now.setting->name, name) != 0) continue;
-        const size_t count = sky_is_matrix(now.setting) ? now.size * now.size : now.size;
+        const size_t count = sky_setting_count(controller, now.setting);
         if (numbers) sky_copy(count, now.numbers, numbers);
         return count;
     }

@@ -14,6 +14,7 @@ typedef struct sky_archive {
     bool loading;
     uint32_t checksum;        /* the CRC-32 of the bytes so far */
     uint64_t length;          /* the bytes so far */
+    uint64_t size;            /* of the file being loaded */
     const char *fault;        /* the first thing found wrong, or NULL */
     uint32_t remainders[256]; /* the table of the CRC */
 } sky_archive;

@@ -1,19 +1,16 @@
-/* Model files; docs/model-files.md describes the format. */
+/* Model files; docs/formats.md describes them. */
+#include "core/model.h"
+
 #include "core/error.h"
-#include "core/file.h"
 #include "core/learner.h"
 #include "core/options.h"
+#include "core/sealed.h"
 
-#include <errno.h>
-#include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* Format 2 adds the names of the outputs. A model without them is still written as format 1. */
-enum { FORMAT = 2, WORD = 8, MAGIC_SIZE = 8, TRAILER_SIZE = 16 };
-static const char magic[] = "SKYMODEL";
-
-/* ---- What lies between header and trailer, in either direction ---- */
+enum { FORMAT = 2, WORD = 8 };
 
 /* Options that own what they point to. */
 typedef struct description {
@@ -58,14 +55,7 @@ static void archive_description(description *model, sky_archive *archive) {
     if (model->format > 1) options->output_names = archive_names(model->output_names, archive);
 }
 
-static void archive_regressors(const sky_learner *learner, sky_archive *archive) {
-    for (size_t k = 0; k < learner->options.kernel_count && sky_archive_ok(archive); k++)
-        learner->method->archive(learner->regressors[k], archive);
-}
-
-/* ---- Saving ---- */
-
-static void write_model(const sky_learner *learner, description *model, sky_archive *archive) {
+static void describe(const sky_learner *learner, description *model) {
     const sky_learner_options *options = &learner->options;
     model->options = *options;
     memcpy(model->kernels, options->kernels, options->kernel_count * sizeof(sky_kernel));
@@ -74,72 +64,6 @@ static void write_model(const sky_learner *learner, description *model, sky_arch
         snprintf(model->input_names, sizeof model->input_names, "%s", options->input_names);
     if (options->output_names)
         snprintf(model->output_names, sizeof model->output_names, "%s", options->output_names);
-    model->format = options->output_names ? FORMAT : 1;
-
-    char start[MAGIC_SIZE];
-    sky_archive_bytes(archive, memcpy(start, magic, MAGIC_SIZE), MAGIC_SIZE);
-    sky_archive_bits(archive, &model->format);
-    archive_description(model, archive);
-    archive_regressors(learner, archive);
-    uint64_t length = archive->length, checksum = archive->checksum;
-    sky_archive_bits(archive, &length);
-    sky_archive_bits(archive, &checksum);
-}
-
-bool sky_learner_save(const sky_learner *learner, const char *path, sky_error *error) {
-    sky_arena arena = {0};
-    description *model = sky_reserve(&arena, 1, sizeof *model);
-    sky_file file;
-    bool saved = model ? sky_file_open(&file, path, error) : sky_out_of_memory(error);
-    if (saved) {
-        sky_archive archive;
-        sky_archive_start(&archive, file.stream, false);
-        write_model(learner, model, &archive);
-        saved = sky_archive_ok(&archive)
-                    ? sky_file_commit(&file, error)
-                    : sky_fail(error, "%s: the model cannot be saved: %s", path, archive.fault);
-        sky_file_discard(&file);
-    }
-    sky_arena_free(&arena);
-    return saved;
-}
-
-/* ---- Loading ---- */
-
-static bool read_header(sky_archive *archive, uint64_t *format, sky_error *error) {
-    char start[MAGIC_SIZE] = {0};
-    *format = FORMAT;
-    sky_archive_bytes(archive, start, MAGIC_SIZE);
-    if (memcmp(start, magic, MAGIC_SIZE) != 0)
-        return sky_refuse(error, "this is not a skysim model file; --save-model writes one");
-    sky_archive_bits(archive, format);
-    return (*format >= 1 && *format <= FORMAT) ||
-           sky_refuse(error,
-                      "the model has format %" PRIu64 ", and skysim %s reads up to %d; "
-                      "it needs a newer skysim, or is damaged",
-                      *format, SKY_VERSION, FORMAT);
-}
-
-/* A pass over the whole file, so that damage is reported as such before anything is believed. */
-static bool verify(FILE *stream, uint64_t size, sky_error *error) {
-    sky_archive archive;
-    sky_archive_start(&archive, stream, true);
-    uint64_t format;
-    if (!read_header(&archive, &format, error)) return false;
-    char block[4096];
-    while (sky_archive_ok(&archive) && archive.length + TRAILER_SIZE < size) {
-        const uint64_t left = size - TRAILER_SIZE - archive.length;
-        sky_archive_bytes(&archive, block, left < sizeof block ? (size_t)left : sizeof block);
-    }
-    const uint64_t found = archive.checksum;
-    uint64_t length = 0, checksum = 0;
-    sky_archive_bits(&archive, &length);
-    sky_archive_bits(&archive, &checksum);
-    if (!sky_archive_ok(&archive) || length != size - TRAILER_SIZE)
-        return sky_refuse(error,
-                          "the model is truncated, or has bytes added; copy or save it again");
-    return checksum == found ||
-           sky_refuse(error, "the model was altered: its checksum is wrong; copy or save it again");
 }
 
 static bool could_hold(uint64_t size, const sky_learner_options *options) {
@@ -148,52 +72,47 @@ static bool could_hold(uint64_t size, const sky_learner_options *options) {
            method->fewest_saved(options) * options->kernel_count <= size / WORD;
 }
 
-static sky_learner *read_model(FILE *stream, uint64_t size, description *model,
-                               const sky_method *ssgp, sky_error *error) {
-    sky_archive archive;
-    rewind(stream);
-    sky_archive_start(&archive, stream, true);
-    if (!read_header(&archive, &model->format, error)) return NULL;
-    archive_description(model, &archive);
-    sky_learner *learner = NULL;
-    if (sky_archive_require(&archive, could_hold(size, &model->options),
-                            "it is too short for its settings")) {
-        learner = sky_learner_create_with(&model->options, ssgp, error);
-        if (!learner) return NULL;
-        archive_regressors(learner, &archive);
-    }
-    if (sky_archive_require(&archive, archive.length == size - TRAILER_SIZE,
-                            "its parts do not add up to its length"))
-        return learner;
-    sky_learner_destroy(learner);
-    (void)sky_refuse(error, "the model is not valid: %s", archive.fault);
-    return NULL;
+bool sky_learner_archive(sky_archive *archive, uint64_t format, sky_learner **learner,
+                         const sky_method *ssgp, sky_error *error) {
+    description *model = calloc(1, sizeof *model);
+    if (!model) return sky_out_of_memory(error);
+    model->format = format;
+    if (!archive->loading) describe(*learner, model);
+    archive_description(model, archive);
+    if (archive->loading && sky_archive_require(archive, could_hold(archive->size, &model->options),
+                                                "it is too short for its settings"))
+        *learner = sky_learner_create_with(&model->options, ssgp, error);
+    free(model);
+    if (!*learner) return false;
+    for (size_t k = 0; k < (*learner)->options.kernel_count && sky_archive_ok(archive); k++)
+        (*learner)->method->archive((*learner)->regressors[k], archive);
+    return sky_archive_ok(archive);
 }
 
-static FILE *open_model(const char *path, uint64_t *size, sky_error *error) {
-    struct stat status;
-    const bool found = stat(path, &status) == 0;
-    if (found && !S_ISREG(status.st_mode)) {
-        (void)sky_refuse(error, "cannot read: it is not a regular file");
-        return NULL;
-    }
-    FILE *stream = found ? fopen(path, "rb") : NULL;
-    if (stream) *size = (uint64_t)status.st_size;
-    else (void)sky_refuse(error, "cannot read: %s", strerror(errno));
-    return stream;
+typedef struct model_file {
+    sky_sealed sealed;
+    sky_learner *learner;
+    const sky_method *ssgp;
+} model_file;
+
+static bool contents(sky_sealed *sealed, sky_archive *archive, sky_error *error) {
+    model_file *file = (model_file *)sealed;
+    return sky_learner_archive(archive, sealed->format, &file->learner, file->ssgp, error);
+}
+
+static const sky_sealed kind = {"SKYMODEL", "model", FORMAT, 1, contents};
+
+bool sky_learner_save(const sky_learner *learner, const char *path, sky_error *error) {
+    model_file file = {kind, (sky_learner *)learner, NULL}; /* saving does not change it */
+    if (learner->options.output_names) file.sealed.format = FORMAT;
+    return sky_sealed_save(&file.sealed, path, error);
 }
 
 sky_learner *sky_learner_load_with(const char *path, const sky_method *ssgp, sky_error *error) {
-    sky_arena arena = {0};
-    description *model = sky_reserve(&arena, 1, sizeof *model);
-    uint64_t size = 0;
-    FILE *stream = model || sky_out_of_memory(error) ? open_model(path, &size, error) : NULL;
-    sky_learner *learner =
-        stream && verify(stream, size, error) ? read_model(stream, size, model, ssgp, error) : NULL;
-    if (stream) fclose(stream);
-    sky_arena_free(&arena);
-    if (!learner) sky_error_prefix(error, "%s: ", path);
-    return learner;
+    model_file file = {kind, NULL, ssgp};
+    if (sky_sealed_load(&file.sealed, path, error)) return file.learner;
+    sky_learner_destroy(file.learner);
+    return NULL;
 }
 
 sky_learner *sky_learner_load(const char *path, sky_error *error) {

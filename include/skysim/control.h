@@ -146,6 +146,16 @@ SKY_API bool sky_controller_step(sky_controller *controller, sky_learner *learne
 /* Correct the record if the drives applied something other than the latest u. */
 SKY_API void sky_controller_applied(sky_controller *controller, const double *u);
 
+/* One file with the robot's model, the law, its settings, the limits, the estimator and the last
+ * measurements. A `learner` that you pass to each step is not in it. */
+SKY_API bool sky_controller_save(const sky_controller *controller, const char *path,
+                                 sky_error *error);
+
+/* The controller as it was saved: it goes on exactly as that one would. To start a new motion, call
+ * sky_controller_reset. `dynamics` gives M and b, and may be NULL if the plant was a URDF. */
+SKY_API sky_controller *sky_controller_load(const char *path, sky_dynamics *dynamics,
+                                            sky_error *error);
+
 /* The spectral radius of the whole sampled loop round the controller's own model, at rest at the
  * pose q. The loop is stable below 1. It allocates, and no other thread may be using the
  * controller: keep it out of the control loop. */

@@ -180,6 +180,11 @@ const char *sky_sim_warning_text(const sky_sim *sim, sky_warning warning) {
     return warning == SKY_WARN_RUNAWAY ? sim->runaway : sky_warning_text(warning);
 }
 
+bool sky_sim_save_controller(sky_sim *sim, const char *path, sky_error *error) {
+    sim->controller->learning = sim->tuning.learning; /* each tick sets it anew */
+    return sky_controller_save(sim->controller, path, error);
+}
+
 sky_drawn sky_sim_drawn(const sky_sim *sim) {
     return (sky_drawn){sim->draws.drawn, sim->draws.drawn_names, sim->draws.drawn_values,
                        sim->draws.variates};

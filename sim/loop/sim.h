@@ -62,6 +62,9 @@ const sky_notes *sky_sim_notes(const sky_sim *sim);
 /* As sky_warning_text, with this trial's particulars. */
 const char *sky_sim_warning_text(const sky_sim *sim, sky_warning warning);
 
+/* Save the controller as it is now, to learn from what a robot measures. */
+bool sky_sim_save_controller(sky_sim *sim, const char *path, sky_error *error);
+
 /* The scores so far. */
 sky_result sky_sim_result(const sky_sim *sim);
 double sky_sim_joint_rms(const sky_sim *sim, size_t joint);

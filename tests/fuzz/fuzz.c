@@ -1,5 +1,7 @@
 #include "tests/fuzz/fuzz.h"
 
+#include "core/archive.h"
+
 #include "core/error.h"
 
 #include <glob.h>
@@ -32,7 +34,7 @@ void fuzz_add(fuzz_corpus *corpus, const void *bytes, size_t size) {
 void fuzz_add_text(fuzz_corpus *corpus, const char *text) { fuzz_add(corpus, text, strlen(text)); }
 
 void fuzz_add_files(fuzz_corpus *corpus, const char *pattern) {
-    static uint8_t bytes[1 << 16];
+    static uint8_t bytes[1 << 19];
     glob_t found;
     fuzz_require(glob(pattern, 0, NULL, &found) == 0, "the seed files exist");
     for (size_t i = 0; i < found.gl_pathc; i++) {
@@ -69,4 +71,20 @@ bool fuzz_simulate(const sky_scenario *scenario, sky_error *error) {
     else fuzz_require(sky_sim_failure(sim)[0], "a failed trial says why");
     sky_sim_destroy(sim);
     return true;
+}
+
+const char *fuzz_sealed_file(fuzz_input input) {
+    enum { TRAILER_SIZE = 16 };
+    const char *path = fuzz_file(input);
+    if (input.size < TRAILER_SIZE) return path;
+    FILE *stream = fopen(path, "wb");
+    fuzz_require(stream != NULL, "the input can be rewritten");
+    sky_archive archive;
+    sky_archive_start(&archive, stream, false);
+    sky_archive_bytes(&archive, (void *)input.bytes, input.size - TRAILER_SIZE);
+    uint64_t length = archive.length, checksum = archive.checksum;
+    sky_archive_bits(&archive, &length);
+    sky_archive_bits(&archive, &checksum);
+    fclose(stream);
+    return path;
 }

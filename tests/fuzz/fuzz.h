@@ -26,7 +26,7 @@ typedef struct fuzz_target {
 } fuzz_target;
 
 extern const fuzz_target fuzz_scenario, fuzz_expression, fuzz_table, fuzz_urdf, fuzz_model,
-    fuzz_journal;
+    fuzz_controller, fuzz_journal;
 
 /* Run a target, and abort if it refuses the input without a reason. */
 bool fuzz_run(const fuzz_target *target, fuzz_input input);
@@ -41,6 +41,9 @@ void fuzz_corpus_free(fuzz_corpus *corpus);
 
 /* Put the input in a file that lives in memory. The path is the same every time. */
 const char *fuzz_file(fuzz_input input);
+
+/* The same, with the length and checksum at its end repaired. */
+const char *fuzz_sealed_file(fuzz_input input);
 
 /* Create a simulation and run its first ticks. */
 bool fuzz_simulate(const sky_scenario *scenario, sky_error *error);

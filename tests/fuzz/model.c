@@ -1,13 +1,10 @@
 /* A model file with its length and checksum repaired, so that the damage reaches the learner: load
  * it and go on learning. */
-#include "core/archive.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/support/test.h"
 
 #include <math.h>
 #include <skysim/fit.h>
-
-enum { TRAILER_SIZE = 16 };
 
 static void exercise(sky_learner *learner, int samples) {
     const sky_learner_options *options = sky_learner_get_options(learner);
@@ -49,23 +46,8 @@ static void seed(fuzz_corpus *corpus) {
     add_model(corpus, SKY_DENSE, 2);
 }
 
-static const char *repaired(fuzz_input input) {
-    const char *path = fuzz_file(input);
-    if (input.size < TRAILER_SIZE) return path;
-    FILE *stream = fopen(path, "wb");
-    fuzz_require(stream != NULL, "the input can be rewritten");
-    sky_archive archive;
-    sky_archive_start(&archive, stream, false);
-    sky_archive_bytes(&archive, (void *)input.bytes, input.size - TRAILER_SIZE);
-    uint64_t length = archive.length, checksum = archive.checksum;
-    sky_archive_bits(&archive, &length);
-    sky_archive_bits(&archive, &checksum);
-    fclose(stream);
-    return path;
-}
-
 static bool run(fuzz_input input, sky_error *error) {
-    sky_learner *learner = sky_fit_learner_load(repaired(input), error);
+    sky_learner *learner = sky_fit_learner_load(fuzz_sealed_file(input), error);
     if (!learner) return false;
     exercise(learner, 12);
     sky_learner_destroy(learner);

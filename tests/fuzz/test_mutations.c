@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { ROOM = 1 << 17 };
+enum { ROOM = 1 << 19 };
 
 typedef struct mutant {
     uint8_t bytes[ROOM];
@@ -79,12 +79,14 @@ TEST(expressions) { try_mutations(&fuzz_expression, 5000); }
 TEST(tables) { try_mutations(&fuzz_table, 1000); }
 TEST(robots) { try_mutations(&fuzz_urdf, 500); }
 TEST(models) { try_mutations(&fuzz_model, 3000); }
+TEST(controllers) { try_mutations(&fuzz_controller, 2000); }
 TEST(journals) { try_mutations(&fuzz_journal, 500); }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(scenarios), cmocka_unit_test(expressions), cmocka_unit_test(tables),
-        cmocka_unit_test(robots),    cmocka_unit_test(models),      cmocka_unit_test(journals),
+        cmocka_unit_test(scenarios),   cmocka_unit_test(expressions), cmocka_unit_test(tables),
+        cmocka_unit_test(robots),      cmocka_unit_test(models),      cmocka_unit_test(journals),
+        cmocka_unit_test(controllers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -43,8 +43,8 @@ TEST(no_installed_file_points_back) {
 }
 
 TEST(each_library_exports_what_its_headers_declare_and_no_more) {
-    static const char *const libraries[][2] = {{"skysim", "{base,learner,control}"},
-                                               {"skysim-fit", "{base,learner,control,fit}"},
+    static const char *const libraries[][2] = {{"skysim", "{base,learner,robot,control}"},
+                                               {"skysim-fit", "{base,learner,robot,control,fit}"},
                                                {"skysim-sim", "*"}};
     for (size_t i = 0; i < 3; i++) {
         const char *name = libraries[i][0];
@@ -93,18 +93,30 @@ static void build_examples(void) {
               "-DCMAKE_PREFIX_PATH=$PWD/moved && '" CMAKE "' --build examples");
 }
 
-TEST(a_robot_tracks_better_with_a_model_trained_in_simulation) {
+TEST(a_robot_gives_the_torques_of_the_simulation) {
     build_examples();
+    output_of(
+        "skysim new --example arm && skysim run arm.yaml --no-figures --out arm --set duration=0.1 "
+        "--set sensors=null --set learner.type=observer --set controller.hold_compensation=false "
+        "--set 'reference=[0, 1, 0, 1, 0, 1, 0]' --save-controller arm.controller");
+    output_of("tail -n +2 arm/trace.csv | cut -d, -f2-29 | tr , ' ' | sed 's/$/ 0 0 0 0 0 0 0/' | "
+              "examples/robot arm.controller | tail -n 1 | cut -d' ' -f2 > u2");
+    assert_near(strtod(output_of("cat u2"), NULL),
+                strtod(output_of("tail -n 1 arm/trace.csv | cut -d, -f31"), NULL), 0);
+}
+
+TEST(a_released_program_tracks_better_with_a_model_trained_in_simulation) {
+    output_of(CC "'" SOURCE_DIR
+                 "/tests/data/v1/robot.c' $(pkg-config --cflags --libs skysim) -lm -o released");
     output_of("skysim new --example pendulum && skysim run pendulum.yaml --no-figures "
               "--save-model pendulum.model");
-    const double alone = number_after(output_of("examples/robot"), "error:");
+    const double alone = number_after(output_of("./released"), "error:");
     assert_between(alone, 0.05, 0.3);
-    assert_between(number_after(output_of("examples/robot pendulum.model"), "error:"), 0,
-                   alone / 5);
+    assert_between(number_after(output_of("./released pendulum.model"), "error:"), 0, alone / 5);
 
     output_of("skysim run " DOC "/scenarios/two-link.yaml --set duration=1 --no-figures "
               "--save-model other.model");
-    const test_outcome other = test_shell("examples/robot other.model");
+    const test_outcome other = test_shell("./released other.model");
     assert_status(other, 1);
     assert_contains(other.err, "another problem");
 }
@@ -136,7 +148,8 @@ TEST(a_learner_from_one_library_works_in_another) {
  * on their sizes compiled again. */
 TEST(a_program_built_today_runs_with_a_library_whose_options_have_grown) {
     build_examples();
-    output_of(CC DOC "/examples/robot.c $(pkg-config --cflags --libs skysim) -lm -o robot");
+    output_of(CC "'" SOURCE_DIR
+                 "/tests/data/v1/robot.c' $(pkg-config --cflags --libs skysim) -lm -o robot");
     output_of("mkdir -p next/skysim && cp moved/include/skysim/* next/skysim && "
               "sed -i 's/^} sky_[a-z]*_options;/double added[40]; &/' next/skysim/* && "
               "test $(cat next/skysim/* | grep -c 'double added') = 3");
@@ -205,7 +218,8 @@ int main(void) {
         cmocka_unit_test(the_library_for_a_robot_needs_only_linear_algebra),
         cmocka_unit_test(each_header_stands_alone_in_c_and_cxx),
         cmocka_unit_test(one_line_builds_with_pkg_config),
-        cmocka_unit_test(a_robot_tracks_better_with_a_model_trained_in_simulation),
+        cmocka_unit_test(a_robot_gives_the_torques_of_the_simulation),
+        cmocka_unit_test(a_released_program_tracks_better_with_a_model_trained_in_simulation),
         cmocka_unit_test(a_cxx_program_fits_a_kernel),
         cmocka_unit_test(a_users_plant_and_law_run_in_a_campaign),
         cmocka_unit_test(a_learner_from_one_library_works_in_another),

@@ -17,10 +17,12 @@ static const fuzz_target *find_target(const char *name) {
         const fuzz_target *target;
     } targets[] = {{"scenario", &fuzz_scenario}, {"expression", &fuzz_expression},
                    {"table", &fuzz_table},       {"urdf", &fuzz_urdf},
-                   {"model", &fuzz_model},       {"journal", &fuzz_journal}};
+                   {"model", &fuzz_model},       {"controller", &fuzz_controller},
+                   {"journal", &fuzz_journal}};
     for (size_t i = 0; name && i < SKY_COUNT(targets); i++)
         if (strcmp(name, targets[i].name) == 0) return targets[i].target;
-    fputs("set SKYSIM_FUZZ to scenario, expression, table, urdf, model or journal\n", stderr);
+    fputs("set SKYSIM_FUZZ to scenario, expression, table, urdf, model, controller or journal\n",
+          stderr);
     exit(SKY_BAD_INPUT);
 }
 
