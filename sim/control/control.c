@@ -119,7 +119,10 @@ static bool create_controller(sky_control *control, const sky_law_type *law, sky
     drives d;
     if (!choose_inputs(process, &options.inputs, error) || !read_drives(process, &d, error))
         return false;
+    sky_sensitivity *sensitivity = NULL;
     if (process->mechanism) {
+        /* A saved controller gets only M and b from its caller, and must go on exactly. */
+        if (!control->to_be_saved) sensitivity = process->mechanism->sensitivity;
         options.dynamics = &process->mechanism->plant.model;
         options.robot = process->mechanism->robot;
     }
@@ -134,6 +137,7 @@ static bool create_controller(sky_control *control, const sky_law_type *law, sky
     if (scenario->sensors.velocity == SKY_VELOCITY_ESTIMATED)
         options.velocity_bandwidth = bandwidth > 0 ? bandwidth : M_LN2 / scenario->step;
     control->controller = sky_controller_create_with(&options, law, process->system, error);
+    if (control->controller) control->controller->sensitivity = sensitivity;
     if (control->controller || !error) return control->controller != NULL;
     const bool drive = strcmp(error->setting, "actuated") == 0;
     const sky_origin origin =

@@ -10,6 +10,7 @@ typedef struct sky_control {
     sky_process *process;
     bool without_gp; /* a learner that needs a kernel is left out */
     bool prefault;
+    bool to_be_saved;
     size_t expected_samples; /* 0: no limit */
 
     sky_controller *controller;

@@ -123,6 +123,7 @@ static bool assemble(sky_sim *sim, sky_error *error) {
         .process = sim->process,
         .without_gp = options->no_learner,
         .prefault = options->prefault,
+        .to_be_saved = options->full_reserve,
         .expected_samples = options->endless || options->full_reserve ? 0 : scenario->ticks};
     if (!sky_sensors_init(&sim->sensors, scenario, sim->layout, error) ||
         !sky_control_init(&sim->control, draw, error))

@@ -1,9 +1,12 @@
 /* A plant written as a mass matrix and a potential. */
+#include "controllers/controller.h"
+#include "controllers/matrix.h"
 #include "sim/plant/equations.h"
 #include "sim/plant/picture.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_TERMS = SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1), SYMMETRY_POSES = 8 };
 
@@ -12,6 +15,12 @@ typedef struct formula_plant {
     const sky_scenario *scenario;
     sky_equations equations;
     double terms[MOST_TERMS]; /* the outputs of the program that ran last */
+
+    sky_sensitivity sensitivity;
+    double believed[SKY_MAX_PARAMETERS];  /* of all parameters */
+    size_t uncertain[SKY_MAX_PARAMETERS]; /* [sensitivity.count] places among those */
+    const char *uncertain_names[SKY_MAX_PARAMETERS];
+    double uncertain_values[SKY_MAX_PARAMETERS];
 } formula_plant;
 
 static void run(formula_plant *plant, sky_program *program, const double *q, const double *dq) {
@@ -45,6 +54,56 @@ static void truth(sky_plant *self, double t, const double *q, const double *dq, 
     (void)t;
     evaluate(plant, plant->equations.truth, q, dq, mass, bias);
     for (size_t i = 0; i < n; i++) disturbance[i] = 0;
+}
+
+/* ---- How the model depends on what it believes ---- */
+
+static void bind_model(formula_plant *plant) {
+    sky_program_bind(plant->equations.model, &(sky_draw){.values = plant->believed});
+}
+
+static void model_torque(formula_plant *plant, const sky_motion *motion, double *u) {
+    const size_t n = plant->equations.joints;
+    run(plant, plant->equations.model, motion->q, motion->dq);
+    sky_copy(n, plant->terms + n * n, u);
+    sky_add_product(n, n, 1, plant->terms, motion->ddq, u);
+}
+
+/* By differences, which are exact for the many parameters that torque is linear in. */
+static void find_slopes(sky_sensitivity *self, const sky_motion *motion, double *slopes) {
+    formula_plant *plant = (formula_plant *)((char *)self - offsetof(formula_plant, sensitivity));
+    double u[SKY_MAX_JOINTS], nudged[SKY_MAX_JOINTS];
+    model_torque(plant, motion, u);
+    for (size_t k = 0; k < self->count; k++) {
+        const double value = self->believed[k], nudge = 1e-4 * (value != 0 ? value : 1);
+        plant->believed[plant->uncertain[k]] = value + nudge;
+        bind_model(plant);
+        model_torque(plant, motion, nudged);
+        plant->believed[plant->uncertain[k]] = value;
+        for (size_t i = 0; i < plant->equations.joints; i++)
+            slopes[i * self->count + k] = (nudged[i] - u[i]) / nudge;
+    }
+    bind_model(plant);
+}
+
+/* The names under `model.parameters`, and the parameters that are written in them. */
+static void list_uncertain(formula_plant *plant) {
+    const sky_scenario *scenario = plant->scenario;
+    size_t count = 0;
+    for (size_t i = 0; i < scenario->parameters.count; i++) {
+        const sky_parameter *parameter = &scenario->parameters.items[i];
+        bool uncertain = false;
+        for (size_t k = 0; k < scenario->believed.count; k++)
+            uncertain |= strcmp(scenario->believed.items[k].name, parameter->name) == 0;
+        for (size_t k = 0; k < count; k++)
+            uncertain |= sky_formula_mentions(parameter->value.text, plant->uncertain_names[k]);
+        plant->uncertain[count] = i;
+        plant->uncertain_names[count] = parameter->name;
+        count += uncertain;
+    }
+    plant->sensitivity =
+        (sky_sensitivity){count, plant->uncertain_names, plant->uncertain_values, find_slopes};
+    if (count) plant->mechanism.sensitivity = &plant->sensitivity;
 }
 
 /* ---- Checking that M is symmetric ---- */
@@ -88,9 +147,10 @@ static bool check_symmetric(formula_plant *plant, sky_program *program, sky_erro
 static bool begin(sky_plant *self, const sky_draw *draw, sky_error *error) {
     formula_plant *plant = (formula_plant *)self;
     const sky_equations *equations = &plant->equations;
-    sky_draw believed = *draw;
-    believed.values = draw->believed;
-    sky_program_bind(equations->model, &believed);
+    sky_copy(draw->count, draw->believed, plant->believed);
+    for (size_t k = 0; k < plant->sensitivity.count; k++)
+        plant->uncertain_values[k] = draw->believed[plant->uncertain[k]];
+    bind_model(plant);
     sky_program_bind(equations->truth, draw);
     sky_program_bind(equations->motion, draw);
 
@@ -161,6 +221,7 @@ sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_
     sky_plant *self = &plant->mechanism.plant;
     *self = (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
     plant->scenario = scenario;
+    list_uncertain(plant);
     if (!sky_equations_init(&plant->equations, &scenario->plant, draw, error) ||
         !describe_joints(plant, error) || !begin(self, draw, error)) {
         destroy(self);

@@ -29,8 +29,9 @@ struct sky_mechanism {
     sky_joint joints[SKY_MAX_JOINTS];
     const sky_robot *robot; /* as the controller believes it; NULL unless it is from a URDF */
     const sky_notes *notes; /* on that file; NULL if there is none */
-    sky_skeleton skeleton;  /* valid after plant.begin */
-    bool model_is_true;     /* valid after plant.begin: the model's M and b equal the true ones */
+    struct sky_sensitivity *sensitivity; /* NULL unless a model of expressions has beliefs */
+    sky_skeleton skeleton;               /* valid after plant.begin */
+    bool model_is_true; /* valid after plant.begin: the model's M and b equal the true ones */
 
     /* The loop sets these. It splits a tick at the payload's `from`, so the solver sees no jump. */
     sky_payload payload;
