@@ -37,7 +37,7 @@ static void write_trial(sky_json *json, const sky_sim *sim, const sky_result *re
     sky_json_end(json);
 }
 
-static void write_estimate(sky_json *json, const char *key, const sky_estimate *estimate) {
+static void write_estimate(sky_json *json, const char *key, const sky_interval *estimate) {
     sky_json_object(json, key);
     sky_json_number(json, "value", estimate->value);
     sky_json_number(json, "low", estimate->low);
@@ -47,8 +47,8 @@ static void write_estimate(sky_json *json, const char *key, const sky_estimate *
 
 static void write_friction(sky_json *json, const sky_friction_point *points) {
     static const char *const keys[] = {"speed", "value", "low", "high"};
-    double columns[SKY_COUNT(keys)][SKY_CURVE_POINTS];
-    for (size_t k = 0; k < SKY_CURVE_POINTS; k++) {
+    double columns[SKY_COUNT(keys)][SKY_FRICTION_POINTS];
+    for (size_t k = 0; k < SKY_FRICTION_POINTS; k++) {
         columns[0][k] = points[k].speed;
         columns[1][k] = points[k].torque.value;
         columns[2][k] = points[k].torque.low;
@@ -56,7 +56,7 @@ static void write_friction(sky_json *json, const sky_friction_point *points) {
     }
     sky_json_object(json, NULL);
     for (size_t i = 0; i < SKY_COUNT(keys); i++)
-        sky_json_numbers(json, keys[i], columns[i], SKY_CURVE_POINTS);
+        sky_json_numbers(json, keys[i], columns[i], SKY_FRICTION_POINTS);
     sky_json_end(json);
 }
 
@@ -119,7 +119,7 @@ static void print_metrics(const sky_result *result) {
     cli_table_print(&table);
 }
 
-static void add_estimate(cli_table *table, const char *name, const sky_estimate *estimate) {
+static void add_estimate(cli_table *table, const char *name, const sky_interval *estimate) {
     if (isnan(estimate->value)) return;
     cli_table_add(table, "%s", name);
     cli_table_number(table, estimate->value);

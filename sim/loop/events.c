@@ -110,11 +110,4 @@ void sky_events_apply(sky_sim *sim) {
     if (sim->push_count) add_up_pushes(sim, sim->tick.index);
 }
 
-const sky_tuning *sky_sim_tuning(const sky_sim *sim) {
-    sky_tuning *tuning = (sky_tuning *)&sim->tuning;
-    sky_controller_get(sim->controller, "kp", tuning->kp);
-    sky_controller_get(sim->controller, "kd", tuning->kd);
-    tuning->automatic_epsilon = sky_controller_get(sim->controller, "epsilon", tuning->epsilon) &&
-                                sky_is_automatic(sim->controller->law, "epsilon");
-    return tuning;
-}
+const sky_tuning *sky_sim_tuning(const sky_sim *sim) { return &sim->tuning; }

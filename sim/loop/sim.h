@@ -79,10 +79,6 @@ bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error);
 
 /* What events can change, as it is now, beside the settings of sky_controller_setting. */
 typedef struct sky_tuning {
-    double kp[SKY_MAX_JOINTS * SKY_MAX_JOINTS]; /* [joints][joints] */
-    double kd[SKY_MAX_JOINTS * SKY_MAX_JOINTS]; /* [joints][joints] */
-    double epsilon[SKY_MAX_STATES];             /* [unknowns] */
-    bool automatic_epsilon;
     double noise[SKY_MAX_STATES]; /* [unknowns] */
     bool hold_compensation;
     sky_predictor predictor;

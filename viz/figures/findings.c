@@ -1,6 +1,5 @@
 #include "viz/figures/findings.h"
 
-#include "controllers/estimators/structured/findings.h"
 #include "core/error.h"
 #include "io/folder.h"
 #include "sim/plant/units.h"
@@ -19,7 +18,7 @@ typedef struct sheet {
     char subtitle[SUBTITLE];
 } sheet;
 
-static double margin(const sky_estimate *estimate) { return estimate->high - estimate->value; }
+static double margin(const sky_interval *estimate) { return estimate->high - estimate->value; }
 
 /* The load, or as many parameters as fit. */
 static void describe(const sky_findings *found, char *text) {
@@ -36,21 +35,23 @@ static void describe(const sky_findings *found, char *text) {
                                 margin(&found->named[p].estimate));
 }
 
-static void draw_friction(sheet *s, const sky_sim *sim, size_t joint) {
-    const sky_units *units = sky_units_of(sky_sim_mechanism(sim), sky_sim_scenario(sim), joint, 1);
-    const sky_friction_point *points = s->findings.friction[joint];
-    const viz_series curve = {.label = joint ? NULL : "learned",
-                              .count = SKY_CURVE_POINTS,
-                              .x = &points->speed,
-                              .y = &points->torque.value,
-                              .stride = sizeof *points / sizeof(double),
-                              .colour = VIZ_BLUE};
-    viz_series *series = s->series[joint];
-    series[0] = series[1] = curve;
+void viz_friction_series(const sky_findings *findings, size_t joint, viz_series *series) {
+    const sky_friction_point *points = findings->friction[joint];
+    series[0] = series[1] = (viz_series){.count = SKY_FRICTION_POINTS,
+                                         .x = &points->speed,
+                                         .y = &points->torque.value,
+                                         .stride = sizeof *points / sizeof(double),
+                                         .colour = VIZ_BLUE};
     series[0].kind = VIZ_BAND;
-    series[0].label = joint ? NULL : "95% interval";
     series[0].y = &points->torque.low;
     series[0].y2 = &points->torque.high;
+}
+
+static void draw_friction(sheet *s, const sky_sim *sim, size_t joint) {
+    const sky_units *units = sky_units_of(sky_sim_mechanism(sim), sky_sim_scenario(sim), joint, 1);
+    viz_series *series = s->series[joint];
+    viz_friction_series(&s->findings, joint, series);
+    if (joint == 0) series[0].label = "95% interval", series[1].label = "learned";
     snprintf(s->speeds[joint], LABEL, "dq%zu%s", joint + 1, units->velocity);
     snprintf(s->torques[joint], LABEL, "friction%s", units->effort);
     s->panels[joint] = (viz_panel){

@@ -5,9 +5,9 @@
 
 #include <string.h>
 
-static sky_estimate estimate(double value, double variance) {
+static sky_interval estimate(double value, double variance) {
     const double margin = 1.96 * sqrt(fmax(variance, 0));
-    return (sky_estimate){value, value - margin, value + margin};
+    return (sky_interval){value, value - margin, value + margin};
 }
 
 static double covariance(const sky_filter *filter, size_t i, size_t k) {
@@ -15,7 +15,7 @@ static double covariance(const sky_filter *filter, size_t i, size_t k) {
 }
 
 /* The filter's weights are those of features that the `bodies` setting has scaled. */
-static sky_estimate shared_weight(const sky_structured *self, size_t index, double believed) {
+static sky_interval shared_weight(const sky_structured *self, size_t index, double believed) {
     const double scale = self->scales.bodies;
     return estimate(believed + scale * self->filter.weights[index],
                     scale * scale * covariance(&self->filter, index, index));
@@ -60,8 +60,8 @@ static void find_friction(sky_structured *self, size_t joint, sky_friction_point
     sky_structured_curves(self, &motion);
     sky_copy(filter->own, row->own, rest);
     memset(row->shared, 0, filter->shared * sizeof *row->shared);
-    for (size_t k = 0; k < SKY_CURVE_POINTS; k++) {
-        const double place = 2 * (double)k / (SKY_CURVE_POINTS - 1) - 1;
+    for (size_t k = 0; k < SKY_FRICTION_POINTS; k++) {
+        const double place = 2 * (double)k / (SKY_FRICTION_POINTS - 1) - 1;
         motion.dq[joint] = self->curves[joint].extent.fastest * place * fabs(place);
         sky_structured_curves(self, &motion);
         for (size_t i = 0; i < filter->own; i++) row->own[i] -= rest[i];

@@ -5,16 +5,16 @@
 
 #include "controllers/controller.h"
 
-enum { SKY_CURVE_POINTS = 41, SKY_MAX_FOUND_PARAMETERS = 32 };
+enum { SKY_FRICTION_POINTS = 41, SKY_MAX_FOUND_PARAMETERS = 32 };
 
 /* A value and its 95% interval. */
-typedef struct sky_estimate {
+typedef struct sky_interval {
     double value, low, high;
-} sky_estimate;
+} sky_interval;
 
 typedef struct sky_friction_point {
     double speed;
-    sky_estimate torque; /* what moving at that speed adds to d, so mostly against the motion */
+    sky_interval torque; /* what moving at that speed adds to d, so mostly against the motion */
 } sky_friction_point;
 
 typedef struct sky_findings {
@@ -22,18 +22,18 @@ typedef struct sky_findings {
      * and is NaN until the mass is clearly not 0. */
     bool has_load;
     char link[64];
-    sky_estimate mass, centre[3];
+    sky_interval mass, centre[3];
 
     /* For a plant written as expressions: the true values of the model's parameters. */
     size_t parameters;
     struct {
         char name[64];
-        sky_estimate estimate;
+        sky_interval estimate;
     } named[SKY_MAX_FOUND_PARAMETERS];
 
     /* Each joint's friction at the latest pose, over the speeds that it has had. */
     size_t joints;
-    sky_friction_point friction[SKY_MAX_JOINTS][SKY_CURVE_POINTS];
+    sky_friction_point friction[SKY_MAX_JOINTS][SKY_FRICTION_POINTS];
 } sky_findings;
 
 /* False unless the controller's estimator is skygp-structured. Call it between ticks, from the
