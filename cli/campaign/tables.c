@@ -223,6 +223,7 @@ static void add_requirements(const rows *shown) {
 
 static void add_influence_row(cli_table *table, const rows *shown, size_t variant,
                               sky_effect effect) {
+    static const char *const outcomes[] = {"tracking rms", "failing", "missing a requirement"};
     sky_influence ranked[SKY_MAX_PLAN_DRAWN];
     const size_t count = sky_campaign_influences(shown->campaign, variant, effect, ranked);
     char text[MOST_INFLUENCES * 128] = "", *end = text;
@@ -232,7 +233,7 @@ static void add_influence_row(cli_table *table, const rows *shown, size_t varian
                        floor(100 * ranked[k].low), ceil(100 * ranked[k].high));
     if (!*text) return;
     cli_table_add(table, "%s", name_of(shown, variant));
-    cli_table_add(table, effect == SKY_ON_ERROR ? "tracking rms" : "failing");
+    cli_table_add(table, "%s", outcomes[effect]);
     cli_table_add(table, "%s", text);
 }
 
@@ -240,12 +241,11 @@ static void add_influences(const rows *shown) {
     cli_table table = start_table((const char *[]){"case", "outcome", "depends on", NULL});
     table.worded = 2;
     for (const size_t *i = shown->variants; i < shown->variants + shown->count; i++) {
-        add_influence_row(&table, shown, *i, SKY_ON_ERROR);
-        add_influence_row(&table, shown, *i, SKY_ON_FAILING);
+        for (sky_effect effect = SKY_ON_ERROR; effect <= SKY_ON_MISSING; effect++)
+            add_influence_row(&table, shown, *i, effect);
     }
     if (add_table(shown, VIZ_SECTION, "Influences", &table,
-                  "The share of variance that each drawn value explains, with its 95% interval. "
-                  "Failing includes a missed requirement."))
+                  "The share of variance that each drawn value explains, with its 95% interval."))
         return;
     viz_html_block(shown->report->page, VIZ_SECTION, "Influences");
     viz_html_block(shown->report->page, VIZ_PARAGRAPH,

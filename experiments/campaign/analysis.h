@@ -37,11 +37,12 @@ size_t sky_campaign_misses(const sky_campaign *campaign, size_t variant);
 
 typedef enum sky_effect {
     SKY_ON_ERROR,   /* tracking_rms, among the trials that ended well */
-    SKY_ON_FAILING, /* whether a trial fails or misses a requirement */
+    SKY_ON_FAILING, /* whether a trial fails */
+    SKY_ON_MISSING, /* whether it misses a requirement, as a failed one does */
 } sky_effect;
 
 /* Rank a variant's drawn values into influences [the plan's drawn_count], and return their count.
- * On failing there are none unless some trials, but not all, do. */
+ * On failing or missing there are none unless some trials, but not all, do. */
 size_t sky_campaign_influences(const sky_campaign *campaign, size_t variant, sky_effect effect,
                                sky_influence *influences);
 

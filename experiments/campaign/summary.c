@@ -221,6 +221,7 @@ static void write_case(sky_json *json, const sky_campaign *campaign, size_t inde
     sky_json_end(json);
     write_influences(json, "sensitivity", campaign, index, SKY_ON_ERROR);
     write_influences(json, "failure_sensitivity", campaign, index, SKY_ON_FAILING);
+    write_influences(json, "requirement_sensitivity", campaign, index, SKY_ON_MISSING);
     write_worst(json, campaign, index);
     sky_json_end(json);
 }

@@ -55,8 +55,8 @@ static viz_panel boxes_of(box_panel *data, const sky_campaign *campaign, sky_met
     viz_panel panel = {.x = {.label = data->quantity.text, .log = is_error},
                        .y = {.categories = data->categories, .category_count = count},
                        .count = count};
-    viz_find_limits(&data->limits, &campaign->plan, metric, VIZ_X_MARKER);
-    viz_add_limits(&panel, data->series, &data->limits);
+    data->limits = viz_find_limits(&campaign->plan, metric);
+    viz_add_limits(&panel, data->series, &data->limits, VIZ_X_MARKER);
     return panel;
 }
 
@@ -69,8 +69,7 @@ static bool save_errors(const sky_campaign *campaign, const viz_target *target, 
                                          boxes_of(&data[1], campaign, SKY_PREDICTION_RMS)};
     size_t count = 2, longest = 0;
     for (sky_metric metric = 0; metric < SKY_METRIC_COUNT && count < MOST_BOX_PANELS; metric++) {
-        viz_limits limits = {0};
-        viz_find_limits(&limits, plan, metric, VIZ_X_MARKER);
+        const viz_limits limits = viz_find_limits(plan, metric);
         if (!limits.count || metric == SKY_TRACKING_RMS || metric == SKY_PREDICTION_RMS) continue;
         panels[count] = boxes_of(&data[count], campaign, metric);
         count++;
@@ -78,7 +77,7 @@ static bool save_errors(const sky_campaign *campaign, const viz_target *target, 
     for (size_t i = 0; i < plan->count; i++)
         if (strlen(data->categories[i]) > longest) longest = strlen(data->categories[i]);
     const viz_label caption = viz_campaign_caption(campaign, "boxes show the median and quartiles");
-    const double panel_height = 70 + (plan->count > 8 ? 22 : 32) * (double)plan->count;
+    const double panel_height = 76 + (plan->count > 8 ? 22 : 32) * (double)plan->count;
     const viz_figure figure = {.title = "Tracking and prediction error",
                                .subtitle = caption.text,
                                .panels = panels,
@@ -129,9 +128,8 @@ static viz_panel curves_of(time_panel *data, const sky_campaign *campaign, sky_c
     if (from > 0)
         data->series[panel.count++] =
             (viz_series){.kind = VIZ_X_MARKER, .label = "scored from here", .at = from};
-    viz_find_limits(&data->limits, plan, tracking ? SKY_TRACKING_MAX : SKY_PREDICTION_MAX,
-                    VIZ_Y_MARKER);
-    viz_add_limits(&panel, data->series, &data->limits);
+    data->limits = viz_find_limits(plan, tracking ? SKY_TRACKING_MAX : SKY_PREDICTION_MAX);
+    viz_add_limits(&panel, data->series, &data->limits, VIZ_Y_MARKER);
     return panel;
 }
 
@@ -181,7 +179,7 @@ static void choose_dots(dots *shown, const sky_campaign *campaign, size_t panels
     if (shown->trials > MOST_DOTS) shown->trials = MOST_DOTS;
     if (shown->trials > plan->trials) shown->trials = plan->trials;
     shown->quantity = viz_metric_label(plan, SKY_TRACKING_RMS);
-    viz_find_limits(&shown->limits, plan, SKY_TRACKING_RMS, VIZ_Y_MARKER);
+    shown->limits = viz_find_limits(plan, SKY_TRACKING_RMS);
     double highest = 0, lowest = INFINITY;
     for (size_t i = 0; i < shown->variants; i++) {
         shown->labels[i] = viz_variant_label(plan, shown->first + i);
@@ -220,7 +218,7 @@ static viz_panel dots_of(dots *shown, const sky_campaign *campaign, size_t drawn
         series[panel.count++] = (viz_series){
             VIZ_SCATTER, label, shown->trials, x, .y = shown->failures[i], .colour = VIZ_INK};
     }
-    viz_add_limits(&panel, series, &shown->limits);
+    viz_add_limits(&panel, series, &shown->limits, VIZ_Y_MARKER);
     return panel;
 }
 

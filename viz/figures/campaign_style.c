@@ -103,33 +103,34 @@ viz_label viz_metric_label(const sky_plan *plan, sky_metric metric) {
     }
 }
 
-static void add_limit(viz_limits *limits, viz_kind kind, double at, viz_label label) {
+static void add_limit(viz_limits *limits, const char *metric, const char *relation, double at) {
     for (size_t i = 0; i < limits->count; i++)
-        if (limits->markers[i].at == at) return;
+        if (limits->at[i] == at) return;
     if (isinf(at) || limits->count == VIZ_MOST_LIMITS) return;
-    limits->labels[limits->count] = label;
-    limits->markers[limits->count] = (viz_series){
-        .kind = kind, .label = limits->labels[limits->count].text, .at = at, .colour = VIZ_INK};
-    limits->count++;
+    limits->note = limits->count ? viz_format("%s, %s %g", limits->note.text, relation, at)
+                                 : viz_format("black dashes, required: %s %s %g", metric, relation, at);
+    limits->at[limits->count++] = at;
 }
 
-void viz_find_limits(viz_limits *limits, const sky_plan *plan, sky_metric metric, viz_kind kind) {
+viz_limits viz_find_limits(const sky_plan *plan, sky_metric metric) {
+    viz_limits limits = {0};
     for (size_t i = 0; i < plan->count; i++) {
         const sky_scenario *scenario = plan->variants[i].scenario;
         for (size_t k = 0; k < scenario->requirements.count; k++) {
             const sky_requirement *asked = &scenario->requirements.items[k];
             if (sky_metric_find(asked->metric) != metric) continue;
-            add_limit(limits, kind, asked->max,
-                      viz_format("required: %s ≤ %g", asked->metric, asked->max));
-            add_limit(limits, kind, asked->min,
-                      viz_format("required: %s ≥ %g", asked->metric, asked->min));
+            add_limit(&limits, asked->metric, "≤", asked->max);
+            add_limit(&limits, asked->metric, "≥", asked->min);
         }
     }
+    return limits;
 }
 
-void viz_add_limits(viz_panel *panel, viz_series *series, const viz_limits *limits) {
+void viz_add_limits(viz_panel *panel, viz_series *series, const viz_limits *limits, viz_kind kind) {
     panel->series = series;
-    for (size_t i = 0; i < limits->count; i++) series[panel->count++] = limits->markers[i];
+    if (limits->count) panel->note = limits->note.text;
+    for (size_t i = 0; i < limits->count; i++)
+        series[panel->count++] = (viz_series){kind, .at = limits->at[i], .size = 1.5, .colour = VIZ_INK};
 }
 
 viz_label viz_campaign_caption(const sky_campaign *campaign, const char *remark) {

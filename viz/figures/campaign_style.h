@@ -20,18 +20,17 @@ viz_colour viz_case_colour(const sky_plan *plan, size_t variant);
 viz_label viz_metric_label(const sky_plan *plan, sky_metric metric);
 const sky_units *viz_plan_units(const sky_plan *plan);
 
-/* A marker for each limit that a requirement puts on the metric; at most VIZ_MOST_LIMITS. */
+/* The limits that requirements put on one metric. */
 typedef struct viz_limits {
     size_t count;
-    viz_series markers[VIZ_MOST_LIMITS];
-    viz_label labels[VIZ_MOST_LIMITS];
+    double at[VIZ_MOST_LIMITS];
+    viz_label note; /* it stands above the data, where a marker's own label could hide a case */
 } viz_limits;
 
-/* Add to `limits`, which the markers then point into. */
-void viz_find_limits(viz_limits *limits, const sky_plan *plan, sky_metric metric, viz_kind kind);
+viz_limits viz_find_limits(const sky_plan *plan, sky_metric metric);
 
-/* Append the markers to a panel whose series are `series`. */
-void viz_add_limits(viz_panel *panel, viz_series *series, const viz_limits *limits);
+/* Give a panel its `series`, and after them a marker for each limit. */
+void viz_add_limits(viz_panel *panel, viz_series *series, const viz_limits *limits, viz_kind kind);
 
 /* Such as "100 trials per case", then the remark. */
 viz_label viz_campaign_caption(const sky_campaign *campaign, const char *remark);

@@ -111,8 +111,8 @@ static viz_panel curves_of(curve_panel *panel, const sky_campaign *campaign, sky
     viz_panel made = {.x = x,
                       .y = {.label = panel->quantity.text, .log = legend, .from_zero = !legend},
                       .count = (size_t)(series - panel->series)};
-    viz_find_limits(&panel->limits, plan, metric, VIZ_Y_MARKER);
-    viz_add_limits(&made, panel->series, &panel->limits);
+    panel->limits = viz_find_limits(plan, metric);
+    viz_add_limits(&made, panel->series, &panel->limits, VIZ_Y_MARKER);
     return made;
 }
 

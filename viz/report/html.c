@@ -22,7 +22,9 @@ static const char style[] =
     ".bad{border-color:#d55e00;background:#fcf1ea}\n"
     ".warning{border-color:#e69f00;background:#fdf7ea}\n"
     ".remark{color:#59616c;font-size:.87rem;margin:.3rem 0}\n"
-    ".table{overflow-x:auto;margin:.8rem 0 .4rem}\n"
+    /* The shadow shows while there is more of a table to the right. */
+    ".table{overflow-x:auto;margin:.8rem 0 .4rem;background:linear-gradient(#fff,#fff) right/1rem "
+    "100% no-repeat local,linear-gradient(to left,#0003,#0000) right/.6rem 100% no-repeat}\n"
     "table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;"
     "overflow-wrap:break-word}\n"
     "th,td{padding:.25rem .6rem;text-align:right;vertical-align:top;"
@@ -36,8 +38,9 @@ static const char style[] =
     ".command{user-select:all}\n"
     "summary{cursor:pointer;margin-top:1rem}\n"
     "img{display:block;max-width:100%;margin:1.2rem 0}\n"
+    "@media(max-width:34rem){table{font-size:.8rem}th,td{padding:.2rem .35rem}}\n"
     "@media print{body{font-size:10pt;max-width:none;padding:0}table,pre{font-size:8pt}"
-    ".table{overflow:visible}td{white-space:pre-wrap}details:not([open]){display:none}"
+    ".table{overflow:visible;background:none}details:not([open]){display:none}"
     "h2,h3{break-after:avoid}img,tr,pre{break-inside:avoid}img{max-height:23cm}}\n";
 
 static void write_text(FILE *page, const char *text) {
