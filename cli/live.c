@@ -4,7 +4,7 @@
 #include "cli/output.h"
 #include "cli/scenario.h"
 
-#include "viz/chart/figure.h"
+#include "viz/chart/canvas.h"
 #include "viz/live/window.h"
 
 #include <math.h>

@@ -64,8 +64,8 @@ static const cli_example *find_example(const char *name, sky_error *error) {
 }
 
 /* Where a file that the scenario names belongs; with no name, the scenario's folder. */
-static cli_path beside(const char *scenario, const char *name) {
-    cli_path path;
+static sky_path beside(const char *scenario, const char *name) {
+    sky_path path;
     snprintf(path.text, sizeof path.text, "%.*s%s", (int)(basename(scenario) - scenario), scenario,
              name);
     return path;
@@ -86,9 +86,9 @@ static bool may_write(const cli_args *args, const char *path, sky_error *error) 
 }
 
 static bool write_text(const cli_args *args, const char *path, const char *text, sky_error *error) {
-    const cli_path folder = beside(path, "");
+    const sky_path folder = beside(path, "");
     sky_file file;
-    if (folder.text[0] && !cli_make_folder(folder.text, error)) return false;
+    if (folder.text[0] && !sky_make_folder(folder.text, error)) return false;
     if (!sky_file_open(&file, path, error)) return false;
     fputs(text, file.stream);
     if (!sky_file_commit(&file, error)) return false;

@@ -18,9 +18,6 @@ typedef struct cli_output {
     const char *title;  /* --title, or NULL */
 } cli_output;
 
-typedef sky_path cli_path;
-#define cli_make_folder sky_make_folder
-
 /* Create and lock --out, or a new folder under results/. One that holds earlier results needs
  * --force; with `resume` it is taken as it stands. It first makes sure that --save-model can be
  * written. Close it in either case. */

@@ -58,6 +58,8 @@ viz_canvas viz_canvas_open(cairo_surface_t *surface, const viz_theme *theme, dou
 /* What, if anything, went wrong while drawing. */
 cairo_status_t viz_canvas_close(viz_canvas *canvas);
 
+bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error);
+
 void viz_paint(const viz_canvas *canvas, viz_rgb colour, double opacity);
 void viz_fill(const viz_canvas *canvas, viz_rect r, viz_rgb colour, double opacity);
 void viz_fill_rounded(const viz_canvas *canvas, viz_rect r, double radius, viz_rgb colour,

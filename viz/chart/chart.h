@@ -45,7 +45,6 @@ typedef enum viz_kind {
     VIZ_SCATTER, /* a dot at each (x, y), coloured by z if that is given */
     VIZ_BOX,     /* quartiles, 1.5 IQR whiskers and outliers of the samples y, at category `at` */
     VIZ_BARS,    /* heights y between the edges x [count + 1]; without x, at categories from `at` */
-    VIZ_STEPS,   /* the outline of such bars, for histograms that overlap */
     VIZ_HEAT,    /* z [rows][count], row 0 at y = 0, in cells centred on whole numbers */
     VIZ_X_MARKER, /* a vertical line at x = `at`, with its label beside it */
     VIZ_Y_MARKER, /* a horizontal line at y = `at` */
@@ -95,7 +94,6 @@ typedef struct viz_figure {
     size_t count;
     size_t columns;       /* 0 means 1 */
     double width, height; /* in pixels, at 96 to the inch; 0 suits the grid. A PNG has twice that */
-    bool dark;
 } viz_figure;
 
 /* Write STEM.png, STEM.svg and, if asked, STEM.pdf, each whole or not at all. */

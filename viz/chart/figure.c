@@ -1,10 +1,13 @@
-/* A figure's title and its grid of panels. */
-#include "viz/chart/figure.h"
-
+/* A figure's title and its grid of panels, as PNG, SVG and PDF files. */
+#include "io/folder.h"
 #include "viz/chart/plot.h"
 
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
 #include <math.h>
+#include <png.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double MARGIN = 18, GUTTER = 20, TITLE = 26, SUBTITLE = 18;
 static const double NUDGE = 50; /* the most width that a plot gives up to line up with another */
@@ -21,7 +24,8 @@ static double heading_height(const viz_figure *figure) {
     return height > 0 ? height + 8 : 0;
 }
 
-viz_rect viz_figure_page(const viz_figure *figure) {
+/* The figure's own size, or one that suits its grid. */
+static viz_rect page_of(const viz_figure *figure) {
     const size_t columns = columns_of(figure), rows = rows_of(figure);
     double row_height = rows == 1 ? 370 : columns == 1 ? 220 : 270;
     for (size_t i = 0; i < figure->count; i++)
@@ -70,10 +74,11 @@ static void make_room_for_header(const viz_canvas *canvas, viz_plot *plot) {
     viz_plot_place(plot, area);
 }
 
-bool viz_figure_draw(const viz_canvas *canvas, const viz_figure *figure) {
+/* False if out of memory. */
+static bool draw_figure(const viz_canvas *canvas, const viz_figure *figure) {
     viz_plot *plots = calloc(figure->count + 1, sizeof *plots);
     if (!plots) return false;
-    const viz_rect page = viz_figure_page(figure), body = viz_inset(page, MARGIN, MARGIN);
+    const viz_rect page = page_of(figure), body = viz_inset(page, MARGIN, MARGIN);
     viz_fill(canvas, viz_inset(page, -1, -1), canvas->theme->paper, 1);
     draw_heading(canvas, figure, body);
 
@@ -92,4 +97,163 @@ bool viz_figure_draw(const viz_canvas *canvas, const viz_figure *figure) {
     for (size_t i = 0; i < figure->count; i++) viz_plot_draw(canvas, &plots[i]);
     free(plots);
     return true;
+}
+
+/* ---- Files ---- */
+
+static const double PNG_SCALE = 2, POINTS_PER_PIXEL = 0.75;
+
+/* A failed write shows when the file is committed. */
+static cairo_status_t write_to(void *stream, const unsigned char *bytes, unsigned length) {
+    fwrite(bytes, 1, length, stream);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static void write_packed(png_struct *png, png_byte *bytes, size_t length) {
+    fwrite(bytes, 1, length, png_get_io_ptr(png));
+}
+
+static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure, double scale) {
+    viz_canvas canvas =
+        viz_canvas_open(surface, &viz_light, scale, false);
+    const bool drawn = draw_figure(&canvas, figure);
+    const cairo_status_t status = viz_canvas_close(&canvas);
+    return drawn ? status : CAIRO_STATUS_NO_MEMORY;
+}
+
+/* An opaque image. cairo's own writer tries five filters on each row and packs hard, which takes
+ * longer than drawing a chart. */
+static cairo_status_t pack_png(cairo_surface_t *image, FILE *stream) {
+    cairo_surface_flush(image);
+    if (cairo_surface_status(image)) return cairo_surface_status(image);
+    const int width = cairo_image_surface_get_width(image);
+    const int height = cairo_image_surface_get_height(image);
+    const unsigned char *pixels = cairo_image_surface_get_data(image);
+    const ptrdiff_t stride = cairo_image_surface_get_stride(image);
+    png_struct *png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, NULL, NULL);
+    png_info *info = png_create_info_struct(png);
+    if (!info) return png_destroy_write_struct(&png, NULL), CAIRO_STATUS_NO_MEMORY;
+    if (setjmp(png_jmpbuf(png)))
+        return png_destroy_write_struct(&png, &info), CAIRO_STATUS_NO_MEMORY;
+
+    png_set_write_fn(png, stream, write_packed, NULL);
+    png_set_IHDR(png, info, (png_uint_32)width, (png_uint_32)height, 8, PNG_COLOR_TYPE_RGB,
+                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_set_filter(png, 0, PNG_FILTER_NONE);
+    png_set_compression_level(png, 3);
+    png_write_info(png, info);
+    const bool blue_first = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__; /* a pixel is 0x00RRGGBB */
+    png_set_filler(png, 0, blue_first ? PNG_FILLER_AFTER : PNG_FILLER_BEFORE);
+    if (blue_first) png_set_bgr(png);
+    for (int y = 0; y < height; y++) png_write_row(png, pixels + y * stride);
+    png_write_end(png, NULL);
+    png_destroy_write_struct(&png, &info);
+    return CAIRO_STATUS_SUCCESS;
+}
+
+static cairo_status_t write_png(const viz_figure *figure, viz_rect page, FILE *stream) {
+    cairo_surface_t *image = cairo_image_surface_create(
+        CAIRO_FORMAT_RGB24, (int)ceil(page.w * PNG_SCALE), (int)ceil(page.h * PNG_SCALE));
+    cairo_status_t status = draw_on(image, figure, PNG_SCALE);
+    if (!status) status = pack_png(image, stream);
+    cairo_surface_destroy(image);
+    return status;
+}
+
+static cairo_status_t draw_vector(cairo_surface_t *surface, const viz_figure *figure) {
+    cairo_status_t status = draw_on(surface, figure, POINTS_PER_PIXEL);
+    cairo_surface_finish(surface);
+    if (!status) status = cairo_surface_status(surface);
+    cairo_surface_destroy(surface);
+    return status;
+}
+
+static cairo_status_t write_pdf(const viz_figure *figure, viz_rect page, FILE *stream) {
+    return draw_vector(cairo_pdf_surface_create_for_stream(
+                           write_to, stream, page.w * POINTS_PER_PIXEL, page.h * POINTS_PER_PIXEL),
+                       figure);
+}
+
+static void write_xml_line(const char *text, FILE *stream) {
+    if (!text) return;
+    while (*text) viz_write_markup(&text, stream);
+    fputc('\n', stream);
+}
+
+static void describe_axis(const viz_axis *axis, FILE *stream) {
+    write_xml_line(axis->label, stream);
+    for (size_t i = 0; i < axis->category_count; i++) write_xml_line(axis->categories[i], stream);
+}
+
+/* cairo writes letters as outlines. This keeps the words, for searching and for screen readers. */
+static void describe(const viz_figure *figure, FILE *stream) {
+    fputs("\n<desc>\n", stream);
+    write_xml_line(figure->title, stream);
+    write_xml_line(figure->subtitle, stream);
+    for (size_t i = 0; i < figure->count; i++) {
+        const viz_panel *panel = &figure->panels[i];
+        write_xml_line(panel->title, stream);
+        write_xml_line(panel->note, stream);
+        describe_axis(&panel->x, stream);
+        describe_axis(&panel->y, stream);
+        describe_axis(&panel->z, stream);
+        for (size_t j = 0; j < panel->count; j++) write_xml_line(panel->series[j].label, stream);
+    }
+    fputs("</desc>", stream);
+}
+
+static cairo_status_t write_svg(const viz_figure *figure, viz_rect page, FILE *stream) {
+    char *text = NULL;
+    size_t size = 0;
+    FILE *memory = open_memstream(&text, &size);
+    if (!memory) return CAIRO_STATUS_NO_MEMORY;
+    cairo_surface_t *surface = cairo_svg_surface_create_for_stream(
+        write_to, memory, page.w * POINTS_PER_PIXEL, page.h * POINTS_PER_PIXEL);
+    cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
+    cairo_status_t status = draw_vector(surface, figure);
+    const bool kept = !ferror(memory);
+    const char *root = fclose(memory) == 0 && kept ? strstr(text, "<svg") : NULL;
+    const char *end = root ? strchr(root, '>') : NULL;
+    if (end) {
+        fwrite(text, 1, (size_t)(end + 1 - text), stream);
+        describe(figure, stream);
+        fputs(end + 1, stream);
+    } else if (!status) status = CAIRO_STATUS_NO_MEMORY;
+    free(text);
+    return status;
+}
+
+static bool finish(sky_file *file, cairo_status_t status, sky_error *error) {
+    if (!status) return sky_file_commit(file, error);
+    sky_file_discard(file);
+    return sky_fail(error, "%s: cannot draw: %s", file->path, cairo_status_to_string(status));
+}
+
+bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error) {
+    sky_file file;
+    return sky_file_open(&file, path, error) && finish(&file, pack_png(image, file.stream), error);
+}
+
+bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error) {
+    static const struct {
+        const char *ending;
+        cairo_status_t (*write)(const viz_figure *figure, viz_rect page, FILE *stream);
+    } formats[] = {{"png", write_png}, {"svg", write_svg}, {"pdf", write_pdf}};
+    for (size_t i = 0; i < (pdf ? 3 : 2); i++) {
+        char path[SKY_MAX_PATH + 8];
+        snprintf(path, sizeof path, "%s.%s", stem, formats[i].ending);
+        sky_file file;
+        if (!sky_file_open(&file, path, error) ||
+            !finish(&file, formats[i].write(figure, page_of(figure), file.stream), error))
+            return false;
+    }
+    return true;
+}
+
+bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
+                       sky_error *error) {
+    viz_figure titled = *figure;
+    if (target->title) titled.title = target->title;
+    if (target->title && !*target->title) titled.title = titled.subtitle = NULL;
+    return viz_figure_save(&titled, sky_path_join(target->folder, name).text, target->pdf, error);
 }

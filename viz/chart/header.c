@@ -27,7 +27,7 @@ static void draw_entry(const viz_canvas *canvas, const viz_plot *plot, size_t in
     if (series->kind == VIZ_SCATTER) {
         viz_dot(canvas, (viz_point){at.x + SWATCH - 5, at.y}, fmax(pen.size, 3), pen.colour,
                 fmax(pen.opacity, 0.5));
-    } else if (series->kind == VIZ_LINE || series->kind == VIZ_STEPS) {
+    } else if (series->kind == VIZ_LINE) {
         cairo_move_to(canvas->cr, at.x + 1, at.y);
         cairo_line_to(canvas->cr, at.x + SWATCH - 1, at.y);
         viz_pen_stroke(canvas, (viz_pen){pen.colour, fmax(pen.opacity, 0.45), 2, pen.dashed});

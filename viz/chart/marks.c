@@ -1,8 +1,10 @@
 /* Drawing each kind of series. */
+#include "experiments/campaign/statistics.h"
 #include "viz/chart/plot.h"
 #include "viz/chart/raster.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum { LABEL_ROWS = 3 }; /* in which the labels of vertical markers keep clear of each other */
 
@@ -64,29 +66,97 @@ static void draw_scatter(const viz_canvas *canvas, const viz_plot *plot, const v
 
 static void draw_bars(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                       viz_pen pen) {
-    const bool sideways = viz_lies_sideways(plot->panel), outline = series->kind == VIZ_STEPS;
+    const bool sideways = viz_lies_sideways(plot->panel);
     const viz_scale *place = sideways ? &plot->y : &plot->x,
                     *reach = sideways ? &plot->x : &plot->y;
     const double base = reach->log ? reach->from : viz_to_pixel(reach, 0);
     for (size_t i = 0; i < series->count; i++) {
-        const double centre = series->at + (double)i, half = outline ? 0.5 : 0.36;
+        const double centre = series->at + (double)i, half = 0.36;
         const double from = series->x ? viz_value(series, series->x, i) : centre - half;
         const double to = series->x ? viz_value(series, series->x, i + 1) : centre + half;
         double a = viz_to_pixel(place, from), b = viz_to_pixel(place, to);
         double top = viz_to_pixel(reach, viz_value(series, series->y, i));
         if (isnan(a) || isnan(b)) continue;
         if (isnan(top)) top = base;
-        if (!outline && b - a > 4) a += 0.5, b -= 0.5;
-        const viz_point corners[] = {{a, base}, {a, top}, {b, top}, {b, base}};
-        const size_t first = outline && i > 0, last = outline && i + 1 < series->count ? 2 : 3;
-        if (!outline) cairo_new_sub_path(canvas->cr);
-        for (const viz_point *p = corners + first; p <= corners + last; p++)
-            cairo_line_to(canvas->cr, sideways ? p->y : p->x, sideways ? p->x : p->y);
+        if (b - a > 4) a += 0.5, b -= 0.5;
+        if (sideways) cairo_rectangle(canvas->cr, base, a, top - base, b - a);
+        else cairo_rectangle(canvas->cr, a, base, b - a, top - base);
     }
-    viz_paint(canvas, pen.colour, outline ? 0.1 * pen.opacity : pen.opacity);
+    viz_paint(canvas, pen.colour, pen.opacity);
+    cairo_fill(canvas->cr);
+}
+
+/* The quartiles, whiskers to the last samples within 1.5 IQR, and dots past them. */
+typedef struct box {
+    const viz_canvas *canvas;
+    const viz_scale *reach;
+    bool sideways;
+    double place; /* in pixels */
+} box;
+
+/* A zero on a log axis lies past the low end. */
+static viz_point point_at(const box *shape, double value, double aside) {
+    double along = viz_to_pixel(shape->reach, value);
+    if (isnan(along)) along = shape->reach->from + (shape->sideways ? -20 : 20);
+    return shape->sideways ? (viz_point){along, shape->place + aside}
+                           : (viz_point){shape->place + aside, along};
+}
+
+static void trace(const box *shape, double from, double from_aside, double to, double to_aside) {
+    const viz_point a = point_at(shape, from, from_aside), b = point_at(shape, to, to_aside);
+    cairo_move_to(shape->canvas->cr, a.x, a.y);
+    cairo_line_to(shape->canvas->cr, b.x, b.y);
+}
+
+static void draw_sorted(const box *shape, const double *sorted, size_t count, double half,
+                        viz_pen pen) {
+    const viz_canvas *canvas = shape->canvas;
+    const double q1 = sky_quantile(sorted, count, 0.25), q3 = sky_quantile(sorted, count, 0.75);
+    size_t low = 0, high = count - 1;
+    while (low < high && sorted[low] < q1 - 1.5 * (q3 - q1)) low++;
+    while (high > low && sorted[high] > q3 + 1.5 * (q3 - q1)) high--;
+
+    const viz_point a = point_at(shape, q1, -half), b = point_at(shape, q3, half);
+    cairo_rectangle(canvas->cr, a.x, a.y, b.x - a.x, b.y - a.y);
+    viz_paint(canvas, pen.colour, 0.3 * pen.opacity);
     cairo_fill_preserve(canvas->cr);
-    if (outline) viz_pen_stroke(canvas, pen);
-    cairo_new_path(canvas->cr);
+    const double ends[2][2] = {{q1, fmin(sorted[low], q1)}, {q3, fmax(sorted[high], q3)}};
+    for (size_t i = 0; i < 2; i++) {
+        trace(shape, ends[i][0], 0, ends[i][1], 0);
+        trace(shape, ends[i][1], -half / 2, ends[i][1], half / 2);
+    }
+    viz_stroke(canvas, 1.2, pen.colour, pen.opacity);
+
+    const double median = sky_quantile(sorted, count, 0.5);
+    trace(shape, median, -half, median, half);
+    viz_stroke(canvas, 2.2, pen.colour, pen.opacity);
+
+    viz_point drawn = {INFINITY, INFINITY};
+    for (size_t i = 0; i < count; i++) {
+        const viz_point at = point_at(shape, sorted[i], 0);
+        if ((i >= low && i <= high) || hypot(at.x - drawn.x, at.y - drawn.y) < 0.5) continue;
+        viz_dot(canvas, at, 2, pen.colour, 0.6 * pen.opacity);
+        drawn = at;
+    }
+}
+
+static void draw_box(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
+                  viz_pen pen) {
+    double *sorted = malloc((series->count + 1) * sizeof *sorted);
+    if (!sorted) return;
+    size_t count = 0;
+    for (size_t i = 0; i < series->count; i++)
+        if (isfinite(viz_value(series, series->y, i)))
+            sorted[count++] = viz_value(series, series->y, i);
+    sky_sort(sorted, count);
+
+    const bool sideways = viz_lies_sideways(plot->panel);
+    const viz_scale *places = sideways ? &plot->y : &plot->x;
+    const box shape = {canvas, sideways ? &plot->x : &plot->y, sideways,
+                       viz_to_pixel(places, series->at)};
+    const double slot = fabs(viz_to_pixel(places, series->at + 1) - shape.place);
+    if (count && !isnan(slot)) draw_sorted(&shape, sorted, count, fmin(0.3 * slot, 26), pen);
+    free(sorted);
 }
 
 static void draw_cell(const viz_canvas *canvas, const viz_plot *plot, viz_point at, double z) {
@@ -129,9 +199,8 @@ static void draw_series(const viz_canvas *canvas, const viz_plot *plot, size_t i
     case VIZ_LINE: viz_line_draw(canvas, plot, series, pen); break;
     case VIZ_BAND: viz_band_draw(canvas, plot, series, pen); break;
     case VIZ_SCATTER: draw_scatter(canvas, plot, series, pen); break;
-    case VIZ_BOX: viz_box_draw(canvas, plot, series, pen); break;
-    case VIZ_BARS:
-    case VIZ_STEPS: draw_bars(canvas, plot, series, pen); break;
+    case VIZ_BOX: draw_box(canvas, plot, series, pen); break;
+    case VIZ_BARS: draw_bars(canvas, plot, series, pen); break;
     case VIZ_HEAT: draw_heat(canvas, plot, series); break;
     case VIZ_X_MARKER:
     case VIZ_Y_MARKER: draw_marker(canvas, plot, series, pen); break;

@@ -28,7 +28,7 @@ static inline double viz_value(const viz_series *series, const double *values, s
     return values ? values[index * (series->stride ? series->stride : 1)] : (double)index;
 }
 
-/* range.c: the scales that the panel asks for, or that fit its data. */
+/* The scales that the panel asks for, or that fit its data. */
 void viz_plot_fit(viz_plot *plot);
 
 /* axes.c: the room that the axes take on each side, the grid under the data, and the rest. */
@@ -54,13 +54,11 @@ viz_pen viz_series_pen(const viz_canvas *canvas, const viz_panel *panel, size_t 
 void viz_pen_stroke(const viz_canvas *canvas, viz_pen pen);
 void viz_marks_draw(const viz_canvas *canvas, const viz_plot *plot);
 
-/* curve.c and box.c */
+/* curve.c */
 void viz_line_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                    viz_pen pen);
 void viz_band_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                    viz_pen pen);
-void viz_box_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
-                  viz_pen pen);
 
 /* Boxes and bars stand at a place on one axis and reach along the other. */
 static inline bool viz_lies_sideways(const viz_panel *panel) {

@@ -2,7 +2,7 @@
 
 #include "io/json.h"
 #include "io/number.h"
-#include "viz/chart/figure.h"
+#include "viz/chart/canvas.h"
 
 #include <errno.h>
 #include <math.h>
