@@ -130,7 +130,8 @@ size_t sky_campaign_influences(const sky_campaign *campaign, size_t variant, sky
         const sky_trial_status status = sky_campaign_status(campaign, variant, trial);
         y[trial] = sky_campaign_score(campaign, variant, trial, SKY_TRACKING_RMS);
         if (effect == SKY_ON_ERROR || status == SKY_TRIAL_RUNNING) continue;
-        y[trial] = effect == SKY_ON_FAILING ? status != SKY_TRIAL_OK : misses_any(campaign, variant, trial);
+        y[trial] = effect == SKY_ON_FAILING ? status != SKY_TRIAL_OK
+                                            : misses_any(campaign, variant, trial);
         failing += y[trial] > 0;
     }
     const size_t finished = campaign->tallies[variant].finished;

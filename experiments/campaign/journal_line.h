@@ -1,4 +1,16 @@
-/* A trial as a line of the journal, and the header that names its columns. */
+/* The journal's format 1 is CSV with notes:
+ *
+ *     # skysim journal 1
+ *     # seed 1
+ *     # trials 100
+ *     # case 0 none
+ *     case,trial,status,warnings,tracking_max,…,drawn:m,…,curves,failure,check
+ *     0,0,ok,,1.2,…
+ *
+ * A later `# trials` note or header replaces an earlier one. `case` is a number from the notes. A
+ * value is empty if undefined, and may be `inf` for never. `curves` is empty, or has four
+ * hexadecimal digits for each bin of the tracking and then of the prediction error (curves.h).
+ * `check` is the 32-bit FNV-1a hash of the line before its comma. */
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_JOURNAL_LINE_H
 #define SKY_EXPERIMENTS_CAMPAIGN_JOURNAL_LINE_H
 

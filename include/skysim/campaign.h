@@ -44,7 +44,9 @@ static inline sky_campaign_options sky_campaign_defaults(void) {
 }
 
 /* Check every case, fit kernels that are `auto`, then run every case on the same draws. Extensions
- * are created and used on the worker threads. A trial that fails is a result, not an error. */
+ * are created and used on the worker threads: reset all their state in `begin`, and draw random
+ * numbers from its seed and trial, or results will depend on the count of threads. A trial that
+ * fails is a result, not an error. */
 SKY_API sky_campaign *sky_campaign_run(const sky_scenario *scenario,
                                        const sky_campaign_options *options, sky_error *error);
 SKY_API void sky_campaign_destroy(sky_campaign *campaign);

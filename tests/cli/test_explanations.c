@@ -50,8 +50,12 @@ TEST(failing_has_its_own_ranking_and_failures_come_first) {
     assert_string_equal(
         test_json(json, "[.cases.none.worst[] | .value == null, .drawn.m > 1.7] | @csv"),
         "true,true,true,true,true,true,false,false,false,false");
-    json = test_skysim("trials small.yaml " QUICK "--case none --trials 60 --set 'requirements={tracking_max: 0.6}'").out;
-    assert_string_equal(test_json(json, ".cases.none | [.failure_sensitivity, .requirement_sensitivity[0].name]"), "[[],\"initial.q1\"]");
+    json = test_skysim("trials small.yaml " QUICK
+                       "--case none --trials 60 --set 'requirements={tracking_max: 0.6}'")
+               .out;
+    assert_string_equal(
+        test_json(json, ".cases.none | [.failure_sensitivity, .requirement_sensitivity[0].name]"),
+        "[[],\"initial.q1\"]");
 }
 
 /* Critical damping at ω settles to 5% at 4.744/ω, so within 4 s only where ω > 1.19. */

@@ -114,8 +114,7 @@ static void write_packed(png_struct *png, png_byte *bytes, size_t length) {
 }
 
 static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure, double scale) {
-    viz_canvas canvas =
-        viz_canvas_open(surface, &viz_light, scale, false);
+    viz_canvas canvas = viz_canvas_open(surface, &viz_light, scale, false);
     const bool drawn = draw_figure(&canvas, figure);
     const cairo_status_t status = viz_canvas_close(&canvas);
     return drawn ? status : CAIRO_STATUS_NO_MEMORY;

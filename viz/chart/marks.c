@@ -141,7 +141,7 @@ static void draw_sorted(const box *shape, const double *sorted, size_t count, do
 }
 
 static void draw_box(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
-                  viz_pen pen) {
+                     viz_pen pen) {
     double *sorted = malloc((series->count + 1) * sizeof *sorted);
     if (!sorted) return;
     size_t count = 0;

@@ -107,8 +107,9 @@ static void add_limit(viz_limits *limits, const char *metric, const char *relati
     for (size_t i = 0; i < limits->count; i++)
         if (limits->at[i] == at) return;
     if (isinf(at) || limits->count == VIZ_MOST_LIMITS) return;
-    limits->note = limits->count ? viz_format("%s, %s %g", limits->note.text, relation, at)
-                                 : viz_format("black dashes, required: %s %s %g", metric, relation, at);
+    limits->note = limits->count
+                       ? viz_format("%s, %s %g", limits->note.text, relation, at)
+                       : viz_format("black dashes, required: %s %s %g", metric, relation, at);
     limits->at[limits->count++] = at;
 }
 
@@ -130,7 +131,8 @@ void viz_add_limits(viz_panel *panel, viz_series *series, const viz_limits *limi
     panel->series = series;
     if (limits->count) panel->note = limits->note.text;
     for (size_t i = 0; i < limits->count; i++)
-        series[panel->count++] = (viz_series){kind, .at = limits->at[i], .size = 1.5, .colour = VIZ_INK};
+        series[panel->count++] =
+            (viz_series){kind, .at = limits->at[i], .size = 1.5, .colour = VIZ_INK};
 }
 
 viz_label viz_campaign_caption(const sky_campaign *campaign, const char *remark) {
