@@ -3,7 +3,6 @@
 #include "cli/console.h"
 #include "cli/run_report.h"
 #include "cli/scenario.h"
-#include "controllers/file.h"
 #include "io/clock.h"
 
 #include <inttypes.h>

@@ -1,7 +1,6 @@
 /* Creating a controller, and changing its settings. */
 #include "controllers/controller.h"
 
-#include "controllers/file.h"
 #include "controllers/matrix.h"
 #include "core/error.h"
 

@@ -34,6 +34,7 @@ struct sky_sensitivity {
 typedef struct sky_history {
     uint64_t ticks;
     double q[SKY_MAX_STATES], dq[SKY_MAX_JOINTS]; /* the latest measurement */
+    double strides[2]; /* the largest squared change in a tick so far, of q and of q̇ */
     /* The velocity filter's own position, and the acceleration that the model leaves it. */
     double filtered_q[SKY_MAX_JOINTS], drift[SKY_MAX_JOINTS];
     /* A ring of the last delay + 1 ticks. */
@@ -75,6 +76,7 @@ struct sky_controller {
     bool linearising;             /* only `observe`, never `learn` */
     double extra_feedback;        /* in a check of margins, the law sees its error times 1 + this */
     double noise[SKY_MAX_STATES]; /* added to the next sample's y */
+    bool just_loaded;
     sky_history history;
 
     /* The latest step. `input` points into the rest. */
@@ -92,11 +94,18 @@ struct sky_controller {
     sky_workspace *workspace;
 };
 
-/* As sky_controller_create, for a law that may not be in the catalogue and, unless it is NULL, a
- * general system. The law is not yet configured: sky_component_set comes next. */
+/* As sky_controller_create, but the law and estimator are not yet configured: sky_component_set
+ * comes next. */
+sky_controller *sky_controller_assemble(const sky_controller_options *options, sky_error *error);
+
+/* Likewise, from checked options, for a law that may not be in the catalogue and, unless it is
+ * NULL, a general system. It has no estimator. */
 sky_controller *sky_controller_create_with(const sky_controller_options *options,
                                            const sky_law_type *law, sky_system *system,
                                            sky_error *error);
+
+/* Refuse a controller that no file can hold. */
+bool sky_controller_savable(const sky_controller *controller, sky_error *error);
 
 /* The time of a tick since the reset. With a step of 0.03, tick 30 is at exactly 0.9. */
 static inline double sky_controller_time(const sky_controller *controller, uint64_t tick) {

@@ -1,7 +1,6 @@
 /* Controller files; docs/formats.md describes them. Each part is one function that serves both
  * saving and loading. */
-#include "controllers/file.h"
-
+#include "controllers/controller.h"
 #include "controllers/dynamics/model.h"
 #include "controllers/matrix.h"
 #include "core/error.h"
@@ -190,6 +189,7 @@ static void archive_history(sky_archive *archive, sky_controller *c) {
     sky_archive_bits(archive, &past->ticks);
     sky_archive_numbers(archive, past->q, n);
     sky_archive_numbers(archive, past->dq, n);
+    sky_archive_numbers(archive, past->strides, SKY_COUNT(past->strides));
     sky_archive_numbers(archive, past->filtered_q, n);
     sky_archive_numbers(archive, past->drift, n);
     for (size_t age = 0; age <= c->delay; age++) {
@@ -215,6 +215,7 @@ static bool contents(sky_sealed *sealed, sky_archive *archive, sky_error *error)
         (c->estimator && !archive_component(archive, c->estimator, true, error)))
         return false;
     archive_history(archive, c);
+    c->just_loaded |= archive->loading;
     return true;
 }
 

@@ -85,6 +85,23 @@ static void take_sample(sky_controller *c) {
     sky_controller_residual(c, motion, c->sample.y);
 }
 
+/* A loaded controller remembers where the simulation ended. If the robot stands elsewhere, the leap
+ * would pass for a huge acceleration, so the past is forgotten. */
+static void check_continuity(sky_controller *c, const double *q, const double *dq) {
+    double *largest = c->history.strides, strides[2] = {0};
+    for (size_t i = 0; i < c->joints; i++) {
+        const double moved = wrapped(c, i, q[i] - c->history.q[i]);
+        const double sped = c->velocity_bandwidth > 0 ? 0 : dq[i] - c->history.dq[i];
+        strides[0] += moved * moved;
+        strides[1] += sped * sped;
+    }
+    if (c->just_loaded && (strides[0] > 9 * largest[0] || strides[1] > 9 * largest[1]))
+        sky_controller_reset(c);
+    c->just_loaded = false;
+    for (size_t k = 0; k < 2 && c->history.ticks; k++)
+        if (strides[k] > largest[k] && isfinite(strides[k])) largest[k] = strides[k];
+}
+
 static void measure(sky_controller *c, const double *q, const double *dq) {
     sky_history *past = &c->history;
     const bool has_moved = past->ticks > c->delay; /* under a torque of ours, as far as we see */
@@ -202,6 +219,7 @@ static bool fits(const sky_controller *c, const sky_learner *learner) {
 bool sky_controller_step(sky_controller *controller, sky_learner *learner, const double *q,
                          const double *dq, const sky_target *target, double *u) {
     sky_controller *c = controller;
+    check_continuity(c, q, dq);
     sky_component *const own = c->estimator;
     sky_gp lent = {{.type = &sky_gp_estimator.component, .controller = c}, .learner = learner};
     const bool suited = !learner || fits(c, learner);

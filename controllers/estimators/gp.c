@@ -23,6 +23,7 @@ static void predict(sky_component *self, const sky_motion *motion, double *mu, d
 }
 
 static void clear(sky_component *self, uint64_t seed) {
+    ((sky_gp *)self)->full = false;
     sky_learner_clear(sky_estimator_learner(self), seed);
 }
 

@@ -151,8 +151,9 @@ SKY_API void sky_controller_applied(sky_controller *controller, const double *u)
 SKY_API bool sky_controller_save(const sky_controller *controller, const char *path,
                                  sky_error *error);
 
-/* The controller as it was saved: it goes on exactly as that one would. To start a new motion, call
- * sky_controller_reset. `dynamics` gives M and b, and may be NULL if the plant was a URDF. */
+/* The controller as it was saved: it goes on exactly as that one would, unless the first
+ * measurement is plainly of another motion, which resets it. `dynamics` gives M and b, and may be
+ * NULL if the plant was a URDF. */
 SKY_API sky_controller *sky_controller_load(const char *path, sky_dynamics *dynamics,
                                             sky_error *error);
 

@@ -141,9 +141,8 @@ static void score(sky_sim *sim) {
         .has_variance = estimator && sky_estimator_type_of(estimator)->has_variance};
     if (sim->tick.saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
     if (notes.out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);
-    const sky_learner *exact =
-        sim->tuning.predictor == (sky_predictor)SKY_EXACT ? sky_sim_learner(sim) : NULL;
-    if (exact && ((const sky_gp *)estimator)->full) sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
+    if (estimator && sky_estimator_learner(estimator) && ((const sky_gp *)estimator)->full)
+        sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
     if (sim->process->system || sim->layout->hidden) sky_watch_growth(sim);
     sky_scores_add(&sim->scores, sim->layout, &sim->tick, &notes);
 }

@@ -109,7 +109,7 @@ TEST(a_file_of_format_1_opens) {
     const double zero = 0, q = 0.01;
     assert_int_equal(sky_controller_get(controller, "ki", &ki), 1);
     assert_near(ki, 50, 0);
-    sky_controller_reset(controller);
+    /* The hinge stands elsewhere than where the file left it, so nothing is made of the leap. */
     assert_true(
         sky_controller_step(controller, NULL, &q, &zero, &(sky_target){&zero, &zero, &zero}, &u));
     assert_near(u, -2 * 9.81 * 0.5 * cos(q) - (0.5 + 0.01) * 100 * q, 1e-12);
