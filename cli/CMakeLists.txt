@@ -13,12 +13,14 @@ install(TARGETS skysim)
 
 # The man page and the completions come from the commands' own tables, so a program must run here.
 if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
-  add_executable(skysim-manual manual/main.c manual/man.c manual/completion.c)
+  add_executable(skysim-manual manual/main.c manual/man.c manual/completion.c
+    manual/reference.c)
   sky_strict(skysim-manual)
   target_link_libraries(skysim-manual PRIVATE sky_cli)
   set(manual ${CMAKE_CURRENT_BINARY_DIR})
   add_custom_command(OUTPUT skysim.1 skysim.bash _skysim DEPENDS skysim-manual
     COMMAND skysim-manual skysim.1 skysim.bash _skysim)
+  add_custom_target(reference skysim-manual ${PROJECT_SOURCE_DIR}/docs/reference.md)
   add_custom_target(manual ALL DEPENDS skysim.1)
   install(FILES ${manual}/skysim.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES ${manual}/skysim.bash RENAME skysim

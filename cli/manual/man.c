@@ -72,7 +72,8 @@ static void write_key(const sky_key *key, const char *dotted, FILE *stream) {
         fputs(choice == key->choices ? ": " : ", ", stream);
         write_text(*choice, stream);
     }
-    write_line(key->fallback ? "; default " : "", key->fallback ? key->fallback : "", stream);
+    const char *fallback = key->fallback ? key->fallback : key->absent;
+    write_line(fallback ? "; default " : "", fallback ? fallback : "", stream);
 }
 
 /* A key of each item of a list is shown as list[].key. */
@@ -82,7 +83,9 @@ static void write_keys(const sky_key *keys, const char *prefix, FILE *stream) {
         snprintf(dotted, sizeof dotted, "%s%s", prefix, key->name);
         if (key->kind != SKY_KEY_SECTION) write_key(key, dotted, stream);
         snprintf(dotted, sizeof dotted, "%s%s%s.", prefix, key->name,
-                 key->kind == SKY_KEY_RECORDS ? "[]" : "");
+                 key->kind == SKY_KEY_RECORDS  ? "[]"
+                 : key->kind == SKY_KEY_STATES ? ".NAME"
+                                               : "");
         if (key->keys) write_keys(key->keys, dotted, stream);
     }
 }

@@ -1,4 +1,5 @@
-/* The man page and the shells' completions, written from the tables of commands and keys. */
+/* The man page, the reference and the shells' completions, written from the tables of commands and
+ * keys. */
 #ifndef CLI_MANUAL_H
 #define CLI_MANUAL_H
 
@@ -7,5 +8,9 @@
 void cli_write_man_page(FILE *stream);
 void cli_write_bash_completion(FILE *stream);
 void cli_write_zsh_completion(FILE *stream);
+
+/* The generated part of docs/reference.md, which ends where the heading CLI_LIMITS begins. */
+#define CLI_LIMITS "\n## Limits\n"
+void cli_write_reference(FILE *stream);
 
 #endif

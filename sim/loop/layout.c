@@ -2,6 +2,28 @@
 
 #include "io/csv.h"
 
+const sky_column_help sky_trace_columns[] = {
+    {"t", "the time in seconds"},
+    {"q1…", "the true positions"},
+    {"dq1…", "the true velocities"},
+    {"ref1…", "the reference"},
+    {"dref1…", "its velocities"},
+    {"x1…", "a general system's true state, in place of q and dq"},
+    {"z1…", "its output, in place of the reference"},
+    {"u1…", "the torque sent to the drive, after its limit"},
+    {"d1…", "all that the model misses: M q̈ + b − u, with the controller's M and b"},
+    {"mu1…", "the estimate of d; with hold compensation the law looks half a tick further"},
+    {"sigma1…", "its standard deviation"},
+    {"error", "‖z‖"},
+    {"plant.…", "each hidden state of `plant.states`"},
+    {"drive1…", "with a lag or a rate limit, the torque that the drive gives"},
+    {"eta1…",
+     "the bound on the error of each mu; this and the next two need a learner with bounds"},
+    {"tube", "the bound on ‖z‖ now"},
+    {"ultimate", "the bound on ‖z‖ in the limit"},
+    {0},
+};
+
 static void name_numbered(sky_name *name, const char *stem, size_t index) {
     snprintf(name->text, sizeof name->text, "%.8s%u", stem, (unsigned)index + 1);
 }

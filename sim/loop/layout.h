@@ -30,6 +30,13 @@ typedef struct sky_layout {
     sky_name input_names[SKY_MAX_INPUTS];    /* [inputs] */
 } sky_layout;
 
+/* What the columns hold, for the manual. A name of NULL ends the list. */
+typedef struct sky_column_help {
+    const char *name, *help;
+} sky_column_help;
+
+extern const sky_column_help sky_trace_columns[];
+
 /* Once the sizes are set, place and name the columns. A general system numbers its unknowns by the
  * states that they belong to, unknown_rows [unknowns]; with joints that is NULL. */
 void sky_layout_arrange(sky_layout *layout, const sky_scenario *scenario,

@@ -36,6 +36,7 @@ struct sky_key {
     size_t offset, size;        /* of the field */
     const char *help;           /* what to give */
     const char *fallback;       /* the default */
+    const char *absent;         /* without a fallback: in words, what holds if it is not given */
     const char *const *choices; /* ends with NULL */
     const sky_key *keys;
     size_t record_size;
