@@ -37,7 +37,7 @@ static sky_learner *from_settings(const char *const *settings, size_t count,
     const sky_predictor type = scenario->learner.type;
     sky_learner *learner = NULL;
     shape->type = (sky_learner_type)type;
-    if (type < SKY_PREDICTOR_NONE) learner = sky_scenario_create_learner(scenario, shape, error);
+    if (sky_is_gp(type)) learner = sky_scenario_create_learner(scenario, shape, error);
     else
         sky_refuse(error,
                    "'%s' works only inside a controller; choose a learner such as skygp-dense",

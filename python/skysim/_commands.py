@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._host import Array, Host, Law, Plant, SimulationWarning
-from ._text import UNNAMED, reword, to_yaml
+from ._text import UNNAMED, reword, to_setting, to_yaml
 
 # A path, a dict with a scenario's keys, or YAML text of several lines.
 Scenario = str | os.PathLike[str] | Mapping[str, Any]
@@ -168,7 +168,7 @@ def _flag_words(flags: Mapping[str, Any]) -> Iterator[str]:
         if value is True:
             yield flag
         elif isinstance(value, Mapping):
-            yield from (f"{flag}={key}={to_yaml(item)}" for key, item in value.items())
+            yield from (f"{flag}={key}={to_setting(item)}" for key, item in value.items())
         elif value is not None and value is not False:
             yield from (f"{flag}={item}" for item in _listed(value))
 
@@ -196,8 +196,9 @@ def _execute(command: str, scenario: Scenario, host: Host, flags: dict[str, Any]
         if "failure" not in host.summary or flags.get("require"):
             raise reword(error).with_traceback(error.__traceback__) from None
         host.warnings.append(str(error))
-    for warning in host.warnings:
-        warnings.warn(warning, SimulationWarning, stacklevel=3)
+    finally:
+        for warning in host.warnings:
+            warnings.warn(warning, SimulationWarning, stacklevel=3)
 
 
 def _read_trace(path: Path) -> dict[str, Array]:

@@ -37,6 +37,8 @@ class Learner(_native.Learner):
             )
         settings = {"type": type, "kernel": kernel, **settings}
         words = tuple(f"learner.{k}={to_yaml(value)}".encode() for k, value in settings.items())
+        if isinstance(inputs, str):
+            inputs = inputs.split(",")
         count, names = (
             (len(inputs), ",".join(inputs)) if isinstance(inputs, Sequence) else (inputs, None)
         )

@@ -32,6 +32,11 @@ def to_yaml(value: Any) -> str:
         raise InputError(f"this cannot stand in a scenario: {error}") from None
 
 
+def to_setting(value: Any) -> str:
+    """Text that opens with a bracket is YAML already, as it would be after --set."""
+    return value if isinstance(value, str) and value.startswith(("[", "{")) else to_yaml(value)
+
+
 def reword(error: Error) -> Error:
     """Drop the places that exist only in the text that was made here."""
     return type(error)(re.sub(rf"^({UNNAMED}|--set)[:\d]*: ", "", str(error)))

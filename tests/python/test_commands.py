@@ -75,7 +75,7 @@ def test_check_equals_the_program():
 def test_a_dict_takes_numpy_values_and_paths_from_the_working_folder():
     Path("it's: é.csv").write_text("t,q1\n0,0\n1,2\n2,4\n3,6\n")
     scenario = {**FREE_MASS, "reference": {"file": Path("it's: é.csv")}, "step": np.float64(1e-2)}
-    trace = skysim.run(scenario, set={"controller.kp": np.eye(1), "initial.q": 1e-8}).trace
+    trace = skysim.run(scenario, set={"controller.kp": np.eye(1), "initial": "{q: 1e-8}"}).trace
     assert trace["q1"][0] == 1e-8
     assert trace["ref1"][-1] == pytest.approx(2)
 
