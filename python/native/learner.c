@@ -236,7 +236,7 @@ static PyMethodDef methods[] = {
     {"predict", predict, METH_O,
      "predict($self, x, /)\n--\n\nThe mean and the variance (without noise) of each output, for "
      "one row or many."},
-    {"update", PY_FAST(update),
+    {"update", PY_METHOD(update), METH_FASTCALL,
      "update($self, x, y, /)\n--\n\nLearn y at x: one row, or many in order."},
     {"clear", clear, METH_NOARGS, "Forget everything."},
     {"describe", describe, METH_NOARGS,

@@ -115,6 +115,7 @@ PyMODINIT_FUNC PyInit__native(void) {
                                      .m_size = -1, .m_methods = functions};
     PyObject *module = PyArray_ImportNumPyAPI() == 0 ? PyModule_Create(&definition) : NULL;
     if (module && add_errors(module) && add_type(module, &py_learner_spec) &&
+        add_type(module, &py_controller_spec) &&
         PyModule_AddStringConstant(module, "version", sky_version()) == 0)
         return module;
     Py_XDECREF(module);

@@ -46,11 +46,11 @@ static inline double *py_values(PyObject *array) { return PyArray_DATA((PyArrayO
 /* The texts of a tuple of bytes, which must outlive them; free the list with PyMem_Free. */
 const char **py_words(PyObject *tuple);
 
-/* METH_FASTCALL functions have a type of their own, which a method table cannot name. */
-#define PY_FAST(function) (PyCFunction)(void (*)(void))(function), METH_FASTCALL
+/* A method table holds functions of several types under one. */
+#define PY_METHOD(function) ((PyCFunction)(void (*)(void))(function))
 
 PyObject *py_command(PyObject *module, PyObject *arguments);
 PyObject *py_fit_kernel(PyObject *module, PyObject *arguments);
-extern PyType_Spec py_learner_spec;
+extern PyType_Spec py_learner_spec, py_controller_spec;
 
 #endif

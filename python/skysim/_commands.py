@@ -155,7 +155,11 @@ def _results(host: Host, out: Folder) -> Iterator[tuple[Path, dict[str, Any]]]:
         return
     with tempfile.TemporaryDirectory(prefix="skysim-") as folder:
         yield Path(folder), {"out": folder, "no_figures": True}
-        host.notes[:] = [note for note in host.notes if folder not in note]
+    # Nothing should point to files that are gone.
+    host.notes[:] = [note for note in host.notes if folder not in note]
+    for case in host.summary.get("cases", {}).values():
+        for trial in case.get("worst", []):
+            trial["command"] = None
 
 
 def _listed(value: Any) -> list[Any]:

@@ -70,12 +70,13 @@ def _numbers(value: Any, count: int, what: str) -> Array:
     return np.ascontiguousarray(numbers, np.float64).ravel()
 
 
-def _dynamics(returned: Any, names: str, joints: int, method: str) -> Array:
+def pack_dynamics(returned: Any, names: str, joints: int, method: str) -> Array:
+    """What a model or a truth returned, checked, as the one vector that C reads."""
     if not isinstance(returned, tuple | list) or len(returned) != len(names):
-        raise InputError(f"the plant's {method} must return ({', '.join(names)}), not {returned!r}")
+        raise InputError(f"`{method}` must return ({', '.join(names)}), not {returned!r}")
     return np.concatenate(
         [
-            _numbers(value, joints**2 if name == "M" else joints, f"{name} of the plant's {method}")
+            _numbers(value, joints**2 if name == "M" else joints, f"{name} of `{method}`")
             for name, value in zip(names, returned, strict=True)
         ]
     )
@@ -129,8 +130,8 @@ class Host:
 
     def model(self, _t: float, q: Array, dq: Array) -> Array:
         assert self.plant is not None
-        return _dynamics(self.plant.model(q, dq), "Mb", self.joints, "model")
+        return pack_dynamics(self.plant.model(q, dq), "Mb", self.joints, "model")
 
     def truth(self, t: float, q: Array, dq: Array) -> Array:
         assert self.plant is not None
-        return _dynamics(self.plant.truth(t, q, dq), "Mbd", self.joints, "truth")
+        return pack_dynamics(self.plant.truth(t, q, dq), "Mbd", self.joints, "truth")

@@ -20,12 +20,13 @@ ENDLESS = {**FREE_MASS, "duration": 1e6, "reference": "sin(t)"}
 
 
 def untimed(value):
+    """Without timings, and without commands, which name the folder of the results."""
     if isinstance(value, list):
         return [untimed(item) for item in value]
     if not isinstance(value, dict):
         return value
-    timings = ("tick_us", "overruns", "seconds")
-    return {k: untimed(v) for k, v in value.items() if not any(word in k for word in timings)}
+    varying = ("tick_us", "overruns", "command")
+    return {k: untimed(v) for k, v in value.items() if not any(word in k for word in varying)}
 
 
 def assert_same_table(columns, path):
@@ -57,7 +58,9 @@ def test_trials_equal_the_program():
 
 
 def test_tune_equals_the_program_and_its_scenario_runs():
+    Path("path.csv").write_text("t,q1\n0,0\n1,0.1\n2,0.1\n3,0\n")
     Path("s.yaml").write_text(
+        "reference: {file: path.csv}\n"
         "plant: {mass: 1, disturbance: 1}\nlearner: {type: none}\nduration: 2"
     )
     tuning = skysim.tune("s.yaml", trials=2)
@@ -82,7 +85,7 @@ def test_a_dict_takes_numpy_values_and_paths_from_the_working_folder():
 
 def test_nothing_is_printed_or_left_behind_without_out(capfd):
     assert skysim.run(FREE_MASS).notes == []
-    skysim.trials(FREE_MASS, trials=2)
+    assert "skysim-" not in repr(skysim.trials(FREE_MASS, trials=2))
     assert capfd.readouterr() == ("", "")
     assert os.listdir() == []
 

@@ -12,8 +12,7 @@ import skysim
 from conftest import shared
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
-from skysim.convert import main
-from skysim.convert._mjcf import compile_model
+from skysim.convert import main, mjcf
 
 pytestmark = pytest.mark.filterwarnings("ignore::skysim.SimulationWarning")
 
@@ -45,7 +44,7 @@ def dynamics(urdf, q, dq):
 
 def assert_moves_as_in_mujoco(source):
     convert(source, "robot.urdf", "--force")
-    model = compile_model(Path(source))
+    model = mjcf.read(Path(source)).compile()
     data = mujoco.MjData(model)
     for q, dq in np.random.default_rng(0).uniform(-1, 1, (3, 2, model.nv)):
         data.qpos, data.qvel = q, dq
@@ -219,7 +218,7 @@ def test_no_file_is_lost_and_a_missing_library_is_named(capsys, monkeypatch):
     assert "would replace it" in refusal(capsys, "mine.urdf", "mine.urdf", "--force")
     assert "no xacro, MJCF or ROS bag" in refusal(capsys, "mine.urdf", "out.urdf")
     assert "must end in .urdf" in refusal(capsys, "gripper.xml", "out.csv")
-    monkeypatch.delitem(sys.modules, "skysim.convert._mjcf")
+    monkeypatch.delitem(sys.modules, "skysim.convert.mjcf")
     monkeypatch.setitem(sys.modules, "mujoco", None)
     assert "pip install 'skysim[mujoco]'" in refusal(capsys, "gripper.xml", "mine.urdf", "--force")
     assert Path("mine.urdf").read_text() == "mine"

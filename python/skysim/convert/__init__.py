@@ -49,7 +49,7 @@ def _converted(kind: str, args: argparse.Namespace) -> str:
         from ._xacro import expand
 
         return expand(args.input, dict(args.arguments), args.macro)
-    from ._mjcf import to_urdf
+    from .mjcf import to_urdf
 
     robot = to_urdf(args.input)
     ElementTree.indent(robot)

@@ -13,8 +13,8 @@ from . import note
 Array = NDArray[np.float64]
 
 
-def compile_model(source: Path) -> Any:
-    """MuJoCo's model of the file, in which a speck stands for each mesh that is missing."""
+def read(source: Path) -> Any:
+    """MuJoCo's MjSpec of the file, in which a speck stands for each mesh that is missing."""
     spec = mujoco.MjSpec.from_file(str(source))
     for texture in spec.textures:
         texture.name = texture.name or Path(texture.file).stem
@@ -32,7 +32,7 @@ def compile_model(source: Path) -> Any:
         lost = sorted({g.meshname for g in body.geoms if g.mass != 0 and g.density != 0} & missing)
         if lost and not body.explicitinertial:
             note(f"warning: the inertia of {body.name} lacks its missing mesh {', '.join(lost)}")
-    return spec.compile()
+    return spec
 
 
 def _text(values: ArrayLike) -> str:
@@ -180,7 +180,7 @@ class _Tree:
 
 
 def to_urdf(source: Path) -> Element:
-    model = compile_model(source)
+    model = read(source).compile()
     left_out = {
         "joint springs": model.jnt_stiffness.any(),
         "gravity compensation": model.body_gravcomp.any(),
