@@ -37,7 +37,7 @@ static void write_trial(sky_json *json, const sky_sim *sim, const sky_result *re
     sky_json_end(json);
 }
 
-static void write_estimate(sky_json *json, const char *key, const sky_interval *estimate) {
+static void write_estimate(sky_json *json, const char *key, const sky_finding *estimate) {
     sky_json_object(json, key);
     sky_json_number(json, "value", estimate->value);
     sky_json_number(json, "low", estimate->low);
@@ -119,7 +119,7 @@ static void print_metrics(const sky_result *result) {
     cli_table_print(&table);
 }
 
-static void add_estimate(cli_table *table, const char *name, const sky_interval *estimate) {
+static void add_estimate(cli_table *table, const char *name, const sky_finding *estimate) {
     if (isnan(estimate->value)) return;
     cli_table_add(table, "%s", name);
     cli_table_number(table, estimate->value);

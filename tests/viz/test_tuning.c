@@ -164,6 +164,20 @@ TEST(sliders_are_those_that_the_law_and_the_estimator_declare) {
     test_run_repeats_export(&user, NULL);
 }
 
+TEST(the_structured_learner_shows_the_load_that_it_has_found) {
+    begin("found",
+          test_format("{extends: %s, parameters: {load: 3}, learner: {type: skygp-structured}}",
+                      SCENARIO("arm.yaml")));
+    viz_session_advance(user.session, 500);
+    test_click(&user, VIZ_TAB, VIZ_LEARNED_TAB);
+    assert_true(user.app->has_findings);
+    assert_near(user.app->findings.mass.value, 3, 0.1);
+    const viz_rect tab = test_place(&user, VIZ_TAB, VIZ_MARGINS_TAB),
+                   chart = {tab.x, tab.y + 140, 320, 160};
+    assert_true(test_find_ink(viz_app_draw(user.app), chart, viz_dark.colours[VIZ_BLUE]).box.w >
+                200);
+}
+
 TEST(joint_errors_have_their_sign_and_show_together_or_alone) {
     begin("joints", loaded);
     viz_session_advance(user.session, 200);
@@ -359,6 +373,7 @@ int main(void) {
         cmocka_unit_test_teardown(the_band_gets_its_own_plot_once_the_run_has_left_it_behind, end),
         cmocka_unit_test_teardown(margins_and_the_bode_plot_follow_the_sliders, end),
         cmocka_unit_test_teardown(sliders_are_those_that_the_law_and_the_estimator_declare, end),
+        cmocka_unit_test_teardown(the_structured_learner_shows_the_load_that_it_has_found, end),
         cmocka_unit_test_teardown(joint_errors_have_their_sign_and_show_together_or_alone, end),
         cmocka_unit_test_teardown(scores_leave_out_the_transient_after_a_change, end),
         cmocka_unit_test_teardown(a_parameter_is_fixed_on_release_and_undo_draws_it_again, end),

@@ -18,7 +18,7 @@ typedef struct sheet {
     char subtitle[SUBTITLE];
 } sheet;
 
-static double margin(const sky_interval *estimate) { return estimate->high - estimate->value; }
+static double margin(const sky_finding *estimate) { return estimate->high - estimate->value; }
 
 /* The load, or as many parameters as fit. */
 static void describe(const sky_findings *found, char *text) {

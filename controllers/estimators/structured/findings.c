@@ -5,9 +5,9 @@
 
 #include <string.h>
 
-static sky_interval estimate(double value, double variance) {
+static sky_finding estimate(double value, double variance) {
     const double margin = 1.96 * sqrt(fmax(variance, 0));
-    return (sky_interval){value, value - margin, value + margin};
+    return (sky_finding){value, value - margin, value + margin};
 }
 
 static double covariance(const sky_filter *filter, size_t i, size_t k) {
@@ -15,7 +15,7 @@ static double covariance(const sky_filter *filter, size_t i, size_t k) {
 }
 
 /* The filter's weights are those of features that the `bodies` setting has scaled. */
-static sky_interval shared_weight(const sky_structured *self, size_t index, double believed) {
+static sky_finding shared_weight(const sky_structured *self, size_t index, double believed) {
     const double scale = self->scales.bodies;
     return estimate(believed + scale * self->filter.weights[index],
                     scale * scale * covariance(&self->filter, index, index));
@@ -55,7 +55,7 @@ static void find_friction(sky_structured *self, size_t joint, sky_friction_point
     const sky_filter *filter = &self->filter;
     sky_filter_row *row = &self->rows[joint];
     sky_motion motion = {0};
-    double rest[SKY_MAX_OWN];
+    double rest[SKY_MAX_OWN] = {0};
     sky_copy(filter->joints, self->base.controller->q, motion.q);
     sky_structured_curves(self, &motion);
     sky_copy(filter->own, row->own, rest);

@@ -8,13 +8,13 @@
 enum { SKY_FRICTION_POINTS = 41, SKY_MAX_FOUND_PARAMETERS = 32 };
 
 /* A value and its 95% interval. */
-typedef struct sky_interval {
+typedef struct sky_finding {
     double value, low, high;
-} sky_interval;
+} sky_finding;
 
 typedef struct sky_friction_point {
     double speed;
-    sky_interval torque; /* what moving at that speed adds to d, so mostly against the motion */
+    sky_finding torque; /* what moving at that speed adds to d, so mostly against the motion */
 } sky_friction_point;
 
 typedef struct sky_findings {
@@ -22,13 +22,13 @@ typedef struct sky_findings {
      * and is NaN until the mass is clearly not 0. */
     bool has_load;
     char link[64];
-    sky_interval mass, centre[3];
+    sky_finding mass, centre[3];
 
     /* For a plant written as expressions: the true values of the model's parameters. */
     size_t parameters;
     struct {
         char name[64];
-        sky_interval estimate;
+        sky_finding estimate;
     } named[SKY_MAX_FOUND_PARAMETERS];
 
     /* Each joint's friction at the latest pose, over the speeds that it has had. */

@@ -211,10 +211,12 @@ void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *st
     for (size_t i = 0; i < count; i++) viz_history_add(history, records + i * runner->width);
 }
 
-void viz_runner_map(viz_runner *runner, viz_map *map) {
+bool viz_runner_learned(viz_runner *runner, viz_map *map, sky_findings *findings) {
     enter(runner);
     viz_map_take(map, sky_sim_learner(runner->sim), runner->latest ? runner->latest->input : NULL);
+    const bool found = sky_controller_findings(sky_sim_controller(runner->sim), findings);
     leave(runner);
+    return found;
 }
 
 double viz_rms_error(const viz_history *history, double from, double to) {

@@ -7,6 +7,7 @@
 #ifndef VIZ_RUNNER_H
 #define VIZ_RUNNER_H
 
+#include "controllers/estimators/structured/findings.h"
 #include "sim/loop/sim.h"
 #include "viz/live/engine/history.h"
 #include "viz/live/engine/map.h"
@@ -70,6 +71,8 @@ bool viz_runner_apply(viz_runner *runner, const sky_event *event, double *at, sk
 /* Move the waiting records into the history, and describe the moment of the last of them. */
 void viz_runner_collect(viz_runner *runner, viz_history *history, viz_status *status);
 
-void viz_runner_map(viz_runner *runner, viz_map *map);
+/* Copy what is learned: into the findings, if the learner has any, and then it returns true; else
+ * into the map. */
+bool viz_runner_learned(viz_runner *runner, viz_map *map, sky_findings *findings);
 
 #endif

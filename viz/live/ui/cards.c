@@ -3,6 +3,7 @@
 #include "io/clock.h"
 #include "viz/chart/plot.h"
 #include "viz/chart/raster.h"
+#include "viz/figures/findings.h"
 #include "viz/live/ui/stability.h"
 
 #include <math.h>
@@ -94,17 +95,19 @@ static void draw_mechanism(viz_app *app, viz_rect card) {
     }
 }
 
-/* ---- What is learned: each expert's points and centre, the chosen experts in colour ---- */
+/* ---- What is learned: experts' points and centres, or a load and friction ---- */
 
-static const int64_t REFRESH_NS = 100000000;
+static const int64_t REFRESH_NS = 200000000;
 
-static void refresh(viz_app *app) {
+/* True if there are findings, in place of a map. */
+static bool refresh(viz_app *app) {
     const int64_t now = sky_clock_ns();
     const bool moving = viz_session_moves(app->session);
-    if (moving && app->mapped_ns && now - app->mapped_ns < REFRESH_NS) return;
+    if (moving && app->mapped_ns && now - app->mapped_ns < REFRESH_NS) return app->has_findings;
     app->map.output = app->sliders.joint;
-    viz_runner_map(app->session->run.runner, &app->map);
+    app->has_findings = viz_runner_learned(app->session->run.runner, &app->map, &app->findings);
     app->mapped_ns = now;
+    return app->has_findings;
 }
 
 static viz_point place_of(const viz_plot *plot, const double *inputs) {
@@ -157,8 +160,45 @@ static void draw_points(viz_app *app, viz_rect box) {
     viz_raster_dot(&app->ui.canvas, plot.area, now, 3.5, viz_dark.ink, 1);
 }
 
+static void list_finding(viz_app *app, viz_rect row, const char *name, sky_finding found,
+                         const char *unit) {
+    const viz_label value = viz_format("%s ± %s%s", viz_number(found.value, 3).text,
+                                       viz_number(found.high - found.value, 2).text, unit);
+    viz_font font = viz_plain(12, VIZ_GREY, VIZ_LEFT);
+    font.limit = row.w - 8 -
+                 viz_text(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_RIGHT), viz_middle_right(row),
+                          value.text);
+    viz_text(&app->ui.canvas, font, viz_middle_left(row), name);
+}
+
+static void draw_findings(viz_app *app, viz_rect rest) {
+    enum { ROW = 18, LEAST_PLOT = 170 };
+    const sky_findings *found = &app->findings;
+    if (found->has_load)
+        list_finding(app, viz_cut_top(&rest, ROW, 0), viz_format("load on %s", found->link).text,
+                     found->mass, " kg");
+    for (size_t axis = 0; found->has_load && axis < 3 && !isnan(found->centre[0].value); axis++)
+        list_finding(app, viz_cut_top(&rest, ROW, 0),
+                     viz_format("its centre, %c", "xyz"[axis]).text, found->centre[axis], " m");
+    for (size_t i = 0; i < found->parameters && rest.h > LEAST_PLOT; i++)
+        list_finding(app, viz_cut_top(&rest, ROW, 0), found->named[i].name,
+                     found->named[i].estimate, "");
+    const size_t joint = app->sliders.joint;
+    if (joint >= found->joints) return;
+    viz_series series[2];
+    viz_friction_series(found, joint, series);
+    series[0].label = "95% interval";
+    const viz_label speed = viz_format("dq%zu%s", joint + 1, viz_units(app)->velocity);
+    const viz_label title = viz_format("Friction%s", viz_units(app)->effort);
+    const viz_panel panel = {
+        .x.label = speed.text, .series = series, .count = 2, .title = title.text};
+    viz_cut_top(&rest, 6, 0);
+    rest.w += 12;
+    const viz_plot plot = viz_plot_layout(&app->ui.canvas, &panel, rest, false);
+    viz_plot_draw(&app->ui.canvas, &plot);
+}
+
 static void draw_map(viz_app *app, viz_rect rest) {
-    refresh(app);
     if (!app->map.point_count) {
         viz_placeholder(&app->ui, rest, "The learner holds no points");
         return;
@@ -184,5 +224,5 @@ void viz_draw_cards(viz_app *app, viz_rect column, double lower) {
                    tab == app->tab);
     if (app->tab == VIZ_MARGINS_TAB) viz_draw_margins(app, rest);
     else if (app->tab == VIZ_POLES_TAB) viz_draw_poles(app, rest);
-    else draw_map(app, rest);
+    else (refresh(app) ? draw_findings : draw_map)(app, rest);
 }

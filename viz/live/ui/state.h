@@ -2,6 +2,7 @@
 #ifndef VIZ_STATE_H
 #define VIZ_STATE_H
 
+#include "sim/plant/units.h"
 #include "viz/live/scene/scene.h"
 #include "viz/live/ui/sliders.h"
 #include "viz/live/ui/view.h"
@@ -38,7 +39,9 @@ typedef struct viz_app {
     viz_message message;
 
     viz_map map;
-    int64_t mapped_ns;                /* 0 if the map must be taken again */
+    bool has_findings;
+    sky_findings findings;
+    int64_t mapped_ns;                /* 0 if those must be taken again */
     viz_curve curves[VIZ_MAX_CURVES]; /* scratch for one plot */
 } viz_app;
 
@@ -48,6 +51,12 @@ static inline const sky_layout *viz_layout(const viz_app *app) {
 
 static inline double viz_metric(const viz_app *app, sky_metric metric) {
     return app->session->status.result.metrics[metric];
+}
+
+/* Of the selected joint. */
+static inline const sky_units *viz_units(const viz_app *app) {
+    const viz_run *run = &app->session->run;
+    return sky_units_of(sky_sim_mechanism(run->probe), run->scenario, app->sliders.joint, 1);
 }
 
 /* Where the pointer is along the plots' time axis, from 0 to 1. */

@@ -4,6 +4,7 @@
 #include "viz/live/ui/menu.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MOST_TOGETHER = 6 };           /* states or inputs of a general system in one plot */
 static const double NEAR_BOUND = 300; /* times the greatest error in view */
@@ -77,23 +78,10 @@ static void note_share(viz_strip_contents *strip, const char *what, sky_metric m
         strip->note = viz_format("%s on %.3g%% of ticks", what, floor(1000 * share) / 10);
 }
 
-static void name_axes(viz_strip_contents *strip, const char *title, const char *y) {
+static void name_axes(viz_strip_contents *strip, const char *title, const char *y,
+                      const char *unit) {
     strip->panel.title = title;
-    strip->axis = viz_format("%s", y);
-}
-
-static bool slides(const viz_app *app) {
-    const sky_skeleton *skeleton = &sky_sim_mechanism(app->session->run.probe)->skeleton;
-    for (const sky_bone *bone = skeleton->bones; bone < skeleton->bones + skeleton->count; bone++)
-        if (bone->motion != SKY_BONE_FIXED && bone->joint == app->sliders.joint)
-            return bone->motion == SKY_BONE_SLIDES;
-    return false;
-}
-
-/* The selected joint's unit of effort or position; nothing is known of a general system's. */
-static const char *unit(const viz_app *app, bool effort) {
-    if (!viz_layout(app)->joints) return effort ? "rate" : "x";
-    return slides(app) ? (effort ? "N" : "m") : (effort ? "N·m" : "rad");
+    strip->axis = viz_format("%s%s", y, unit);
 }
 
 viz_range viz_compared_span(const viz_app *app) {
@@ -135,7 +123,7 @@ static void add_band(viz_strip_contents *strip, const viz_summary *trials, const
 
 static void fill_trials(viz_strip_contents *strip, const sky_layout *layout) {
     (void)layout;
-    name_axes(strip, "All trials", "‖z‖");
+    name_axes(strip, "All trials", "‖z‖", "");
     strip->panel.y.log = strip->app->view.log;
     strip->panel.y.from_zero = true;
     add_band(strip, &strip->app->session->trials_before, "before", VIZ_GREY);
@@ -183,8 +171,8 @@ static double size_of(const viz_series *series, double from) {
 static void fill_joints(viz_strip_contents *strip, const sky_layout *layout) {
     const viz_app *app = strip->app;
     const size_t selected = app->sliders.joint, count = app->view.together ? layout->joints : 1;
-    name_axes(strip, layout->joints ? "Joint error" : "Output",
-              layout->joints ? unit(app, false) : "z");
+    name_axes(strip, layout->joints ? "Joint error" : "Output", layout->joints ? "e" : "z",
+              viz_units(app)->position);
     if (!layout->joints) {
         add_group(strip, layout, layout->reference, layout->outputs);
         return;
@@ -213,7 +201,7 @@ static void fill_joints(viz_strip_contents *strip, const sky_layout *layout) {
 static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
     const viz_history *history = strip->app->session->run.history;
     const size_t joint = strip->app->sliders.joint;
-    name_axes(strip, "Disturbance", unit(strip->app, true));
+    name_axes(strip, "Disturbance", "d", viz_units(strip->app)->effort);
     if (sky_is_gp(strip->app->session->status.tuning.predictor)) {
         const viz_curve *low =
             thin(strip, history, viz_derived_column(layout, joint, VIZ_BAND_LOW), VIZ_LOWEST);
@@ -237,7 +225,7 @@ static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
 
 static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
     const viz_app *app = strip->app;
-    name_axes(strip, "Prediction error", unit(app, true));
+    name_axes(strip, "Prediction error", "", viz_units(app)->effort);
     strip->panel.y.log = app->view.log;
     strip->panel.y.from_zero = true;
     const size_t column = viz_derived_column(layout, app->sliders.joint, VIZ_MISS);
@@ -250,7 +238,8 @@ static void fill_miss(viz_strip_contents *strip, const sky_layout *layout) {
 
 static void fill_position(viz_strip_contents *strip, const sky_layout *layout) {
     const size_t joint = strip->app->sliders.joint;
-    name_axes(strip, layout->joints ? "Position" : "State", unit(strip->app, false));
+    name_axes(strip, layout->joints ? "Position" : "State", layout->joints ? "q" : "x",
+              viz_units(strip->app)->position);
     if (!layout->joints) {
         add_group(strip, layout, layout->state, layout->states);
         return;
@@ -262,9 +251,12 @@ static void fill_position(viz_strip_contents *strip, const sky_layout *layout) {
 
 static void fill_torque(viz_strip_contents *strip, const sky_layout *layout) {
     const size_t column = layout->u + strip->app->sliders.joint;
-    if (layout->joints)
-        name_axes(strip, slides(strip->app) ? "Force" : "Torque", unit(strip->app, true));
-    else name_axes(strip, "Input", "u");
+    const char *unit = viz_units(strip->app)->effort;
+    name_axes(strip,
+              !layout->joints             ? "Input"
+              : strcmp(unit, " (N)") == 0 ? "Force"
+                                          : "Torque",
+              "u", unit);
     if (layout->joints) add_line(strip, VIZ_TRACE + column, layout->columns[column].text, VIZ_BLUE);
     else add_group(strip, layout, layout->u, layout->controls);
     if (viz_metric(strip->app, SKY_SATURATION) > 0) note_share(strip, "saturated", SKY_SATURATION);
@@ -272,7 +264,7 @@ static void fill_torque(viz_strip_contents *strip, const sky_layout *layout) {
 
 static void fill_timing(viz_strip_contents *strip, const sky_layout *layout) {
     (void)layout;
-    name_axes(strip, "Tick time", "µs");
+    name_axes(strip, "Tick time", "µs", "");
     strip->panel.y.log = true;
     const double budget = 1e6 * strip->app->session->run.scenario->step;
     const double slow = viz_metric(strip->app, SKY_TICK_US_P99);
