@@ -9,10 +9,13 @@
     LAW(sky_computed_torque_law, "computed-torque") \
     LAW(sky_pid_law, "pid") \
     LAW(sky_lqr_law, "lqr") \
+    LAW(sky_slotine_li_law, "slotine-li") \
+    LAW(sky_sliding_mode_law, "sliding-mode")
 
 #define SKY_ESTIMATORS(ESTIMATOR) \
     ESTIMATOR(sky_structured_estimator, "skygp-structured") \
-    ESTIMATOR(sky_observer, "observer")
+    ESTIMATOR(sky_observer, "observer") \
+    ESTIMATOR(sky_momentum_observer, "momentum-observer")
 
 /* clang-format on */
 

@@ -111,10 +111,11 @@ static void take_shape(sky_controller *c, const sky_controller_options *options)
 
 sky_controller *sky_controller_create_with(const sky_controller_options *options,
                                            const sky_law_type *law, sky_system *system,
-                                           sky_error *error) {
+ sky_sensitivity *sensitivity, sky_error *error) {
     sky_controller *c = calloc(1, sizeof *c);
     if (!c) return (void)sky_out_of_memory(error), NULL;
     c->system = system;
+    c->sensitivity = sensitivity;
     take_shape(c, options);
     if (!system && !c->dynamics) c->workspace = sky_workspace_create(c->robot, error);
     if (c->workspace) c->dynamics = sky_workspace_dynamics(c->workspace);
@@ -187,7 +188,7 @@ sky_controller *sky_controller_assemble(const sky_controller_options *options, s
         !find_name(sky_estimator_names, options->estimator, "estimator", &estimator, error))
         return NULL;
     sky_controller *c = sky_controller_create_with(
-        options, options->custom_law ? &sky_custom_law : sky_laws[law], NULL, error);
+        options, options->custom_law ? &sky_custom_law : sky_laws[law], NULL, NULL, error);
     if (!c || !options->estimator) return c;
     c->estimator = c->own_estimator =
         sky_component_create(&sky_estimators[estimator]->component, c, error);

@@ -4,6 +4,7 @@
 
 #include "controllers/controller.h"
 #include "controllers/matrix.h"
+#include "core/error.h"
 
 /* Make it the first member of the law's struct. */
 typedef struct sky_pd {
@@ -27,6 +28,20 @@ static inline void sky_pd_accelerate(const sky_component *self, const sky_law_in
     for (size_t i = 0; i < n; i++)
         ddq[i] = input->target.ddq[i] - sky_dot_product(n, pd->kp + i * n, input->e) -
                  sky_dot_product(n, pd->kd + i * n, input->de);
+}
+
+/* Λ [joints] of a sliding surface s = ė + Λe: the slower pole of each joint's own gains, or their
+ * common real part. The gains then act on s as ṡ = −(kd − Λ) s, with at most a spring to spare. */
+static inline bool sky_pd_surface(const sky_pd *pd, double *slope, sky_error *error) {
+    const size_t n = pd->base.controller->joints;
+    for (size_t i = 0; i < n; i++) {
+        const double kp = pd->kp[i * n + i], half = pd->kd[i * n + i] / 2;
+        if (kp <= 0 || half <= 0)
+            return sky_refuse_setting(error, kp <= 0 ? "kp" : "kd",
+                                      "a sliding surface needs kp and kd above 0 on every joint");
+        slope[i] = half * half > kp ? kp / (half + sqrt(half * half - kp)) : half;
+    }
+    return true;
 }
 
 #endif
