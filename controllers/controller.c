@@ -111,7 +111,7 @@ static void take_shape(sky_controller *c, const sky_controller_options *options)
 
 sky_controller *sky_controller_create_with(const sky_controller_options *options,
                                            const sky_law_type *law, sky_system *system,
- sky_sensitivity *sensitivity, sky_error *error) {
+                                           sky_sensitivity *sensitivity, sky_error *error) {
     sky_controller *c = calloc(1, sizeof *c);
     if (!c) return (void)sky_out_of_memory(error), NULL;
     c->system = system;

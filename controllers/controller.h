@@ -102,7 +102,7 @@ sky_controller *sky_controller_assemble(const sky_controller_options *options, s
  * NULL, a general system. It has no estimator. */
 sky_controller *sky_controller_create_with(const sky_controller_options *options,
                                            const sky_law_type *law, sky_system *system,
- sky_sensitivity *sensitivity, sky_error *error);
+                                           sky_sensitivity *sensitivity, sky_error *error);
 
 /* Refuse a controller that no file can hold. */
 bool sky_controller_savable(const sky_controller *controller, sky_error *error);

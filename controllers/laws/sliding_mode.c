@@ -20,7 +20,8 @@ static const sky_setting settings[] = {
     {"switching", "η: the largest acceleration that the model misses; 0 for super-twisting alone",
      offsetof(sliding_mode, switching), SKY_PER_JOINT, SKY_NOT_NEGATIVE, .fallback = 5, .low = 1e-2,
      .high = 1e3, .tuned = true},
-    {"twisting", "L: how fast that acceleration changes at most, per second; 0 for no super-twisting",
+    {"twisting",
+     "L: how fast that acceleration changes at most, per second; 0 for no super-twisting",
      offsetof(sliding_mode, twisting), SKY_PER_JOINT, SKY_NOT_NEGATIVE, .fallback = 100,
      .low = 1e-2, .high = 1e5, .tuned = true},
     {"boundary", "φ: the layer's half-width, as a speed; auto is thin, but does not chatter",
@@ -37,14 +38,16 @@ static bool create(sky_component *self, sky_error *error) {
 }
 
 /* Within the layer the law is linear in s, with the gain (η + 1.5 √(Lφ)) / φ. It chatters once that
- * nears the rate at which it sees its own effect, so `auto` solves for a safe share of that rate. */
+ * nears the rate at which it sees its own effect, so `auto` solves for a safe share of that rate.
+ */
 static bool configure(sky_component *self, sky_error *error) {
     sliding_mode *law = (sliding_mode *)self;
     const sky_controller *c = self->controller;
     const double gain = 0.3 / (c->step * (double)(1 + 2 * c->delay));
     for (size_t i = 0; sky_is_automatic(self, "boundary") && i < c->joints; i++) {
         const double twist = 1.5 * sqrt(law->twisting[i]);
-        const double root = (twist + sqrt(twist * twist + 4 * gain * law->switching[i])) / (2 * gain);
+        const double root =
+            (twist + sqrt(twist * twist + 4 * gain * law->switching[i])) / (2 * gain);
         law->boundary[i] = fmax(root * root, 1e-12);
     }
     return sky_pd_surface(&law->pd, law->slope, error);

@@ -23,9 +23,9 @@ typedef struct slotine_li {
     size_t drive_count, model_count, count;
     bool has_regressor;
     sky_workspace *workspace;
-    double *memory;    /* θ [count], then the peak loop gains: [drive_count] and one for the model */
-    double *next;      /* the same, after this tick */
-    double *scale;     /* [count] what each parameter may plausibly be wrong by */
+    double *memory; /* θ [count], then the peak loop gains: [drive_count] and one for the model */
+    double *next;   /* the same, after this tick */
+    double *scale;  /* [count] what each parameter may plausibly be wrong by */
     double *regressor; /* Y [joints][count] */
     double *slopes;    /* [joints][model_count] */
 } slotine_li;
@@ -41,9 +41,8 @@ static const sky_setting settings[] = {
     {"projection", "the most that a parameter of the model moves, as a multiple of its scale",
      offsetof(slotine_li, projection), SKY_SCALAR_SHAPE, SKY_NOT_NEGATIVE, .fallback = 10,
      .low = 0.1, .high = 100},
-    {"dry_speed", "v in the dry friction tanh(q̇/v) that it adapts",
-     offsetof(slotine_li, dry_speed), SKY_SCALAR_SHAPE, SKY_POSITIVE, .fallback = 0.05, .low = 1e-4,
-     .high = 10, .tuned = true},
+    {"dry_speed", "v in the dry friction tanh(q̇/v) that it adapts", offsetof(slotine_li, dry_speed),
+     SKY_SCALAR_SHAPE, SKY_POSITIVE, .fallback = 0.05, .low = 1e-4, .high = 10, .tuned = true},
     {0},
 };
 
@@ -95,8 +94,8 @@ static void scale_bodies(const sky_robot_description *robot, double *scale) {
     const double length = mass > 0 && moment > 0 ? sqrt(moment / mass) : 0;
     for (size_t b = 0; b < robot->body_count; b++)
         for (size_t k = 0; k < SKY_INERTIALS; k++)
-            *scale++ = (b + 1 < robot->body_count ? robot->bodies[b].inertial[SKY_MASS] : mass) / 10 *
-                       pow(length, (k >= SKY_MX) + (k >= SKY_IXX));
+            *scale++ = (b + 1 < robot->body_count ? robot->bodies[b].inertial[SKY_MASS] : mass) /
+                       10 * pow(length, (k >= SKY_MX) + (k >= SKY_IXX));
 }
 
 static bool configure(sky_component *self, sky_error *error) {
@@ -192,7 +191,8 @@ static bool note_peaks(slotine_li *law, const sky_law_input *input) {
         double column[SKY_MAX_JOINTS] = {0};
         for (size_t k = law->drive_count; k < law->count; k++)
             for (size_t j = 0; j < n; j++)
-                column[j] += law->regressor[j * law->count + k] * law->scale[k] * law->scale[k] * row[k];
+                column[j] +=
+                    law->regressor[j * law->count + k] * law->scale[k] * law->scale[k] * row[k];
         sky_cholesky_solve(n, factor, column);
         gain += column[i];
         lightest = fmin(lightest, law->inertia[i]);
@@ -210,8 +210,9 @@ static void adapt(slotine_li *law) {
         for (size_t i = 0; i < c->joints; i++)
             gradient += law->regressor[i * law->count + k] * law->s[i];
         const bool friction = k < law->drive_count;
-        const double gain = law->adaptation * law->scale[k] * law->scale[k] *
-                            (friction ? law->friction_share / peaks[k] : 1 / peaks[law->drive_count]);
+        const double gain =
+            law->adaptation * law->scale[k] * law->scale[k] *
+            (friction ? law->friction_share / peaks[k] : 1 / peaks[law->drive_count]);
         const double bound = friction ? INFINITY : law->projection * law->scale[k];
         law->next[k] = fmax(-bound, fmin(bound, law->memory[k] - c->step * gain * gradient));
     }

@@ -23,6 +23,10 @@ tune:                        # with --tuned: all but the gains, for the least er
 cases:
   none: {learner.type: none}
   perfect: {learner.type: perfect}
+  pid: {learner.type: none, controller.type: pid, tune.keys: {controller.ki: [0.01, 1e5]}}
+  slotine-li: {learner.type: none, controller.type: slotine-li}
+  sliding-mode: {learner.type: none, controller.type: sliding-mode}
+  momentum-observer: {learner.type: momentum-observer}
   observer: {learner.type: observer}
   skygp-dense: {learner.type: skygp-dense}
   skygp-compact: {learner.type: skygp-compact}

@@ -136,7 +136,8 @@ static bool create_controller(sky_control *control, const sky_law_type *law, sky
     const double bandwidth = scenario->sensors.velocity_bandwidth;
     if (scenario->sensors.velocity == SKY_VELOCITY_ESTIMATED)
         options.velocity_bandwidth = bandwidth > 0 ? bandwidth : M_LN2 / scenario->step;
-    control->controller = sky_controller_create_with(&options, law, process->system, sensitivity, error);
+    control->controller =
+        sky_controller_create_with(&options, law, process->system, sensitivity, error);
     if (control->controller || !error) return control->controller != NULL;
     const bool drive = strcmp(error->setting, "actuated") == 0;
     const sky_origin origin =
