@@ -37,11 +37,12 @@ sensors: {q_noise: 1e-5, dq_noise: 2e-4}
 actuators: {limit: 40}
 controller: {kp: 100, kd: 20, epsilon: off}
 
-learner: {type: skygp-compact}
+learner: {type: skygp-structured}
 bounds: {enabled: false}          # they assume that d depends on the measured state alone
 
 cases:
   none: {learner.type: none}
   observer: {learner.type: observer}
-  skygp-compact: {}
-  stiffer: {parameters.stiffness: 3000}
+  skygp-compact: {learner.type: skygp-compact}
+  skygp-structured: {}
+  perfect: {learner.type: perfect}

@@ -33,10 +33,12 @@ reference: 0.02*(1 - cos(0.5*t))  # m: never faster than 10 mm/s
 sensors: {q_noise: 1e-7, dq_noise: 1e-5}
 controller: {kp: 400, kd: 20, epsilon: off}
 
-learner: {type: skygp-compact}
+learner: {type: skygp-structured}
 bounds: {enabled: false}          # they assume that d depends on the measured state alone
 
 cases:
   none: {learner.type: none}
   observer: {learner.type: observer}
-  skygp-compact: {}
+  skygp-compact: {learner.type: skygp-compact}
+  skygp-structured: {}
+  perfect: {learner.type: perfect}
