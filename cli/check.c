@@ -108,11 +108,12 @@ static void print_loop(const findings *f) {
            stability->stable ? "stable" : "UNSTABLE", stability->radius);
     const sky_component *estimator = sky_sim_controller(f->sim)->estimator;
     if (stability->learned)
-        printf("  only once the learner has learned the disturbance, at which it is held fixed\n");
+        printf("  if the learner takes the disturbance's slope away, and is then held fixed\n");
     else if (estimator && sky_estimator_type_of(estimator)->learn)
         printf("  what the GP has learned is held fixed: its learning is no part of this loop\n");
     if (f->draws.tried)
         printf("  unstable in %zu of %zu random draws\n", f->draws.unstable, f->draws.tried);
+    if (!stability->stable) printf("  so the margins below are only its nearest crossings\n");
     printf("\nmargins at the worst pose   gain (×)  phase (°)  delay (s)\n");
     for (size_t i = 0; i < loop->inputs; i++) {
         const sky_margins *margins = &loop->margins[i];

@@ -70,14 +70,20 @@ static void describe(FILE *text, const remedy *r, double factor, const char *cau
     fputs(" works", text);
 }
 
-static bool delay_is_at_fault(sky_study *study) {
+/* A shorter delay under which the loop is stable: a power of two, or 0. SIZE_MAX if there is none.
+ */
+static size_t bearable_delay(sky_study *study) {
     sky_controller *controller = study->sim->controller;
     const size_t delay = controller->delay, newest = controller->history.newest;
+    size_t found = SIZE_MAX;
     controller->delay = controller->history.newest = 0;
-    const bool cured = delay && sky_study_passes(study);
+    while (controller->delay < delay && sky_study_passes(study)) {
+        found = controller->delay;
+        controller->delay = found ? 2 * found : 1;
+    }
     controller->delay = delay;
     controller->history.newest = newest;
-    return cured;
+    return found;
 }
 
 /* Each setting that `tune` would search, alone; all of the law's; all of the estimator's; all. */
@@ -119,11 +125,9 @@ static bool raise_epsilon(sky_study *study, FILE *text) {
 static bool scale_gains(sky_study *study, const char *cause, FILE *text) {
     remedy *remedies = calloc(MOST_CHANGES + 3, sizeof *remedies);
     const size_t count = remedies ? list_remedies(study->sim, remedies) : 0;
-    /* A large loop is slow to check, so it gets the remedy that is likeliest to work. */
-    const size_t first = study->order > 100 && count ? count - 1 : 0;
     bool found = false;
     for (int round = 0; round < 24 && !found; round++)
-        for (size_t k = first; k < count && !found; k++) {
+        for (size_t k = 0; k < count && !found; k++) {
             const double towards = round < 12 ? 0.5 : 2, factor = pow(towards, 1 + round % 12);
             found = works(study, &remedies[k], factor);
             if (!found) continue;
@@ -135,25 +139,32 @@ static bool scale_gains(sky_study *study, const char *cause, FILE *text) {
     return found;
 }
 
+static bool find_cure(sky_study *study, bool suits_model, FILE *text) {
+    const bool slow = study->order > 100; /* too slow to try many gains */
+    const size_t delay = suits_model && !slow ? SIZE_MAX : bearable_delay(study);
+    const char *cause = suits_model ? "the true plant, though not for the controller's model"
+                        : delay != SIZE_MAX ? "this sensors.delay"
+                                            : "this step";
+    if (!(slow && delay != SIZE_MAX) &&
+        (raise_epsilon(study, text) || scale_gains(study, cause, text)))
+        return true;
+    if (delay != SIZE_MAX)
+        fprintf(text, "sensors.delay is too long for this law and plant; delay = %zu works", delay);
+    return delay != SIZE_MAX;
+}
+
 void sky_study_advise(sky_study *study, char *advice, size_t size) {
     FILE *text = fmemopen(advice, size - 1, "w");
     if (!text) return;
     const bool has_model = study->on_model = study->sim->layout->joints > 0;
     const bool suits_model = has_model && sky_study_passes(study);
-    const char *cause = suits_model ? "the true plant, though not for the controller's model"
-                        : delay_is_at_fault(study) ? "this sensors.delay"
-                                                   : "this step";
     study->on_model = false;
-    bool found = raise_epsilon(study, text) || scale_gains(study, cause, text);
+    bool found = find_cure(study, suits_model, text);
     /* A steep disturbance may keep some pose unstable whatever the gains. */
-    if (!found && has_model && !suits_model) {
-        study->on_model = true;
-        found = raise_epsilon(study, text) || scale_gains(study, cause, text);
-        if (found) fputs(" on the controller's model", text);
-        study->on_model = false;
-    }
-    if (!found)
-        fprintf(text, "the law does not suit %s; check its signs and gains",
-                suits_model ? "the true plant" : cause);
+    study->on_model = !found && has_model && !suits_model;
+    if (study->on_model) found = find_cure(study, false, text);
+    if (study->on_model && found) fputs(" on the controller's model", text);
+    study->on_model = false;
+    if (!found) fputs("the law does not suit the plant; check its signs and gains", text);
     fclose(text);
 }

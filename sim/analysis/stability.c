@@ -1,5 +1,6 @@
 #include "controllers/matrix.h"
 #include "sim/analysis/study.h"
+#include "sim/process/general.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +9,21 @@ enum { POSES = SKY_MAX_POSES - 1, MOST_DRAWS = 100 };
 
 static bool true_rate(sky_vector_field *field, const double *x, const double *u, double *dx) {
     const sky_study *study = (const sky_study *)field;
-    return sky_process_rate(study->sim->process, study->t, x, u, dx);
+    sky_process *process = study->sim->process;
+    if (!study->undisturbed) return sky_process_rate(process, study->t, x, u, dx);
+    if (process->system) {
+        sky_general_run((const sky_general *)process, SKY_KNOWN, study->t, x, u, dx);
+        return true;
+    }
+    const size_t n = process->layout.joints;
+    double push[SKY_MAX_JOINTS], d[SKY_MAX_JOINTS];
+    sky_terms terms;
+    sky_copy(n, process->push, push);
+    sky_mechanical_truth(process, study->t, x, x + n, u, &terms, d);
+    for (size_t i = 0; i < n; i++) process->push[i] -= d[i];
+    const bool finite = sky_process_rate(process, study->t, x, u, dx);
+    sky_copy(n, push, process->push);
+    return finite;
 }
 
 static void open_study(sky_study *study, sky_sim *sim, double gain) {
@@ -18,16 +33,11 @@ static void open_study(sky_study *study, sky_sim *sim, double gain) {
                     .sim = sim,
                     .gain = gain,
                     .poses = POSES,
-                    .learned = {{&sky_perfect_estimator.component, .controller = controller},
-                                sim->process,
-                                .keeps_model = true},
-                    .estimator = controller->estimator,
                     .learning = controller->learning};
     controller->learning = sim->tuning.learning;
 }
 
 static void close_study(const sky_study *study) {
-    study->sim->controller->estimator = study->estimator;
     study->sim->controller->learning = study->learning;
 }
 
@@ -104,15 +114,16 @@ static sky_stability judge(sky_study *study) {
     sky_stability result, learned;
     if (scan(study, &result) == 0 || result.stable) return result;
     const size_t worst = study->worst;
-    sim->controller->estimator = &study->learned.base;
+    const sky_component *estimator = sim->controller->estimator;
+    const bool learns =
+        sky_is_gp(sim->tuning.predictor) || (estimator && sky_estimator_type_of(estimator)->learn);
+    study->undisturbed = true;
     scan(study, &learned);
-    const bool learns = sky_is_gp(sim->tuning.predictor) ||
-                        (study->estimator && sky_estimator_type_of(study->estimator)->learn);
     learned.learned = learned.stable && learns && sim->tuning.learning;
     if (learned.learned) return learned;
-    sim->controller->estimator = study->estimator;
+    study->undisturbed = false;
     study->worst = worst;
-    result.local = learned.stable && !study->estimator;
+    result.local = learned.stable && !estimator;
     return result;
 }
 
@@ -150,7 +161,7 @@ double sky_sim_feedback_margin(sky_sim *sim, double least, double most) {
     sky_study study;
     open_study(&study, sim, 1);
     const sky_stability stability = judge(&study);
-    if (stability.local) sim->controller->estimator = &study.learned.base;
+    study.undisturbed |= stability.local;
     if (stability.stable || stability.local) least = fmax(least, fmin(1, most));
     else most = fmin(most, 0.99);
     for (size_t pose = 0; stability.checked && pose < study.poses && most > least; pose++) {

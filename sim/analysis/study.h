@@ -10,14 +10,12 @@ typedef struct sky_study {
     double t;
     sky_sim *sim;
     double gain;
-    bool on_model; /* the plant is taken to be the controller's model */
-    size_t poses;  /* fewer for a large loop */
+    bool on_model;    /* the plant is taken to be the controller's model */
+    bool undisturbed; /* its disturbance is taken to have been learned */
+    size_t poses;     /* fewer for a large loop */
     size_t order;
-    size_t worst; /* the pose of the largest radius so far */
-
-    sky_perfect learned; /* stands in for a learner that has learned the disturbance */
-    sky_component *estimator;
-    bool learning;
+    size_t worst;  /* the pose of the largest radius so far */
+    bool learning; /* the controller's, to be put back */
 } sky_study;
 
 /* Whether the loop is stable at every pose. It tries the worst first. */

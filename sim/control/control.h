@@ -57,8 +57,7 @@ void sky_estimators_clear(sky_control *control);
 typedef struct sky_perfect {
     sky_component base;
     sky_process *process;
-    bool keeps_model; /* it is told the disturbance alone, and not the true M and b */
-    bool unsolved;    /* no u agreed with the d that it causes */
+    bool unsolved; /* no u agreed with the d that it causes */
 } sky_perfect;
 
 extern const sky_estimator_type sky_perfect_estimator;

@@ -5,9 +5,9 @@
 /* The true disturbance, and the true M and b in the place of the model's. */
 static void tell_joints(const sky_perfect *self, const sky_motion *motion, double *mu) {
     const sky_drives *drives = &self->process->drives;
-    sky_terms unused, *terms = self->keeps_model ? &unused : &self->base.controller->terms;
     sky_mechanical_truth(self->process, motion->t, motion->q, motion->dq,
-                         drives->count ? drives->torque : motion->u, terms, mu);
+                         drives->count ? drives->torque : motion->u, &self->base.controller->terms,
+                         mu);
 }
 
 /* The norm of miss = d − μ, where d is the residual under the u that the law makes of μ. */

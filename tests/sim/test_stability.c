@@ -51,6 +51,17 @@ TEST(gravity_cancelled_with_late_readings_is_unstable) {
     assert_contains(found->advice, "sensors.delay");
 }
 
+TEST(a_large_loop_is_told_a_delay_that_it_bears) {
+    const char *advice =
+        analyse("arm.yaml", SETTINGS("sensors.delay=30", "learner.type=none"))->stability.advice;
+    assert_contains(advice, "delay = ");
+    const long delay = strtol(strstr(advice, "delay = ") + strlen("delay = "), NULL, 10);
+    assert_between((double)delay, 1, 29);
+    assert_true(
+        analyse("arm.yaml", SETTINGS(test_format("sensors.delay=%ld", delay), "learner.type=none"))
+            ->stability.stable);
+}
+
 TEST(the_disturbance_is_part_of_the_loop) {
     assert_true(analyse(MASS, SETTINGS("plant.disturbance=9*dq1"))->stability.stable);
     assert_false(analyse(MASS, SETTINGS("plant.disturbance=11*dq1"))->stability.stable);
@@ -162,6 +173,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_plant_lighter_than_believed_is_unstable),
         cmocka_unit_test(gravity_cancelled_with_late_readings_is_unstable),
+        cmocka_unit_test(a_large_loop_is_told_a_delay_that_it_bears),
         cmocka_unit_test(the_disturbance_is_part_of_the_loop),
         cmocka_unit_test(a_loop_that_only_drifts_is_not_stable),
         cmocka_unit_test(a_users_states_and_general_systems_are_covered),
