@@ -16,6 +16,7 @@ typedef struct planner {
     sky_workspace *workspace;
     size_t n;
     double kp;
+    double sag; /* the most that a kilogram at the tool pushes a joint, as a share of its swing */
     double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS], ddq[SKY_MAX_JOINTS];
     double mass[SKY_MAX_JOINTS * SKY_MAX_JOINTS];
 } planner;
@@ -189,8 +190,8 @@ static double most_payload(planner *self) {
     for (size_t j = 0; j < n; j++) {
         const double limit = self->plan->limit[j];
         const double spare = fmax(FULL * limit - self->plan->need[j], 0.02 * limit);
-        most = fmin(most, fmin(SAG * self->plan->swings[j].amplitude / fabs(sag[j]),
-                               spare / fabs(weight[j])));
+        self->sag = fmax(self->sag, fabs(sag[j]) / self->plan->swings[j].amplitude);
+        most = fmin(most, fmin(SAG / self->sag, spare / fabs(weight[j])));
     }
     return most;
 }
@@ -205,6 +206,18 @@ static void choose_payload(planner *self) {
         go_to(self, k);
         self->plan->payload = fmin(self->plan->payload, most_payload(self));
     }
+}
+
+/* A frictionless arm that moves in a level plane hardly feels a payload. It gets a drag that would
+ * stop a joint in about half a second. */
+static void choose_drag(planner *self) {
+    bool felt = self->sag * self->plan->payload > 0.01;
+    for (size_t j = 0; j < self->n; j++) felt |= friction_at(self, j, 1) > 0;
+    go_to(self, 0);
+    find_mass(self);
+    for (size_t j = 0; j < self->n && !felt; j++)
+        self->plan->drag[j] =
+            fmin(2 * self->mass[j * self->n + j], 0.05 * self->plan->limit[j] / fabs(self->dq[j]));
 }
 
 bool sky_exercise_plan(sky_assembly *assembly, double kp, double step, sky_exercise *exercise,
@@ -226,6 +239,7 @@ bool sky_exercise_plan(sky_assembly *assembly, double kp, double step, sky_exerc
     if (ok) {
         fit_efforts(&self);
         choose_payload(&self);
+        choose_drag(&self);
         exercise->stiff = is_stiff(&self, step);
     }
     sky_workspace_destroy(self.workspace);

@@ -15,6 +15,7 @@ typedef struct sky_exercise {
     double need[SKY_MAX_JOINTS];  /* the largest torque of the swing, without the payload */
     double limit[SKY_MAX_JOINTS]; /* the file's effort, or more where no swing fits within it */
     double payload, offset[3];    /* the most that suits, in kg, and its place on the tool's link */
+    double drag[SKY_MAX_JOINTS];  /* hidden, where there would else be little to learn; or zeros */
     bool armature_guessed;
     bool stiff; /* friction stops some joint in a small part of a tick */
 } sky_exercise;

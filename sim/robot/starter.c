@@ -164,6 +164,9 @@ static void write_plant(const sky_assembly *robot, const sky_exercise *exercise,
             0.6 * exercise->payload, exercise->payload);
     write_list(3, exercise->offset, stream);
     fputc('\n', stream);
+    if (exercise->drag[0] == 0) return;
+    fputs("  disturbance:               # a guess: the file gives no friction\n", stream);
+    for (size_t j = 0; j < n; j++) fprintf(stream, "    - -%.2g*dq%zu\n", exercise->drag[j], j + 1);
 }
 
 static void write_reference(size_t joints, const sky_swing *swings, FILE *stream) {

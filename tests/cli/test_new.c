@@ -104,12 +104,19 @@ TEST(joints_that_cannot_be_controlled_are_locked_with_a_note) {
         parts = test_format("%s" LINK("l%d", "%s") ABOUT_Y("j%d", "base", "l%d", ""), parts, i,
                             i < 2 ? WEIGHT(0.1, 0.1, 0.01) : UNIT_BODY, i, i);
     assert_contains(start(test_format(ROBOT("%s"), parts)), "least mass: \"j0\", \"j1\"\n");
-    assert_contains(test_skysim("check r.yaml --case none").out, "32 joints");
+    assert_string_equal(test_shell("grep -c '^    - \"j' r.yaml").out, "32\n");
 }
 
 TEST(a_robot_with_no_masses_moves_its_armature) {
     assert_contains(start(ROBOT(LINK("arm", "") ABOUT_Y("j", "base", "arm", ""))), "armature");
     assert_learning_shows();
+}
+
+TEST(a_frictionless_turntable_gets_something_to_learn) {
+    start(ROBOT(LINK("table", INERTIAL("", 0.1, 1, 1, 1))
+                    JOINT("j", "continuous", "base", "table", "<axis xyz='0 0 1'/>")));
+    assert_learning_shows();
+    assert_between(tracking("r.yaml --case none"), 1e-3, 1);
 }
 
 /* Level, it would take 9.81 N·m. */
@@ -161,6 +168,7 @@ int main(void) {
         cmocka_unit_test(a_robots_starter_moves_with_its_file_and_stays_within_the_ranges),
         cmocka_unit_test(joints_that_cannot_be_controlled_are_locked_with_a_note),
         cmocka_unit_test(a_robot_with_no_masses_moves_its_armature),
+        cmocka_unit_test(a_frictionless_turntable_gets_something_to_learn),
         cmocka_unit_test(the_path_and_payload_fit_the_efforts_where_they_can),
         cmocka_unit_test(check_names_a_joint_that_cannot_hold_its_load),
         cmocka_unit_test(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes),
