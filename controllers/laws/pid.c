@@ -9,8 +9,8 @@ typedef struct pid {
 
 static const sky_setting settings[] = {
     SKY_COMPUTED_TORQUE_SETTINGS,
-    {"ki", "the gain on the error's integral, in 1/s³", offsetof(pid, ki), SKY_JOINT_MATRIX,
-     .fallback = 1, .low = 0.1, .high = 1e5, .tuned = true},
+    {"ki", "the gain on the error's integral, in 1/s³; auto is kp·kd / 10", offsetof(pid, ki),
+     SKY_JOINT_MATRIX, .fallback = NAN, .automatic = true, .low = 0.1, .high = 1e5, .tuned = true},
     {0},
 };
 
@@ -19,6 +19,16 @@ static bool create(sky_component *self, sky_error *error) {
     self->state = ((pid *)self)->integral;
     self->states = self->controller->joints;
     return true;
+}
+
+/* Routh's criterion allows up to kp·kd. */
+static bool configure(sky_component *self, sky_error *error) {
+    pid *law = (pid *)self;
+    const sky_pd *pd = &law->computed_torque.pd;
+    const size_t n = self->controller->joints;
+    for (size_t i = 0; sky_is_automatic(self, "ki") && i < n * n; i++)
+        law->ki[i] = i % (n + 1) ? 0 : pd->kp[i] * pd->kd[i] / 10;
+    return sky_computed_torque_configure(self, error);
 }
 
 static void accelerate(const sky_component *self, const sky_law_input *input, double *ddq) {
@@ -44,7 +54,7 @@ const sky_law_type sky_pid_law = {
                   .size = sizeof(pid),
                   .settings = settings,
                   .create = create,
-                  .configure = sky_computed_torque_configure},
+                  .configure = configure},
     .accelerate = accelerate,
     .torque = sky_computed_torque_apply,
     .advance = advance,

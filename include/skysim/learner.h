@@ -166,7 +166,7 @@ SKY_API const sky_learner_options *sky_learner_get_options(const sky_learner *le
 SKY_API bool sky_learner_get_expert(const sky_learner *learner, size_t output, size_t index,
                                     sky_expert_info *info, size_t input, double *values);
 
-/* ---- Model files (docs/model-files.md) ---- */
+/* ---- Model files (docs/formats.md) ---- */
 
 SKY_API bool sky_learner_save(const sky_learner *learner, const char *path, sky_error *error);
 
