@@ -10,8 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas
 import pytest
-import skysim
 from conftest import PAPER, ROOT, program
+
+import skysim
 
 pytestmark = pytest.mark.filterwarnings("ignore::skysim.SimulationWarning")
 

@@ -1,10 +1,12 @@
 """Controller, against the law's formula and against the simulator's own trace."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import ARM
+from conftest import ARM, ROOT, shared
 
 import skysim
 
@@ -87,3 +89,14 @@ def test_a_model_that_fails_is_an_exception_and_no_torque():
         cart(lambda q, dq: (np.nan if q[0] == 5 else 2, 0)).step(5, 0, 0, 0, 0)
     with pytest.raises(skysim.Error, match="Controller.load"):
         skysim.Controller().step(0, 0, 0, 0, 0)
+
+
+def test_the_saved_controller_learns_mujocos_friction_and_load():
+    words = ROOT / "examples/mujoco_iiwa.py", shared("robots/mjcf_iiwa14/iiwa14.xml")
+    report = subprocess.run([sys.executable, *words], capture_output=True, text=True, check=True)
+    print(report.stdout)
+    rows = [line.split() for line in report.stdout.splitlines()[1:]]
+    error = {(float(noise), name): float(z) for noise, name, z, *_ in rows}
+    assert error[3e-4, "skygp-structured"] < error[3e-4, "none"] / 40
+    assert error[3e-4, "observer"] < error[3e-4, "none"] / 40
+    assert error[3e-3, "skygp-structured"] < error[3e-3, "observer"] < error[3e-3, "none"] / 10

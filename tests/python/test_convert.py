@@ -8,10 +8,11 @@ import mujoco
 import numpy as np
 import pandas
 import pytest
-import skysim
 from conftest import shared
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
+
+import skysim
 from skysim.convert import main, mjcf
 
 pytestmark = pytest.mark.filterwarnings("ignore::skysim.SimulationWarning")

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import skysim
 from conftest import PAPER, program
+
+import skysim
 
 KERNEL = {"signal": 10, "noise": 0.1, "lengths": [0.5, 3]}
 X, QUERIES = np.random.default_rng(1).uniform(-2, 2, (2, 400, 2))
