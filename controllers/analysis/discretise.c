@@ -19,7 +19,7 @@ static bool model_rate(sky_vector_field *field, const double *x, const double *u
 }
 
 sky_model_field sky_model_field_of(const sky_controller *controller) {
-    return (sky_model_field){{controller->states, controller->joints, model_rate},
+    return (sky_model_field){{controller->states, controller->joints, model_rate, NULL},
                              controller->dynamics};
 }
 

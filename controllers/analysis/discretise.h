@@ -9,6 +9,8 @@ typedef struct sky_vector_field sky_vector_field;
 struct sky_vector_field {
     size_t states, inputs;
     bool (*rate)(sky_vector_field *self, const double *x, const double *u, double *dx);
+    /* Optional: hear of each state from which a controller is stepped. */
+    void (*visit)(sky_vector_field *self, const double *x);
 };
 
 /* A controller's own M and b, with x = [q; q̇]. */

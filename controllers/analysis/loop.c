@@ -66,19 +66,20 @@ static void arrive(sky_controller *c, const sky_loop_point *point) {
 }
 
 /* From [plant; memory] to the next memory. */
-static bool step_from(sky_controller *c, const sky_loop_point *point, size_t plant_states,
+static bool step_from(sky_controller *c, const sky_loop_point *point, sky_vector_field *plant,
                       double *state, double *next) {
     double u[SKY_MAX_STATES];
     c->history.ticks = c->delay + 1;
-    exchange(c, state + plant_states, true);
+    if (plant->visit) plant->visit(plant, state);
+    exchange(c, state + plant->states, true);
     const bool done = sky_controller_step(c, NULL, state, state + c->joints, point->target, u);
     exchange(c, next, false);
     return done;
 }
 
 /* The memory's rows of A, and C. `work` is [3][order]. */
-static bool differentiate(sky_linear_loop *loop, sky_controller *c, const sky_loop_point *point,
-                          double *work) {
+static bool differentiate(sky_linear_loop *loop, sky_controller *c, sky_vector_field *field,
+                          const sky_loop_point *point, double *work) {
     const size_t order = loop->order, plant = loop->plant_states;
     double *state = work, *ahead = work + order, *behind = work + 2 * order;
     arrive(c, point);
@@ -87,9 +88,9 @@ static bool differentiate(sky_linear_loop *loop, sky_controller *c, const sky_lo
     for (size_t j = 0; j < order; j++) {
         const double was = state[j], h = sky_difference_step(was);
         state[j] = was + h;
-        if (!step_from(c, point, plant, state, ahead)) return false;
+        if (!step_from(c, point, field, state, ahead)) return false;
         state[j] = was - h;
-        if (!step_from(c, point, plant, state, behind)) return false;
+        if (!step_from(c, point, field, state, behind)) return false;
         state[j] = was;
         for (size_t i = plant; i < order; i++)
             loop->a[i * order + j] = (ahead[i - plant] - behind[i - plant]) / (2 * h);
@@ -99,14 +100,14 @@ static bool differentiate(sky_linear_loop *loop, sky_controller *c, const sky_lo
 }
 
 static bool differentiate_and_restore(sky_linear_loop *loop, sky_controller *c,
-                                      const sky_loop_point *point) {
+                                      sky_vector_field *plant, const sky_loop_point *point) {
     sky_controller *saved = malloc(sizeof *saved);
     double *memory = malloc(4 * loop->order * sizeof *memory);
     bool done = saved && memory;
     if (done) {
         *saved = *c;
         exchange(c, memory, false);
-        done = differentiate(loop, c, point, memory + loop->order);
+        done = differentiate(loop, c, plant, point, memory + loop->order);
         *c = *saved;
         exchange(c, memory, true);
     }
@@ -155,7 +156,8 @@ bool sky_loop_linearise(sky_linear_loop *loop, sky_controller *controller, sky_v
         if (!loop->a) return sky_out_of_memory(error);
         loop->b = loop->a + order * order;
         loop->c = loop->b + order * loop->inputs;
-        if (!add_plant(loop, plant, point) || !differentiate_and_restore(loop, controller, point)) {
+        if (!add_plant(loop, plant, point) ||
+            !differentiate_and_restore(loop, controller, plant, point)) {
             sky_loop_free(loop);
             return sky_fail(error, "the plant or the law has no finite slope at t = %.3g s",
                             point->t);

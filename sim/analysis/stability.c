@@ -26,14 +26,21 @@ static bool true_rate(sky_vector_field *field, const double *x, const double *u,
     return finite;
 }
 
+/* `perfect` is told the hidden states too. No learner is, not even one that has learned. */
+static void show_hidden(sky_vector_field *field, const double *x) {
+    const sky_sim *sim = ((const sky_study *)field)->sim;
+    if (sim->tuning.predictor == SKY_PREDICTOR_PERFECT)
+        sky_copy(sim->layout->hidden, x + sim->layout->states, sim->process->hidden);
+}
+
 static void open_study(sky_study *study, sky_sim *sim, double gain) {
     sky_controller *controller = sim->controller;
-    *study =
-        (sky_study){.truth = {sky_process_order(sim->process), controller->controls, true_rate},
-                    .sim = sim,
-                    .gain = gain,
-                    .poses = POSES,
-                    .learning = controller->learning};
+    *study = (sky_study){
+        .truth = {sky_process_order(sim->process), controller->controls, true_rate, show_hidden},
+        .sim = sim,
+        .gain = gain,
+        .poses = POSES,
+        .learning = controller->learning};
     controller->learning = sim->tuning.learning;
 }
 

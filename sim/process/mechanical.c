@@ -7,7 +7,6 @@
 
 typedef struct mechanical {
     sky_process process;
-    double hidden[SKY_MAX_NAMED_STATES]; /* where they were last located */
     /* Where the plant last had no derivative, which the solver may have reached within a tick. */
     bool faulted;
     double fault_t, fault_state[SKY_MAX_ORDER];
@@ -36,7 +35,7 @@ void sky_mechanical_truth(sky_process *process, double t, const double *q, const
     sky_plant *plant = &process->mechanism->plant;
     double added[SKY_MAX_RATES];
     plant->truth(plant, t, q, dq, terms->mass, terms->bias, d);
-    disturb(process, t, q, dq, ((mechanical *)process)->hidden, u, added);
+    disturb(process, t, q, dq, process->hidden, u, added);
     for (size_t i = 0; i < plant->joints; i++) d[i] += added[i] + process->push[i];
 }
 
@@ -112,7 +111,7 @@ static void locate(sky_process *process, double t, const double *state, double *
                    double *z) {
     const size_t n = process->layout.joints;
     ((mechanical *)process)->faulted = false;
-    sky_copy(process->layout.hidden, state + 2 * n, ((mechanical *)process)->hidden);
+    sky_copy(process->layout.hidden, state + 2 * n, process->hidden);
     carry_payload(process, t);
     process->reference->at(process->reference, t, process->target);
     for (size_t i = 0; i < 2 * n; i++) {
@@ -196,20 +195,19 @@ static void settle_hidden(sky_process *process, sky_operating_point *point) {
 }
 
 static void settle(sky_process *process, sky_operating_point *point) {
-    mechanical *self = (mechanical *)process;
     const size_t n = process->layout.joints, hidden = process->layout.hidden;
     const double idle[SKY_MAX_JOINTS] = {0};
     carry_payload(process, point->t);
     process->reference->at(process->reference, point->t, point->target);
     sky_copy(2 * n, point->target, point->state);
-    sky_copy(hidden, point->state + 2 * n, self->hidden);
+    sky_copy(hidden, point->state + 2 * n, process->hidden);
     sky_terms terms;
     sky_mechanical_truth(process, point->t, point->state, point->state + n, idle, &terms, point->u);
     for (size_t i = 0; i < n; i++)
         point->u[i] = sky_dot_product(n, terms.mass + i * n, point->target + 2 * n) +
                       terms.bias[i] - point->u[i];
     if (hidden) settle_hidden(process, point);
-    sky_copy(hidden, point->state + 2 * n, self->hidden);
+    sky_copy(hidden, point->state + 2 * n, process->hidden);
 }
 
 /* ---- Finding the term that has no finite value ---- */

@@ -44,8 +44,9 @@ struct sky_process {
     const sky_process_type *type;
     const sky_scenario *scenario;
     sky_layout layout;
-    double input[SKY_MAX_STATES]; /* [controls] u, as sent to the drives */
-    double push[SKY_MAX_STATES];  /* [controls] hidden from the controller */
+    double input[SKY_MAX_STATES];        /* [controls] u, as sent to the drives */
+    double push[SKY_MAX_STATES];         /* [controls] hidden from the controller */
+    double hidden[SKY_MAX_NAMED_STATES]; /* [layout.hidden] where they were last located */
     sky_drives drives;
     sky_program *forces; /* the expressions that drive the state; may be NULL */
     bool stepped;        /* a general system's output has jumped since it was last located */

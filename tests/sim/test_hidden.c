@@ -129,6 +129,10 @@ TEST(the_stability_check_includes_lag_and_hidden_states) {
     }
 }
 
+TEST(the_check_knows_that_perfect_sees_hidden_states) {
+    assert_true(stability("flexible-joint.yaml", SETTINGS("learner.type=perfect")).stable);
+}
+
 TEST(mistakes_are_named) {
     static const char *const mistakes[][2] = {
         {"plant.states={z: {initial: 1}}", "plant.states.z: lacks 'rate'"},
@@ -158,6 +162,7 @@ int main(void) {
         cmocka_unit_test(stiff_friction_reaches_its_sliding_speed),
         cmocka_unit_test(a_robot_file_takes_hidden_states_and_random_drives),
         cmocka_unit_test(the_stability_check_includes_lag_and_hidden_states),
+        cmocka_unit_test(the_check_knows_that_perfect_sees_hidden_states),
         cmocka_unit_test(mistakes_are_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
