@@ -11,6 +11,9 @@ static const struct {
                            {0.06, 0.002}, {0.15, 0.012}, {0.3, 0.05}, {0.5, 0.02},
                            {0.6, 0.25},   {1, 0.05},     {1, 0.5},    {1, 1}};
 
+/* In sizes of y. */
+static const double RUNAWAY = 10;
+
 /* In ticks. */
 static const double MEMORY = 50;
 
@@ -20,9 +23,10 @@ static const double OBSERVER_WEIGHT = 0.25;
 
 static size_t ring_size(const sky_blend *blend) { return blend->controller->delay + 2; }
 
-void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, sky_arena *arena) {
+void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const sky_curves *curves, sky_arena *arena) {
     const size_t n = controller->joints;
     blend->controller = controller;
+    blend->curves = curves;
     blend->candidates = sky_reserve(arena, n * SKY_CANDIDATES, sizeof(sky_candidate));
     blend->forecasts = sky_reserve(arena, n * ring_size(blend), sizeof(sky_forecast));
 }
@@ -61,28 +65,48 @@ static void score(sky_candidate *candidates, const double *errors, double kept) 
     }
 }
 
-void sky_blend_learn(const sky_blend *blend, const double *factor, const double *y,
-                     const double *missed) {
+/* Move a candidate's estimate on, given what it should have said. */
+static void follow(sky_candidate *own, size_t candidate, double aim) {
+    const double miss = aim - own->level - own->slope;
+    own->level += own->slope + GAINS[candidate].alpha * miss;
+    own->slope += GAINS[candidate].beta * miss;
+}
+
+/* Run one candidate on the y that it would have caused, and fill its errors [joints]. */
+static void replay(const sky_blend *blend, const sky_outcome *outcome, size_t c, double *errors) {
     const size_t n = blend->controller->joints;
     const sky_forecast *then = sky_blend_recall(blend, blend->controller->delay + 1);
+    double lagging[SKY_MAX_JOINTS], arrived[SKY_MAX_JOINTS];
+    for (size_t j = 0; j < n; j++) {
+        const double more = then[j].mu - then[j].candidates[c]; /* torque, than was sent */
+        sky_lag *lag = &blend->candidates[j * SKY_CANDIDATES + c].lag;
+        lagging[j] = sky_lag_step(lag, &outcome->drives[j], more);
+        arrived[j] = more + lagging[j];
+    }
+    for (size_t j = 0; j < n; j++) {
+        sky_candidate *own = &blend->candidates[j * SKY_CANDIDATES + c];
+        errors[j] = outcome->y[j] - then[j].mu + sky_dot_product(n, outcome->response + j * n, arrived);
+        follow(own, c, c < SKY_REPAYERS ? blend->repayment * (outcome->missed[j] + lagging[j])
+                                        : then[j].candidates[c] + errors[j]);
+        /* One that is running away is put back, before it spoils the scores of its other joints. */
+        if (!(fabs(arrived[j]) > RUNAWAY * sqrt(blend->curves[j].extent.size))) continue;
+        own->level = c < SKY_REPAYERS ? 0 : outcome->y[j];
+        own->slope = 0;
+        own->lag = (sky_lag){0};
+    }
+}
+
+void sky_blend_learn(const sky_blend *blend, const sky_outcome *outcome) {
+    const size_t n = blend->controller->joints;
     double errors[SKY_MAX_JOINTS][SKY_CANDIDATES];
     for (size_t c = 0; c < SKY_CANDIDATES; c++) {
         double error[SKY_MAX_JOINTS];
-        for (size_t j = 0; j < n; j++) error[j] = y[j] - then[j].candidates[c];
-        sky_cholesky_solve(n, factor, error);
+        replay(blend, outcome, c, error);
+        sky_cholesky_solve(n, outcome->factor, error);
         for (size_t j = 0; j < n; j++) errors[j][c] = error[j];
     }
-    for (size_t j = 0; j < n; j++) {
-        sky_candidate *candidates = blend->candidates + j * SKY_CANDIDATES;
-        score(candidates, errors[j], fading(blend->controller, j));
-        for (size_t c = 0; c < SKY_CANDIDATES; c++) {
-            sky_candidate *own = &candidates[c];
-            const double aim = c < SKY_REPAYERS ? blend->repayment * missed[j] : y[j];
-            const double miss = aim - own->level - own->slope;
-            own->level += own->slope + GAINS[c].alpha * miss;
-            own->slope += GAINS[c].beta * miss;
-        }
-    }
+    for (size_t j = 0; j < n; j++)
+        score(blend->candidates + j * SKY_CANDIDATES, errors[j], fading(blend->controller, j));
 }
 
 /* The weighted mean of one joint's pulls [SKY_CANDIDATES]. */
@@ -102,7 +126,7 @@ static double mix(const sky_blend *blend, const sky_candidate *candidates, const
 }
 
 void sky_blend_predict(const sky_blend *blend, const double *mass, const double *factor,
-                       const double *ddq, double *mu) {
+                       const double *ddq, const double *d, double *mu) {
     const size_t n = blend->controller->joints;
     const double ahead = 1 + (double)blend->controller->delay;
     sky_forecast now[SKY_MAX_JOINTS];
@@ -122,7 +146,7 @@ void sky_blend_predict(const sky_blend *blend, const double *mass, const double 
 
     /* A question between ticks is noted for the next, whose own prediction then replaces it. */
     if (blend->controller->linearising || !sky_all_finite(n, mu)) return;
-    for (size_t j = 0; j < n; j++) now[j].mu = mu[j], now[j].ddq = ddq[j];
+    for (size_t j = 0; j < n; j++) now[j].mu = mu[j], now[j].d = d[j], now[j].ddq = ddq[j];
     memcpy(sky_blend_recall(blend, 0), now, n * sizeof *now);
 }
 

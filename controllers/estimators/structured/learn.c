@@ -2,6 +2,8 @@
 #include "controllers/estimators/structured/structured.h"
 #include "controllers/matrix.h"
 
+#include <string.h>
+
 /* The first samples only show the size of y and of its noise. */
 enum { WARM_UP = 8 };
 
@@ -9,6 +11,10 @@ enum { WARM_UP = 8 };
 static const double ROTOR_DOUBT = 0.2;
 static const double INERTIA_DOUBT = 0.1;
 static const double BIAS_DOUBT = 0.03;
+static const double LAG_DOUBT = 0.15;
+static const double USED = 1;
+static const double RESP = 1;
+static const double MISS = 1;
 
 /* A squared error this many times its variance is a surprise; one of ALARM may be a new load. */
 static const double SURPRISE = 20;
@@ -32,6 +38,20 @@ static double least_variance(const sky_joint_record *record) {
     return square(1e-6 * record->torque) + 1e-100;
 }
 
+/* Follow the drives through the sample's tick. */
+static void follow_drives(sky_structured *self, const double *u) {
+    for (size_t j = 0; j < self->filter.joints; j++) {
+        sky_joint_record *record = &self->records[j];
+        const sky_lag_model drive = self->outcome.drives[j] =
+            sky_lag_model_of(self->base.controller, self->filter.blocks[j].weights[SKY_LAG]);
+        const sky_lag_model slower = sky_lag_nudged(drive);
+        if (self->samples == 0) record->lag.torque = record->slower.torque = u[j];
+        self->lagging[j] = sky_lag_step(&record->lag, &drive, u[j]);
+        self->lag_slopes[j] =
+            (sky_lag_step(&record->slower, &slower, u[j]) - self->lagging[j]) / SKY_LAG_NUDGE;
+    }
+}
+
 /* The noise of a speed reading is in both y and the measured q̈. Regressing one on the other would
  * learn that the robot has no inertia. So the filter's gain is worked out at the q̈ that the torque
  * should have caused, an instrumental variable, moved only by what is too large to be noise. */
@@ -39,8 +59,10 @@ static void find_instrument(sky_structured *self, const sky_motion *measured, sk
     const sky_controller *controller = self->base.controller;
     const sky_forecast *then = sky_blend_recall(&self->blend, controller->delay + 1);
     double caused[SKY_MAX_JOINTS];
-    for (size_t j = 0; j < controller->joints; j++)
-        caused[j] = measured->u[j] - self->terms.bias[j] + then[j].mu;
+    for (size_t j = 0; j < controller->joints; j++) {
+        caused[j] = measured->u[j] + self->lagging[j] -
+                    self->terms.bias[j] + (USED > 0 && self->samples > WARM_UP + controller->delay ? then[j].d : then[j].mu);
+    }
     sky_cholesky_solve(controller->joints, self->factor, caused);
     for (size_t j = 0; j < controller->joints; j++) {
         sky_joint_record *record = &self->records[j];
@@ -81,6 +103,7 @@ static void warm_up(sky_structured *self, const double *y) {
         *sky_filter_variance(filter, j, SKY_ROTOR) = square(ROTOR_DOUBT * inertia);
         *sky_filter_variance(filter, j, SKY_INERTIA_GAIN) = square(INERTIA_DOUBT);
         *sky_filter_variance(filter, j, SKY_BIAS_GAIN) = square(BIAS_DOUBT);
+        *sky_filter_variance(filter, j, SKY_LAG) = square(LAG_DOUBT);
         *sky_filter_variance(filter, j, SKY_LEVEL) += self->curves[j].extent.size;
         sky_noise_start(&record->noise, filter, j, record->roughness + least_variance(record));
     }
@@ -92,9 +115,10 @@ static void compare(sky_structured *self, const sky_sample *sample, const sky_mo
     sky_structured_curves(self, clean);
     sky_structured_inertia(self, &sample->motion);
     for (size_t j = 0; j < self->filter.joints; j++) {
+        self->rows[j].own[SKY_LAG] = self->lag_slopes[j];
         self->rows[j].own[SKY_READING] = 1;
         self->rows[j].own[SKY_LAST_READING] = -1;
-        errors[j] = sample->y[j] - sky_filter_mean(&self->filter, j, &self->rows[j]);
+        errors[j] = sample->y[j] - self->lagging[j] + self->outcome.drives[j].share * self->lag_slopes[j] - sky_filter_mean(&self->filter, j, &self->rows[j]);
     }
     sky_structured_inertia(self, clean);
 }
@@ -169,26 +193,69 @@ static void update(sky_structured *self, const sky_sample *sample, const sky_mot
     }
 }
 
+/* Bring one column of the learned M up to date, from the rows at the instrument. */
+static void weigh_column(sky_structured *self, sky_motion *clean) {
+    const size_t n = self->filter.joints, k = self->samples % n;
+    double *column = self->excess + k * n;
+    for (size_t j = 0; j < n; j++) column[j] = sky_filter_mean(&self->filter, j, &self->rows[j]);
+    const double nudge = 1 + fabs(clean->ddq[k]);
+    clean->ddq[k] += nudge;
+    sky_structured_inertia(self, clean);
+    for (size_t j = 0; j < n; j++)
+        column[j] = (column[j] - sky_filter_mean(&self->filter, j, &self->rows[j])) / nudge;
+}
+
+/* A learned M that is not positive definite is no use, and the model's stands in. */
+static void find_response(sky_structured *self) {
+    const size_t n = self->filter.joints;
+    double learned[SKY_MAX_SQUARE];
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 0; k < n; k++)
+            learned[i * n + k] = self->terms.mass[i * n + k] +
+                                 RESP * (self->excess[i * n + k] + self->excess[k * n + i]) / 2;
+    const double *factor = sky_cholesky(n, learned) ? learned : self->factor;
+    sky_copy(n * n, self->terms.mass, self->outcome.response);
+    for (size_t j = 0; j < n; j++) sky_cholesky_solve(n, factor, self->outcome.response + j * n);
+}
+
+/* Turn d into what the filter's forecast missed. That was for the commanded q̈, so the learned
+ * inertia's answer to any other is no miss. */
+static void find_missed(sky_structured *self, const sky_motion *measured) {
+    const size_t n = self->filter.joints;
+    const sky_forecast *then = sky_blend_recall(&self->blend, self->base.controller->delay + 1);
+    for (size_t j = 0; j < n; j++) {
+        self->outcome.missed[j] -= then[j].candidates[0];
+        for (size_t k = 0; k < n; k++)
+            self->outcome.missed[j] += MISS * self->excess[k * n + j] * (measured->ddq[k] - then[k].ddq);
+    }
+}
+
 void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     sky_structured *self = (sky_structured *)component;
+    sky_outcome *outcome = &self->outcome;
     const size_t n = self->filter.joints;
     if (!sky_structured_model(self, &sample->motion)) return;
+    follow_drives(self, sample->motion.u);
     sky_motion clean = sample->motion;
     find_instrument(self, &sample->motion, &clean);
     cover(self, &clean, sample->y);
 
-    double missed[SKY_MAX_JOINTS] = {0};
     if (self->samples < WARM_UP) {
         warm_up(self, sample->y);
+        memset(outcome->missed, 0, sizeof outcome->missed);
     } else {
-        const sky_forecast *then = sky_blend_recall(&self->blend, component->controller->delay + 1);
-        update(self, sample, &clean, missed);
-        for (size_t j = 0; j < n; j++) missed[j] -= then[j].candidates[0];
+        update(self, sample, &clean, outcome->missed);
+        weigh_column(self, &clean);
+        find_missed(self, &sample->motion);
     }
-    sky_blend_learn(&self->blend, self->factor, sample->y, missed);
+    find_response(self);
+    outcome->y = sample->y;
+    outcome->factor = self->factor;
+    sky_blend_learn(&self->blend, outcome);
     self->samples++;
 
     /* Numbers too large to square have spoiled what was learned. */
-    if (!sky_all_finite(n, missed) || !isfinite(square(sky_dot_product(n, sample->y, sample->y))))
+    if (!sky_all_finite(n, outcome->missed) ||
+        !isfinite(square(sky_dot_product(n, sample->y, sample->y))))
         sky_structured_clear(component, 0);
 }

@@ -38,6 +38,7 @@ void sky_structured_clear(sky_component *component, uint64_t seed) {
     (void)seed;
     self->samples = 0;
     self->jump = 0;
+    memset(self->excess, 0, sizeof self->excess);
     memset(self->records, 0, sizeof self->records);
     sky_bodies_clear(&self->bodies);
     sky_filter_clear(&self->filter, self->bodies.variances);
@@ -69,7 +70,7 @@ static bool create(sky_component *component, sky_error *error) {
     }
     sky_coupling_reserve(&self->coupling, &self->filter, self->curves, SKY_RIPPLE + bumps,
                          &self->arena);
-    sky_blend_reserve(&self->blend, controller, &self->arena);
+    sky_blend_reserve(&self->blend, controller, self->curves, &self->arena);
     if (self->arena.failed) return sky_out_of_memory(error);
     sky_arena_prefault(&self->arena);
     sky_structured_clear(component, 0);
@@ -98,6 +99,7 @@ static void archive(sky_component *component, sky_archive *archive) {
         return;
     sky_archive_bits(archive, &self->samples);
     sky_archive_numbers(archive, &self->jump, 1);
+    sky_archive_numbers(archive, self->excess, self->filter.joints * self->filter.joints);
     for (size_t j = 0; j < self->filter.joints; j++) {
         sky_curves *curves = &self->curves[j];
         sky_archive_numbers(archive, (double *)&self->records[j],
@@ -180,6 +182,23 @@ static void lean_to_reference(const sky_structured *self, size_t late, sky_motio
     }
 }
 
+/* Add what the drives will lag by, under about the torque that μ leads to. */
+static void add_lag(const sky_structured *self, const sky_motion *motion, double *mu) {
+    sky_controller *controller = self->base.controller;
+    const size_t n = controller->joints;
+    double u[SKY_MAX_STATES] = {0};
+    for (size_t j = 0; j < n; j++)
+        u[j] = sky_dot_product(n, self->terms.mass + j * n, motion->ddq) + self->terms.bias[j] - mu[j];
+    sky_controller_limit(controller, u);
+    for (size_t j = 0; j < n; j++) {
+        const sky_lag_model drive = sky_lag_model_of(controller, self->filter.blocks[j].weights[SKY_LAG]);
+        sky_lag lag = self->records[j].lag;
+        for (size_t age = controller->delay; age-- > 0;)
+            sky_lag_step(&lag, &drive, sky_controller_command(controller, age)->u[j]);
+        mu[j] += sky_lag_step(&lag, &drive, u[j]);
+    }
+}
+
 static void predict(sky_component *component, const sky_motion *asked, double *mu, double *sigma) {
     sky_structured *self = (sky_structured *)component;
     sky_motion motion = *asked;
@@ -196,7 +215,8 @@ static void predict(sky_component *component, const sky_motion *asked, double *m
         sky_filter_project(&self->filter, j, row);
         mu[j] = mean[j] = sky_filter_mean(&self->filter, j, row);
     }
-    sky_blend_predict(&self->blend, self->terms.mass, self->factor, asked->ddq, mu);
+    add_lag(self, &motion, mu);
+    sky_blend_predict(&self->blend, self->terms.mass, self->factor, asked->ddq, mean, mu);
     for (size_t j = 0; j < self->filter.joints; j++)
         sigma[j] = sqrt(self->rows[j].variance + (mu[j] - mean[j]) * (mu[j] - mean[j]));
 }

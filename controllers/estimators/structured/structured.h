@@ -16,6 +16,7 @@ enum { SKY_BASIS_POINTS = 64, SKY_MAX_OWN = SKY_RIPPLE + SKY_MAX_BUMPS + SKY_BAS
 /* What is known of one joint's measurements. Numbers only, so it is saved as an array. */
 typedef struct sky_joint_record {
     sky_noise noise;
+    sky_lag lag, slower; /* under the learned share and one a little larger, for the derivative */
     double torque; /* the largest term of M q̈ + b − u so far, which sets the rounding */
     double surplus, jitter; /* the latest q̈ beyond what u should cause, and its usual change */
     double past[2],
@@ -36,11 +37,14 @@ typedef struct sky_structured {
     sky_coupling coupling;
     sky_blend blend;
     sky_joint_record records[SKY_MAX_JOINTS];
+    double excess[SKY_MAX_SQUARE]; /* [joints][joints] the learned M less the model's, transposed */
     uint64_t samples;
     double jump; /* the variance, over the prior's, by which the load is about to be doubted */
 
     /* Scratch. */
     sky_filter_row rows[SKY_MAX_JOINTS];
+    sky_outcome outcome;
+    double lagging[SKY_MAX_JOINTS], lag_slopes[SKY_MAX_JOINTS]; /* the sample's part, and its derivative */
     sky_terms terms;
     double factor[SKY_MAX_SQUARE]; /* sky_cholesky's of M */
 } sky_structured;
