@@ -76,18 +76,17 @@ static void follow(sky_candidate *own, size_t candidate, double aim) {
 static void replay(const sky_blend *blend, const sky_outcome *outcome, size_t c, double *errors) {
     const size_t n = blend->controller->joints;
     const sky_forecast *then = sky_blend_recall(blend, blend->controller->delay + 1);
-    double lagging[SKY_MAX_JOINTS], arrived[SKY_MAX_JOINTS];
+    double arrived[SKY_MAX_JOINTS];
     for (size_t j = 0; j < n; j++) {
         const double more = then[j].mu - then[j].candidates[c]; /* torque, than was sent */
         sky_lag *lag = &blend->candidates[j * SKY_CANDIDATES + c].lag;
-        lagging[j] = sky_lag_step(lag, &outcome->drives[j], more);
-        arrived[j] = more + lagging[j];
+        arrived[j] = more + sky_lag_step(lag, &outcome->drives[j], more);
     }
     for (size_t j = 0; j < n; j++) {
         sky_candidate *own = &blend->candidates[j * SKY_CANDIDATES + c];
         errors[j] = outcome->y[j] - then[j].mu + sky_dot_product(n, outcome->response + j * n, arrived);
-        follow(own, c, c < SKY_REPAYERS ? blend->repayment * (outcome->missed[j] + lagging[j])
-                                        : then[j].candidates[c] + errors[j]);
+        const double seen = then[j].candidates[c] + errors[j];
+        follow(own, c, c < SKY_REPAYERS ? blend->repayment * (outcome->missed[j] + seen - outcome->y[j]) : seen);
         /* One that is running away is put back, before it spoils the scores of its other joints. */
         if (!(fabs(arrived[j]) > RUNAWAY * sqrt(blend->curves[j].extent.size))) continue;
         own->level = c < SKY_REPAYERS ? 0 : outcome->y[j];

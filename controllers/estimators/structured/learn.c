@@ -12,12 +12,11 @@ static const double ROTOR_DOUBT = 0.2;
 static const double INERTIA_DOUBT = 0.1;
 static const double BIAS_DOUBT = 0.03;
 static const double LAG_DOUBT = 0.15;
-static const double USED = 1;
-static const double RESP = 1;
-static const double MISS = 1;
+static const double RESTING = 0.05;
+static const double DEAD = 5;
 
 /* A squared error this many times its variance is a surprise; one of ALARM may be a new load. */
-static const double SURPRISE = 20;
+static const double SURPRISE = 30;
 static const double ALARM = 50;
 
 /* After a surprise, variances grow by these multiples of what would explain it. */
@@ -58,12 +57,15 @@ static void follow_drives(sky_structured *self, const double *u) {
 static void find_instrument(sky_structured *self, const sky_motion *measured, sky_motion *clean) {
     const sky_controller *controller = self->base.controller;
     const sky_forecast *then = sky_blend_recall(&self->blend, controller->delay + 1);
-    double caused[SKY_MAX_JOINTS];
-    for (size_t j = 0; j < controller->joints; j++) {
-        caused[j] = measured->u[j] + self->lagging[j] -
-                    self->terms.bias[j] + (USED > 0 && self->samples > WARM_UP + controller->delay ? then[j].d : then[j].mu);
-    }
-    sky_cholesky_solve(controller->joints, self->factor, caused);
+    const size_t n = controller->joints;
+    const bool ready = self->samples > WARM_UP + controller->delay;
+    double caused[SKY_MAX_JOINTS], asked[SKY_MAX_JOINTS];
+    for (size_t j = 0; j < n; j++) asked[j] = then[j].ddq;
+    for (size_t j = 0; j < n; j++)
+        caused[j] = measured->u[j] + self->lagging[j] - self->terms.bias[j] +
+                    (ready ? then[j].d : then[j].mu) - sky_dot_product(n, self->terms.mass + j * n, asked);
+    sky_cholesky_solve(n, self->learned, caused);
+    for (size_t j = 0; j < n; j++) caused[j] += asked[j];
     for (size_t j = 0; j < controller->joints; j++) {
         sky_joint_record *record = &self->records[j];
         const double surplus = measured->ddq[j] - caused[j];
@@ -75,6 +77,15 @@ static void find_instrument(sky_structured *self, const sky_motion *measured, sk
         const double noise = fmax(-3 * record->jitter, fmin(surplus, 3 * record->jitter));
         clean->ddq[j] -= noise;
         clean->dq[j] -= noise * controller->step / 2;
+        if (fabs(clean->dq[j]) > fmax(RESTING * self->curves[j].extent.fastest, 3 * record->jitter * controller->step)) {
+            record->usual = clean->ddq[j];
+            self->lag_gains[j] = self->lag_slopes[j];
+            continue;
+        }
+        const double lim = DEAD * record->jitter, m = self->terms.mass[j * (controller->joints + 1)];
+        record->usual += (clean->ddq[j] - record->usual) / 8;
+        clean->ddq[j] -= fmax(-lim, fmin(clean->ddq[j] - record->usual, lim));
+        self->lag_gains[j] = self->lag_slopes[j] - fmax(-lim * m, fmin(self->lag_slopes[j], lim * m));
     }
 }
 
@@ -121,6 +132,7 @@ static void compare(sky_structured *self, const sky_sample *sample, const sky_mo
         errors[j] = sample->y[j] - self->lagging[j] + self->outcome.drives[j].share * self->lag_slopes[j] - sky_filter_mean(&self->filter, j, &self->rows[j]);
     }
     sky_structured_inertia(self, clean);
+    for (size_t j = 0; j < self->filter.joints; j++) self->rows[j].own[SKY_LAG] = self->lag_gains[j];
 }
 
 /* The white noise of one joint's sample. Friction that is stiff beside the joint's inertia bends
@@ -187,6 +199,7 @@ static void update(sky_structured *self, const sky_sample *sample, const sky_mot
         const sky_noise_source *sources = self->records[j].noise.sources;
         d[j] -= filter->blocks[j].weights[SKY_READING] +
                 errors[j] * sources[SKY_WHITE].variance / (self->rows[j].variance + noise[j]);
+        filter->blocks[j].weights[SKY_LAG] = fmax(filter->blocks[j].weights[SKY_LAG], 0);
         sky_noise_advance(&self->records[j].noise, filter, j);
         sky_curves_loosen(&self->curves[j], FRICTION_WALK * (sources[SKY_LEVEL].variance +
                                                              10 * sources[SKY_SLOPE].variance));
@@ -208,26 +221,14 @@ static void weigh_column(sky_structured *self, sky_motion *clean) {
 /* A learned M that is not positive definite is no use, and the model's stands in. */
 static void find_response(sky_structured *self) {
     const size_t n = self->filter.joints;
-    double learned[SKY_MAX_SQUARE];
+    double *learned = self->learned;
     for (size_t i = 0; i < n; i++)
         for (size_t k = 0; k < n; k++)
             learned[i * n + k] = self->terms.mass[i * n + k] +
-                                 RESP * (self->excess[i * n + k] + self->excess[k * n + i]) / 2;
-    const double *factor = sky_cholesky(n, learned) ? learned : self->factor;
+                                 (self->excess[i * n + k] + self->excess[k * n + i]) / 2;
+    if (!sky_cholesky(n, learned)) sky_copy(n * n, self->factor, learned);
     sky_copy(n * n, self->terms.mass, self->outcome.response);
-    for (size_t j = 0; j < n; j++) sky_cholesky_solve(n, factor, self->outcome.response + j * n);
-}
-
-/* Turn d into what the filter's forecast missed. That was for the commanded q̈, so the learned
- * inertia's answer to any other is no miss. */
-static void find_missed(sky_structured *self, const sky_motion *measured) {
-    const size_t n = self->filter.joints;
-    const sky_forecast *then = sky_blend_recall(&self->blend, self->base.controller->delay + 1);
-    for (size_t j = 0; j < n; j++) {
-        self->outcome.missed[j] -= then[j].candidates[0];
-        for (size_t k = 0; k < n; k++)
-            self->outcome.missed[j] += MISS * self->excess[k * n + j] * (measured->ddq[k] - then[k].ddq);
-    }
+    for (size_t j = 0; j < n; j++) sky_cholesky_solve(n, learned, self->outcome.response + j * n);
 }
 
 void sky_structured_learn(sky_component *component, const sky_sample *sample) {
@@ -235,6 +236,7 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     sky_outcome *outcome = &self->outcome;
     const size_t n = self->filter.joints;
     if (!sky_structured_model(self, &sample->motion)) return;
+    find_response(self);
     follow_drives(self, sample->motion.u);
     sky_motion clean = sample->motion;
     find_instrument(self, &sample->motion, &clean);
@@ -246,9 +248,9 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     } else {
         update(self, sample, &clean, outcome->missed);
         weigh_column(self, &clean);
-        find_missed(self, &sample->motion);
+        const sky_forecast *then = sky_blend_recall(&self->blend, component->controller->delay + 1);
+        for (size_t j = 0; j < n; j++) outcome->missed[j] -= then[j].candidates[0];
     }
-    find_response(self);
     outcome->y = sample->y;
     outcome->factor = self->factor;
     sky_blend_learn(&self->blend, outcome);

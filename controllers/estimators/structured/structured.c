@@ -12,7 +12,7 @@ enum { FEW_JOINTS = 3, BUMPS = 31 };
 /* Near the reference's speed, within this share of the fastest, friction is cancelled at a speed
  * this share of the way to the reference's. */
 static const double NEAR = 0.05;
-static const double LEAN = 0.5;
+static const double LEAN = 0.7;
 
 #define PART(name, help, field)                                                                    \
     {                                                                                              \

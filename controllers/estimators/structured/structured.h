@@ -21,6 +21,7 @@ typedef struct sky_joint_record {
     double surplus, jitter; /* the latest q̈ beyond what u should cause, and its usual change */
     double past[2],
         roughness; /* during the warm-up: the last two y, and the variance of its noise */
+    double usual;
     double shock;  /* the latest squared error, if it was a surprise */
 } sky_joint_record;
 
@@ -44,8 +45,9 @@ typedef struct sky_structured {
     /* Scratch. */
     sky_filter_row rows[SKY_MAX_JOINTS];
     sky_outcome outcome;
-    double lagging[SKY_MAX_JOINTS], lag_slopes[SKY_MAX_JOINTS]; /* the sample's part, and its derivative */
+    double lagging[SKY_MAX_JOINTS], lag_slopes[SKY_MAX_JOINTS], lag_gains[SKY_MAX_JOINTS]; /* the sample's part, and its derivative */
     sky_terms terms;
+    double learned[SKY_MAX_SQUARE];
     double factor[SKY_MAX_SQUARE]; /* sky_cholesky's of M */
 } sky_structured;
 
