@@ -9,7 +9,7 @@
 
 #include <stdbool.h>
 
-/* For one output. Start as {0}. */
+/* For one output. Start as {0}. Numbers only, so it is saved as an array. */
 typedef struct sky_band {
     double spread;    /* a running mean of |y − μ| */
     double log_scale; /* of the half-width over twice the spread */

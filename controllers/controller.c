@@ -9,8 +9,11 @@
 
 void sky_controller_options_init(sky_controller_options *options, size_t size, size_t joints,
                                  double step) {
-    const sky_controller_options defaults = {
-        .size = size, .joints = joints, .step = step, .inputs = SKY_INPUT_Q | SKY_INPUT_DQ};
+    const sky_controller_options defaults = {.size = size,
+                                             .joints = joints,
+                                             .step = step,
+                                             .inputs = SKY_INPUT_Q | SKY_INPUT_DQ,
+                                             .band = 0.95};
     memset(options, 0, size);
     memcpy(options, &defaults, size < sizeof defaults ? size : sizeof defaults);
 }
@@ -41,6 +44,8 @@ static bool check_options(const sky_controller_options *options, sky_error *erro
         return sky_refuse_setting(error, "delay", "delay must be at most %d ticks", SKY_MAX_DELAY);
     if (!options->inputs || options->inputs > (SKY_INPUT_Q | SKY_INPUT_DQ | SKY_INPUT_DDQ))
         return sky_refuse_setting(error, "inputs", "inputs must be a sum of sky_input values");
+    if (!(options->band > 0 && options->band < 1))
+        return sky_refuse_setting(error, "band", "band must lie between 0 and 1");
     if (!(options->velocity_bandwidth >= 0))
         return sky_refuse_setting(error, "velocity_bandwidth",
                                   "velocity_bandwidth must not be negative");
@@ -91,6 +96,7 @@ static void take_shape(sky_controller *c, const sky_controller_options *options)
     c->velocity_bandwidth = options->velocity_bandwidth;
     c->hold_compensation = options->hold_compensation;
     c->delay_compensation = options->delay_compensation;
+    c->band_share = options->band;
     c->custom = options->custom_law;
     c->learning = true;
     c->pose_count = 2;

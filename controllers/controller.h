@@ -3,6 +3,7 @@
 #ifndef SKY_CONTROLLERS_CONTROLLER_H
 #define SKY_CONTROLLERS_CONTROLLER_H
 
+#include "controllers/band.h"
 #include "controllers/catalogue.h"
 
 enum {
@@ -37,11 +38,13 @@ typedef struct sky_history {
     double strides[2]; /* the largest squared change in a tick so far, of q and of q̇ */
     /* The velocity filter's own position, and the acceleration that the model leaves it. */
     double filtered_q[SKY_MAX_JOINTS], drift[SKY_MAX_JOINTS];
+    sky_band bands[SKY_MAX_STATES]; /* [unknowns] */
     /* A ring of the last delay + 1 ticks. */
     size_t newest;
     struct sky_command {
         double u[SKY_MAX_STATES];
         double ddq[SKY_MAX_JOINTS]; /* what u should cause; only for delay compensation */
+        double mu[SKY_MAX_STATES], band[SKY_MAX_STATES]; /* as predicted for the tick */
     } commands[SKY_MAX_DELAY + 1];
 } sky_history;
 typedef struct sky_command sky_command;
@@ -65,6 +68,7 @@ struct sky_controller {
     double step;
     double epoch, tick_numerator, tick_denominator; /* see sky_controller_time */
     size_t delay;
+    double band_share;         /* of the observations that the band should hold */
     unsigned inputs;           /* of a GP */
     double velocity_bandwidth; /* 0: velocities are measured */
     bool hold_compensation, delay_compensation;
@@ -81,6 +85,7 @@ struct sky_controller {
 
     /* The latest step. `input` points into the rest. */
     bool sampled, saturated;
+    size_t held; /* of the sample's outputs, those within the band */
     sky_sample sample;
     sky_motion motion; /* where M, b and μ belong */
     sky_law_input input;
@@ -133,6 +138,10 @@ size_t sky_controller_input(const sky_controller *controller, const sky_motion *
 
 /* Teach the estimator a sample, with `noise` added to it. */
 void sky_controller_learn(sky_controller *controller, sky_sample *sample);
+
+/* Judge by y [unknowns] the band that `then` gave round mu [unknowns], and adjust it. */
+void sky_controller_calibrate(sky_controller *controller, const sky_command *then, const double *mu,
+                              const double *y);
 
 /* The estimator's μ and σ [unknowns]; zeros if there is none. */
 void sky_controller_predict(const sky_controller *controller, const sky_motion *motion, double *mu,

@@ -192,7 +192,11 @@ static void archive_history(sky_archive *archive, sky_controller *c) {
     sky_archive_numbers(archive, past->strides, SKY_COUNT(past->strides));
     sky_archive_numbers(archive, past->filtered_q, n);
     sky_archive_numbers(archive, past->drift, n);
+    sky_archive_numbers(archive, &c->band_share, 1);
+    sky_archive_numbers(archive, (double *)past->bands, n * sizeof(sky_band) / sizeof(double));
     for (size_t age = 0; age <= c->delay; age++) {
+        sky_archive_numbers(archive, sky_controller_command(c, age)->mu, n);
+        sky_archive_numbers(archive, sky_controller_command(c, age)->band, n);
         sky_archive_numbers(archive, sky_controller_command(c, age)->u, n);
         sky_archive_numbers(archive, sky_controller_command(c, age)->ddq, n);
     }

@@ -142,6 +142,18 @@ void sky_controller_learn(sky_controller *c, sky_sample *sample) {
     if (type->observe) type->observe(c->estimator, sample);
 }
 
+void sky_controller_calibrate(sky_controller *c, const sky_command *then, const double *mu,
+                              const double *y) {
+    c->held = 0;
+    for (size_t i = 0; i < c->unknowns; i++)
+        c->held +=
+            sky_band_update(&c->history.bands[i], c->band_share, y[i] - mu[i], then->band[i]);
+}
+
+sky_prediction sky_controller_prediction(const sky_controller *c) {
+    return (sky_prediction){c->mu, c->sigma, c->history.commands[c->history.newest].band};
+}
+
 void sky_controller_predict(const sky_controller *c, const sky_motion *motion, double *mu,
                             double *sigma) {
     for (size_t i = 0; i < c->unknowns; i++) mu[i] = sigma[i] = 0;
@@ -228,7 +240,11 @@ bool sky_controller_step(sky_controller *controller, sky_learner *learner, const
     if (target) c->input.target = *target;
 
     measure(c, q, dq);
-    if (c->sampled) sky_controller_learn(c, &c->sample);
+    if (c->sampled) {
+        const sky_command *then = sky_controller_command(c, c->delay);
+        sky_controller_learn(c, &c->sample);
+        sky_controller_calibrate(c, then, then->mu, c->sample.y);
+    }
     if (c->delay_compensation) compensate_delay(c);
     aim(c);
     sky_controller_predict(c, &c->motion, c->mu, c->sigma);
@@ -237,6 +253,9 @@ bool sky_controller_step(sky_controller *controller, sky_learner *learner, const
     if (!done) memset(u, 0, c->controls * sizeof *u);
     c->history.newest = c->history.newest == c->delay ? 0 : c->history.newest + 1;
     c->history.ticks++;
+    sky_command *now = sky_controller_command(c, 0);
+    for (size_t i = 0; i < c->unknowns; i++)
+        now->mu[i] = done ? c->mu[i] : 0, now->band[i] = c->history.bands[i].width;
     sky_controller_applied(c, u);
     c->estimator = own;
     return done;

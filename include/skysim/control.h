@@ -95,6 +95,7 @@ typedef struct sky_controller_options {
     const double *pose;        /* [joints] where settings that are `auto` must suit; NULL for 0 */
     double velocity_bandwidth; /* rad/s. Above 0, q̇ is estimated from q, and `dq` may be NULL */
     bool delay_compensation;   /* predict the state across `delay` with the model */
+    double band;               /* the share of observations that the calibrated band should hold */
 } sky_controller_options;
 
 typedef struct sky_controller sky_controller;
@@ -142,6 +143,14 @@ SKY_API size_t sky_controller_get(const sky_controller *controller, const char *
  * torque is not finite or the learner has other inputs or outputs. */
 SKY_API bool sky_controller_step(sky_controller *controller, sky_learner *learner, const double *q,
                                  const double *dq, const sky_target *target, double *u);
+
+/* What the latest step predicted; each array is [joints], and changes at the next step. Over time,
+ * mu ± band holds the share `band` of the observations M q̈ + b − u, whatever the estimator. */
+typedef struct sky_prediction {
+    const double *mu, *sigma, *band;
+} sky_prediction;
+
+SKY_API sky_prediction sky_controller_prediction(const sky_controller *controller);
 
 /* Correct the record if the drives applied something other than the latest u. */
 SKY_API void sky_controller_applied(sky_controller *controller, const double *u);

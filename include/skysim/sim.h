@@ -96,6 +96,7 @@ typedef struct sky_tick {
     double tube, ultimate;   /* bounds on ‖z‖, now and in the limit; NaN where there are none */
     double compute_us;       /* controller and learner, not the plant */
     bool saturated;
+    const double *band; /* the calibrated half-width round μ; NaN without an estimator */
 } sky_tick;
 
 /* It checks all that the scenario says, and is ready to run trial 0 of seed 1. The scenario must

@@ -131,6 +131,7 @@ static bool create_controller(sky_control *control, const sky_law_type *law, sky
     options.lower_limit = d.lower;
     options.continuous = d.continuous;
     options.actuated = d.actuated;
+    options.band = scenario->bounds.band;
     options.delay = scenario->sensors.delay;
     options.delay_compensation = scenario->controller.delay_compensation;
     const double bandwidth = scenario->sensors.velocity_bandwidth;

@@ -21,6 +21,7 @@ const sky_column_help sky_trace_columns[] = {
      "the bound on the error of each mu; this and the next two need a learner with bounds"},
     {"tube", "the bound on ‖z‖ now"},
     {"ultimate", "the bound on ‖z‖ in the limit"},
+    {"band1…", "the half-width of the calibrated band round each mu; empty without an estimator"},
     {0},
 };
 
@@ -70,17 +71,20 @@ void sky_layout_arrange(sky_layout *layout, const sky_scenario *scenario,
     layout->eta = add_group(layout, "eta", unknowns, unknown_rows);
     layout->tube = add_column(layout, "tube");
     layout->ultimate = add_column(layout, "ultimate");
+    layout->band = add_group(layout, "band", unknowns, unknown_rows);
 }
 
 void sky_layout_write_header(const sky_layout *layout, bool bounds, FILE *stream) {
     sky_csv csv = {.stream = stream};
-    for (size_t i = 0; i < (bounds ? layout->width : layout->eta); i++)
-        sky_csv_text(&csv, layout->columns[i].text);
+    for (size_t i = 0; i < layout->width; i++)
+        if (bounds || i < layout->eta || i >= layout->band)
+            sky_csv_text(&csv, layout->columns[i].text);
     sky_csv_end_row(&csv);
 }
 
 void sky_layout_write_row(const sky_layout *layout, bool bounds, const double *row, FILE *stream) {
     sky_csv csv = {.stream = stream};
-    sky_csv_numbers(&csv, row, bounds ? layout->width : layout->eta);
+    sky_csv_numbers(&csv, row, bounds ? layout->band : layout->eta);
+    sky_csv_numbers(&csv, row + layout->band, layout->unknowns);
     sky_csv_end_row(&csv);
 }

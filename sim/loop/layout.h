@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { SKY_MAX_TRACE_COLUMNS = 11 * SKY_MAX_STATES };
+enum { SKY_MAX_TRACE_COLUMNS = 12 * SKY_MAX_STATES };
 
 typedef struct sky_name {
     char text[72];
@@ -22,8 +22,8 @@ typedef struct sky_layout {
     size_t drives;   /* as many as `controls`, or 0 if they are ideal */
     size_t inputs;   /* the learner's inputs */
 
-    /* The first column of each group; t is column 0. The bounds come last, from `eta` on. */
-    size_t state, reference, u, d, mu, sigma, error, inner, drive, eta, tube, ultimate;
+    /* The first column of each group; t is column 0. The bounds lie from `eta` to `band`. */
+    size_t state, reference, u, d, mu, sigma, error, inner, drive, eta, tube, ultimate, band;
     size_t width;
 
     sky_name columns[SKY_MAX_TRACE_COLUMNS]; /* [width] */

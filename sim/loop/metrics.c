@@ -38,7 +38,8 @@
       "from the step until ‖e‖ stays within `settling_band` of its size")                          \
     X(TOOL_RMS, "tool_rms", "m", SCORED,                                                           \
       "the RMS distance of `reference.frame` from its position")                                   \
-    X(TOOL_MAX, "tool_max", "m", SCORED, "the largest such distance")
+    X(TOOL_MAX, "tool_max", "m", SCORED, "the largest such distance")                              \
+    X(BAND_COVERAGE, "band_coverage", "", SCORED, "the share of observations within μ ± band")
 
 enum { SCORED, WHOLE };
 #define NAME(id, name, unit, span, help) [SKY_##id] = (name),

@@ -33,6 +33,7 @@ typedef enum sky_metric {
     SKY_STEP_SETTLING_TIME,
     SKY_TOOL_RMS, /* these two are NaN without reference.frame */
     SKY_TOOL_MAX,
+    SKY_BAND_COVERAGE,
     SKY_METRIC_COUNT,
 } sky_metric;
 

@@ -74,6 +74,8 @@ void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick
     if (!notes->scored) return;
 
     scores->scored++;
+    scores->band.tried += notes->band.tried;
+    scores->band.held += notes->band.held;
     add_magnitude(&scores->tracking, tick->error);
     add_magnitude(&scores->prediction, tick->prediction_error);
     add_magnitude(&scores->effort, effort);
@@ -107,6 +109,7 @@ static void read_scored(const sky_scores *scores, double *metrics) {
     if (!isnan(scores->tool.squares)) metrics[SKY_TOOL_MAX] = scores->tool.largest;
     metrics[SKY_PREDICTION_COVERAGE] = share(scores->eta.held, scores->eta.tried);
     metrics[SKY_TUBE_COVERAGE] = share(scores->tube.held, scores->tube.tried);
+    metrics[SKY_BAND_COVERAGE] = share(scores->band.held, scores->band.tried);
     metrics[SKY_SIGMA_COVERAGE] = share(scores->sigma.held, scores->sigma.tried);
     metrics[SKY_PREDICTION_LOOSENESS] = sky_histogram_quantile(&scores->eta_looseness, 0.5);
     metrics[SKY_TUBE_LOOSENESS] = sky_histogram_quantile(&scores->tube_looseness, 0.5);

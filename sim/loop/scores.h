@@ -29,7 +29,7 @@ typedef struct sky_scores {
     sky_magnitude tracking, prediction, effort, tool;
     double position_squares[SKY_MAX_STATES];
     double ultimate;
-    sky_coverage eta, tube, sigma;
+    sky_coverage eta, tube, sigma, band;
     sky_histogram eta_looseness, tube_looseness;
 } sky_scores;
 
@@ -41,6 +41,7 @@ typedef struct sky_tick_notes {
     bool stepped; /* z has jumped, in a way that the tick's reference does not show */
     bool scored, overrun, out_of_range;
     bool has_variance; /* a learner made the prediction */
+    sky_coverage band; /* over the outputs of the tick's observation */
 } sky_tick_notes;
 
 void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick *tick,

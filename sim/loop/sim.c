@@ -81,6 +81,7 @@ static void point_into_row(sky_sim *sim) {
                            .mu = sim->row + layout->mu,
                            .sigma = sim->row + layout->sigma,
                            .eta = sim->row + layout->eta,
+                           .band = sim->row + layout->band,
                            .input = sim->input,
                            .row = sim->row};
 }

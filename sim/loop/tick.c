@@ -33,6 +33,10 @@ static bool observes_exactly(const sky_sim *sim) {
     return sim->scenario->observation.source == SKY_OBSERVE_EXACT;
 }
 
+static bool is_estimating(const sky_sim *sim) {
+    return sim->controller->estimator && sim->tuning.predictor != SKY_PREDICTOR_PERFECT;
+}
+
 static void show_sample(const sky_sim *sim, const sky_sample *sample) {
     double x[SKY_MAX_INPUTS];
     sky_controller_input(sim->controller, &sample->motion, x);
@@ -72,6 +76,9 @@ static void record_prediction(sky_sim *sim) {
     const bool perfect = sim->tuning.predictor == SKY_PREDICTOR_PERFECT;
     sky_copy(layout->unknowns, perfect ? sim->tick.d : controller->mu, mu);
     sky_copy(layout->unknowns, controller->sigma, sigma);
+    for (size_t i = 0; i < layout->unknowns; i++)
+        sim->row[layout->band + i] =
+            is_estimating(sim) ? sky_controller_prediction(controller).band[i] : NAN;
     if (controller->hold_compensation && !perfect) {
         sky_copy(layout->joints, controller->q, motion->q);
         sky_copy(layout->joints, controller->dq, motion->dq);
@@ -113,6 +120,8 @@ static bool record(sky_sim *sim) {
     sky_copy(layout->unknowns, sim->tick.d, truth.y);
     const int64_t start = sky_clock_ns();
     sky_controller_learn(controller, &truth);
+    sky_controller_calibrate(controller, sky_controller_command(controller, 0), sim->tick.mu,
+                             truth.y);
     sim->tick.compute_us += 1e-3 * (double)(sky_clock_ns() - start);
     if (sim->options.listener) show_sample(sim, &truth);
     return true;
@@ -130,6 +139,8 @@ static void score(sky_sim *sim) {
     const sky_component *estimator = sim->controller->estimator;
     sky_reference *reference = sim->process->reference;
     const bool has_tool = reference && reference->tool_error;
+    const bool observed = is_estimating(sim) &&
+                          (observes_exactly(sim) ? sim->tuning.learning : sim->controller->sampled);
     const sky_tick_notes notes = {
         .z = sim->z,
         .settling_band = sim->scenario->settling_band,
@@ -138,6 +149,7 @@ static void score(sky_sim *sim) {
         .scored = sky_sim_reached(sim, sim->scored_from),
         .overrun = 1e-6 * sim->tick.compute_us > sim->scenario->step,
         .out_of_range = is_out_of_range(sim),
+        .band = {observed ? sim->layout->unknowns : 0, observed ? sim->controller->held : 0},
         .has_variance = estimator && sky_estimator_type_of(estimator)->has_variance};
     if (sim->tick.saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
     if (notes.out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);

@@ -319,6 +319,8 @@ static const sky_key integrator_keys[] = {
 static const sky_key bounds_keys[] = {
     KEY("enabled", BOOL, bounds.enabled, "true to work out the bounds η and the tube",
         .fallback = "true"),
+    KEY("band", NUMBER, bounds.band, "the share of observations that the calibrated band holds",
+        POSITIVE, .max = 0.9999, .fallback = "0.95"),
     KEY("delta", NUMBER, bounds.delta, "δ, the probability that the prediction bound may fail",
         POSITIVE, .max = 0.999, .fallback = "0.01"),
     KEY("tau", NUMBER, bounds.tau, "τ, the bound's grid constant", POSITIVE, .fallback = "1e-6"),

@@ -163,7 +163,7 @@ typedef struct sky_integrator_settings {
 
 typedef struct sky_bounds_settings {
     bool enabled;
-    double delta, tau, gamma;
+    double delta, tau, gamma, band;
     sky_numbers domain; /* [inputs][2] */
 } sky_bounds_settings;
 

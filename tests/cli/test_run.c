@@ -14,7 +14,7 @@ TEST(a_run_writes_its_trace_summary_and_figures) {
     assert_contains(test_json(run.out, ".status"), "ok");
     const test_csv trace = test_csv_read(test_path("a/trace.csv"));
     assert_string_equal(trace.header,
-                        "t,q1,dq1,ref1,dref1,u1,d1,mu1,sigma1,error,eta1,tube,ultimate");
+                        "t,q1,dq1,ref1,dref1,u1,d1,mu1,sigma1,error,eta1,tube,ultimate,band1");
     assert_int_equal(trace.rows, 101);
     double squares = 0;
     for (size_t row = 50; row < trace.rows; row++)

@@ -26,7 +26,7 @@ void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_
     extra[ETA_NORM] = sky_norm(layout->unknowns, tick->eta);
     for (size_t i = 0; i < layout->unknowns; i++) {
         double *own = extra + BANDS + PER_UNKNOWN * i;
-        own[MISS_HIGH] = 2 * tick->sigma[i];
+        own[MISS_HIGH] = tick->band[i];
         own[MISS_LOW] = -own[MISS_HIGH];
         own[MU_HIGH] = tick->mu[i] + own[MISS_HIGH];
         own[MU_LOW] = tick->mu[i] + own[MISS_LOW];
@@ -104,7 +104,7 @@ static void add_band(sheet *s, size_t lower_column, const char *label) {
     viz_series *band = add_line(s, lower_column, label, VIZ_ORANGE);
     band->kind = VIZ_BAND;
     band->y2 = band->y + 1;
-    band->unscaled = true; /* the prior's band would dwarf all else */
+    band->unscaled = true; /* the first ticks' band would dwarf all else */
 }
 
 static double largest_scored(const sheet *s, size_t column) {
@@ -131,16 +131,16 @@ static void draw_miss(sheet *s, size_t unknown) {
 
 static void draw_prediction(sheet *s) {
     const sky_layout *layout = s->layout;
-    const bool learns = sky_sim_learner(s->sim) != NULL;
-    const double coverage = s->result.metrics[SKY_SIGMA_COVERAGE];
+    const bool learns = !isnan(s->result.metrics[SKY_BAND_COVERAGE]);
+    const double coverage = s->result.metrics[SKY_BAND_COVERAGE];
     s->figure.title = "What the model misses, and its prediction";
-    snprintf(s->band_label, LABEL,
-             isnan(coverage) ? "±2σ" : "±2σ, which held d on %.1f%% of scored ticks",
+    snprintf(s->band_label, LABEL, "the band, which held %.1f%% of the observations",
              100 * coverage);
     for (size_t i = 0; i < layout->unknowns; i++) {
         add_column_panel(s, layout->d + i, units_of(s, i, 1)->effort);
         if (learns)
-            add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW, once(s, "μ ± 2σ"));
+            add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW,
+                     once(s, "calibrated band"));
         add_line(s, layout->mu + i, once(s, "μ"), VIZ_ORANGE);
         add_line(s, layout->d + i, once(s, "d"), VIZ_INK)->dashed = true;
         if (learns) draw_miss(s, i);

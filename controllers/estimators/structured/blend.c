@@ -23,7 +23,8 @@ static const double OBSERVER_WEIGHT = 0.25;
 
 static size_t ring_size(const sky_blend *blend) { return blend->controller->delay + 2; }
 
-void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const sky_curves *curves, sky_arena *arena) {
+void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const sky_curves *curves,
+                       sky_arena *arena) {
     const size_t n = controller->joints;
     blend->controller = controller;
     blend->curves = curves;
@@ -84,9 +85,12 @@ static void replay(const sky_blend *blend, const sky_outcome *outcome, size_t c,
     }
     for (size_t j = 0; j < n; j++) {
         sky_candidate *own = &blend->candidates[j * SKY_CANDIDATES + c];
-        errors[j] = outcome->y[j] - then[j].mu + sky_dot_product(n, outcome->response + j * n, arrived);
+        errors[j] =
+            outcome->y[j] - then[j].mu + sky_dot_product(n, outcome->response + j * n, arrived);
         const double seen = then[j].candidates[c] + errors[j];
-        follow(own, c, c < SKY_REPAYERS ? blend->repayment * (outcome->missed[j] + seen - outcome->y[j]) : seen);
+        follow(own, c,
+               c < SKY_REPAYERS ? blend->repayment * (outcome->missed[j] + seen - outcome->y[j])
+                                : seen);
         /* One that is running away is put back, before it spoils the scores of its other joints. */
         if (!(fabs(arrived[j]) > RUNAWAY * sqrt(blend->curves[j].extent.size))) continue;
         own->level = c < SKY_REPAYERS ? 0 : outcome->y[j];

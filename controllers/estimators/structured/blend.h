@@ -6,8 +6,8 @@
  * - plain observers of y, as a safety net for when the features are of no use.
  *
  * An error in μ reaches the joints through M⁻¹ and then fades under feedback. So candidates are
- * scored by that, and mixed as accelerations. Each is run on the y that it would have caused through
- * the learned inertia and lag, so one that would be unstable shows it before it is used. */
+ * scored by that, and mixed as accelerations. Each is run on the y that it would have caused
+ * through the learned inertia and lag, so one that would be unstable shows it before it is used. */
 #ifndef SKY_CONTROLLERS_BLEND_H
 #define SKY_CONTROLLERS_BLEND_H
 
@@ -23,35 +23,37 @@ typedef struct sky_candidate {
     double error;        /* of speed, over the step, that it would have left */
     double loss;         /* a running mean of error² */
     double score;        /* one of error² over the best loss, which one shock cannot swamp */
-    sky_lag lag; /* of the torque by which it would have differed from what was sent */
+    sky_lag lag;         /* of the torque by which it would have differed from what was sent */
 } sky_candidate;
 
 /* What was said of one joint in one tick. Numbers only. */
 typedef struct sky_forecast {
     double candidates[SKY_CANDIDATES]; /* the first is the filter's own */
-    double mu; /* their mix */
-    double d; /* the filter's, but for the drive's lag */
-    double ddq; /* as commanded */
+    double mu;                         /* their mix */
+    double d;                          /* the filter's, but for the drive's lag */
+    double ddq;                        /* as commanded */
 } sky_forecast;
 
 /* What a sample has shown, and what the filter makes of it. */
 typedef struct sky_outcome {
     const double *y;      /* [joints] */
     const double *factor; /* sky_cholesky's of the model's M */
-    double missed[SKY_MAX_JOINTS]; /* the torque that the filter's forecast was short of, less noise */
+    double
+        missed[SKY_MAX_JOINTS]; /* the torque that the filter's forecast was short of, less noise */
     double response[SKY_MAX_SQUARE]; /* [joints][joints] the model's M times the learned M⁻¹ */
     sky_lag_model drives[SKY_MAX_JOINTS];
 } sky_outcome;
 
 typedef struct sky_blend {
     const sky_controller *controller;
-    const sky_curves *curves; /* [joints] */
+    const sky_curves *curves;    /* [joints] */
     double repayment, observers; /* the learner's settings */
     sky_candidate *candidates;   /* [joints][SKY_CANDIDATES] */
     sky_forecast *forecasts;     /* [delay + 2][joints], a ring by the controller's tick */
 } sky_blend;
 
-void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const sky_curves *curves, sky_arena *arena);
+void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const sky_curves *curves,
+                       sky_arena *arena);
 void sky_blend_clear(const sky_blend *blend);
 
 /* The forecasts [joints] of `age` ≤ delay + 1 ticks ago. A new sample is about the oldest. */

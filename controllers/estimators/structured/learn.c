@@ -63,7 +63,8 @@ static void find_instrument(sky_structured *self, const sky_motion *measured, sk
     for (size_t j = 0; j < n; j++) asked[j] = then[j].ddq;
     for (size_t j = 0; j < n; j++)
         caused[j] = measured->u[j] + self->lagging[j] - self->terms.bias[j] +
-                    (ready ? then[j].d : then[j].mu) - sky_dot_product(n, self->terms.mass + j * n, asked);
+                    (ready ? then[j].d : then[j].mu) -
+                    sky_dot_product(n, self->terms.mass + j * n, asked);
     sky_cholesky_solve(n, self->learned, caused);
     for (size_t j = 0; j < n; j++) caused[j] += asked[j];
     for (size_t j = 0; j < controller->joints; j++) {
@@ -77,15 +78,18 @@ static void find_instrument(sky_structured *self, const sky_motion *measured, sk
         const double noise = fmax(-3 * record->jitter, fmin(surplus, 3 * record->jitter));
         clean->ddq[j] -= noise;
         clean->dq[j] -= noise * controller->step / 2;
-        if (fabs(clean->dq[j]) > fmax(RESTING * self->curves[j].extent.fastest, 3 * record->jitter * controller->step)) {
+        if (fabs(clean->dq[j]) >
+            fmax(RESTING * self->curves[j].extent.fastest, 3 * record->jitter * controller->step)) {
             record->usual = clean->ddq[j];
             self->lag_gains[j] = self->lag_slopes[j];
             continue;
         }
-        const double lim = DEAD * record->jitter, m = self->terms.mass[j * (controller->joints + 1)];
+        const double lim = DEAD * record->jitter,
+                     m = self->terms.mass[j * (controller->joints + 1)];
         record->usual += (clean->ddq[j] - record->usual) / 8;
         clean->ddq[j] -= fmax(-lim, fmin(clean->ddq[j] - record->usual, lim));
-        self->lag_gains[j] = self->lag_slopes[j] - fmax(-lim * m, fmin(self->lag_slopes[j], lim * m));
+        self->lag_gains[j] =
+            self->lag_slopes[j] - fmax(-lim * m, fmin(self->lag_slopes[j], lim * m));
     }
 }
 
@@ -129,10 +133,13 @@ static void compare(sky_structured *self, const sky_sample *sample, const sky_mo
         self->rows[j].own[SKY_LAG] = self->lag_slopes[j];
         self->rows[j].own[SKY_READING] = 1;
         self->rows[j].own[SKY_LAST_READING] = -1;
-        errors[j] = sample->y[j] - self->lagging[j] + self->outcome.drives[j].share * self->lag_slopes[j] - sky_filter_mean(&self->filter, j, &self->rows[j]);
+        errors[j] = sample->y[j] - self->lagging[j] +
+                    self->outcome.drives[j].share * self->lag_slopes[j] -
+                    sky_filter_mean(&self->filter, j, &self->rows[j]);
     }
     sky_structured_inertia(self, clean);
-    for (size_t j = 0; j < self->filter.joints; j++) self->rows[j].own[SKY_LAG] = self->lag_gains[j];
+    for (size_t j = 0; j < self->filter.joints; j++)
+        self->rows[j].own[SKY_LAG] = self->lag_gains[j];
 }
 
 /* The white noise of one joint's sample. Friction that is stiff beside the joint's inertia bends

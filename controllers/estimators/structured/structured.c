@@ -188,10 +188,12 @@ static void add_lag(const sky_structured *self, const sky_motion *motion, double
     const size_t n = controller->joints;
     double u[SKY_MAX_STATES] = {0};
     for (size_t j = 0; j < n; j++)
-        u[j] = sky_dot_product(n, self->terms.mass + j * n, motion->ddq) + self->terms.bias[j] - mu[j];
+        u[j] =
+            sky_dot_product(n, self->terms.mass + j * n, motion->ddq) + self->terms.bias[j] - mu[j];
     sky_controller_limit(controller, u);
     for (size_t j = 0; j < n; j++) {
-        const sky_lag_model drive = sky_lag_model_of(controller, self->filter.blocks[j].weights[SKY_LAG]);
+        const sky_lag_model drive =
+            sky_lag_model_of(controller, self->filter.blocks[j].weights[SKY_LAG]);
         sky_lag lag = self->records[j].lag;
         for (size_t age = controller->delay; age-- > 0;)
             sky_lag_step(&lag, &drive, sky_controller_command(controller, age)->u[j]);

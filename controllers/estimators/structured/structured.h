@@ -17,12 +17,12 @@ enum { SKY_BASIS_POINTS = 64, SKY_MAX_OWN = SKY_RIPPLE + SKY_MAX_BUMPS + SKY_BAS
 typedef struct sky_joint_record {
     sky_noise noise;
     sky_lag lag, slower; /* under the learned share and one a little larger, for the derivative */
-    double torque; /* the largest term of M q̈ + b − u so far, which sets the rounding */
+    double torque;       /* the largest term of M q̈ + b − u so far, which sets the rounding */
     double surplus, jitter; /* the latest q̈ beyond what u should cause, and its usual change */
     double past[2],
         roughness; /* during the warm-up: the last two y, and the variance of its noise */
     double usual;
-    double shock;  /* the latest squared error, if it was a surprise */
+    double shock; /* the latest squared error, if it was a surprise */
 } sky_joint_record;
 
 typedef struct sky_structured {
@@ -45,7 +45,8 @@ typedef struct sky_structured {
     /* Scratch. */
     sky_filter_row rows[SKY_MAX_JOINTS];
     sky_outcome outcome;
-    double lagging[SKY_MAX_JOINTS], lag_slopes[SKY_MAX_JOINTS], lag_gains[SKY_MAX_JOINTS]; /* the sample's part, and its derivative */
+    double lagging[SKY_MAX_JOINTS], lag_slopes[SKY_MAX_JOINTS],
+        lag_gains[SKY_MAX_JOINTS]; /* the sample's part, and its derivative */
     sky_terms terms;
     double learned[SKY_MAX_SQUARE];
     double factor[SKY_MAX_SQUARE]; /* sky_cholesky's of M */
