@@ -6,11 +6,12 @@ static void add(viz_bode *bode, size_t panel, viz_series series) {
     bode->series[panel][bode->panels[panel].count++] = series;
 }
 
-/* The odd multiple of 180° that is nearest to the phase at a frequency. */
-static double critical_phase(const sky_bode *response, double frequency) {
+/* The phase, less the whole turns that bring it near −180° where the gain crosses 0 dB. */
+static void unwind(const sky_bode *response, double crossover, double *degrees) {
     size_t k = 0;
-    while (k + 1 < SKY_FREQUENCIES && response->frequency[k] < frequency) k++;
-    return 360 * round((response->degrees[k] + 180) / 360) - 180;
+    while (k + 1 < SKY_FREQUENCIES && response->frequency[k] < crossover) k++;
+    const double turns = round((response->degrees[k] + 180) / 360);
+    for (k = 0; k < SKY_FREQUENCIES; k++) degrees[k] = response->degrees[k] - 360 * turns;
 }
 
 static viz_label describe(size_t input, const sky_margins *margins) {
@@ -24,22 +25,22 @@ viz_label viz_margin(double margin) {
 
 /* Widen the axes to hold one input's crossings. Far from them the gain is huge, and a delay winds
  * the phase down without end; either would flatten the part that matters. */
-static void frame(viz_bode *bode, const sky_bode *response, const sky_margins *margins) {
-    viz_axis *x = &bode->panels[0].x, *gain = &bode->panels[0].y, *phase = &bode->panels[1].y;
+static void frame(viz_bode *bode, const sky_bode *response, const double *degrees, const sky_margins *margins) {
+ viz_axis *x = &bode->panels[0].x, *gain = &bode->panels[0].y, *phase = &bode->panels[1].y;
     const double nyquist = response->frequency[SKY_FREQUENCIES - 1];
     const double crossing =
         fmin(margins->phase_frequency, margins->gain_frequency > 0 ? margins->gain_frequency : NAN);
-    const double critical = critical_phase(response, margins->phase_frequency);
+    
     x->min = fmin(x->min, fmax(fmin(nyquist / 500, crossing / 5), response->frequency[0]));
     x->max = 1.15 * nyquist; /* a gain margin is often found just there */
     for (size_t k = 0; k < SKY_FREQUENCIES; k++) {
         if (response->frequency[k] < x->min) continue;
         const double lowest =
-            critical - (response->frequency[k] > margins->phase_frequency ? 70 : 360);
+            response->frequency[k] > margins->phase_frequency ? -250 : -540;
         gain->min = fmin(gain->min, fmax(response->decibels[k], -80) - 5);
         gain->max = fmax(gain->max, fmin(response->decibels[k], 60) + 5);
-        phase->min = fmin(phase->min, fmin(fmax(response->degrees[k], lowest), critical) - 15);
-        phase->max = fmax(phase->max, fmax(response->degrees[k], critical) + 15);
+        phase->min = fmin(phase->min, fmin(fmax(degrees[k], lowest), -180) - 15);
+        phase->max = fmax(phase->max, fmax(degrees[k], -180) + 15);
     }
     bode->panels[1].x.min = x->min;
     bode->panels[1].x.max = x->max;
@@ -53,24 +54,25 @@ void viz_bode_fill(viz_bode *bode, const sky_loop_report *report, size_t input) 
     bode->panels[1] = (viz_panel){.x = {.label = "frequency (rad/s)", .log = true},
                                   .y = {.label = "phase (°)", .min = INFINITY, .max = -INFINITY},
                                   .series = bode->series[1]};
-    double critical = -180;
+    
     for (size_t i = all ? 0 : input; i < (all ? report->inputs : input + 1); i++) {
         const sky_bode *response = &report->bode[i];
         if (isnan(report->margins[i].gain)) continue;
-        bode->labels[i] = describe(i, &report->margins[i]);
+        unwind(response, report->margins[i].phase_frequency, bode->degrees[i]);
+ bode->labels[i] = describe(i, &report->margins[i]);
         viz_series line = {.count = SKY_FREQUENCIES,
                            .x = response->frequency,
-                           .y = response->degrees,
+                           .y = bode->degrees[i],
                            .colour = viz_palette(all ? i : 0)};
         add(bode, 1, line);
         line.y = response->decibels;
         line.label = all ? bode->labels[i].text : NULL;
         add(bode, 0, line);
-        frame(bode, response, &report->margins[i]);
-        critical = critical_phase(response, report->margins[i].phase_frequency);
+        frame(bode, response, bode->degrees[i], &report->margins[i]);
+        
     }
     add(bode, 0, (viz_series){.kind = VIZ_Y_MARKER, .at = 0});
-    add(bode, 1, (viz_series){.kind = VIZ_Y_MARKER, .at = critical});
+    add(bode, 1, (viz_series){.kind = VIZ_Y_MARKER, .at = -180});
     for (size_t panel = 0; !all && panel < 2; panel++) {
         const sky_margins *margins = &report->margins[input];
         add(bode, panel,

@@ -9,6 +9,7 @@
 typedef struct viz_bode {
     viz_panel panels[2]; /* gain and phase */
     viz_series series[2][SKY_MAX_STATES + 3];
+    double degrees[SKY_MAX_STATES][SKY_FREQUENCIES];
     viz_label labels[SKY_MAX_STATES];
 } viz_bode;
 

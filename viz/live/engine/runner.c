@@ -12,7 +12,7 @@
 
 enum { BACKLOG_BYTES = 16 << 20 };
 
-/* Faster than real time there is no real deadline to miss, and ticks this late may catch up. */
+/* Ticks this late catch up, so that the plots keep their pace on a busy machine. */
 static const int64_t GRACE_NS = 250000000;
 
 struct viz_runner {
@@ -102,15 +102,18 @@ static void pace(viz_runner *runner) {
     sky_pacer *pacer = &runner->pacer;
     if (!runner->paced) {
         sky_pacer_start(pacer, viz_clamp(runner->scenario->step / runner->speed, 1e-9, 1e9));
-        pacer->grace_ns = runner->speed > 1 ? GRACE_NS : 0;
+        pacer->grace_ns = GRACE_NS;
         runner->paced = true;
     }
     if (!sky_pacer_begin(pacer)) {
         const int64_t due_ns = sky_pacer_deadline(pacer);
         const struct timespec until = {due_ns / 1000000000, due_ns % 1000000000};
         pthread_cond_timedwait(&runner->changed, &runner->lock, &until);
-    } else if (tick(runner) && sky_pacer_done(pacer, runner->ticked_ns) && runner->speed <= 1)
-        runner->overruns++;
+    } else if (tick(runner)) {
+        const bool gave_up = sky_pacer_done(pacer, runner->ticked_ns);
+        /* Faster than real time there is no real deadline to miss. */
+        runner->overruns += runner->speed <= 1 && (gave_up || runner->ticked_ns > sky_pacer_deadline(pacer));
+    }
 }
 
 static void *work(void *argument) {

@@ -31,7 +31,7 @@ static viz_label describe(const sky_event *event) {
 }
 
 static void pass_event(viz_session *session, const sky_event *event, double at, const char *label) {
-    add_mark(&session->run, at, label);
+    if (at > 0) add_mark(&session->run, at, label);
     sky_sim_apply(session->run.probe, event, NULL);
     if (!event->push.count || sky_event_changes_law(event)) session->loop_current = false;
 }

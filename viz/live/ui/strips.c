@@ -148,7 +148,9 @@ static void fill_error(viz_strip_contents *strip, const sky_layout *layout) {
         pinned->size = 1.1;
     }
     strip->main = strip->panel.count;
-    add_bound(strip, add_line(strip, VIZ_ERROR, "this trial", VIZ_BLUE), layout->tube, "tube");
+    viz_series *error = add_line(strip, VIZ_ERROR, "this trial", VIZ_BLUE);
+    error->size = 1.1; /* thin, to leave the band in sight */
+    add_bound(strip, error, layout->tube, "tube");
     note_rms(strip);
 }
 
@@ -193,6 +195,10 @@ static void fill_joints(viz_strip_contents *strip, const sky_layout *layout) {
         if (i == strip->main) line->colour = VIZ_BLUE, line->size = 1.8;
         else if (i == worst) line->colour = VIZ_ORANGE, line->size = 1.3;
         else if (count > 2) line->faint = true, line->label = NULL;
+    }
+    if (count > 2) { /* those two again, over the rest */
+        add(strip, strip->series[worst])->label = NULL;
+        add(strip, strip->series[strip->main])->label = NULL;
     }
     if (count > 1 && size_of(&strip->series[worst], viz_compared_span(app).min) > 0)
         strip->note = viz_format("largest: %s", viz_joint_name(app, worst).text);
@@ -281,10 +287,10 @@ static void fit_past_transient(viz_strip_contents *strip) {
     const viz_range scored = viz_compared_span(strip->app);
     if (scored.min <= strip->span.from || scored.max < 1.2 * scored.min) return;
     viz_scale y = viz_scale_empty(false);
-    viz_scale_include(&y, 0);
+    
     for (const viz_series *line = strip->series; line < strip->series + strip->panel.count; line++)
         for (size_t i = 0; i < line->count; i++)
-            if (line->x[i] >= scored.min) viz_scale_include(&y, line->y[i]);
+            if (line->x[i] >= scored.min && !line->unscaled) viz_scale_include(&y, line->y[i]);
     viz_scale_pad(&y, 0.15);
     strip->panel.y.min = y.min;
     strip->panel.y.max = y.max;
@@ -314,7 +320,7 @@ void viz_strip_fill(viz_app *app, viz_strip strip, viz_span span, viz_strip_cont
                                   .y.label = contents->axis.text,
                                   .series = contents->series};
     fillers[strip](contents, viz_layout(app));
-    if (strip == VIZ_JOINT_STRIP) fit_past_transient(contents);
+    if (strip == VIZ_JOINT_STRIP || strip == VIZ_UNKNOWN_STRIP) fit_past_transient(contents);
     if (strip != VIZ_TRIALS_STRIP) add_marks(contents);
     contents->panel.note = contents->note.text;
 }

@@ -8,7 +8,7 @@ static inline viz_colour viz_pin_colour(size_t pin) {
     return (const viz_colour[VIZ_MAX_PINS]){VIZ_ORANGE, VIZ_INK, VIZ_RED, VIZ_GREEN}[pin];
 }
 
-enum { VIZ_SHOWN_MARKS = 24 };
+enum { VIZ_SHOWN_MARKS = 24, VIZ_MAX_SERIES = VIZ_MAX_CURVES + 2 + VIZ_SHOWN_MARKS };
 
 /* Where a curve's exact values are, for the read-out. */
 typedef struct viz_source {
@@ -20,8 +20,8 @@ typedef struct viz_source {
 /* The panel points into this struct and into the app's curves, which the next strip reuses. */
 typedef struct viz_strip_contents {
     viz_panel panel;
-    viz_series series[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
-    viz_source sources[VIZ_MAX_CURVES + VIZ_SHOWN_MARKS];
+    viz_series series[VIZ_MAX_SERIES];
+    viz_source sources[VIZ_MAX_SERIES];
     size_t main; /* the series that the cursors measure */
     viz_label note, axis, bound_label;
     viz_app *app;
