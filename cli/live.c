@@ -137,6 +137,7 @@ static bool run_live(const cli_args *args, sky_error *error) {
         (int)lround((double)cli_count(args, &height_flag, VIZ_USUAL_HEIGHT) * scale), scale};
     viz_app *app = viz_app_create(&live.base, size, error);
     if (!app) return false;
+    cli_warn_setup(viz_app_session(app)->run.probe, NULL);
     const bool done = cli_has(args, &screenshot_flag) ? take_screenshot(app, args, error)
                                                       : show(app, &live, size, error);
     viz_app_destroy(app);

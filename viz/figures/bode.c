@@ -25,18 +25,18 @@ viz_label viz_margin(double margin) {
 
 /* Widen the axes to hold one input's crossings. Far from them the gain is huge, and a delay winds
  * the phase down without end; either would flatten the part that matters. */
-static void frame(viz_bode *bode, const sky_bode *response, const double *degrees, const sky_margins *margins) {
- viz_axis *x = &bode->panels[0].x, *gain = &bode->panels[0].y, *phase = &bode->panels[1].y;
+static void frame(viz_bode *bode, const sky_bode *response, const double *degrees,
+                  const sky_margins *margins) {
+    viz_axis *x = &bode->panels[0].x, *gain = &bode->panels[0].y, *phase = &bode->panels[1].y;
     const double nyquist = response->frequency[SKY_FREQUENCIES - 1];
     const double crossing =
         fmin(margins->phase_frequency, margins->gain_frequency > 0 ? margins->gain_frequency : NAN);
-    
+
     x->min = fmin(x->min, fmax(fmin(nyquist / 500, crossing / 5), response->frequency[0]));
     x->max = 1.15 * nyquist; /* a gain margin is often found just there */
     for (size_t k = 0; k < SKY_FREQUENCIES; k++) {
         if (response->frequency[k] < x->min) continue;
-        const double lowest =
-            response->frequency[k] > margins->phase_frequency ? -250 : -540;
+        const double lowest = response->frequency[k] > margins->phase_frequency ? -250 : -540;
         gain->min = fmin(gain->min, fmax(response->decibels[k], -80) - 5);
         gain->max = fmax(gain->max, fmin(response->decibels[k], 60) + 5);
         phase->min = fmin(phase->min, fmin(fmax(degrees[k], lowest), -180) - 15);
@@ -54,12 +54,12 @@ void viz_bode_fill(viz_bode *bode, const sky_loop_report *report, size_t input) 
     bode->panels[1] = (viz_panel){.x = {.label = "frequency (rad/s)", .log = true},
                                   .y = {.label = "phase (°)", .min = INFINITY, .max = -INFINITY},
                                   .series = bode->series[1]};
-    
+
     for (size_t i = all ? 0 : input; i < (all ? report->inputs : input + 1); i++) {
         const sky_bode *response = &report->bode[i];
         if (isnan(report->margins[i].gain)) continue;
         unwind(response, report->margins[i].phase_frequency, bode->degrees[i]);
- bode->labels[i] = describe(i, &report->margins[i]);
+        bode->labels[i] = describe(i, &report->margins[i]);
         viz_series line = {.count = SKY_FREQUENCIES,
                            .x = response->frequency,
                            .y = bode->degrees[i],
@@ -69,7 +69,6 @@ void viz_bode_fill(viz_bode *bode, const sky_loop_report *report, size_t input) 
         line.label = all ? bode->labels[i].text : NULL;
         add(bode, 0, line);
         frame(bode, response, bode->degrees[i], &report->margins[i]);
-        
     }
     add(bode, 0, (viz_series){.kind = VIZ_Y_MARKER, .at = 0});
     add(bode, 1, (viz_series){.kind = VIZ_Y_MARKER, .at = -180});

@@ -112,7 +112,8 @@ static void pace(viz_runner *runner) {
     } else if (tick(runner)) {
         const bool gave_up = sky_pacer_done(pacer, runner->ticked_ns);
         /* Faster than real time there is no real deadline to miss. */
-        runner->overruns += runner->speed <= 1 && (gave_up || runner->ticked_ns > sky_pacer_deadline(pacer));
+        runner->overruns +=
+            runner->speed <= 1 && (gave_up || runner->ticked_ns > sky_pacer_deadline(pacer));
     }
 }
 

@@ -145,7 +145,8 @@ static void draw_strip(viz_app *app, viz_strip strip, slot place, read_out *out)
     viz_cut_left(&area, place.box.x + LEFT - area.x, 0);
     const bool lane = place.first && app->session->run.mark_count;
     if (lane) viz_cut_top(&area, MARK_LANE, 0);
-    if (viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_LEFT), panel->y.label) > area.h + 6)
+    if (viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_LEFT), panel->y.label) >
+        area.h + 6)
         contents.axis.text[strcspn(contents.axis.text, " ")] = '\0'; /* no room for its unit */
     viz_plot_place(&plot, area);
     viz_plot_draw(&app->ui.canvas, &plot);

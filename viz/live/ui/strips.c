@@ -287,7 +287,7 @@ static void fit_past_transient(viz_strip_contents *strip) {
     const viz_range scored = viz_compared_span(strip->app);
     if (scored.min <= strip->span.from || scored.max < 1.2 * scored.min) return;
     viz_scale y = viz_scale_empty(false);
-    
+
     for (const viz_series *line = strip->series; line < strip->series + strip->panel.count; line++)
         for (size_t i = 0; i < line->count; i++)
             if (line->x[i] >= scored.min && !line->unscaled) viz_scale_include(&y, line->y[i]);
