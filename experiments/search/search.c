@@ -13,7 +13,7 @@ enum {
 };
 
 typedef struct descent {
-    size_t objective;
+    size_t number, objective;
     size_t count;                                                    /* 0: it has ended */
     size_t visited[LONGEST_DESCENT + 2 * SKY_MAX_SEARCH_DIMENSIONS]; /* [count] the start first */
 } descent;
@@ -27,7 +27,9 @@ typedef struct state {
     double *points;    /* [budget][dimensions] */
     double *scores;    /* [budget][width] */
     bool *spent;       /* [budget][objectives] it has been set out from, or made for */
+    size_t *owners;    /* [budget] the number of each point's descent, from 1; 0 if it has none */
     size_t first, end; /* the points of the last scatter */
+    double spacing;    /* between them */
     size_t begun;      /* descents */
     descent descents[SKY_MAX_DESCENTS];
     bool stopped;
@@ -58,6 +60,8 @@ static void scatter(state *s, size_t count) {
         }
     s->first = s->end ? s->count : 0; /* the first scatter takes in the given start */
     s->end = s->count + count;
+    const double n = (double)s->search->dimensions;
+    s->spacing = pow((double)(s->end - s->first), -1 / n) * sqrt(n / 6);
     while (!s->stopped && s->count < s->end)
         evaluate(s, s->end - s->count < SKY_LARGEST_BATCH ? s->end - s->count : SKY_LARGEST_BATCH);
 }
@@ -74,18 +78,34 @@ static bool is_better(const state *s, size_t a, size_t b, size_t objective) {
     return excess < 0 || (excess == 0 && scores_at(s, a)[objective] < scores_at(s, b)[objective]);
 }
 
+/* In units of the usual gap between scattered points. */
+static double distance(const state *s, size_t a, size_t b) {
+    const size_t n = s->search->dimensions;
+    double sum = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double gap = point_at(s, a)[i] - point_at(s, b)[i];
+        sum += gap * gap;
+    }
+    return sqrt(sum) / s->spacing;
+}
+
 /* A start beside a better point would only come down into the same valley. */
 static bool has_better_neighbour(const state *s, size_t index, size_t objective) {
-    const size_t n = s->search->dimensions;
-    const double spacing = pow((double)(s->end - s->first), -1 / (double)n);
-    const double near = spacing * spacing * (double)n / 6; /* squared */
-    for (size_t other = s->first; other < s->count; other++) {
-        double distance = 0;
-        for (size_t i = 0; i < n; i++) {
-            const double gap = point_at(s, other)[i] - point_at(s, index)[i];
-            distance += gap * gap;
-        }
-        if (distance < near && is_better(s, other, index, objective)) return true;
+    for (size_t other = s->first; other < s->count; other++)
+        if (distance(s, other, index) < 1 && is_better(s, other, index, objective)) return true;
+    return false;
+}
+
+/* Nor is there a point in following another descent down its valley. */
+static bool has_joined_another(const state *s, const descent *d) {
+    size_t best = d->visited[0];
+    for (size_t i = 1; i < d->count; i++)
+        if (is_better(s, d->visited[i], best, d->objective)) best = d->visited[i];
+    for (size_t other = s->count > MOST_SCATTERED ? s->count - MOST_SCATTERED : 0; other < s->count; other++) {
+        const size_t owner = s->owners[other];
+        if (!owner || owner == d->number || (owner - 1) % s->search->objectives != d->objective) continue;
+        const bool ahead = owner < d->number ? !is_better(s, best, other, d->objective) : is_better(s, other, best, d->objective);
+        if (ahead && distance(s, other, best) < 0.5) return true;
     }
     return false;
 }
@@ -102,7 +122,7 @@ static bool begin_descent(state *s, descent *d) {
         if (best == s->end) return false;
         s->spent[best * objectives + objective] = true;
         if (has_better_neighbour(s, best, objective)) continue;
-        *d = (descent){.objective = objective, .count = 1, .visited = {best}};
+        *d = (descent){.number = s->begun, .objective = objective, .count = 1, .visited = {best}};
         return true;
     }
 }
@@ -172,7 +192,8 @@ static size_t advance_descents(state *s) {
     for (size_t k = 0; k < s->search->descents && s->count + batch < s->allowed; k++) {
         descent *d = &s->descents[k];
         while (d->count || begin_descent(s, d)) {
-            if (propose(s, d, point_at(s, s->count + batch))) {
+            if (!has_joined_another(s, d) && propose(s, d, point_at(s, s->count + batch))) {
+                s->owners[s->count + batch] = d->number;
                 d->visited[d->count++] = s->count + batch++;
                 break;
             }
@@ -241,11 +262,13 @@ bool sky_box_search_run(sky_box_search *search, sky_error *error) {
                .allowed = search->budget - (search->constraints ? search->budget / 8 : 0),
                .points = calloc(search->budget * search->dimensions, sizeof *s.points),
                .scores = calloc(search->budget * width, sizeof *s.scores),
+               .owners = calloc(search->budget, sizeof *s.owners),
                .spent = calloc(search->budget * search->objectives, sizeof *s.spent)};
-    const bool ok = (s.points && s.scores && s.spent) || sky_out_of_memory(error);
+    const bool ok = (s.points && s.scores && s.owners && s.spent) || sky_out_of_memory(error);
     if (ok) explore(&s);
     free(s.points);
     free(s.scores);
+    free(s.owners);
     free(s.spent);
     return ok;
 }

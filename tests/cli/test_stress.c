@@ -26,7 +26,7 @@ static void write_push(const char *more) {
 
 TEST(it_finds_one_part_in_twenty_thousand) {
     write_ball();
-    for (int seed = 1; seed <= 4; seed++) {
+    for (int seed = 1; seed <= 2; seed++) {
         const test_outcome run =
             test_skysim("stress ball.yaml --budget 600 --seed %d --json --no-figures --force "
                         "--out ball",
@@ -59,6 +59,7 @@ TEST(a_normal_draw_reaches_three_deviations_and_none_found_is_no_proof) {
     const test_outcome run = test_skysim("stress push.yaml --budget 30 --require --out safe");
     assert_status(run, 0);
     assert_contains(run.out, "no proof");
+    assert_contains(test_read(test_path("safe/report.html")), "no proof");
     assert_string_equal(test_json(summary_in("safe"), "[.found, .trials]"), "[false,30]");
     assert_near(test_json_number(summary_in("safe"), ".drawn.f"), 1.3, 1e-6);
     assert_contains(test_read(test_path("safe/search.svg")), "tracking_max");

@@ -142,6 +142,7 @@ TEST(every_candidate_is_written_and_the_front_is_named) {
     write_scenario();
     const test_outcome run = test_skysim("tune push.yaml --no-figures --out front");
     assert_contains(run.out, "(chosen)");
+    assert_contains(test_read(test_path("front/report.html")), "Tuning takes the median");
     test_csv csv = test_csv_read(test_path("front/candidates.csv"));
     assert_int_equal(csv.rows, test_json_number(summary_in("front"), ".candidates") + 1);
     assert_true(test_csv_at(&csv, 0, "controller.kp") == 10);
