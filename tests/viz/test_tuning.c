@@ -164,6 +164,21 @@ TEST(sliders_are_those_that_the_law_and_the_estimator_declare) {
     test_run_repeats_export(&user, NULL);
 }
 
+TEST(each_rival_has_its_sliders) {
+    const char *const rivals[][2] = {{"controller: {type: pid}", "ki"},
+                                     {"controller: {type: slotine-li}", "adaptation"},
+                                     {"controller: {type: sliding-mode}", "boundary"},
+                                     {"learner: {type: momentum-observer}", "bandwidth"}};
+    for (size_t k = 0; k < SKY_COUNT(rivals); k++) {
+        test_user_open(&user, "rival",
+                       test_format("plant: {mass: 1}\nreference: 0\n%s\n%s\n", rivals[k][0],
+                                   k < 3 ? "learner: {type: none}" : ""), 1);
+        test_type(&user, rivals[k][1], "7");
+        assert_near(test_setting(&user, rivals[k][1])[0], 7, 0);
+        end(NULL);
+    }
+}
+
 TEST(the_structured_learner_shows_the_load_that_it_has_found) {
     begin("found",
           test_format("{extends: %s, parameters: {load: 3}, learner: {type: skygp-structured}}",
@@ -373,6 +388,7 @@ int main(void) {
         cmocka_unit_test_teardown(the_band_gets_its_own_plot_once_the_run_has_left_it_behind, end),
         cmocka_unit_test_teardown(margins_and_the_bode_plot_follow_the_sliders, end),
         cmocka_unit_test_teardown(sliders_are_those_that_the_law_and_the_estimator_declare, end),
+        cmocka_unit_test(each_rival_has_its_sliders),
         cmocka_unit_test_teardown(the_structured_learner_shows_the_load_that_it_has_found, end),
         cmocka_unit_test_teardown(joint_errors_have_their_sign_and_show_together_or_alone, end),
         cmocka_unit_test_teardown(scores_leave_out_the_transient_after_a_change, end),
