@@ -131,7 +131,8 @@ void cli_report_tuning(cli_report *report, const sky_tuned *tuned, const sky_cam
                    "On %zu fresh draws, after %zu candidates. The limit on peak torque is %.3g.",
                    check->plan.trials, tuned->count - 1, tuned->limit);
     cli_report_add(report, VIZ_SECTION, "Error against torque");
-    cli_report_add(report, VIZ_PARAGRAPH, "The front, which no other candidate beats in both on the search's draws:");
+    cli_report_add(report, VIZ_PARAGRAPH,
+                   "The front, which no other candidate beats in both on the search's draws:");
     table = front(tuned);
     cli_report_table(report, &table);
     add_warnings(report, tuned, check);

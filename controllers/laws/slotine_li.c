@@ -108,7 +108,8 @@ static bool configure(sky_component *self, sky_error *error) {
                           terms.bias);
     const bool solvable = sky_cholesky(n, terms.mass);
     /* Integral action on s: its gain times the loop's lag must stay well below the damping of s. */
-    const double fastest = 0.5 / (c->step * (double)(1 + (c->delay_compensation ? 1 : 4) * c->delay));
+    const double fastest =
+        0.5 / (c->step * (double)(1 + (c->delay_compensation ? 1 : 4) * c->delay));
     double damping = fastest;
     for (size_t i = 0; i < n; i++) {
         double column[SKY_MAX_JOINTS] = {0};

@@ -101,10 +101,13 @@ static bool has_joined_another(const state *s, const descent *d) {
     size_t best = d->visited[0];
     for (size_t i = 1; i < d->count; i++)
         if (is_better(s, d->visited[i], best, d->objective)) best = d->visited[i];
-    for (size_t other = s->count > MOST_SCATTERED ? s->count - MOST_SCATTERED : 0; other < s->count; other++) {
+    for (size_t other = s->count > MOST_SCATTERED ? s->count - MOST_SCATTERED : 0; other < s->count;
+         other++) {
         const size_t owner = s->owners[other];
-        if (!owner || owner == d->number || (owner - 1) % s->search->objectives != d->objective) continue;
-        const bool ahead = owner < d->number ? !is_better(s, best, other, d->objective) : is_better(s, other, best, d->objective);
+        if (!owner || owner == d->number || (owner - 1) % s->search->objectives != d->objective)
+            continue;
+        const bool ahead = owner < d->number ? !is_better(s, best, other, d->objective)
+                                             : is_better(s, other, best, d->objective);
         if (ahead && distance(s, other, best) < 0.5) return true;
     }
     return false;

@@ -14,7 +14,7 @@ integrator: {type: erk}
 bounds: {enabled: false}
 
 tune:                        # with --tuned: all but the gains, for the least error alone
-  hold: [controller.kp, controller.kd]
+  hold: [controller.kp, controller.kd, controller.state_weight, controller.input_weight]
   effort_max: 1e9
   margin: 1
   trials: 1

@@ -1,5 +1,3 @@
 # A stage that sticks and slips.
 
 extends: [../stick-slip.yaml, rules.yaml]
-
-integrator: {type: cvode}   # the bristles are stiff

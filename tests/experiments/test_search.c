@@ -24,8 +24,9 @@ static bool climb(sky_box_search *search, const double *points, size_t count, do
     landscape *self = (landscape *)search;
     for (size_t k = 0; k < count; k++, points += DIMENSIONS, self->evaluated++) {
         for (size_t i = 0; i < DIMENSIONS; i++) assert_between(points[i], 0, 1);
-        const double height = 2 * exp2(-squared_distance(points, self->centre) / (0.146 * 0.146)) +
-                              self->decoy_height / (1 + squared_distance(points, self->decoy) / 0.3);
+        const double height =
+            2 * exp2(-squared_distance(points, self->centre) / (0.146 * 0.146)) +
+            self->decoy_height / (1 + squared_distance(points, self->decoy) / 0.3);
         self->best = fmax(self->best, height);
         scores[k] = -log(height);
     }
@@ -35,8 +36,15 @@ static bool climb(sky_box_search *search, const double *points, size_t count, do
 static size_t count_finds(double decoy_height) {
     size_t found = 0;
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
-        landscape l = {{.evaluate = climb, .dimensions = DIMENSIONS, .objectives = 1, .budget = 600,
-                        .scattered = 150, .descents = 4, .step = 0.2, .tolerance = 0.02, .seed = seed},
+        landscape l = {{.evaluate = climb,
+                        .dimensions = DIMENSIONS,
+                        .objectives = 1,
+                        .budget = 600,
+                        .scattered = 150,
+                        .descents = 4,
+                        .step = 0.2,
+                        .tolerance = 0.02,
+                        .seed = seed},
                        .decoy_height = decoy_height};
         sky_random random = sky_random_for(seed, 0, "landscape");
         for (size_t i = 0; i < DIMENSIONS; i++) {
@@ -69,8 +77,16 @@ static bool press(sky_box_search *search, const double *points, size_t count, do
 
 TEST(it_ends_on_a_constraint_and_inside_it) {
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
-        landscape l = {.search = {.evaluate = press, .dimensions = 2, .objectives = 1, .constraints = 1, .budget = 32,
-                        .scattered = 8, .descents = 1, .step = 0.1, .tolerance = 0.001, .seed = seed}};
+        landscape l = {.search = {.evaluate = press,
+                                  .dimensions = 2,
+                                  .objectives = 1,
+                                  .constraints = 1,
+                                  .budget = 32,
+                                  .scattered = 8,
+                                  .descents = 1,
+                                  .step = 0.1,
+                                  .tolerance = 0.001,
+                                  .seed = seed}};
         assert_true(sky_box_search_run(&l.search, NULL));
         assert_between(l.best, 0.99 * M_SQRT2, M_SQRT2);
     }

@@ -20,9 +20,33 @@ TEST(the_tasks_keep_their_errors_without_a_learner) {
     }
 }
 
+/* Each at the best of a grid of 21 settings. */
+TEST(the_observer_has_its_known_errors) {
+    static const struct {
+        const char *name;
+        double alpha, beta, error;
+    } tasks[] = {
+        {"paper", 1, 1, 0.144},          {"pendulum", 1, 1, 0.231},
+        {"two-link", 1, 0.6, 0.116},     {"linear-motor", 1, 1, 0.554},
+        {"underwater", 0.7, 0.38, 1.76}, {"arm", 1, 1, 2.11},
+        {"payload", 1, 1, 1.73},         {"rough-arm", 1, 1, 3.27},
+        {"noisy-arm", 0.7, 0.11, 11.7},
+    };
+    for (size_t i = 0; i < SKY_COUNT(tasks); i++) {
+        test_trial trial =
+            test_trial_run(test_format("contest/%s.yaml", tasks[i].name),
+                           SETTINGS(test_format("learner={type: observer, alpha: %g, beta: %g}",
+                                                tasks[i].alpha, tasks[i].beta)));
+        assert_near(1000 * sky_sim_metric(trial.sim, "tracking_rms"), tasks[i].error,
+                    0.02 * tasks[i].error);
+        test_trial_free(&trial);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tasks_keep_their_errors_without_a_learner),
+        cmocka_unit_test(the_observer_has_its_known_errors),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -172,7 +172,8 @@ TEST(each_rival_has_its_sliders) {
     for (size_t k = 0; k < SKY_COUNT(rivals); k++) {
         test_user_open(&user, "rival",
                        test_format("plant: {mass: 1}\nreference: 0\n%s\n%s\n", rivals[k][0],
-                                   k < 3 ? "learner: {type: none}" : ""), 1);
+                                   k < 3 ? "learner: {type: none}" : ""),
+                       1);
         test_type(&user, rivals[k][1], "7");
         assert_near(test_setting(&user, rivals[k][1])[0], 7, 0);
         end(NULL);

@@ -58,7 +58,11 @@ bool viz_tune_search(const sky_tuned *tuned, const sky_plan *check, const viz_ta
         dots(tuned, false, points),
         dots(tuned, true, points + room),
         front(tuned, points + 2 * room),
-        {.kind = VIZ_X_MARKER, .label = "limit", .at = tuned->limit, .unscaled = tuned->limit > 100 * tuned->candidates[tuned->best].score.peak, .colour = VIZ_RED},
+        {.kind = VIZ_X_MARKER,
+         .label = "limit",
+         .at = tuned->limit,
+         .unscaled = tuned->limit > 100 * tuned->candidates[tuned->best].score.peak,
+         .colour = VIZ_RED},
         mark(&tuned->candidates[0], "before", viz_palette(0)),
         mark(&tuned->candidates[tuned->best], "after", viz_palette(1)),
     };
