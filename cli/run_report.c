@@ -177,6 +177,8 @@ static size_t warn(const sky_sim *sim, const sky_result *result) {
         const double value = result->metrics[sky_metric_find(requirement->metric)];
         if (isnan(value))
             cli_warn("requirement missed: %s is undefined in this trial", requirement->metric);
+        else if (isinf(value))
+            cli_warn("requirement missed: the run ends before its %s", requirement->metric);
         else
             cli_warn("requirement missed: %s is %.3g, %s %g", requirement->metric, value,
                      value > requirement->max ? "above" : "below",

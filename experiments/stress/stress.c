@@ -7,8 +7,8 @@
 #include "experiments/search/search.h"
 #include "io/csv.h"
 #include "io/number.h"
-#include "sim/loop/draws.h"
 #include "sim/loop/sim.h"
+#include "sim/scenario/draws.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef SKY_SIM_DRIVES_H
 #define SKY_SIM_DRIVES_H
 
-#include "sim/loop/draws.h"
+#include "sim/scenario/draws.h"
 
 typedef struct sky_drives {
     size_t count;  /* 0 if all are ideal */

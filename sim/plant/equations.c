@@ -162,13 +162,6 @@ static bool compile_motion(terms *plant, const sky_plant_settings *settings, sky
     return sky_program_compile(program, outputs, rates + n, error);
 }
 
-static bool is_mirrored(const terms *plant) {
-    for (size_t i = 0; i < plant->joints; i++)
-        for (size_t j = 0; j < i; j++)
-            if (plant->mass[i][j].id != plant->mass[j][i].id) return false;
-    return true;
-}
-
 bool sky_equations_init(sky_equations *equations, const sky_plant_settings *settings,
                         const sky_draw *draw, sky_error *error) {
     *equations = (sky_equations){0};
@@ -178,7 +171,6 @@ bool sky_equations_init(sky_equations *equations, const sky_plant_settings *sett
     bool made = derive(&plant, settings, draw, error) && compile_terms(&plant, error);
     equations->model = plant.program;
     if (!made) return false;
-    equations->mirrored = is_mirrored(&plant);
 
     made = derive(&plant, settings, draw, error) && compile_terms(&plant, error);
     equations->truth = plant.program;

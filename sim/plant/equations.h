@@ -8,7 +8,6 @@
 /* Three programs, so that each caller pays only for what it needs. */
 typedef struct sky_equations {
     size_t joints;
-    bool mirrored; /* M is symmetric as written, whatever the parameters */
 
     /* From [t, q, q̇] to M [joints][joints] and b [joints]: one for beliefs, one for the truth. */
     sky_program *model, *truth;

@@ -1,7 +1,6 @@
 /* A plant or a law that the user has written in C. */
 #include "sim/plant/plant.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -57,7 +56,7 @@ static void destroy(sky_plant *plant) {
 
 static bool wrap(wrapper *self, const sky_scenario *scenario, sky_error *error) {
     const sky_plant_settings *settings = &scenario->plant;
-    const size_t n = self->mechanism.plant.joints = self->inner->joints;
+    const size_t n = self->inner->joints;
     if (n < 1 || n > SKY_MAX_JOINTS || !self->inner->truth || !self->inner->model.evaluate)
         return sky_refuse_at(error, &settings->extension.origin,
                              "the plant needs `truth`, `model` and from 1 to %d joints",
@@ -67,14 +66,7 @@ static bool wrap(wrapper *self, const sky_scenario *scenario, sky_error *error) 
         return sky_refuse_at(error, &settings->extension.origin,
                              "a plant in C takes only `disturbance`, `states`, `actuated` and "
                              "`continuous` beside it");
-    double continuous[SKY_MAX_JOINTS];
-    if (!sky_numbers_vector(&settings->continuous, n, 0, continuous, error)) return false;
-    for (size_t i = 0; i < n; i++)
-        self->mechanism.joints[i] = (sky_joint){.continuous = continuous[i] != 0,
-                                                .effort = INFINITY,
-                                                .lower = -INFINITY,
-                                                .upper = INFINITY};
-    return true;
+    return sky_mechanism_set_joints(&self->mechanism, settings, n, error);
 }
 
 sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, sky_error *error) {

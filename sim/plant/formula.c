@@ -106,39 +106,28 @@ static void list_uncertain(formula_plant *plant) {
     if (count) plant->mechanism.sensitivity = &plant->sensitivity;
 }
 
-/* ---- Checking that M is symmetric ---- */
-
-/* M at one of a fixed series of unremarkable poses. */
-static const double *mass_at_pose(formula_plant *plant, sky_program *program, size_t pose) {
+/* Two formulas that are written differently may still be equal, so compare their values, at a fixed
+ * series of unremarkable poses. */
+static bool check_symmetric(formula_plant *plant, sky_program *program, sky_error *error) {
     const size_t n = plant->equations.joints;
-    double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS] = {0};
-    for (size_t i = 0; i < n; i++) q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
-    run(plant, program, q, dq);
-    return plant->terms;
-}
-
-static bool check_mirror(const sky_strings *formulas, size_t n, const double *mass,
-                         sky_error *error) {
-    for (size_t i = 0; i < n; i++)
-        for (size_t j = 0; j < i; j++) {
-            const double below = mass[i * n + j], above = mass[j * n + i];
-            const double scale = fabs(below) + sqrt(fabs(mass[i * n + i] * mass[j * n + j]));
-            if (fabs(below - above) > 1e-9 * scale)
-                return sky_refuse_at(error, &formulas->items[i * n + j].origin,
+    const sky_string *formulas = plant->scenario->plant.mass.items;
+    const double *mass = plant->terms;
+    for (size_t pose = 0; pose < SYMMETRY_POSES; pose++) {
+        double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS] = {0};
+        for (size_t i = 0; i < n; i++)
+            q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
+        run(plant, program, q, dq);
+        for (size_t k = 0; k < n * n; k++) {
+            const size_t i = k / n, j = k % n, mirror = j * n + i;
+            const double scale = fabs(mass[k]) + sqrt(fabs(mass[i * n + i] * mass[j * n + j]));
+            if (j < i && fabs(mass[k] - mass[mirror]) > 1e-9 * scale)
+                return sky_refuse_at(error, &formulas[k].origin,
                                      "is not symmetric: row %zu, column %zu is \"%.200s\", but row "
                                      "%zu, column %zu is \"%.200s\"; they must be equal",
-                                     i + 1, j + 1, formulas->items[i * n + j].text, j + 1, i + 1,
-                                     formulas->items[j * n + i].text);
+                                     i + 1, j + 1, formulas[k].text, j + 1, i + 1,
+                                     formulas[mirror].text);
         }
-    return true;
-}
-
-/* Two formulas that are written differently may still be equal, so compare their values. */
-static bool check_symmetric(formula_plant *plant, sky_program *program, sky_error *error) {
-    for (size_t pose = 0; !plant->equations.mirrored && pose < SYMMETRY_POSES; pose++)
-        if (!check_mirror(&plant->scenario->plant.mass, plant->equations.joints,
-                          mass_at_pose(plant, program, pose), error))
-            return false;
+    }
     return true;
 }
 
@@ -167,46 +156,32 @@ static void destroy(sky_plant *self) {
     free(self);
 }
 
-static bool refuse_key(const sky_scenario *scenario, const char *key, const char *advice,
-                       sky_error *error) {
-    const sky_origin origin = sky_scenario_origin(scenario, key);
-    return sky_refuse_at(error, &origin, "%s", advice);
-}
-
 static bool check_keys(const sky_scenario *scenario, sky_error *error) {
-    const sky_plant_settings *settings = &scenario->plant;
-    const sky_payload_settings *payload = &settings->payload;
-    if (settings->mass.count == 0)
-        return refuse_key(scenario, "plant.mass",
-                          "is missing; give the mass matrix, or a robot file as plant.urdf", error);
-    if (payload->link.text || payload->mass.text || payload->offset.count || payload->from.text)
-        return refuse_key(scenario, "plant.payload",
-                          "needs plant.urdf; with expressions, make the load a parameter of the "
-                          "mass and potential, and set it to 0 under model.parameters",
-                          error);
-    if (settings->joints.count)
-        return refuse_key(scenario, "plant.joints",
-                          "needs plant.urdf; with expressions, the joints are the rows of "
-                          "plant.mass, so remove this key",
-                          error);
-    if (settings->gravity.count)
-        return refuse_key(scenario, "plant.gravity",
-                          "needs plant.urdf; with expressions, write gravity into "
-                          "plant.potential, as in m*9.81*q1",
-                          error);
+    static const char *const foreign[][2] = {
+        {"plant.payload", "make the load a parameter of the mass and potential, and set it to 0 "
+                          "under model.parameters"},
+        {"plant.joints", "the joints are the rows of plant.mass, so remove this key"},
+        {"plant.gravity", "write gravity into plant.potential, as in m*9.81*q1"},
+    };
+    for (size_t i = 0; i < SKY_COUNT(foreign); i++) {
+        const sky_origin origin = sky_scenario_origin(scenario, foreign[i][0]);
+        if (origin.column)
+            return sky_refuse_at(error, &origin, "needs plant.urdf; with expressions, %s",
+                                 foreign[i][1]);
+    }
     return true;
 }
 
-static bool describe_joints(formula_plant *plant, sky_error *error) {
-    const size_t n = plant->mechanism.plant.joints = plant->equations.joints;
+bool sky_mechanism_set_joints(sky_mechanism *mechanism, const sky_plant_settings *settings,
+                              size_t count, sky_error *error) {
     double continuous[SKY_MAX_JOINTS];
-    if (!sky_numbers_vector(&plant->scenario->plant.continuous, n, 0, continuous, error))
-        return false;
-    for (size_t i = 0; i < n; i++)
-        plant->mechanism.joints[i] = (sky_joint){.continuous = continuous[i] != 0,
-                                                 .effort = INFINITY,
-                                                 .lower = -INFINITY,
-                                                 .upper = INFINITY};
+    if (!sky_numbers_vector(&settings->continuous, count, 0, continuous, error)) return false;
+    mechanism->plant.joints = count;
+    for (size_t i = 0; i < count; i++)
+        mechanism->joints[i] = (sky_joint){.continuous = continuous[i] != 0,
+                                           .effort = INFINITY,
+                                           .lower = -INFINITY,
+                                           .upper = INFINITY};
     return true;
 }
 
@@ -223,7 +198,9 @@ sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_
     plant->scenario = scenario;
     list_uncertain(plant);
     if (!sky_equations_init(&plant->equations, &scenario->plant, draw, error) ||
-        !describe_joints(plant, error) || !begin(self, draw, error)) {
+        !sky_mechanism_set_joints(&plant->mechanism, &scenario->plant, plant->equations.joints,
+                                  error) ||
+        !begin(self, draw, error)) {
         destroy(self);
         return NULL;
     }

@@ -47,6 +47,10 @@ struct sky_mechanism {
     sky_program *motion;
 };
 
+/* Give it `count` joints without limits, which wrap as `plant.continuous` says. */
+bool sky_mechanism_set_joints(sky_mechanism *mechanism, const sky_plant_settings *settings,
+                              size_t count, sky_error *error);
+
 /* From `plant.mass`, `plant.potential` and `plant.links`. */
 sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                         sky_error *error);

@@ -5,6 +5,7 @@
 
 #include "controllers/controller.h"
 #include "sim/expr/program.h"
+#include "sim/loop/layout.h"
 #include "sim/plant/drives.h"
 #include "sim/reference/reference.h"
 #include "sim/solver/integrator.h"

@@ -1,5 +1,6 @@
 /* Numbers, words, paths and lists of them: from a node to its field, or to a message. */
 #include "io/number.h"
+#include "sim/expr/program.h"
 #include "sim/scenario/keys.h"
 
 #include <math.h>
@@ -13,6 +14,64 @@ static bool expect_scalar(const sky_key *key, const sky_node *node, sky_error *e
            sky_refuse_at(error, &node->origin, "%s; give %s", found[node->kind], key->help);
 }
 
+/* ---- Numbers, which may be expressions ---- */
+
+/* The first thing in the text that changes from trial to trial, given which of the first `count`
+ * parameters do; NULL if there is none. */
+static const char *chance_in(const char *text, const sky_draw *draw, const bool *random,
+                             size_t count) {
+    if (sky_formula_mentions(text, "uniform")) return "uniform";
+    if (sky_formula_mentions(text, "normal")) return "normal";
+    for (size_t i = 0; i < count; i++)
+        if (random[i] && sky_formula_mentions(text, draw->names[i])) return draw->names[i];
+    return NULL;
+}
+
+static bool prepare(sky_binder *b) {
+    sky_draws *draws = &b->draws;
+    if (!sky_draws_init(draws, b->scenario, b->error) ||
+        !sky_draws_begin(draws, b->scenario, 1, 0, b->error))
+        return false;
+    const sky_draw *draw = &draws->draw;
+    const sky_parameter *parameters = b->scenario->parameters.items;
+    for (size_t i = 0; i < draw->count; i++)
+        b->random[i] = chance_in(parameters[i].value.text, draw, b->random, i);
+    for (size_t i = 0; i < draw->count; i++)
+        b->random_belief[i] = draws->beliefs[i]
+                                  ? chance_in(draws->beliefs[i]->text, draw, b->random, draw->count)
+                                  : chance_in(parameters[i].value.text, draw, b->random_belief, i);
+    return true;
+}
+
+/* What the controller is given may not depend on more than it knows. */
+static bool is_controllers(const char *key) {
+    static const char *const stems[] = {"controller.", "learner.", "bounds.", "events."};
+    if (strcmp(key, "events.at") == 0 || strcmp(key, "events.push") == 0 ||
+        strcmp(key, "events.for") == 0 || strcmp(key, "events.noise") == 0)
+        return false;
+    for (size_t i = 0; i < SKY_COUNT(stems); i++)
+        if (strncmp(key, stems[i], strlen(stems[i])) == 0) return true;
+    return false;
+}
+
+/* The value of an expression in the parameters, which must be the same in every trial. */
+static bool constant_of(sky_binder *b, const sky_node *node, double *value) {
+    if (!b->draws.draw.names && !prepare(b)) return false;
+    const bool believed = is_controllers(node->origin.key);
+    sky_draw draw = b->draws.draw;
+    if (believed) draw.values = draw.believed;
+    if (!sky_formula_draw(&(sky_string){node->text, node->origin}, &draw, "", value, NULL,
+                          b->error))
+        return false;
+    const char *chance =
+        chance_in(node->text, &draw, believed ? b->random_belief : b->random, draw.count);
+    return !chance ||
+           sky_refuse_at(b->error, &node->origin,
+                         "is the same in every trial, but `%s` is random; %scompare values with "
+                         "--sweep",
+                         chance, believed ? "give a fixed belief under model.parameters, or " : "");
+}
+
 static bool evaluate(sky_binder *b, const sky_key *key, const sky_node *node, double *value) {
     if (sky_number_parse(node->text, value)) return true;
     char pointed[64];
@@ -22,13 +81,13 @@ static bool evaluate(sky_binder *b, const sky_key *key, const sky_node *node, do
     if (comma && sky_number_parse(pointed, value))
         return sky_refuse_at(b->error, &node->origin, "'%s' has a decimal comma; write %s",
                              node->text, pointed);
-    if (sky_bind_constant(b, node, value)) {
+    if (constant_of(b, node, value)) {
         /* 0.06/0.02 falls just short of 3. */
         if (key->kind == SKY_KEY_COUNT && fabs(*value - round(*value)) < 1e-9)
             *value = round(*value);
         return true;
     }
-    if (b->scenario->parameters.count || strpbrk(node->text, "+-*/^(")) return false;
+    if (b->scenario->parameters.count || strpbrk(node->text, "+-*/^( ")) return false;
     return sky_refuse_at(b->error, &node->origin, "'%.80s' is not a finite number; give %s",
                          node->text, key->help);
 }
@@ -53,6 +112,8 @@ static bool read_number(sky_binder *b, const sky_key *key, const sky_node *node,
            sky_refuse_at(error, &node->origin, "is %.80s, but must be at most %s; give %s",
                          node->text, sky_number_format(key->max).text, key->help);
 }
+
+/* ---- Words and paths ---- */
 
 static bool read_bool(const sky_key *key, const sky_node *node, bool *value, sky_error *error) {
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
@@ -103,6 +164,8 @@ static bool read_path(sky_scenario *scenario, const sky_key *key, sky_node *node
     string->text = node->path;
     return true;
 }
+
+/* ---- Lists and matrices ---- */
 
 /* The scalars of one value, a list or a matrix, row by row. */
 typedef struct cells {

@@ -3,7 +3,7 @@
 #define SKY_SIM_KEYS_H
 
 #include "io/yaml/document.h"
-#include "sim/loop/draws.h"
+#include "sim/scenario/draws.h"
 #include "sim/scenario/scenario.h"
 
 /* How a value is written, and after the colon, the type of the field that it fills. */
@@ -77,8 +77,5 @@ typedef struct sky_binder {
 
 /* One value that is no map: fill `field` as the key says. */
 bool sky_bind_value(sky_binder *binder, const sky_key *key, sky_node *node, char *field);
-
-/* The value of an expression in the parameters, which must be the same in every trial. */
-bool sky_bind_constant(sky_binder *binder, const sky_node *node, double *value);
 
 #endif

@@ -1,7 +1,7 @@
 #include "viz/live/ui/sliders.h"
 
 #include "io/number.h"
-#include "sim/loop/draws.h"
+#include "sim/scenario/draws.h"
 
 #include <math.h>
 #include <string.h>

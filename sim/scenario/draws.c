@@ -1,4 +1,4 @@
-#include "sim/loop/draws.h"
+#include "sim/scenario/draws.h"
 
 #include "sim/expr/program.h"
 

@@ -2,7 +2,6 @@
 #ifndef SKY_SIM_DRAWS_H
 #define SKY_SIM_DRAWS_H
 
-#include "sim/loop/layout.h"
 #include "sim/scenario/scenario.h"
 
 enum { SKY_MAX_DRAWN = 2 * SKY_MAX_PARAMETERS + 4 * SKY_MAX_STATES };
