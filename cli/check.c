@@ -208,8 +208,7 @@ static bool draw_loop(const cli_args *args, const findings *f, sky_error *error)
     cli_output output = {0};
     const bool drawn = cli_output_open(&output, args, false, error) &&
                        cli_output_record(&output, args, scenario, NULL, 0, error) &&
-                       viz_bode_save(&f->loop, basename(scenario->path),
-                                     cli_output_path(&output, "bode").text, output.pdf, error) &&
+                       viz_bode_save(&f->loop, basename(scenario->path), &output.target, error) &&
                        cli_output_publish(&output, error);
     if (drawn) cli_note(args, "results: %s", output.folder);
     cli_output_close(&output);
@@ -267,8 +266,9 @@ const cli_command cli_check_command = {
         (const char *const[]){"skysim check scenarios/two-link.yaml",
                               "skysim check scenarios/paper.yaml --set controller.kd=150 --json",
                               NULL},
-    .flags = (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag,
-                                       &cli_trial_flag, &cli_out_flag, &cli_force_flag,
-                                       &cli_pdf_flag, &cli_json_flag, &cli_quiet_flag, NULL},
+    .flags =
+        (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag, &cli_trial_flag,
+                                  &cli_out_flag, &cli_force_flag, &cli_pdf_flag, &cli_title_flag,
+                                  &cli_json_flag, &cli_quiet_flag, NULL},
     .run = check,
 };

@@ -134,11 +134,8 @@ static bool write_files(sky_identification *result, const cli_output *output, sk
         sky_file_discard(&file);
         if (!written) return false;
     }
-    return !output->figures ||
-           (viz_identified_torques(result, cli_output_path(output, "torque").text, output->pdf,
-                                   error) &&
-            viz_identified_friction(result, cli_output_path(output, "friction").text, output->pdf,
-                                    error));
+    return !output->figures || (viz_identified_torques(result, &output->target, error) &&
+                                viz_identified_friction(result, &output->target, error));
 }
 
 static void open_interval(sky_json *json, const char *key, sky_interval interval) {
@@ -285,12 +282,27 @@ const cli_command cli_identify_command = {
                               "skysim identify ur.csv --urdf ur5.urdf --positions 2-7 --efforts "
                               "14-19 --gains 13,13,13,9,9,9",
                               NULL},
-    .flags = (const cli_flag *const[]){&urdf_flag,           &validate_flag,  &joints_flag,
-                                       &time_flag,           &positions_flag, &velocities_flag,
-                                       &efforts_flag,        &gains_flag,     &position_scales_flag,
-                                       &time_scale_flag,     &from_flag,      &to_flag,
-                                       &gravity_flag,        &cutoff_flag,    &cli_out_flag,
-                                       &cli_force_flag,      &cli_json_flag,  &cli_quiet_flag,
-                                       &cli_no_figures_flag, &cli_pdf_flag,   NULL},
+    .flags = (const cli_flag *const[]){&urdf_flag,
+                                       &validate_flag,
+                                       &joints_flag,
+                                       &time_flag,
+                                       &positions_flag,
+                                       &velocities_flag,
+                                       &efforts_flag,
+                                       &gains_flag,
+                                       &position_scales_flag,
+                                       &time_scale_flag,
+                                       &from_flag,
+                                       &to_flag,
+                                       &gravity_flag,
+                                       &cutoff_flag,
+                                       &cli_out_flag,
+                                       &cli_force_flag,
+                                       &cli_json_flag,
+                                       &cli_quiet_flag,
+                                       &cli_no_figures_flag,
+                                       &cli_pdf_flag,
+                                       &cli_title_flag,
+                                       NULL},
     .run = identify,
 };

@@ -3,6 +3,7 @@
 #include "cli/console.h"
 #include "io/text.h"
 #include "io/yaml/document.h"
+#include "viz/report/html.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -148,10 +149,12 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
     sky_folder *files = &output->files;
     *output = (cli_output){.folder = files->path,
                            .figures = !cli_has(args, &cli_no_figures_flag),
-                           .pdf = cli_has(args, &cli_pdf_flag),
-                           .json = cli_has(args, &cli_json_flag),
-                           .title = cli_text(args, &cli_title_flag)};
-    if (output->title && strcmp(output->title, "none") == 0) output->title = "";
+                           .target = {.folder = files->writing.text,
+                                      .pdf = cli_has(args, &cli_pdf_flag),
+                                      .title = cli_text(args, &cli_title_flag)},
+                           .json = cli_has(args, &cli_json_flag)};
+    if (output->target.title && strcmp(output->target.title, "none") == 0)
+        output->target.title = "";
     const char *named = cli_text(args, &cli_out_flag);
     if (named && !sky_make_folder(named, error)) return false;
     size_t length = named ? strlen(named) : 0;
@@ -161,9 +164,13 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
     if (!check_model_target(files, args, error) ||
         (!named && !make_new_folder(files->path, args, error)))
         return false;
-    /* Not even --force may take a scenario that a person wrote, or the file that is being read. */
+    /* Not even --force may take a scenario or page that a person wrote, or the file that is being
+     * read. */
     const sky_path scenario = sky_path_join(files->path, "scenario.yaml");
     if (is_other_than(scenario.text, resolved_mark)) return refuse_loss(scenario.text, error);
+    const sky_path report = sky_path_join(files->path, "report.html");
+    if (sky_folder_is_result(files, "report.html") && is_other_than(report.text, VIZ_HTML_START))
+        return refuse_loss(report.text, error);
     const sky_folder_use use = resume                           ? SKY_FOLDER_RESUME
                                : cli_has(args, &cli_force_flag) ? SKY_FOLDER_REPLACE
                                                                 : SKY_FOLDER_NEW;
@@ -172,10 +179,6 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
 
 sky_path cli_output_path(const cli_output *output, const char *name) {
     return sky_path_join(output->files.writing.text, name);
-}
-
-viz_target cli_output_target(const cli_output *output) {
-    return (viz_target){output->files.writing.text, output->pdf, output->title};
 }
 
 bool cli_output_publish(cli_output *output, sky_error *error) {

@@ -13,9 +13,8 @@ typedef struct cli_output {
     sky_folder files;
     const char *folder; /* for messages; write through cli_output_path */
     bool figures;       /* not --no-figures */
-    bool pdf;           /* --pdf */
+    viz_target target;  /* where they go, with --pdf and --title */
     bool json;          /* --json */
-    const char *title;  /* --title, or NULL */
 } cli_output;
 
 /* Create and lock --out, or a new folder under results/. One that holds earlier results needs
@@ -28,7 +27,6 @@ bool cli_output_spares(const cli_args *args, const char *input, sky_error *error
 
 /* Where to write a result. List its name in output.c. */
 sky_path cli_output_path(const cli_output *output, const char *name);
-viz_target cli_output_target(const cli_output *output);
 
 /* Once all results are written. Until then earlier results stay, and closing drops the new. */
 bool cli_output_publish(cli_output *output, sky_error *error);

@@ -25,7 +25,8 @@ bool cli_report_open(cli_report *report, const cli_args *args, const cli_output 
     char title[400];
     snprintf(title, sizeof title, "skysim %s: %s", cli_args_command(args)->name,
              basename(cli_operand(args)));
-    viz_html_begin(report->page, output->title && *output->title ? output->title : title);
+    const char *given = output->target.title;
+    viz_html_begin(report->page, given && *given ? given : title);
     return true;
 }
 

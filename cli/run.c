@@ -114,7 +114,8 @@ static bool save_figures(const run *r, sky_error *error) {
              cli_count(r->args, &cli_seed_flag, 1), cli_count(r->args, &cli_trial_flag, 0),
              status == SKY_TRIAL_OK ? "" : ": ",
              status == SKY_TRIAL_OK ? "" : sky_trial_status_name(status));
-    const viz_run_target target = {r->output.files.writing.text, subject, r->output.pdf};
+    viz_target target = r->output.target;
+    target.subject = subject;
     return viz_run_save(r->recorder, r->sim, &target, error) &&
            (!r->paced || viz_timing_save(&r->pacer, &target, error));
 }
@@ -176,11 +177,11 @@ const cli_command cli_run_command = {
             "skysim run scenarios/paper.yaml",
             "skysim run scenarios/paper.yaml --case skygp-fast --trial 11",
             "skysim run scenarios/pendulum.yaml --set controller.kp=50 --realtime", NULL},
-    .flags =
-        (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag, &cli_trial_flag,
-                                  &cli_load_model_flag, &cli_save_model_flag, &save_controller_flag,
-                                  &realtime_flag, &priority_flag, &lock_flag, &cli_require_flag,
-                                  &cli_out_flag, &cli_force_flag, &cli_no_figures_flag,
-                                  &cli_pdf_flag, &cli_json_flag, &cli_quiet_flag, NULL},
+    .flags = (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag,
+                                       &cli_trial_flag, &cli_load_model_flag, &cli_save_model_flag,
+                                       &save_controller_flag, &realtime_flag, &priority_flag,
+                                       &lock_flag, &cli_require_flag, &cli_out_flag,
+                                       &cli_force_flag, &cli_no_figures_flag, &cli_pdf_flag,
+                                       &cli_title_flag, &cli_json_flag, &cli_quiet_flag, NULL},
     .run = run_trial,
 };

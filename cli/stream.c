@@ -244,11 +244,12 @@ const cli_command cli_stream_command = {
             "skysim stream scenarios/pendulum-log.csv",
             "skysim stream log.csv --inputs q1,q2,dq1,dq2 --target d1,d2 --save-model arm.model",
             "skysim stream log.csv --learner skygp-dense --learner log-gp,aggregation=moe", NULL},
-    .flags = (const cli_flag *const[]){&cli_target_flag, &cli_inputs_flag, &cli_variable_flag,
-                                       &cli_rows_flag, &validate_flag, &learner_flag, &cli_set_flag,
-                                       &kernel_flag, &cli_no_centre_flag, &cli_seed_flag,
-                                       &cli_load_model_flag, &cli_save_model_flag, &cli_out_flag,
-                                       &cli_force_flag, &cli_json_flag, &cli_quiet_flag,
-                                       &cli_no_figures_flag, &cli_pdf_flag, NULL},
+    .flags =
+        (const cli_flag *const[]){
+            &cli_target_flag,     &cli_inputs_flag, &cli_variable_flag,   &cli_rows_flag,
+            &validate_flag,       &learner_flag,    &cli_set_flag,        &kernel_flag,
+            &cli_no_centre_flag,  &cli_seed_flag,   &cli_load_model_flag, &cli_save_model_flag,
+            &cli_out_flag,        &cli_force_flag,  &cli_json_flag,       &cli_quiet_flag,
+            &cli_no_figures_flag, &cli_pdf_flag,    &cli_title_flag,      NULL},
     .run = stream,
 };

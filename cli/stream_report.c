@@ -130,7 +130,5 @@ bool cli_report_streams(const sky_stream *streams, size_t count, bool finished,
     if (!write_summary(streams, count, finished, output, error)) return false;
     if (!output->json) print_table(streams, count, false);
     if (!output->json && streams->validation.rows) print_table(streams, count, true);
-    return !output->figures ||
-           viz_stream_figure(streams, count, cli_output_path(output, "scores").text, output->pdf,
-                             error);
+    return !output->figures || viz_stream_figure(streams, count, &output->target, error);
 }

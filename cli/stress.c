@@ -99,11 +99,10 @@ static bool write_results(const cli_args *args, const sky_stress *stress, cli_ou
     cli_report report;
     if (!cli_report_open(&report, args, output, error)) return false;
     describe(&report, stress);
-    const viz_target target = cli_output_target(output);
     const bool ok =
         write_worst(stress, output, error) &&
         sky_stress_write_csv(stress, cli_output_path(output, "candidates.csv").text, error) &&
-        (!output->figures || viz_stress_search(stress, &target, error)) &&
+        (!output->figures || viz_stress_search(stress, &output->target, error)) &&
         write_summary(stress, output, error);
     if (!cli_report_close(&report, ok ? error : NULL) || !ok || !cli_output_publish(output, error))
         return false;

@@ -90,10 +90,9 @@ static bool write_results(const cli_args *args, const sky_tuned *tuned, const sk
         cli_write_tuning(tuned, check, &summary.json);
         sky_campaign_write_json(check, &summary.json);
     }
-    const viz_target target = cli_output_target(output);
     ok = ok && cli_summary_close(&summary, output, error) &&
          cli_draw_campaign(check, output, error) &&
-         (!output->figures || viz_tune_search(tuned, &check->plan, &target, error));
+         (!output->figures || viz_tune_search(tuned, &check->plan, &output->target, error));
     return cli_report_close(&report, ok ? error : NULL) && ok;
 }
 

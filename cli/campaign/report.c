@@ -141,6 +141,5 @@ void cli_report_warnings(cli_report *report, const sky_campaign *campaign) {
 }
 
 bool cli_draw_campaign(const sky_campaign *campaign, const cli_output *output, sky_error *error) {
-    const viz_target target = cli_output_target(output);
-    return !output->figures || viz_campaign_save(campaign, &target, error);
+    return !output->figures || viz_campaign_save(campaign, &output->target, error);
 }

@@ -104,7 +104,7 @@ static void add_settings(cli_table *table, const sky_differences *differences,
         const char *key = differences->keys[k].text, *usual = differences->usual[k].text;
         const sky_setting_text own =
             variant ? sky_variant_setting(variant, key) : (sky_setting_text){""};
-        if (strcmp(own.text, usual) != 0 && (variant || strcmp(usual, "null") != 0))
+        if (strcmp(own.text, usual) != 0 && (variant || strcmp(usual, "not set") != 0))
             end += sprintf(end, "%s%s: %s", *text ? ", " : "", key, variant ? own.text : usual);
     }
     if (!variant && !*text) return;
@@ -151,12 +151,13 @@ static void add_tool_errors(const rows *shown) {
 }
 
 static void add_transients(const rows *shown) {
-    bool step = false, never = false;
+    bool step = false, some_settle = false, never = false;
     for (const size_t *i = shown->variants; i < shown->variants + shown->count; i++) {
         step |= !isnan(median_of(shown, *i, SKY_STEP_SETTLING_TIME));
+        some_settle |= isfinite(sky_campaign_describe(shown->campaign, *i, SKY_SETTLING_TIME).min);
         never |= sky_campaign_never(shown->campaign, *i, SKY_SETTLING_TIME) > 0;
     }
-    if (!step && !never) return;
+    if (!step && !(some_settle && never)) return;
     cli_table table = start_table((const char *[]){"case", "settles (s)", "never",
                                                    step ? "after the step (s)" : NULL, "never",
                                                    "rises in (s)", "never", "overshoot", NULL});
@@ -175,7 +176,7 @@ static void add_transients(const rows *shown) {
 static void add_bounds(const rows *shown) {
     const sky_campaign *campaign = shown->campaign;
     cli_table table = start_table((const char *[]){"case", "|d − μ| ≤ η", "looseness", "‖z‖ ≤ tube",
-                                                   "looseness", "|d − μ| ≤ 2σ", NULL});
+                                                   "looseness", "|d − μ| ≤ 2σ", "y in band", NULL});
     for (const size_t *i = shown->variants; i < shown->variants + shown->count; i++) {
         const double sigma = sky_campaign_describe(campaign, *i, SKY_SIGMA_COVERAGE).mean;
         const double eta = sky_campaign_describe(campaign, *i, SKY_PREDICTION_COVERAGE).mean;
@@ -186,6 +187,7 @@ static void add_bounds(const rows *shown) {
         add_share(&table, sky_campaign_describe(campaign, *i, SKY_TUBE_COVERAGE).mean);
         cli_table_number(&table, median_of(shown, *i, SKY_TUBE_LOOSENESS));
         add_share(&table, sigma);
+        add_share(&table, sky_campaign_describe(campaign, *i, SKY_BAND_COVERAGE).mean);
     }
     add_table(
         shown, VIZ_SUBSECTION, "Bounds", &table,

@@ -121,7 +121,7 @@ bool sky_plan_matches(const sky_plan *plan, const sky_scenario *recorded, sky_er
 
 static void write_flow(const sky_node *node, FILE *stream) {
     if (!given(node) || node->kind == SKY_SCALAR) {
-        fputs(given(node) ? node->text : "null", stream);
+        fputs(given(node) ? node->text : "not set", stream);
         return;
     }
     fputc(node->kind == SKY_MAP ? '{' : '[', stream);

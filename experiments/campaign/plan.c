@@ -242,12 +242,11 @@ static bool fit_variant(sky_plan *plan, size_t index, char **fits, sky_error *er
 bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error) {
     char *fits[SKY_MAX_VARIANTS] = {0};
     sky_error reason;
-    size_t i = 0, hopeless = 0;
+    size_t i = 0;
     for (; i < plan->count; i++) {
         const sky_variant *variant = &plan->variants[i];
         if (!sky_scenario_needs_kernel(variant->scenario)) continue;
-        if (!fit_variant(plan, i, fits, &reason)) break;
-        if (variant->hopeless && ++hopeless == plan->count) break;
+        if (!fit_variant(plan, i, fits, &reason) || (variant->hopeless && plan->count == 1)) break;
     }
     for (size_t k = 0; k < plan->count; k++) free(fits[k]);
     if (i == plan->count) return true;

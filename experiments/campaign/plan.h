@@ -47,7 +47,7 @@ bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *co
                         size_t count, sky_error *error);
 
 /* Fit the kernels that are `auto`, once for all variants whose pilot runs would be the same. A
- * variant whose pilot runs fail becomes hopeless; it is an error only if all are. */
+ * variant whose pilot runs fail becomes hopeless; that is an error only if there is no other. */
 bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error);
 
 /* Give a variant the kernels of `donor`, if it needs them and the donor has some. */

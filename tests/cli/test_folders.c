@@ -47,6 +47,7 @@ TEST(force_removes_only_what_skysim_wrote) {
     assert_status(test_skysim(RUN "--out notes --force"), 0);
     assert_string_equal(test_shell("cat notes/report.html notes/validation.csv").out,
                         "mine\nmine\n");
+    assert_contains(test_skysim(TRIALS "--out notes --force").err, "report.html would be lost");
     assert_status(test_skysim(TRIALS "--out mixed"), 0);
     assert_status(test_skysim(RUN "--out mixed --force"), 0);
     assert_string_equal(test_shell("ls -A mixed").out,

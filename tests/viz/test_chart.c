@@ -189,14 +189,16 @@ TEST(any_bytes_stay_text_in_well_formed_files) {
                              .series = &bars,
                              .count = 1};
     const viz_figure figure = {.title = names[0], .panels = &panel, .count = 1};
-    assert_true(viz_figure_save(&figure, test_path("odd"), true, NULL));
+    assert_true(
+        viz_figure_export(&figure, &(viz_target){test_path("."), .pdf = true}, "odd", NULL));
     assert_status(test_shell("xmllint --noout odd.svg"), 0);
     assert_contains(test_read(test_path("odd.svg")), "&lt;b&gt;&amp;");
     assert_memory_equal(test_read(test_path("odd.png")), "\x89PNG", 4);
     assert_memory_equal(test_read(test_path("odd.pdf")), "%PDF", 4);
 
     sky_error error;
-    assert_false(viz_figure_save(&figure, test_path("missing/odd"), false, &error));
+    assert_false(
+        viz_figure_export(&figure, &(viz_target){.folder = test_path("missing")}, "odd", &error));
     assert_contains(error.message, "missing/odd.png: cannot write");
 }
 

@@ -3,7 +3,7 @@
  *     viz_series line = {.label = "‖z‖", .count = rows, .x = t, .y = z};
  *     viz_panel panel = {.x.label = "time (s)", .y.log = true, .series = &line, .count = 1};
  *     viz_figure figure = {.title = "Tracking error", .panels = &panel, .count = 1};
- *     viz_figure_save(&figure, "results/error", false, &error);      error.png and error.svg
+ *     viz_figure_export(&figure, &(viz_target){.folder = "results"}, "error", &error);
  *
  * Nothing is copied. A value that an axis cannot show (NaN, infinity, zero on a log axis) leaves a
  * gap. Text may hold any bytes, and is shortened where it does not fit. */
@@ -96,16 +96,15 @@ typedef struct viz_figure {
     double width, height; /* in pixels, at 96 to the inch; 0 suits the grid. A PNG has twice that */
 } viz_figure;
 
-/* Write STEM.png, STEM.svg and, if asked, STEM.pdf, each whole or not at all. */
-bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error);
-
 /* Where a command's figures go. */
 typedef struct viz_target {
     const char *folder;
     bool pdf;
     const char *title; /* in the place of each figure's own; NULL keeps that, and "" leaves none */
+    const char *subject; /* the subtitle of a figure that has none, such as the scenario's name */
 } viz_target;
 
+/* Write NAME.png, NAME.svg and, if asked, NAME.pdf, each whole or not at all. */
 bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
                        sky_error *error);
 

@@ -1,5 +1,5 @@
 /* A figure's title and its grid of panels, as PNG, SVG and PDF files. */
-#include "io/folder.h"
+#include "core/file.h"
 #include "viz/chart/plot.h"
 
 #include <cairo-pdf.h>
@@ -233,26 +233,23 @@ bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error) {
     return sky_file_open(&file, path, error) && finish(&file, pack_png(image, file.stream), error);
 }
 
-bool viz_figure_save(const viz_figure *figure, const char *stem, bool pdf, sky_error *error) {
+bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
+                       sky_error *error) {
     static const struct {
         const char *ending;
         cairo_status_t (*write)(const viz_figure *figure, viz_rect page, FILE *stream);
     } formats[] = {{"png", write_png}, {"svg", write_svg}, {"pdf", write_pdf}};
-    for (size_t i = 0; i < (pdf ? 3 : 2); i++) {
-        char path[SKY_MAX_PATH + 8];
-        snprintf(path, sizeof path, "%s.%s", stem, formats[i].ending);
+    viz_figure titled = *figure;
+    if (!titled.subtitle) titled.subtitle = target->subject;
+    if (target->title) titled.title = target->title;
+    if (target->title && !*target->title) titled.title = titled.subtitle = NULL;
+    for (size_t i = 0; i < (target->pdf ? 3 : 2); i++) {
+        char path[SKY_MAX_PATH + 64];
+        snprintf(path, sizeof path, "%s/%s.%s", target->folder, name, formats[i].ending);
         sky_file file;
         if (!sky_file_open(&file, path, error) ||
-            !finish(&file, formats[i].write(figure, page_of(figure), file.stream), error))
+            !finish(&file, formats[i].write(&titled, page_of(&titled), file.stream), error))
             return false;
     }
     return true;
-}
-
-bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
-                       sky_error *error) {
-    viz_figure titled = *figure;
-    if (target->title) titled.title = target->title;
-    if (target->title && !*target->title) titled.title = titled.subtitle = NULL;
-    return viz_figure_save(&titled, sky_path_join(target->folder, name).text, target->pdf, error);
 }

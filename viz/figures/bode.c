@@ -83,7 +83,7 @@ void viz_bode_fill(viz_bode *bode, const sky_loop_report *report, size_t input) 
     }
 }
 
-bool viz_bode_save(const sky_loop_report *report, const char *subject, const char *stem, bool pdf,
+bool viz_bode_save(const sky_loop_report *report, const char *subject, const viz_target *target,
                    sky_error *error) {
     viz_bode bode;
     viz_bode_fill(&bode, report, SIZE_MAX);
@@ -94,5 +94,5 @@ bool viz_bode_save(const sky_loop_report *report, const char *subject, const cha
                                .subtitle = subtitle.text,
                                .panels = bode.panels,
                                .count = SKY_COUNT(bode.panels)};
-    return viz_figure_save(&figure, stem, pdf, error);
+    return viz_figure_export(&figure, target, "bode", error);
 }

@@ -3,6 +3,7 @@
 #define VIZ_FIGURES_BODE_H
 
 #include "sim/analysis/stability.h"
+#include "viz/chart/chart.h"
 #include "viz/chart/text.h"
 
 /* The panels point into this struct and into the report. */
@@ -19,7 +20,7 @@ viz_label viz_margin(double margin); /* as text; it may be infinite */
 void viz_bode_fill(viz_bode *bode, const sky_loop_report *report, size_t input);
 
 /* The report must be of a loop that was checked. */
-bool viz_bode_save(const sky_loop_report *report, const char *subject, const char *stem, bool pdf,
+bool viz_bode_save(const sky_loop_report *report, const char *subject, const viz_target *target,
                    sky_error *error);
 
 #endif

@@ -1,7 +1,6 @@
 #include "viz/figures/findings.h"
 
 #include "core/error.h"
-#include "io/folder.h"
 #include "sim/plant/units.h"
 #include "viz/chart/chart.h"
 
@@ -58,7 +57,7 @@ static void draw_friction(sheet *s, const sky_sim *sim, size_t joint) {
         .x.label = s->speeds[joint], .y.label = s->torques[joint], .series = series, .count = 2};
 }
 
-bool viz_findings_save(const sky_sim *sim, const viz_run_target *target, sky_error *error) {
+bool viz_findings_save(const sky_sim *sim, const viz_target *target, sky_error *error) {
     sheet *s = calloc(1, sizeof *s);
     if (!s) return sky_out_of_memory(error);
     bool saved = true;
@@ -71,8 +70,7 @@ bool viz_findings_save(const sky_sim *sim, const viz_run_target *target, sky_err
                                    .panels = s->panels,
                                    .count = joints,
                                    .columns = (size_t)ceil(sqrt((double)joints))};
-        saved = viz_figure_save(&figure, sky_path_join(target->folder, "learned").text, target->pdf,
-                                error);
+        saved = viz_figure_export(&figure, target, "learned", error);
     }
     free(s);
     return saved;

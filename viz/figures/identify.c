@@ -18,8 +18,8 @@ static bool slides(const sky_identification *result, size_t joint) {
 }
 
 /* The first series of each panel is the log, and only the first panel has a legend. */
-static bool save(sheet *page, const sky_identification *result, viz_figure figure, const char *stem,
-                 bool pdf, sky_error *error) {
+static bool save(sheet *page, const sky_identification *result, viz_figure figure,
+                 const viz_target *target, const char *name, sky_error *error) {
     static const char *const labels[SERIES] = {"log", "URDF", "identified"};
     static const viz_colour colours[SERIES] = {VIZ_GREY, VIZ_ORANGE, VIZ_BLUE};
     figure.panels = page->panels;
@@ -35,13 +35,13 @@ static bool save(sheet *page, const sky_identification *result, viz_figure figur
             page->series[j][i].colour = colours[i];
         }
     }
-    const bool saved =
-        page->arena.failed ? sky_out_of_memory(error) : viz_figure_save(&figure, stem, pdf, error);
+    const bool saved = page->arena.failed ? sky_out_of_memory(error)
+                                          : viz_figure_export(&figure, target, name, error);
     sky_arena_free(&page->arena);
     return saved;
 }
 
-bool viz_identified_torques(const sky_identification *result, const char *stem, bool pdf,
+bool viz_identified_torques(const sky_identification *result, const viz_target *target,
                             sky_error *error) {
     const sky_log_motion *motion = &result->held_out;
     const size_t n = result->model.joints, rows = motion->end - motion->first;
@@ -67,7 +67,7 @@ bool viz_identified_torques(const sky_identification *result, const char *stem, 
     }
     const viz_figure figure = {.title = "Torque on held-out motion",
                                .subtitle = motion->log.table->path};
-    return save(&page, result, figure, stem, pdf, error);
+    return save(&page, result, figure, target, "torque", error);
 }
 
 static viz_series friction_dots(const sky_identification *result, size_t joint, double *values) {
@@ -86,7 +86,7 @@ static viz_series friction_dots(const sky_identification *result, size_t joint, 
         .kind = VIZ_SCATTER, .count = dots, .x = values, .y = values + 1, .stride = 2, .size = 1.5};
 }
 
-bool viz_identified_friction(const sky_identification *result, const char *stem, bool pdf,
+bool viz_identified_friction(const sky_identification *result, const viz_target *target,
                              sky_error *error) {
     sheet page = {0};
     for (size_t j = 0; j < result->model.joints; j++) {
@@ -112,5 +112,5 @@ bool viz_identified_friction(const sky_identification *result, const char *stem,
     const viz_figure figure = {.title = "Friction",
                                .subtitle =
                                    "What the bodies, rotor and offset leave of the logged torque"};
-    return save(&page, result, figure, stem, pdf, error);
+    return save(&page, result, figure, target, "friction", error);
 }

@@ -1,7 +1,7 @@
 #include "viz/figures/run.h"
 
 #include "controllers/matrix.h"
-#include "core/file.h"
+#include "core/error.h"
 #include "sim/plant/units.h"
 #include "viz/chart/chart.h"
 #include "viz/figures/findings.h"
@@ -200,14 +200,7 @@ static size_t columns_for(size_t panels) {
     return panels > 3 ? 2 : 1;
 }
 
-static bool save(const viz_figure *figure, const char *name, const viz_run_target *target,
-                 sky_error *error) {
-    char stem[SKY_MAX_PATH + 16];
-    snprintf(stem, sizeof stem, "%s/%s", target->folder, name);
-    return viz_figure_save(figure, stem, target->pdf, error);
-}
-
-bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_run_target *target,
+bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_target *target,
                   sky_error *error) {
     static const struct {
         const char *name;
@@ -224,10 +217,10 @@ bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_ru
     s->result = sky_sim_result(sim);
     bool saved = true;
     for (size_t i = 0; saved && i < SKY_COUNT(figures); i++) {
-        s->figure = (viz_figure){.subtitle = target->subject, .panels = s->panels};
+        s->figure = (viz_figure){.panels = s->panels};
         figures[i].draw(s);
         if (!s->figure.columns) s->figure.columns = columns_for(s->figure.count);
-        saved = save(&s->figure, figures[i].name, target, error);
+        saved = viz_figure_export(&s->figure, target, figures[i].name, error);
     }
     free(s);
     return saved && viz_findings_save(sim, target, error);
@@ -265,14 +258,13 @@ static viz_panel timing_panel(const sky_histogram *histogram, const char *quanti
         .count = 2};
 }
 
-bool viz_timing_save(const sky_pacer *pacer, const viz_run_target *target, sky_error *error) {
+bool viz_timing_save(const sky_pacer *pacer, const viz_target *target, sky_error *error) {
     bars compute = {0}, lateness = {0};
     const viz_panel panels[] = {
         timing_panel(&pacer->compute_us, "compute time (µs)", 1e-3 * pacer->step_ns, &compute),
         timing_panel(&pacer->lateness_us, "wake-up lateness (µs)", 1e-3 * pacer->step_ns,
                      &lateness),
     };
-    const viz_figure figure = {
-        .title = "Real-time behaviour", .subtitle = target->subject, .panels = panels, .count = 2};
-    return save(&figure, "timing", target, error);
+    const viz_figure figure = {.title = "Real-time behaviour", .panels = panels, .count = 2};
+    return viz_figure_export(&figure, target, "timing", error);
 }

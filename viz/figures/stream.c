@@ -29,7 +29,7 @@ static viz_label describe(const sky_dataset *data) {
     return viz_format("%s: %s", file, sky_dataset_name(data, &data->targets, 0));
 }
 
-bool viz_stream_figure(const sky_stream *streams, size_t count, const char *stem, bool pdf,
+bool viz_stream_figure(const sky_stream *streams, size_t count, const viz_target *target,
                        sky_error *error) {
     viz_series *smse = calloc(2 * count + 1, sizeof *smse);
     if (!smse) return sky_out_of_memory(error);
@@ -67,7 +67,7 @@ bool viz_stream_figure(const sky_stream *streams, size_t count, const char *stem
                                .count = SKY_COUNT(panels),
                                .width = count > 6 ? 1100 : 0, /* room for the legend */
                                .height = count > 6 ? 800 : 0};
-    const bool saved = viz_figure_save(&figure, stem, pdf, error);
+    const bool saved = viz_figure_export(&figure, target, "scores", error);
     free(smse);
     return saved;
 }

@@ -5,6 +5,8 @@
 #include <skysim/base.h>
 #include <stdio.h>
 
+#define VIZ_HTML_START "<!DOCTYPE html>\n<!-- Written by skysim -->\n"
+
 typedef enum viz_block {
     VIZ_GOOD_NEWS, /* a verdict, in one of three tones */
     VIZ_BAD_NEWS,
