@@ -12,7 +12,8 @@ enum { MAX_DRAWS = 48, POSES = 20, ROWS_A_SECOND = 100 };
 static const double KEPT = 0.95;       /* of the variance of the predicted torque */
 static const double MASS_DOUBT = 0.25; /* the most that one standard deviation changes an inertia */
 static const double NEGLIGIBLE = 0.003; /* of the doubt about the torque */
-static const double LONGEST = 10;       /* s */
+static const double BANDWIDTH = 20; /* rad/s */
+static const double LONGEST = 5; /* s */
 
 /* The weights' uncertainty, as the sum of z_k · direction_k for independent standard normal z_k. */
 typedef struct doubt {
@@ -25,17 +26,24 @@ typedef struct doubt {
     FILE *stream;
 } doubt;
 
+/* M [joints][joints] of a model, at one of the typical states, whose positions fill q. */
+static void mass_at(const sky_identification *result, const sky_torque_model *model, size_t pose,
+                    double *q, double *mass) {
+    double rest[SKY_MAX_JOINTS] = {0}, bias[SKY_MAX_JOINTS];
+    for (size_t j = 0; j < model->joints; j++) q[j] = sky_equation_at(&result->typical, pose, j)->mean.q;
+    sky_mass_and_bias(model->work, q, rest, mass, bias);
+    for (size_t j = 0; j < model->joints; j++)
+        mass[j * model->joints + j] += model->weights[sky_drive_index(model, j) + SKY_ARMATURE];
+}
+
 /* A Gaussian reaches inertias below zero where the log says little. So add the knowledge that M
  * changes by only a part of itself, along the motion M⁻¹ e_j that each joint's torque causes. */
 static void keep_mass_positive(sky_identification *result, size_t pose, double *precision,
                                double *row) {
     const sky_torque_model *model = &result->model;
     const size_t n = model->joints;
-    double q[SKY_MAX_JOINTS] = {0}, rest[SKY_MAX_JOINTS] = {0}, bias[SKY_MAX_JOINTS];
-    double mass[SKY_MAX_JOINTS * SKY_MAX_JOINTS];
-    for (size_t j = 0; j < n; j++) q[j] = sky_equation_at(&result->typical, pose, j)->mean.q;
-    sky_mass_and_bias(model->work, q, rest, mass, bias);
-    for (size_t j = 0; j < n; j++) mass[j * n + j] += result->joints[j].armature.value;
+    double q[SKY_MAX_JOINTS] = {0}, rest[SKY_MAX_JOINTS] = {0}, mass[SKY_MAX_JOINTS * SKY_MAX_JOINTS];
+    mass_at(result, model, pose, q, mass);
     if (!sky_cholesky(n, mass)) return;
     for (size_t j = 0; j < n; j++) {
         double v[SKY_MAX_JOINTS] = {0};
@@ -200,6 +208,33 @@ static void write_sensors(const sky_log_motion *motion, FILE *stream) {
     if (!velocities) fputs("  velocity: estimated\n", stream);
 }
 
+/* Gains are accelerations by the believed M. So raise them for a joint that is heavier than
+ * believed, and lower them for one so light that a tick's correction would overshoot. */
+static void write_gains(const sky_identification *result, double step, FILE *stream) {
+    const size_t n = result->model.joints;
+    double kd[SKY_MAX_JOINTS], q[SKY_MAX_JOINTS] = {0};
+    for (size_t j = 0; j < n; j++) kd[j] = INFINITY;
+    for (size_t pose = 0; pose < POSES; pose++) {
+        double mass[SKY_MAX_JOINTS * SKY_MAX_JOINTS], believed[SKY_MAX_JOINTS * SKY_MAX_JOINTS];
+        mass_at(result, &result->model, pose, q, mass);
+        mass_at(result, &result->nominal, pose, q, believed);
+        for (size_t j = 0; j < n; j++)
+            kd[j] = fmin(kd[j], 2 * BANDWIDTH * fmax(1, mass[j * n + j] / believed[j * n + j]));
+        if (!sky_cholesky(n, mass)) continue;
+        for (size_t j = 0; j < n; j++) {
+            sky_cholesky_solve(n, mass, believed + j * n);
+            kd[j] = fmin(kd[j], 0.4 / (step * fabs(believed[j * n + j])));
+        }
+    }
+    fputs("controller: # a cautious start for `skysim tune`\n  epsilon: off\n", stream);
+    for (size_t order = 0; order < 2; order++) {
+        fputs(order ? "  kd: [" : "  kp: [", stream);
+        for (size_t j = 0; j < n; j++)
+            fprintf(stream, "%s%.4g", j ? ", " : "", isinf(kd[j]) ? 1 : kd[j] * (order ? 1 : BANDWIDTH / 2));
+        fputs("]\n", stream);
+    }
+}
+
 /* The first block in which a joint moves, so that a short run is not spent in an opening rest. */
 static size_t first_moving_row(const sky_identification *result) {
     const sky_regression *all = &result->estimate.regression;
@@ -222,10 +257,11 @@ bool sky_write_twin(sky_identification *result, FILE *stream, sky_error *error) 
         "# Written by skysim identify. The plant is the identified robot, drawn anew for each "
         "trial,\n# and the controller believes the original file.\n"
         "duration: %g\nstep: %g\nreference: {file: motion.csv, start: %.2f} # the log's motion\n"
-        "model: {urdf: original.urdf}\ncontroller: {kp: 100, kd: 20}\n"
-        "learner: {type: skygp-compact, inputs: [q, dq, ddq], kernel: auto}\n"
-        "integrator: {method: bdf} # dry friction is stiff\n",
-        fmin(floor(10 * (log->span - start) - 0.5) / 10, LONGEST), step, start);
+        "trials: 20\nmodel: {urdf: original.urdf}\n"
+            "learner: {type: none} # try skygp-structured or skygp-compact\n"
+            "integrator: {method: bdf, rtol: 1.0e-05} # dry friction is stiff\n",
+            fmin(floor(10 * (log->span - start) - 0.5) / 10, LONGEST), step, start);
+    write_gains(result, step, stream);
     write_sensors(&result->fitted, stream);
     write_plant(&found);
     write_parameters(&found);

@@ -48,6 +48,17 @@ static size_t take_joint(char *text, const sky_log_request *request) {
     return best;
 }
 
+/* Brackets of other shapes, such as those of a Japanese keyboard, become round ones. */
+static void plain_brackets(char *text) {
+    static const char *const shapes[] = {"（", "）", "［", "］", "【", "】", "{", "}", "<", ">"};
+    for (size_t i = 0; i < SKY_COUNT(shapes); i++)
+        for (char *at; (at = strstr(text, shapes[i]));) {
+            const char *rest = at + strlen(shapes[i]);
+            memmove(at + 1, rest, strlen(rest) + 1);
+            *at = "()"[i % 2];
+        }
+}
+
 /* Move the unit from the text into the heading. Brackets may also hold an index or a joint. */
 static void take_unit(char *text, sky_heading *heading) {
     for (char *open = strpbrk(text, "(["); open; open = strpbrk(open + 1, "([")) {
@@ -141,9 +152,11 @@ sky_heading sky_heading_read(const sky_table *table, size_t column,
     const sky_column *source = &table->column[column];
     snprintf(heading.name, sizeof heading.name, "%s", source->name);
     heading.joint = take_joint(heading.name, request);
+    plain_brackets(heading.name);
     take_unit(heading.name, &heading);
     if (source->unit[strspn(source->unit, "([-1])")]) {
         snprintf(heading.unit, sizeof heading.unit, "%s", source->unit);
+        plain_brackets(heading.unit);
         heading.stated = true;
     }
     read_words(&heading);

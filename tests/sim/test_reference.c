@@ -260,6 +260,7 @@ TEST(logs_as_people_save_them_give_the_same_path) {
         {"# time q1 q2\n# s mm deg\n0 0 0\n2 500 90\n", ""},
         {"time (msec) q1 (cm) q2 (degrees)\n0 0 0\n2000 50 90\n", ""},
         {"time (msec),q1 [Millimetres],q2 (rev)\n0,0,0\n2000,500,0.25\n", ""},
+        {"t（ms）,q1 {mm},q2［deg］\n0,0,0\n2000,500,90\n", ""},
         {"t/ms,Joint 1/mm,Joint 2/deg\n0,0,0\n2000,500,90\n", ""},
         {"t,spin/position,lift/effort,lift/position\n0,0,9,0\n2,1.5707963,9,0.5\n", ""},
         {"__time,/js/spin/position,/js/lift/position\n0,0,0\n2,1.5707963,0.5\n", ""},
