@@ -17,7 +17,18 @@ from scipy import signal
 
 Array = NDArray[np.float64]
 RATE = 125  # Hz
-INERTIALS = ["mass", "mx", "my", "mz", "ixx", "ixy", "iyy", "ixz", "iyz", "izz"]  # Pinocchio's order
+INERTIALS = [
+    "mass",
+    "mx",
+    "my",
+    "mz",
+    "ixx",
+    "ixy",
+    "iyy",
+    "ixz",
+    "iyz",
+    "izz",
+]  # Pinocchio's order
 
 
 @dataclass
@@ -37,7 +48,9 @@ def draw_robot(urdf: str, random: Generator, rough: bool) -> Robot:
         body, scale = model.inertias[i], np.exp(0.2 * random.normal())
         lever = body.lever + 0.01 * random.normal(size=3)
         model.inertias[i] = pin.Inertia(body.mass * scale, lever, body.inertia * scale)
-    model.inertias[n] += pin.Inertia(random.uniform(0.5, 2), 0.03 * random.normal(size=3), 0.002 * np.eye(3))
+    model.inertias[n] += pin.Inertia(
+        random.uniform(0.5, 2), 0.03 * random.normal(size=3), 0.002 * np.eye(3)
+    )
     size = np.minimum(model.effortLimit, 150) / 15
     shares = {"armature": 0.2, "viscous": 1.2, "coulomb": 1}
     drives = {name: share * size * random.uniform(0.6, 1.4, n) for name, share in shares.items()}
@@ -46,12 +59,18 @@ def draw_robot(urdf: str, random: Generator, rough: bool) -> Robot:
     return Robot(model, drives, gains, rough, gains * (1 + rough * 0.05 * random.normal(size=n)))
 
 
-def draw_motion(n: int, random: Generator, seconds: float, rest: float) -> tuple[Array, Array, Array, Array]:
+def draw_motion(
+    n: int, random: Generator, seconds: float, rest: float
+) -> tuple[Array, Array, Array, Array]:
     """Sines that fade in and out between two rests, at 1 kHz."""
     t = np.arange(0, seconds + 2 * rest, 0.001)
     fade = np.clip(np.minimum(t - rest, seconds + rest - t) / 2, 0, 1)
-    waves = np.sin(t[:, None, None] * random.uniform(0.3, 2.5, (n, 5)) + random.uniform(0, 7, (n, 5)))
-    q = random.uniform(-0.8, 0.8, n) + (fade**3 * (10 - 15 * fade + 6 * fade**2))[:, None] * 0.3 * waves.sum(2)
+    waves = np.sin(
+        t[:, None, None] * random.uniform(0.3, 2.5, (n, 5)) + random.uniform(0, 7, (n, 5))
+    )
+    q = random.uniform(-0.8, 0.8, n) + (fade**3 * (10 - 15 * fade + 6 * fade**2))[
+        :, None
+    ] * 0.3 * waves.sum(2)
     dq = np.gradient(q, t, axis=0)
     return t, q, dq, np.gradient(dq, t, axis=0)
 
@@ -74,7 +93,9 @@ def simulate(robot: Robot, random: Generator, seconds: float, rest: float = 0.5)
     rows = np.cumsum(random.integers(6, 11, len(t)))
     rows = rows[rows < len(t)]
     t, q, dq, ddq = t[rows], q[rows], dq[rows], ddq[rows]
-    load = np.array([pin.rnea(robot.model, data, *state).copy() for state in zip(q, dq, ddq, strict=True)])
+    load = np.array(
+        [pin.rnea(robot.model, data, *state).copy() for state in zip(q, dq, ddq, strict=True)]
+    )
     u = load + drives["armature"] * ddq + drives["offset"]
     if robot.rough:
         u += rough_friction(robot, t, q, dq, load)
@@ -90,7 +111,15 @@ def identify(skysim: str, urdf: str, folder: Path, robot: Robot, logs: list[Arra
     header = ",".join(["t"] + [f"{name}{j + 1}" for name in ("q", "dq", "u") for j in range(n)])
     for name, log in zip(("first.csv", "second.csv"), logs, strict=True):
         np.savetxt(folder / name, log, "%.10g", ",", header=header, comments="")
-    command = [skysim, "identify", folder / "first.csv", "--urdf", urdf, "--validate", folder / "second.csv"]
+    command = [
+        skysim,
+        "identify",
+        folder / "first.csv",
+        "--urdf",
+        urdf,
+        "--validate",
+        folder / "second.csv",
+    ]
     command += ["--gains", ",".join(map(str, robot.gains)), "--out", folder / "out"]
     command += ["--force", "--json", "--quiet", "--no-figures"]
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
@@ -102,9 +131,16 @@ def regressor(model: pin.Model, log: Array, cutoff: float, creep: float) -> Arra
     even = np.column_stack([np.interp(grid, t, column) for column in log.T[1 : 2 * n + 1]])
     even = signal.sosfiltfilt(signal.butter(4, cutoff, fs=RATE, output="sos"), even, axis=0)
     even = np.column_stack([even, np.gradient(even[:, n:], grid, axis=0)])
-    q, dq, ddq = np.split(np.column_stack([np.interp(t, grid, column) for column in even.T]), 3, axis=1)
-    bodies = [pin.computeJointTorqueRegressor(model, data, *state).copy() for state in zip(q, dq, ddq, strict=True)]
-    drives = [term[:, :, None] * np.eye(n) for term in (ddq, dq, np.tanh(dq / creep), np.ones_like(q))]
+    q, dq, ddq = np.split(
+        np.column_stack([np.interp(t, grid, column) for column in even.T]), 3, axis=1
+    )
+    bodies = [
+        pin.computeJointTorqueRegressor(model, data, *state).copy()
+        for state in zip(q, dq, ddq, strict=True)
+    ]
+    drives = [
+        term[:, :, None] * np.eye(n) for term in (ddq, dq, np.tanh(dq / creep), np.ones_like(q))
+    ]
     return np.concatenate([np.array(bodies), *drives], axis=2)
 
 
@@ -117,7 +153,9 @@ def least_squares(robot: Robot, logs: list[Array]) -> float:
     errors = []
     for cutoff in (2, 5, 10):
         for creep in (0.001, 0.01, 0.05):
-            first, second = (regressor(robot.model, log, cutoff, creep).reshape(len(log) * n, -1) for log in logs)
+            first, second = (
+                regressor(robot.model, log, cutoff, creep).reshape(len(log) * n, -1) for log in logs
+            )
             first *= weight[:, None]
             gram, right = first.T @ first, first.T @ (weight * u[0].ravel())
             for rcond in (1e-10, 1e-7, 1e-5):
@@ -130,7 +168,9 @@ def check_urdf(path: Path, summary: dict) -> None:
     """Pinocchio finds the summary's bodies in identified.urdf, and each is possible."""
     model = pin.buildModelFromUrdf(str(path))
     for body, inertia in zip(summary["bodies"], model.inertias[1:], strict=True):
-        np.testing.assert_allclose(inertia.toDynamicParameters(), [body[k]["value"] for k in INERTIALS], atol=1e-8)
+        np.testing.assert_allclose(
+            inertia.toDynamicParameters(), [body[k]["value"] for k in INERTIALS], atol=1e-8
+        )
         moments = np.linalg.eigvalsh(inertia.inertia)
         assert inertia.mass > 0 and moments[0] + moments[1] >= moments[2]
 
@@ -152,7 +192,10 @@ def main(skysim: str, urdf: str, folder: str, count: str = "40") -> None:
         robot = draw_robot(urdf, random, rough=True)
         logs = [simulate(robot, random, 25, rest=6), simulate(robot, random, 15, rest=0)]
         summary, rival = identify(skysim, urdf, where, robot, logs), least_squares(robot, logs)
-        print(f"{summary['rms_before']:39.2f} {rival:14.2f} {summary['rms_after']:9.2f}", *summary["warnings"])
+        print(
+            f"{summary['rms_before']:39.2f} {rival:14.2f} {summary['rms_after']:9.2f}",
+            *summary["warnings"],
+        )
         assert summary["rms_after"] < rival
         check_urdf(where / "out/identified.urdf", summary)
 

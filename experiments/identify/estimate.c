@@ -191,7 +191,7 @@ static double long_run_variance(const sky_estimate *self, size_t joint, double *
     double blocks, batches;
     batch_variance(self, joint, 1, INFINITY, false, &blocks);
     const bool all = blocks < FEWEST_BLOCKS;
-    const double least = 1e-4 * self->effort[joint];
+    const double least = SKY_BEST_ACCURACY * self->effort[joint];
     double variance = INFINITY;
     for (int pass = 0; pass < 6; pass++)
         variance = fmax(batch_variance(self, joint, 1, OUTLIER * sqrt(variance), all, &blocks),

@@ -9,6 +9,9 @@
 #include "experiments/identify/motion.h"
 #include "experiments/identify/regression.h"
 
+/* Sampling and smoothing leave relative errors of this size, however quiet the log. */
+#define SKY_BEST_ACCURACY 3e-4
+
 typedef struct sky_estimate {
     sky_torque_model *model;
     const double *nominal; /* [count] the URDF's weights */

@@ -172,7 +172,7 @@ static sky_interval combine(const sky_identification *self, size_t first, const 
         variance += factors[a] * sky_dot_product(count, factors,
                                                  self->estimate.covariance +
                                                      (first + a) * self->model.count + first);
-    const double half = Z95 * sqrt(fmax(variance, 0));
+    const double half = Z95 * hypot(sqrt(fmax(variance, 0)), SKY_BEST_ACCURACY * value);
     return (sky_interval){value, value - half, value + half};
 }
 

@@ -12,8 +12,8 @@ enum { MAX_DRAWS = 48, POSES = 20, ROWS_A_SECOND = 100 };
 static const double KEPT = 0.95;       /* of the variance of the predicted torque */
 static const double MASS_DOUBT = 0.25; /* the most that one standard deviation changes an inertia */
 static const double NEGLIGIBLE = 0.003; /* of the doubt about the torque */
-static const double BANDWIDTH = 20; /* rad/s */
-static const double LONGEST = 5; /* s */
+static const double BANDWIDTH = 20;     /* rad/s */
+static const double LONGEST = 5;        /* s */
 
 /* The weights' uncertainty, as the sum of z_k · direction_k for independent standard normal z_k. */
 typedef struct doubt {
@@ -30,7 +30,8 @@ typedef struct doubt {
 static void mass_at(const sky_identification *result, const sky_torque_model *model, size_t pose,
                     double *q, double *mass) {
     double rest[SKY_MAX_JOINTS] = {0}, bias[SKY_MAX_JOINTS];
-    for (size_t j = 0; j < model->joints; j++) q[j] = sky_equation_at(&result->typical, pose, j)->mean.q;
+    for (size_t j = 0; j < model->joints; j++)
+        q[j] = sky_equation_at(&result->typical, pose, j)->mean.q;
     sky_mass_and_bias(model->work, q, rest, mass, bias);
     for (size_t j = 0; j < model->joints; j++)
         mass[j * model->joints + j] += model->weights[sky_drive_index(model, j) + SKY_ARMATURE];
@@ -42,7 +43,8 @@ static void keep_mass_positive(sky_identification *result, size_t pose, double *
                                double *row) {
     const sky_torque_model *model = &result->model;
     const size_t n = model->joints;
-    double q[SKY_MAX_JOINTS] = {0}, rest[SKY_MAX_JOINTS] = {0}, mass[SKY_MAX_JOINTS * SKY_MAX_JOINTS];
+    double q[SKY_MAX_JOINTS] = {0}, rest[SKY_MAX_JOINTS] = {0},
+           mass[SKY_MAX_JOINTS * SKY_MAX_JOINTS];
     mass_at(result, model, pose, q, mass);
     if (!sky_cholesky(n, mass)) return;
     for (size_t j = 0; j < n; j++) {
@@ -230,7 +232,8 @@ static void write_gains(const sky_identification *result, double step, FILE *str
     for (size_t order = 0; order < 2; order++) {
         fputs(order ? "  kd: [" : "  kp: [", stream);
         for (size_t j = 0; j < n; j++)
-            fprintf(stream, "%s%.4g", j ? ", " : "", isinf(kd[j]) ? 1 : kd[j] * (order ? 1 : BANDWIDTH / 2));
+            fprintf(stream, "%s%.4g", j ? ", " : "",
+                    isinf(kd[j]) ? 1 : kd[j] * (order ? 1 : BANDWIDTH / 2));
         fputs("]\n", stream);
     }
 }
@@ -258,9 +261,9 @@ bool sky_write_twin(sky_identification *result, FILE *stream, sky_error *error) 
         "trial,\n# and the controller believes the original file.\n"
         "duration: %g\nstep: %g\nreference: {file: motion.csv, start: %.2f} # the log's motion\n"
         "trials: 20\nmodel: {urdf: original.urdf}\n"
-            "learner: {type: none} # try skygp-structured or skygp-compact\n"
-            "integrator: {method: bdf, rtol: 1.0e-05} # dry friction is stiff\n",
-            fmin(floor(10 * (log->span - start) - 0.5) / 10, LONGEST), step, start);
+        "learner: {type: none} # try skygp-structured or skygp-compact\n"
+        "integrator: {method: bdf, rtol: 1.0e-05} # dry friction is stiff\n",
+        fmin(floor(10 * (log->span - start) - 0.5) / 10, LONGEST), step, start);
     write_gains(result, step, stream);
     write_sensors(&result->fitted, stream);
     write_plant(&found);
