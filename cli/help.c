@@ -43,7 +43,7 @@ void cli_print_overview(FILE *stream) {
           "usage: skysim COMMAND [flags]\n\ncommands:\n",
           stream);
     for (const cli_command *const *command = cli_commands; *command; command++)
-        fprintf(stream, "  %-7s %-9s %s\n", (*command)->name,
+        fprintf(stream, "  %-8s %-8s %s\n", (*command)->name,
                 (*command)->operand ? (*command)->operand : "", (*command)->summary);
     fputs(
         "\n`skysim COMMAND --help` lists a command's flags; `skysim --version` shows the version.\n"

@@ -92,7 +92,7 @@ def drive(
 
 
 def tune_observer(model: mujoco.MjModel, path: Path, noise: float) -> dict[str, float]:
-    """The least ‖z‖ of a grid, on the true arm but with other noise. The learner gets no such help."""
+    """The least ‖z‖ of a grid, on the true arm but with other noise. The learner is not tuned."""
     grid = itertools.product([0.2, 0.4, 0.7, 1, 1.3], [0.03, 0.1, 0.3, 0.6, 1, 1.3])
     candidates = ({"alpha": alpha, "beta": beta} for alpha, beta in grid)
     return min(candidates, key=lambda settings: drive(model, path, noise, seed=2, **settings)[0])
