@@ -281,6 +281,21 @@ TEST(a_very_loose_tube_leaves_the_axis_to_the_error) {
     assert_contains(far.label, "tube ↑ ");
 }
 
+TEST(the_band_round_mu_is_the_calibrated_one_for_any_estimator) {
+    test_user user;
+    test_user_open(&user, "band", test_two_joints, 1);
+    test_choose(&user, VIZ_LEARNER_MENU, sky_predictor_find("observer"));
+    viz_session_advance(user.session, 200);
+    static viz_strip_contents strip;
+    viz_strip_fill(user.app, VIZ_UNKNOWN_STRIP, (viz_span){0, 2, 500}, &strip);
+    const double *row = viz_history_record(user.session->run.history, 199) + VIZ_TRACE;
+    const sky_layout *layout = viz_session_layout(user.session);
+    assert_true(strip.series[0].kind == VIZ_BAND && row[layout->band] > 0);
+    assert_near(strip.series[0].y[199], row[layout->mu] - row[layout->band], 0);
+    assert_near(strip.series[0].y2[199], row[layout->mu] + row[layout->band], 0);
+    viz_app_destroy(user.app);
+}
+
 TEST(the_moment_of_picking_up_a_payload_is_marked_once) {
     test_user user;
     test_user_open(&user, "lifting",
@@ -339,6 +354,7 @@ int main(void) {
         cmocka_unit_test(a_paused_window_needs_no_drawing),
         cmocka_unit_test(random_use_at_any_size_still_replays),
         cmocka_unit_test(a_very_loose_tube_leaves_the_axis_to_the_error),
+        cmocka_unit_test(the_band_round_mu_is_the_calibrated_one_for_any_estimator),
         cmocka_unit_test(the_moment_of_picking_up_a_payload_is_marked_once),
         cmocka_unit_test(every_saved_case_keeps_its_meaning),
     };

@@ -68,8 +68,8 @@ static void keep(viz_runner *runner, const sky_tick *tick) {
     record[VIZ_COMPUTE_US] = tick->compute_us;
     memcpy(record + VIZ_TRACE, tick->row, layout->width * sizeof *record);
     for (size_t i = 0; i < layout->unknowns; i++) {
-        record[viz_derived_column(layout, i, VIZ_BAND_LOW)] = tick->mu[i] - 2 * tick->sigma[i];
-        record[viz_derived_column(layout, i, VIZ_BAND_HIGH)] = tick->mu[i] + 2 * tick->sigma[i];
+        record[viz_derived_column(layout, i, VIZ_BAND_LOW)] = tick->mu[i] - tick->band[i];
+        record[viz_derived_column(layout, i, VIZ_BAND_HIGH)] = tick->mu[i] + tick->band[i];
         record[viz_derived_column(layout, i, VIZ_MISS)] = fabs(tick->d[i] - tick->mu[i]);
         const double e = mechanism ? tick->state[i] - tick->reference[i] : NAN;
         record[viz_derived_column(layout, i, VIZ_JOINT_ERROR)] =

@@ -20,7 +20,8 @@ enum {
     VIZ_TRACE,      /* the first column of the trace's row */
 };
 
-/* After the row, for each unknown: μ − 2σ, μ + 2σ, |d − μ| and a joint's position error. */
+/* After the row, for each unknown: the calibrated band's edges, |d − μ| and a joint's position
+ * error. */
 typedef enum viz_derived {
     VIZ_BAND_LOW,
     VIZ_BAND_HIGH,

@@ -208,21 +208,22 @@ static void fill_unknown(viz_strip_contents *strip, const sky_layout *layout) {
     const viz_history *history = strip->app->session->run.history;
     const size_t joint = strip->app->sliders.joint;
     name_axes(strip, "Disturbance", "d", viz_units(strip->app)->effort);
-    if (sky_is_gp(strip->app->session->status.tuning.predictor)) {
+    const sky_predictor predictor = strip->app->session->status.tuning.predictor;
+    if (predictor != SKY_PREDICTOR_NONE && predictor != SKY_PREDICTOR_PERFECT) {
         const viz_curve *low =
             thin(strip, history, viz_derived_column(layout, joint, VIZ_BAND_LOW), VIZ_LOWEST);
         const viz_curve *high =
             thin(strip, history, viz_derived_column(layout, joint, VIZ_BAND_HIGH), VIZ_HIGHEST);
         add(strip, (viz_series){.kind = VIZ_BAND,
-                                .label = "±2σ",
+                                .label = "band",
                                 .count = low->count,
                                 .x = low->x,
                                 .y = low->y,
                                 .y2 = high->y,
                                 .colour = VIZ_BLUE,
                                 .unscaled = true});
-        strip->sources[0] = (viz_source){history, VIZ_TRACE + layout->sigma + joint, {"σ"}};
-        note_share(strip, "within ±2σ", SKY_SIGMA_COVERAGE);
+        strip->sources[0] = (viz_source){history, VIZ_TRACE + layout->band + joint, {"band ±"}};
+        note_share(strip, "band held", SKY_BAND_COVERAGE);
     }
     strip->main = strip->panel.count;
     add_line(strip, VIZ_TRACE + layout->mu + joint, "learned μ", VIZ_BLUE)->size = 2;
@@ -282,15 +283,15 @@ static void fill_timing(viz_strip_contents *strip, const sky_layout *layout) {
 }
 
 /* On a linear axis the opening transient would flatten all that follows. Once there is more to see,
- * the axis is fitted to what is scored. */
-static void fit_past_transient(viz_strip_contents *strip) {
-    const viz_range scored = viz_compared_span(strip->app);
-    if (scored.min <= strip->span.from || scored.max < 1.2 * scored.min) return;
+ * the axis is fitted to what comes after it. */
+static void fit_after(viz_strip_contents *strip, double transient) {
+    const double reached = fmin(strip->span.to, viz_history_end(strip->app->session->run.history));
+    if (transient <= strip->span.from || reached < 2 * transient) return;
     viz_scale y = viz_scale_empty(false);
 
     for (const viz_series *line = strip->series; line < strip->series + strip->panel.count; line++)
         for (size_t i = 0; i < line->count; i++)
-            if (line->x[i] >= scored.min && !line->unscaled) viz_scale_include(&y, line->y[i]);
+            if (line->x[i] >= transient && !line->unscaled) viz_scale_include(&y, line->y[i]);
     viz_scale_pad(&y, 0.15);
     strip->panel.y.min = y.min;
     strip->panel.y.max = y.max;
@@ -320,7 +321,10 @@ void viz_strip_fill(viz_app *app, viz_strip strip, viz_span span, viz_strip_cont
                                   .y.label = contents->axis.text,
                                   .series = contents->series};
     fillers[strip](contents, viz_layout(app));
-    if (strip == VIZ_JOINT_STRIP || strip == VIZ_UNKNOWN_STRIP) fit_past_transient(contents);
+    const sky_scenario *scenario = app->session->run.scenario;
+    if (strip == VIZ_JOINT_STRIP) fit_after(contents, scenario->score_from / 2);
+    if (strip == VIZ_UNKNOWN_STRIP)
+        fit_after(contents, fmin(scenario->score_from, 50 * scenario->step));
     if (strip != VIZ_TRIALS_STRIP) add_marks(contents);
     contents->panel.note = contents->note.text;
 }
