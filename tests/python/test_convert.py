@@ -199,6 +199,26 @@ def test_a_bag_becomes_columns_by_joint_name(form):
     }
 
 
+def test_skysim_names_the_converter_and_follows_its_table_by_joint_name():
+    Path("two.xml").write_text(
+        '<mujoco><worldbody><body><joint name="x" type="slide" axis="1 0 0"/>'
+        '<joint name="y" type="slide" axis="0 1 0"/><geom size="0.1"/></body></worldbody></mujoco>'
+    )
+    bag = write_bag("mcap", [("/joint_states", t, {"y": -t, "x": t / 2}) for t in range(5)])
+    convert("two.xml", "two.urdf")
+    convert(bag, "log.csv")
+
+    def follow(robot, log):
+        scenario = {"plant": {"urdf": robot}, "reference": {"file": log}, "duration": 2}
+        return skysim.run(scenario, {"learner.type": "none"}).trace
+
+    for unconverted in ("two.xml", "log.csv"), ("two.urdf", bag):
+        with pytest.raises(skysim.InputError, match="skysim-convert"):
+            follow(*unconverted)
+    trace = follow("two.urdf", "log.csv")
+    assert (trace["ref1"][-1], trace["ref2"][-1]) == pytest.approx((1, -2))
+
+
 def test_a_bag_with_several_topics_needs_a_choice_and_a_damaged_one_is_refused(capsys):
     bag = write_bag("bag", [("/left", 0, {"a": 1}), ("/right", 0, {"a": 2})])
     assert "/left, /right" in refusal(capsys, bag, "log.csv")
