@@ -82,12 +82,12 @@ static const char *start(const char *urdf) {
 }
 
 static void assert_learning_shows(void) {
-    const test_outcome outcome = test_skysim("run r.yaml --json --no-figures");
+    const test_outcome outcome = test_skysim("run r.yaml --set duration=14 --json --no-figures");
     assert_status(outcome, 0);
     assert_near(test_json_number(outcome.out, ".saturation"), 0, 0);
     assert_near(test_json_number(outcome.out, ".out_of_range"), 0, 0);
     assert_between(test_json_number(outcome.out, ".tracking_rms"), 0,
-                   tracking("r.yaml --case none") / 5);
+                   tracking("r.yaml --set duration=14 --case none") / 5);
 }
 
 TEST(joints_that_cannot_be_controlled_are_locked_with_a_note) {
@@ -156,7 +156,7 @@ TEST(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes) {
                     named);
     assert_contains(test_read(test_path("r.yaml")), "method: bdf");
     assert_contains(test_skysim("check r.yaml --case none").err, named);
-    assert_status(test_skysim("run r.yaml --no-figures"), 0);
+    assert_status(test_skysim("run r.yaml --set duration=11 --no-figures"), 0);
 }
 
 int main(void) {

@@ -18,9 +18,14 @@ static long page_faults(void) {
     return usage.ru_minflt + usage.ru_majflt;
 }
 
-static void lock_memory(void) {
-#ifndef __SANITIZE_ADDRESS__ /* which only pretends to */
-    if (mlockall(MCL_CURRENT) == 0) return;
+static void need_locking(void) {
+#ifndef __SANITIZE_ADDRESS__               /* which only pretends to */
+    const size_t room = (size_t)512 << 20; /* for a learner, and OpenBLAS's buffers */
+    void *more = mmap(NULL, room, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    const bool allowed = mlockall(MCL_CURRENT) == 0;
+    munlockall();
+    munmap(more, room);
+    if (allowed) return;
 #endif
     print_message("skipped: this process may not lock its memory\n");
     skip();
@@ -78,7 +83,7 @@ static void assert_quiet(size_t joints, const char *law, const char *estimator,
     sky_controller_prefault(controller);
     if (learner) sky_learner_prefault(learner);
 
-    lock_memory();
+    assert_int_equal(mlockall(MCL_CURRENT), 0);
     const long faults = page_faults();
     const size_t allocations = test_allocations();
     const bool ok = run(controller, learner, plant);
@@ -93,6 +98,7 @@ static void assert_quiet(size_t joints, const char *law, const char *estimator,
 /* One joint comes first: with more, LAPACK has OpenBLAS map its buffer as the controller is made,
  * which would hide a step that needs it. */
 TEST(every_learner_on_every_code_path) {
+    need_locking();
     const sky_kernel kernel = {.signal = 2, .noise = 0.05, .lengths = {1, 1, 1, 1, 1, 1}};
     for (size_t joints = 1; joints <= MOST; joints += 2)
         for (sky_isa isa = SKY_ISA_PLAIN; isa <= sky_isa_available(); isa++)
@@ -110,6 +116,7 @@ TEST(every_learner_on_every_code_path) {
 }
 
 TEST(every_law_and_estimator) {
+    need_locking();
     for (size_t i = 0; i < SKY_LAW_COUNT; i++) assert_quiet(MOST, sky_law_names[i], NULL, NULL);
     for (int isa = (int)sky_isa_available(); isa >= SKY_ISA_PLAIN; isa--) {
         setenv("SKYSIM_ISA", sky_isa_name((sky_isa)isa), 1);
