@@ -1,7 +1,7 @@
 """Random tracking tasks, each a scenario that depends on its number alone.
 
-They vary the plant, its units, the tick, gains, noise, delay, limits, friction, ripple, drift,
-loads and the path. Nothing here knows which estimator will run.
+They vary the plant, its units, the tick, gains, noise, delay, limits, drive lag, friction, ripple,
+drift, loads and the path. Nothing here knows which estimator will run.
 """
 
 import math
@@ -180,4 +180,14 @@ def task(number: int, robots: Path | None) -> tuple[str, dict[str, Any]]:
     if plant.name == "stage" and rng.random() < 0.4:
         words.append("limit")
         scenario["actuators"] = {"limit": plant.inertia[0] * plant.unit * rng.uniform(4, 12)}
+    if delay and rng.random() < 0.5:
+        words.append("compensated")
+        scenario["controller"]["delay_compensation"] = True
+    if rng.random() < 0.12:
+        words.append("lag")
+        scenario.setdefault("actuators", {})["lag"] = step * spread(rng, 0.3, 2)
+    if rng.random() < 0.08:
+        words.append("encoders")
+        resolution = 3 * noise * step * plant.unit
+        scenario["sensors"] = {"velocity": "estimated", "resolution": resolution, "delay": delay}
     return " ".join(words), scenario

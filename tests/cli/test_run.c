@@ -24,7 +24,7 @@ TEST(a_run_writes_its_trace_summary_and_figures) {
     free(trace.values);
     assert_status(test_shell("cd a && xmllint --noout state.svg prediction.svg torque.svg "
                              "errors.svg && file errors.png errors.pdf | grep -c 'PNG image\\|PDF "
-                             "doc' | grep -x 2 && grep -q 'held d on' prediction.svg"),
+                             "doc' | grep -x 2 && grep -q 'of the observations' prediction.svg"),
                   0);
 }
 

@@ -4,12 +4,13 @@
 
 #include <string.h>
 
-/* α is the share of a miss that is paid back in the next tick, or an observer's gain. */
+/* By rising β. α is the share of a miss that is paid back in the next tick, or an observer's gain.
+ */
 static const struct {
     double alpha, beta;
 } GAINS[SKY_CANDIDATES] = {{0, 0},        {0.4, 0},      {0.9, 0},    {0.02, 0.0002},
-                           {0.06, 0.002}, {0.15, 0.012}, {0.3, 0.05}, {0.5, 0.02},
-                           {0.6, 0.25},   {1, 0.05},     {1, 0.5},    {1, 1}};
+                           {0.06, 0.002}, {0.15, 0.012}, {0.5, 0.02}, {0.3, 0.05},
+                           {1, 0.05},     {0.6, 0.25},   {1, 0.5},    {1, 1}};
 
 /* In sizes of y. */
 static const double RUNAWAY = 10;
@@ -113,8 +114,12 @@ void sky_blend_learn(const sky_blend *blend, const sky_outcome *outcome) {
 }
 
 /* The weighted mean of one joint's pulls [SKY_CANDIDATES]. */
-static double mix(const sky_blend *blend, const sky_candidate *candidates, const double *pulls) {
-    const size_t count = blend->observers > 0 ? SKY_CANDIDATES : SKY_REPAYERS;
+static double mix(const sky_blend *blend, size_t joint, const double *pulls) {
+    const sky_candidate *candidates = blend->candidates + joint * SKY_CANDIDATES;
+    const double lag = blend->curves->filter->blocks[joint].weights[SKY_LAG];
+    size_t count = blend->observers > 0 ? SKY_CANDIDATES : SKY_REPAYERS;
+    /* Behind a slow drive, the keenest observers ring for longer than their scores can tell. */
+    while (GAINS[count - 1].beta > fmax(1.15 - 1.5 * lag, 0.05)) count--;
     double best = INFINITY, total = 0, sum = 0;
     for (size_t c = 0; c < count; c++) best = fmin(best, candidates[c].score);
     for (size_t c = 0; c < count; c++) {
@@ -143,8 +148,7 @@ void sky_blend_predict(const sky_blend *blend, const double *mass, const double 
         sky_cholesky_solve(n, factor, pull);
         for (size_t j = 0; j < n; j++) pulls[j][c] = pull[j];
     }
-    for (size_t j = 0; j < n; j++)
-        pull[j] = mix(blend, blend->candidates + j * SKY_CANDIDATES, pulls[j]);
+    for (size_t j = 0; j < n; j++) pull[j] = mix(blend, j, pulls[j]);
     sky_add_product(n, n, 1, mass, pull, mu);
 
     /* A question between ticks is noted for the next, whose own prediction then replaces it. */

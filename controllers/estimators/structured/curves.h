@@ -11,11 +11,12 @@ enum { SKY_STEPS = 9, SKY_MAX_BUMPS = 63 };
 
 /* A joint's own weights, after those of the noise. The coupling's come last. */
 enum {
-    SKY_ROTOR = SKY_NOISE_STATES,             /* times q̈ */
-    SKY_INERTIA_GAIN,                         /* times the model's M q̈ */
-    SKY_BIAS_GAIN,                            /* times the model's b */
-    SKY_LAG,                                  /* the share of lag.h */
-    SKY_FRICTION,                             /* [SKY_STEPS] times the steps of friction.h */
+    SKY_ROTOR = SKY_NOISE_STATES, /* times q̈ */
+    SKY_INERTIA_GAIN,             /* times the model's M q̈ */
+    SKY_BIAS_GAIN,                /* times the model's b */
+    SKY_STIFFENING, /* times the inertia that steep friction seems to add, times q̈ */
+    SKY_LAG,        /* the share of lag.h */
+    SKY_FRICTION,   /* [SKY_STEPS] times the steps of friction.h */
     SKY_ASYMMETRY = SKY_FRICTION + SKY_STEPS, /* [SKY_STEPS] times their squares */
     SKY_RIPPLE = SKY_ASYMMETRY + SKY_STEPS,   /* [bumps] */
 };

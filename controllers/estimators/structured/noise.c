@@ -11,6 +11,10 @@ static const double EARLY_RATE = 3;
 /* No source fades below this share of the error's variance, so each can soon come back. */
 static const double LEAST_SHARE = 3e-3;
 
+/* The readings keep a larger share. Without it a quiet sensor gets gains so high that a small error
+ * in the learned inertia makes the loop ring. */
+static const double LEAST_READING = 0.6;
+
 /* In standard deviations: a larger error counts as this large. */
 static const double GROSS = 4;
 
@@ -83,7 +87,8 @@ void sky_noise_adapt(sky_noise *noise, double error, double variance, double lea
         if (s != SKY_WHITE) source->echo[s] += draw;
         const double heard = observed(source->echo) + (s == SKY_WHITE ? draw : 0);
         source->variance *= 1 + rate * (fmin(heard * heard / power[s], GROSS * GROSS) - 1);
-        source->variance = fmax(source->variance, LEAST_SHARE * noise->expected / power[s]);
+        source->variance = fmax(source->variance, (s == SKY_READING ? LEAST_READING : LEAST_SHARE) *
+                                                      noise->expected / power[s]);
         propagate(gain, source->echo);
         propagate_spread(gain, source->spread);
         if (s != SKY_WHITE) source->spread[s][s] += 1;

@@ -37,7 +37,7 @@ void sky_structured_clear(sky_component *component, uint64_t seed) {
     sky_structured *self = (sky_structured *)component;
     (void)seed;
     self->samples = 0;
-    self->jump = 0;
+    self->jump = self->astray = 0;
     memset(self->excess, 0, sizeof self->excess);
     memset(self->records, 0, sizeof self->records);
     sky_bodies_clear(&self->bodies);
@@ -99,6 +99,7 @@ static void archive(sky_component *component, sky_archive *archive) {
         return;
     sky_archive_bits(archive, &self->samples);
     sky_archive_numbers(archive, &self->jump, 1);
+    sky_archive_numbers(archive, &self->astray, 1);
     sky_archive_numbers(archive, self->excess, self->filter.joints * self->filter.joints);
     for (size_t j = 0; j < self->filter.joints; j++) {
         sky_curves *curves = &self->curves[j];
@@ -130,6 +131,9 @@ void sky_structured_curves(sky_structured *self, const sky_motion *motion) {
         row[SKY_LEVEL] = 1;
         sky_curves_friction(&self->curves[j], motion->dq[j], motion->ddq[j], self->scales.friction,
                             row);
+        const double push = sky_structured_own_inertia(self, j) * motion->ddq[j];
+        const double swing = sky_curves_swing(&self->curves[j], motion->dq[j], motion->ddq[j]);
+        self->steepness[j] = push != 0 ? -self->scales.friction * swing / push : 0;
         sky_curves_ripple(&self->curves[j], motion->q[j], self->scales.ripple, row);
     }
     sky_coupling_features(&self->coupling, motion, self->scales.coupling, self->rows);
@@ -143,6 +147,11 @@ void sky_structured_inertia(sky_structured *self, const sky_motion *motion) {
         double *row = self->rows[j].own;
         row[SKY_ROTOR] = scale * motion->ddq[j];
         row[SKY_INERTIA_GAIN] = scale * sky_dot_product(n, self->terms.mass + j * n, motion->ddq);
+        /* Steep friction bends q̇ within a tick, which acts as more inertia: about (x/2) coth(x/2)
+         * times as much, for a steepness x. */
+        const double half = fmax(0, fmin(self->steepness[j] / 2, 10));
+        const double more = half * half / (3 + 0.8 * half);
+        row[SKY_STIFFENING] = -more * sky_structured_own_inertia(self, j) * motion->ddq[j];
         row[SKY_BIAS_GAIN] = scale * self->terms.bias[j];
     }
 }
