@@ -44,7 +44,7 @@ typedef struct sky_error_sample {
     bool from_peak;  /* the largest e stands for the first, which in mid-run is next to nothing */
 } sky_error_sample;
 
-void sky_transient_add(sky_transient *transient, const sky_error_sample *sample);
+void sky_transient_add(sky_transient *transient, const sky_error_sample *now);
 
 /* Fill its share of metrics [SKY_METRIC_COUNT]. */
 void sky_transient_read(const sky_transient *transient, double *metrics);

@@ -113,7 +113,7 @@ static bool check_symmetric(formula_plant *plant, sky_program *program, sky_erro
     const sky_string *formulas = plant->scenario->plant.mass.items;
     const double *mass = plant->terms;
     for (size_t pose = 0; pose < SYMMETRY_POSES; pose++) {
-        double q[SKY_MAX_JOINTS], dq[SKY_MAX_JOINTS] = {0};
+        double q[SKY_MAX_JOINTS] = {0}, dq[SKY_MAX_JOINTS] = {0};
         for (size_t i = 0; i < n; i++)
             q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
         run(plant, program, q, dq);

@@ -102,6 +102,18 @@ TEST(stiff_friction_reaches_its_sliding_speed) {
         0.1, 1e-6);
 }
 
+TEST(a_block_on_a_spring_sticks_and_slips_as_scipy_has_it) {
+    /* From solve_ivp's Radau at rtol 1e-10, in the second slip. */
+    test_trial trial = test_trial_run(
+        MASS "controller: {law: 0}",
+        SETTINGS("duration=15",
+                 "plant.states.z.rate=dq1 - 1e5*abs(dq1)*z/(1 + 0.5*exp(-(dq1/0.001)^2))",
+                 "plant.disturbance=2*(0.1*t - q1) - 1e5*z - sqrt(1e5)*dz - 0.4*dq1"));
+    assert_near(last(&trial, "q1"), 0.918280, 2e-5);
+    assert_near(last(&trial, "dq1"), 0.369592, 2e-5);
+    test_trial_free(&trial);
+}
+
 TEST(a_robot_file_takes_hidden_states_and_random_drives) {
     test_trial trial =
         test_trial_run("arm.yaml", SETTINGS("duration=0.2", "learner.type=none",
@@ -160,6 +172,7 @@ int main(void) {
         cmocka_unit_test(a_hidden_mass_moves_as_a_passive_joint_does),
         cmocka_unit_test(the_disturbance_may_use_a_hidden_rate),
         cmocka_unit_test(stiff_friction_reaches_its_sliding_speed),
+        cmocka_unit_test(a_block_on_a_spring_sticks_and_slips_as_scipy_has_it),
         cmocka_unit_test(a_robot_file_takes_hidden_states_and_random_drives),
         cmocka_unit_test(the_stability_check_includes_lag_and_hidden_states),
         cmocka_unit_test(the_check_knows_that_perfect_sees_hidden_states),
