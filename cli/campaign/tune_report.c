@@ -103,7 +103,10 @@ static void add_verdict(cli_report *report, const sky_tuned *tuned, const sky_ca
     else if (isnan(before.tracking))
         cli_report_add(report, VIZ_GOOD_NEWS,
                        "The tuned values finish every fresh draw; the old ones finish none.");
-    if (isfinite(before.tracking + after.tracking))
+    if (tuned->best == 0)
+        cli_report_add(report, VIZ_NEWS,
+                       "The starting values stay: nothing within the limits has 1%% less error.");
+    else if (isfinite(before.tracking + after.tracking))
         cli_report_add(report, kept && after.tracking < before.tracking ? VIZ_GOOD_NEWS : VIZ_NEWS,
                        "Tuning takes the median tracking error from %.3g to %.3g%s.",
                        before.tracking, after.tracking, kept ? ", within the limits" : "");
@@ -116,7 +119,7 @@ static void add_warnings(cli_report *report, const sky_tuned *tuned, const sky_c
                        "a fresh draw reached a torque of %.3g, above the limit of %.3g; lower "
                        "tune.effort_max, or screen more draws with --trials",
                        peak, tuned->limit);
-    if (sky_campaign_difference(check, AFTER, BEFORE, "tracking_rms").high >= 0)
+    if (tuned->best && sky_campaign_difference(check, AFTER, BEFORE, "tracking_rms").high >= 0)
         cli_report_add(report, VIZ_WARNING,
                        "the fresh draws do not show that the new values track better; the limits "
                        "may leave no room");

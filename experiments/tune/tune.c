@@ -35,9 +35,9 @@ static bool choose_draws(tuner *run, uint64_t seed) {
     size_t screened = scenario->trials < MOST_SCREENED ? scenario->trials : MOST_SCREENED;
     if (screened < common) screened = common;
     const size_t starts = STARTS_PER_SCREENED * screened;
-    run->trials = calloc(common + 1 + SCREENINGS + starts, sizeof *run->trials);
+    run->trials = calloc(common + SCREENINGS + starts, sizeof *run->trials);
     if (!run->trials) return sky_out_of_memory(run->error);
-    uint64_t *screen = run->trials + common + 1 + SCREENINGS;
+    uint64_t *screen = run->trials + common + SCREENINGS;
     for (size_t i = 0; i < starts; i++) screen[i] = SKY_FIRST_SEARCH_TRIAL + i;
     memcpy(run->trials, screen, common * sizeof *screen);
     run->common = (sky_trial_set){seed, run->trials, common, common};
@@ -48,7 +48,7 @@ static bool choose_draws(tuner *run, uint64_t seed) {
 
 static bool score_one(tuner *run, const sky_scenario *scenario, sky_trial_set set,
                       sky_score *score) {
-    return scenario && sky_score_all(run->workers, &scenario, 1, set, score, run->error);
+    return sky_score_all(run->workers, &scenario, 1, set, score, run->error);
 }
 
 /* ---- Candidates ---- */
@@ -185,20 +185,43 @@ static bool run_round(tuner *run, size_t budget, double step) {
                                    .tolerance = 0.001,
                                    .seed = run->common.seed};
     if (run->round++) run->workers->total += budget * run->common.count;
+    const uint64_t end = run->workers->done + budget * run->common.count;
     run->first = tuned->count;
     if (!make_room(tuned, budget, run->error) || !sky_box_search_run(&run->search, run->error) ||
         run->failed)
         return false;
+    run->workers->done = end;
     tuned->best = leader(run);
     return true;
 }
 
-static sky_scenario *shorten(const sky_scenario *scenario, sky_error *error) {
+/* Starts are too brief to count as trials: progress stands still, but can still stop them. */
+typedef struct standstill {
+    sky_watcher watcher;
+    const sky_workers *counted;
+} standstill;
+
+static bool stand_still(sky_watcher *self, uint64_t done, uint64_t total) {
+    (void)done, (void)total;
+    const sky_workers *counted = ((standstill *)self)->counted;
+    return !counted->watcher ||
+           counted->watcher->progress(counted->watcher, counted->done, counted->total);
+}
+
+static bool score_starts(const tuner *run, const sky_scenario *scenario, sky_score *score) {
     char duration[64];
     snprintf(duration, sizeof duration, "duration=%s",
              sky_number_format(fmax(scenario->duration / 50, scenario->step)).text);
     const char *const settings[] = {duration, "score_from=0"};
-    return sky_scenario_vary(scenario, NULL, settings, SKY_COUNT(settings), error);
+    sky_scenario *brief =
+        sky_scenario_vary(scenario, NULL, settings, SKY_COUNT(settings), run->error);
+    standstill still = {{stand_still}, run->workers};
+    sky_workers uncounted = *run->workers;
+    uncounted.watcher = &still.watcher;
+    const bool ok = brief && sky_score_all(&uncounted, (const sky_scenario *[]){brief}, 1,
+                                           run->starts, score, run->error);
+    sky_scenario_destroy(brief);
+    return ok;
 }
 
 /* The leader's scenario becomes the result if it passes. */
@@ -206,37 +229,35 @@ static bool screen_leader(tuner *run) {
     sky_tuned *tuned = run->tuned;
     sky_candidate *candidate = &tuned->candidates[tuned->best];
     if (!keeps_limits(run, candidate, candidate->score)) return true;
-    sky_scenario *whole = sky_space_apply(&tuned->space, tuned->before,
-                                          sky_tuned_values(tuned, tuned->best), run->error);
-    sky_scenario *brief = whole ? shorten(whole, run->error) : NULL;
-    if (brief) candidate->robustness = sky_robustness_of(whole, run->screen);
+    sky_scenario *scenario = sky_space_apply(&tuned->space, tuned->before,
+                                             sky_tuned_values(tuned, tuned->best), run->error);
+    if (!scenario) return false;
+    candidate->robustness = sky_robustness_of(scenario, run->screen);
     if (!sky_has_margins(candidate)) run->weakest = candidate->robustness.weakest;
     sky_score score = {0};
-    run->workers->total += run->starts.count;
-    bool ok = score_one(run, brief, run->starts, &score);
-    if (ok && keeps_limits(run, candidate, score)) ok = score_one(run, whole, run->screen, &score);
-    sky_scenario_destroy(brief);
+    bool ok = score_starts(run, scenario, &score);
+    if (ok && keeps_limits(run, candidate, score))
+        ok = score_one(run, scenario, run->screen, &score);
     if (ok && keeps_limits(run, candidate, score)) {
-        tuned->after = whole;
+        tuned->after = scenario;
         return true;
     }
     run->trials[run->common.count++] = score.hardest;
-    sky_scenario_destroy(whole);
+    sky_scenario_destroy(scenario);
     return ok;
 }
 
-/* The draw that is hardest for the starting values will most likely fail the first winner too. */
-static bool add_hardest_start(tuner *run) {
-    const sky_tuned *tuned = run->tuned;
-    if (!(10 * tuned->candidates[0].score.peak > tuned->limit)) return true;
-    sky_scenario *brief = shorten(tuned->before, run->error);
-    sky_score score;
-    run->workers->total += run->starts.count + tuned->before->tune.evaluations;
-    const bool ok = score_one(run, brief, run->starts, &score);
-    if (ok && score.peak > tuned->candidates[0].score.peak)
-        run->trials[run->common.count++] = score.hardest;
-    sky_scenario_destroy(brief);
-    return ok;
+/* Values that somebody chose are not given up for a trifle. */
+static bool prefer_given(tuner *run) {
+    sky_tuned *tuned = run->tuned;
+    const sky_candidate *given = tuned->candidates;
+    if (!keeps_limits(run, given, given->score) ||
+        (tuned->after && tuned->candidates[tuned->best].score.error < 0.99 * given->score.error))
+        return true;
+    sky_scenario_destroy(tuned->after);
+    tuned->best = 0;
+    tuned->after = sky_scenario_vary(tuned->before, NULL, NULL, 0, run->error);
+    return tuned->after != NULL;
 }
 
 /* Among the candidates from `first` on. Of equal ones, the earliest counts. */
@@ -252,12 +273,14 @@ static void mark_front(sky_tuned *tuned, size_t first) {
     }
 }
 
-/* Earlier rounds met easier draws, so their best run again before they are compared. */
+/* Earlier rounds met easier draws, so a selection of their best runs again to be compared. */
 static bool find_front(tuner *run) {
     sky_tuned *tuned = run->tuned;
     mark_front(tuned, 1);
-    for (size_t i = 1; i < run->first; i++) {
-        if (!tuned->candidates[i].front) continue;
+    double last = INFINITY;
+    for (size_t i = 0; (i = sky_tune_next_on_front(tuned, i));) {
+        if (i >= run->first || tuned->candidates[i].score.error > 0.8 * last) continue;
+        last = tuned->candidates[i].score.error;
         if (!make_room(tuned, 1, run->error)) return false;
         memcpy(tuned->values + tuned->count++ * tuned->space.width, sky_tuned_values(tuned, i),
                tuned->space.width * sizeof(double));
@@ -270,7 +293,7 @@ static bool find_front(tuner *run) {
 static bool run_rounds(tuner *run) {
     const sky_space *space = &run->tuned->space;
     const size_t budget = run->tuned->before->tune.evaluations;
-    bool ok = add_hardest_start(run) && run_round(run, budget, 0.1);
+    bool ok = run_round(run, budget, 0.1);
     /* Moving all joints together gets near with few candidates. Only then does each move alone. */
     run->split = sky_space_dimensions(space, true) > sky_space_dimensions(space, false);
     if (ok && run->split) ok = run_round(run, budget + sky_space_dimensions(space, true), 0.05);
@@ -278,7 +301,7 @@ static bool run_rounds(tuner *run) {
     const size_t later = budget / 2 < FEWEST_EVALUATIONS ? FEWEST_EVALUATIONS : budget / 2;
     for (size_t screened = 1; ok && !run->tuned->after && screened < SCREENINGS; screened++)
         ok = run_round(run, later, 0.03) && screen_leader(run);
-    return ok && (!run->tuned->after || find_front(run));
+    return ok && prefer_given(run) && (!run->tuned->after || find_front(run));
 }
 
 /* ---- Several cases alike ---- */

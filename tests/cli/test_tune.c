@@ -84,6 +84,15 @@ TEST(any_key_is_searched_and_the_start_is_global) {
     assert_string_equal(test_json(run.out, ".after.kp"), "[[10]]");
 }
 
+TEST(the_starting_values_stay_unless_the_gain_is_clear) {
+    write_scenario();
+    const test_outcome run = test_skysim(
+        "tune push.yaml --no-figures --out stay --set parameters.k=0.3 "
+        "--set 'plant.disturbance=1 + 0.005*k' --set 'tune.keys={parameters.k: [0, 1]}'");
+    assert_contains(run.out, "starting values stay");
+    assert_string_equal(test_json(summary_in("stay"), ".after.values[]"), "0.3");
+}
+
 TEST(a_law_of_ones_own_is_tuned_through_its_parameters) {
     write_scenario();
     const test_outcome run = test_skysim(
@@ -241,6 +250,7 @@ int main(void) {
         cmocka_unit_test(gains_that_differ_by_joint_keep_their_proportions),
         cmocka_unit_test(it_finds_its_way_from_an_unstable_start),
         cmocka_unit_test(any_key_is_searched_and_the_start_is_global),
+        cmocka_unit_test(the_starting_values_stay_unless_the_gain_is_clear),
         cmocka_unit_test(a_law_of_ones_own_is_tuned_through_its_parameters),
         cmocka_unit_test(on_request_each_joint_gets_its_own_value),
         cmocka_unit_test(margins_at_the_input_are_limits),
