@@ -97,11 +97,10 @@ static void write_keys(const sky_key *keys, const char *prefix, FILE *stream) {
 
 static void write_component(const char *section, const char *name, const sky_component_type *type,
                             FILE *stream) {
-    static const char *const shapes[] = {
-        [SKY_SCALAR_SHAPE] = "",
-        [SKY_PER_JOINT] = ", for each joint",
-        [SKY_JOINT_MATRIX] = ": a number, a diagonal or a matrix",
-        [SKY_STATE_MATRIX] = ": a number, a diagonal or a matrix of size 2 × joints"};
+    static const char *const shapes[] = {[SKY_SCALAR_SHAPE] = "",
+                                         [SKY_PER_JOINT] = "; per joint",
+                                         [SKY_JOINT_MATRIX] = "; a matrix",
+                                         [SKY_STATE_MATRIX] = "; a matrix of size 2 × joints"};
     fprintf(stream, "\n### `%s.type: %s`\n\n%c", section, name,
             toupper((unsigned char)type->help[0]));
     write_cell(type->help + 1, stream);
@@ -146,7 +145,8 @@ void cli_write_reference(FILE *stream) {
         write_with_parts(key, "", stream);
     }
     fputs("\n## Laws and estimators\n\nAn event may change any of these, as in `{at: 10, kp: 50}`. "
-          "`tune` searches those marked †.\n",
+          "`tune` searches those marked †.\nA matrix may be given as its diagonal, or as one "
+          "number.\n",
           stream);
     for (size_t i = 0; i < SKY_LAW_COUNT; i++)
         write_component("controller", sky_law_names[i], &sky_laws[i]->component, stream);
