@@ -153,6 +153,7 @@ TEST(sliders_are_those_that_the_law_and_the_estimator_declare) {
     assert_int_equal(viz_app_slider(user.app, "alpha"), user.app->sliders.count);
     test_choose(&user, VIZ_LEARNER_MENU, sky_predictor_find("observer"));
     viz_session_advance(user.session, 100);
+    test_type(&user, "noise", "0.001"); /* which the estimator does not declare */
     test_type(&user, "alpha", "0.5");
     test_type(&user, "epsilon", "auto");
     test_type(&user, "epsilon", "off");
@@ -187,7 +188,8 @@ TEST(the_structured_learner_shows_the_load_that_it_has_found) {
     viz_session_advance(user.session, 500);
     test_click(&user, VIZ_TAB, VIZ_LEARNED_TAB);
     assert_true(user.app->has_findings);
-    assert_near(user.app->findings.mass.value, 3, 0.1);
+    const sky_finding mass = user.app->findings.mass;
+    assert_true(2 < mass.low && mass.low < 3 && 3 < mass.high && mass.high < 4);
     const viz_rect tab = test_place(&user, VIZ_TAB, VIZ_MARGINS_TAB),
                    chart = {tab.x, tab.y + 140, 320, 160};
     assert_true(test_find_ink(viz_app_draw(user.app), chart, viz_dark.colours[VIZ_BLUE]).box.w >

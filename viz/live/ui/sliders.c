@@ -203,12 +203,11 @@ void viz_slider_grab(viz_sliders *sliders, size_t index) {
  */
 static viz_yaml written_before(const viz_sliders *sliders, const viz_session *session) {
     const viz_slider *slider = &sliders->items[sliders->held];
-    const sky_controller *controller = sky_sim_controller(session->run.probe);
-    const sky_component *owner =
-        slider->group == VIZ_LAW_GROUP ? controller->law : controller->estimator;
     viz_yaml before = viz_write_values(sliders->grabbed, slider->size, slider->matrix);
     if (!slider->event) snprintf(before.text, sizeof before.text, "'%s'", slider->help);
-    else if (owner && sky_is_automatic(owner, slider->event)) stpcpy(before.text, "auto");
+    sky_current_setting now;
+    for (size_t i = 0; sky_controller_setting(sky_sim_controller(session->run.probe), i, &now); i++)
+        if (now.automatic && now.numbers == slider->values) stpcpy(before.text, "auto");
     return before;
 }
 
