@@ -75,8 +75,14 @@ def draw_motion(
     return t, q, dq, np.gradient(dq, t, axis=0)
 
 
+def states(model: pin.Model, q: Array, dq: Array, ddq: Array) -> list[tuple[Array, Array, Array]]:
+    """Pinocchio holds a continuous joint as a cosine and a sine."""
+    poses = [pin.integrate(model, pin.neutral(model), row) for row in q]
+    return list(zip(poses, dq, ddq, strict=True))
+
+
 def rough_friction(robot: Robot, t: Array, q: Array, dq: Array, load: Array) -> Array:
-    """Presliding, a Stribeck peak, load, grease that thins with speed and warms, and gear ripple."""
+    """Presliding, a Stribeck peak, load, grease that thins and warms, and gear ripple."""
     slip = np.zeros_like(q)
     for k in range(1, len(q)):
         move = q[k] - q[k - 1]
@@ -94,7 +100,7 @@ def simulate(robot: Robot, random: Generator, seconds: float, rest: float = 0.5)
     rows = rows[rows < len(t)]
     t, q, dq, ddq = t[rows], q[rows], dq[rows], ddq[rows]
     load = np.array(
-        [pin.rnea(robot.model, data, *state).copy() for state in zip(q, dq, ddq, strict=True)]
+        [pin.rnea(robot.model, data, *state).copy() for state in states(robot.model, q, dq, ddq)]
     )
     u = load + drives["armature"] * ddq + drives["offset"]
     if robot.rough:
@@ -136,7 +142,7 @@ def regressor(model: pin.Model, log: Array, cutoff: float, creep: float) -> Arra
     )
     bodies = [
         pin.computeJointTorqueRegressor(model, data, *state).copy()
-        for state in zip(q, dq, ddq, strict=True)
+        for state in states(model, q, dq, ddq)
     ]
     drives = [
         term[:, :, None] * np.eye(n) for term in (ddq, dq, np.tanh(dq / creep), np.ones_like(q))

@@ -164,16 +164,18 @@ static void judge_wiring(sky_identification *self, const sky_regression *few) {
 static double torque_ratio(const sky_identification *self, size_t joint, double *size) {
     const sky_regression *all = &self->estimate.regression;
     const double *drive = self->model.weights + sky_drive_index(&self->model, joint);
-    double product = 0, squares = 0;
+    double product = 0, squares = 0, weights = 0;
     for (size_t b = 0; b < all->blocks; b++) {
         const sky_equation *equation = sky_equation_at(all, b, joint);
         const double expected =
             sky_dot_product(self->model.inertials, equation->bodies, self->nominal.weights);
-        product += expected * (equation->mean.u + drive[SKY_OFFSET] -
-                               sky_dot_product(SKY_DRIVE_TERMS, equation->drive, drive));
-        squares += expected * expected;
+        const double found = equation->mean.u + drive[SKY_OFFSET] -
+                             sky_dot_product(SKY_DRIVE_TERMS, equation->drive, drive);
+        product += equation->weight * expected * found;
+        squares += equation->weight * expected * expected;
+        weights += equation->weight;
     }
-    *size = sqrt(squares);
+    *size = sqrt(squares / weights);
     return product / squares;
 }
 

@@ -6,9 +6,10 @@
 #include <lapacke.h>
 #include <string.h>
 
-static const double BLOCK = 0.05;        /* s */
-static const double EDGE = 0.1;          /* s at each end of a log, where smoothing is one-sided */
-static const double BODY_SPREAD = 0.4;   /* of the prior, relative to the body's yardstick */
+static const double BLOCK = 0.05;      /* s */
+static const double EDGE = 0.1;        /* s at each end of a log, where smoothing is one-sided */
+static const double BODY_SPREAD = 0.4; /* of the prior, unless the log shows the URDF to be worse */
+static const double WIDEST_BODY_SPREAD = 40;
 static const double DELAY_SPREAD = 0.01; /* s */
 static const double OUTLIER = 3;         /* standard deviations, past which a block counts less */
 enum { FEWEST_BLOCKS = 20 };
@@ -122,10 +123,11 @@ static void start_prior(sky_estimate *self) {
             sky_equation_at(all, b, j)->weight = 100 / (effort * effort);
     }
     self->spread[model->count - 1] = DELAY_SPREAD;
+    self->body_spread = WIDEST_BODY_SPREAD; /* or a bad URDF would pass for noise */
     for (size_t at = 0; at < model->inertials; at += SKY_INERTIALS) {
         double yardstick[SKY_INERTIALS];
         sky_body_yardstick(model->assembly, at / SKY_INERTIALS, yardstick);
-        sky_body_log_det(yardstick, NULL, 1 / (BODY_SPREAD * BODY_SPREAD),
+        sky_body_log_det(yardstick, NULL, pow(self->body_spread, -2),
                          self->prior + at * model->count + at, model->count);
     }
 }
@@ -145,8 +147,27 @@ static void revise_spread(sky_estimate *self, size_t first, size_t end, size_t e
             self->spread[i] = fmin(fmax(sqrt(squares / determined), 1e-4 * most), most);
 }
 
+/* The same for the bodies, whose prior is not diagonal. */
+static void revise_body_spread(sky_estimate *self) {
+    const sky_torque_model *model = self->model;
+    const size_t count = model->count, size = model->inertials;
+    double determined = (double)size, squares = 0;
+    for (size_t a = 0; a < size; a++)
+        for (size_t b = 0; b < size; b++) {
+            const double precision = self->prior[a * count + b];
+            determined -= precision * self->covariance[a * count + b];
+            squares += precision * (model->weights[a] - self->nominal[a]) *
+                       (model->weights[b] - self->nominal[b]);
+        }
+    const double best = determined > 0.5 ? self->body_spread * sqrt(squares / determined) : 0;
+    const double spread = fmin(fmax(best, BODY_SPREAD), WIDEST_BODY_SPREAD);
+    for (size_t i = 0; i < size * count; i++) self->prior[i] *= pow(self->body_spread / spread, 2);
+    self->body_spread = spread;
+}
+
 static void revise_prior(sky_estimate *self) {
     sky_torque_model *model = self->model;
+    revise_body_spread(self);
     for (size_t j = 0; j < model->joints; j++) {
         const size_t at = sky_drive_index(model, j);
         const double most = self->effort[j];

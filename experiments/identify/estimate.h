@@ -18,6 +18,7 @@ typedef struct sky_estimate {
     sky_regression regression;
     size_t *first_row;              /* [blocks + 1] */
     double *spread;                 /* [count] the prior's standard deviation, past the bodies */
+    double body_spread;             /* that of the bodies, relative to their yardsticks */
     double *prior;                  /* [count][count] its precision */
     double *precision, *covariance; /* [count][count] given the log */
     double noise[SKY_MAX_JOINTS];   /* the standard deviation that each block counts with */

@@ -214,8 +214,11 @@ bool sky_identify(sky_identification *result, const sky_identify_options *option
     result->model.cutoff = options->cutoff;
     result->estimate = (sky_estimate){.model = &result->model, .nominal = result->nominal.weights};
     if (!divide_rows(result, options, error) ||
-        !sky_estimate_fit(&result->estimate, &result->fitted, &result->arena, error))
-        return sky_error_prefix(error, "%s: ", options->log), false;
+        !sky_estimate_fit(&result->estimate, &result->fitted, &result->arena, error)) {
+        if (error && !strstr(error->message, options->log))
+            sky_error_prefix(error, "%s: ", options->log);
+        return false;
+    }
     for (size_t j = 0; j < result->model.joints; j++) describe_joint(result, j);
     return score(result, error) && sky_identification_diagnose(result, error);
 }

@@ -8,14 +8,11 @@ static const double SLIP_TIME = 0.05;    /* Dahl's state turns over this long a 
 
 double sky_log_motion_rate(const sky_log_motion *motion) {
     const sky_log *log = &motion->log;
-    size_t fewest = log->rows;
-    for (size_t j = 0; j < log->joints; j++) {
-        size_t count = 0;
-        for (size_t row = 0; row < log->rows; row++)
-            if (!isnan(log->of[SKY_POSITIONS][j].values[row])) count++;
-        if (count < fewest) fewest = count;
-    }
-    return (double)(fewest - 1) / log->span;
+    double gap = 0;
+    for (size_t j = 0; j < log->joints; j++)
+        gap = fmax(
+            gap, sky_usual_gap(log->time, log->of[SKY_POSITIONS][j].values, log->rows, log->span));
+    return 1 / gap;
 }
 
 /* Whether the logged velocities, smoothed alike, are the slope of the smoothed positions. */

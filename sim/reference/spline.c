@@ -188,7 +188,7 @@ bool sky_spline_differentiate(sky_spline *path, bool has_velocity, sky_error *er
 /* ---- Smoothing: cubic B-splines, with a penalty on their jerk (Eilers and Marx's P-splines) ----
  */
 
-enum { BAND = 4, KNOTS_PER_PERIOD = 8 };
+enum { BAND = 4, KNOTS_PER_PERIOD = 8, MAX_PIECES = 10 * 1000 * 1000 };
 
 /* Add weight · row rowᵀ to the lower band of the normal equations, from the unknown `first` on. */
 static void add_outer(double *band, size_t first, const double row[BAND], double weight) {
@@ -197,42 +197,70 @@ static void add_outer(double *band, size_t first, const double row[BAND], double
             band[(first + i) * BAND + k - i] += weight * row[i] * row[k];
 }
 
-bool sky_spline_smooth(sky_spline *path, const double *time, const double *values, size_t count,
-                       double span, double cutoff, sky_error *error) {
-    double samples = 0, level = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!isnan(values[i])) level += (values[i] - level) / ++samples;
-    const size_t pieces = (size_t)fmin(ceil(span * cutoff * KNOTS_PER_PERIOD), 8 * samples);
-    const size_t unknowns = pieces + 3;
-    if (!sky_spline_reserve(path, pieces + 1, error)) return false;
-    double *c = calloc(unknowns, (1 + BAND) * sizeof *c);
-    if (!c) return sky_out_of_memory(error);
-    double *band = c + unknowns;
-    const double h = span / (double)pieces, weight = (double)pieces / samples;
+double sky_usual_gap(const double *time, const double *values, size_t count, double span) {
+    double samples = 0, busy = 0, last = 0;
+    for (size_t i = 0; i < count; i++) samples += isnan(values[i]) ? 0 : 1;
+    for (size_t i = 0; i < count; i++) {
+        if (isnan(values[i]) || time[i] <= last) continue;
+        busy += fmin(time[i] - last, 10 * span / samples);
+        last = time[i];
+    }
+    return busy / samples;
+}
+
+/* Fill the normal equations. Where samples are lacking, a faint pull to the straight line between
+ * them keeps the equations solvable. */
+static void add_samples(const double *time, const double *values, size_t count, double h,
+                        size_t pieces, double weight, double *band, double *c) {
+    const double faint = 1e-6;
+    double last_place = 0, last_value = NAN;
+    size_t knot = 0;
     for (size_t i = 0; i < count; i++) {
         if (isnan(values[i])) continue;
-        const double place = fmin(fmax(time[i] / h, 0), (double)pieces - 1e-9);
+        const double place = fmin(fmax(time[i] / h, 0), (double)pieces - 1e-6);
         const size_t first = (size_t)place;
         const double s = place - (double)first, r = 1 - s;
         const double row[BAND] = {r * r * r / 6, (4 + s * s * (3 * s - 6)) / 6,
                                   (4 + r * r * (3 * r - 6)) / 6, s * s * s / 6};
         add_outer(band, first, row, weight);
-        for (size_t k = 0; k < BAND; k++) c[first + k] += weight * row[k] * (values[i] - level);
+        for (size_t k = 0; k < BAND; k++) c[first + k] += weight * row[k] * values[i];
+        for (; knot <= first; knot++) {
+            const double share =
+                isnan(last_value) ? 0 : (place - (double)knot) / (place - last_place);
+            c[knot + 1] +=
+                faint * (share > 0 ? values[i] + share * (last_value - values[i]) : values[i]);
+        }
+        last_place = place, last_value = values[i];
     }
-    /* A slight penalty on acceleration keeps the equations solvable across a long gap. */
-    const double stiffness = fmin(fmax(pow(2 * M_PI * cutoff * h, -6), 1e-6), 1e6);
-    for (size_t i = 0; i < pieces; i++) {
+    for (; knot <= pieces; knot++) c[knot + 1] += faint * last_value;
+    for (knot = 0; knot <= pieces; knot++) band[(knot + 1) * BAND] += faint;
+}
+
+bool sky_spline_smooth(sky_spline *path, const double *time, const double *values, size_t count,
+                       double span, double cutoff, sky_error *error) {
+    const double gap = sky_usual_gap(time, values, count, span);
+    const double wanted = ceil(span * KNOTS_PER_PERIOD * fmin(cutoff, 1 / gap));
+    if (!(gap > 0 && wanted <= MAX_PIECES))
+        return sky_refuse(error, "its rows are too few, or span too long a time (%g s), to smooth",
+                          span);
+    const size_t pieces = (size_t)fmax(wanted, 2), unknowns = pieces + 3;
+    if (!sky_spline_reserve(path, pieces + 1, error)) return false;
+    double *c = calloc(unknowns, (1 + BAND) * sizeof *c);
+    if (!c) return sky_out_of_memory(error);
+    double *band = c + unknowns;
+    const double h = span / (double)pieces;
+    add_samples(time, values, count, h, pieces, gap / h, band, c);
+    const double stiffness = fmin(fmax(pow(2 * M_PI * cutoff * h, -6), 0.01), 1e6);
+    for (size_t i = 0; i < pieces; i++)
         add_outer(band, i, (const double[]){-1, 3, -3, 1}, stiffness);
-        add_outer(band, i, (const double[]){1, -1, -1, 1}, 1e-5 * stiffness);
-    }
     const bool solved = LAPACKE_dpbsv(LAPACK_COL_MAJOR, 'L', (lapack_int)unknowns, BAND - 1, 1,
                                       band, BAND, c, (lapack_int)unknowns) == 0;
     for (size_t k = 0; k <= pieces; k++) {
         path->time[k] = (double)k * h;
-        path->q[k] = level + (c[k] + 4 * c[k + 1] + c[k + 2]) / 6;
+        path->q[k] = (c[k] + 4 * c[k + 1] + c[k + 2]) / 6;
         path->dq[k] = (c[k + 2] - c[k]) / (2 * h);
         path->ddq[k] = (c[k] - 2 * c[k + 1] + c[k + 2]) / (h * h);
     }
     free(c);
-    return solved || sky_refuse(error, "its rows are too few, or too far apart, to smooth");
+    return solved || sky_refuse(error, "its values are too large to smooth");
 }

@@ -33,10 +33,13 @@ bool sky_spline_close(sky_spline *path, size_t joint, bool continuous, const cha
 bool sky_spline_differentiate(sky_spline *path, bool has_velocity, sky_error *error);
 
 /* Reserve and fill a path from 0 to `span` that follows values [count] at time [count], as a
- * zero-phase third-order Butterworth filter would if they were evenly spaced. They may be in any
- * order, and NaN. `cutoff` is in Hz. */
+ * zero-phase third-order Butterworth filter would if they were evenly spaced. They may be a little
+ * out of order, and NaN. `cutoff` is in Hz. */
 bool sky_spline_smooth(sky_spline *path, const double *time, const double *values, size_t count,
                        double span, double cutoff, sky_error *error);
+
+/* The usual time between such values, to which a long pause adds little. */
+double sky_usual_gap(const double *time, const double *values, size_t count, double span);
 
 /* The distance from this knot to the next that the velocities do not account for. */
 double sky_spline_leftover(const sky_spline *path, size_t knot);

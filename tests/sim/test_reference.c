@@ -365,6 +365,18 @@ TEST(smoothing_halves_a_wave_at_its_frequency) {
     }
 }
 
+TEST(smoothing_holds_still_across_a_long_pause) {
+    const char *table = "t,q1,q2\n";
+    for (int k = 0; k < 400; k++)
+        table = test_format("%s%.2f,%.9f,0\n", table, 0.01 * k + 3000 * (k > 200),
+                            cos(M_PI * 0.01 * k));
+    loaded made = load_table(table, "smooth: 5");
+    assert_near(at(&made, 1).ddq[0], M_PI * M_PI, 0.05);
+    assert_near(at(&made, 1500).q[0], 1, 1e-3);
+    assert_near(at(&made, 3003).q[0], -1, 1e-3);
+    unload(&made);
+}
+
 TEST(a_file_is_read_once_until_it_changes) {
     test_write("path.csv", "t,q1,q2\n0,0,0\n1,1,1\n");
     usleep(60000); /* a file that has only just changed is not shared */
@@ -400,6 +412,7 @@ int main(void) {
         cmocka_unit_test(rows_that_would_ask_for_huge_torques_are_named),
         cmocka_unit_test(smoothing_gives_back_the_motion),
         cmocka_unit_test(smoothing_halves_a_wave_at_its_frequency),
+        cmocka_unit_test(smoothing_holds_still_across_a_long_pause),
         cmocka_unit_test(a_file_is_read_once_until_it_changes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
