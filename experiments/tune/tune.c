@@ -11,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SCREENINGS = 6, FEWEST_EVALUATIONS = 12, MOST_SCREENED = 200, STARTS_PER_SCREENED = 20 };
+enum { SCREENINGS = 6, FEWEST_EVALUATIONS = 12 };
+enum { MOST_SCREENED = 200, STARTS_PER_SCREENED = 20, FEWEST_FOR_PEAK = 100 }; /* draws */
 enum { ERROR, TORQUE_EXCESS, MARGIN_EXCESS, SCORE_COUNT };
 
 /* Shares of the torque limit. Fresh draws will include harder ones than any that were screened. */
@@ -51,6 +52,36 @@ static bool score_one(tuner *run, const sky_scenario *scenario, sky_trial_set se
     return sky_score_all(run->workers, &scenario, 1, set, score, run->error);
 }
 
+/* Starts are too brief to count as trials: progress stands still, but can still stop them. */
+typedef struct standstill {
+    sky_watcher watcher;
+    const sky_workers *counted;
+} standstill;
+
+static bool stand_still(sky_watcher *self, uint64_t done, uint64_t total) {
+    (void)done, (void)total;
+    const sky_workers *counted = ((standstill *)self)->counted;
+    return !counted->watcher ||
+           counted->watcher->progress(counted->watcher, counted->done, counted->total);
+}
+
+static bool score_starts(const tuner *run, const sky_scenario *scenario, sky_trial_set set,
+                         sky_score *score) {
+    char duration[64];
+    snprintf(duration, sizeof duration, "duration=%s",
+             sky_number_format(fmax(scenario->duration / 50, scenario->step)).text);
+    const char *const settings[] = {duration, "score_from=0"};
+    sky_scenario *brief =
+        sky_scenario_vary(scenario, NULL, settings, SKY_COUNT(settings), run->error);
+    standstill still = {{stand_still}, run->workers};
+    sky_workers uncounted = *run->workers;
+    uncounted.watcher = &still.watcher;
+    const bool ok = brief && sky_score_all(&uncounted, (const sky_scenario *[]){brief}, 1, set,
+                                           score, run->error);
+    sky_scenario_destroy(brief);
+    return ok;
+}
+
 /* ---- Candidates ---- */
 
 static bool make_room(sky_tuned *tuned, size_t more, sky_error *error) {
@@ -75,7 +106,15 @@ static bool run_as_given(tuner *run) {
         tuned->values[i] = tuned->space.numbers[i].start;
     tuned->candidates[tuned->count++] = unscored(run, tuned->before, run->screen);
     run->weakest = tuned->candidates[0].robustness.weakest;
-    return score_one(run, tuned->before, run->screen, &tuned->candidates[0].score);
+    sky_score *score = &tuned->candidates[0].score, early;
+    if (!score_one(run, tuned->before, run->screen, score)) return false;
+    /* A peak from very few draws would set a limit that these same values fail when screened. */
+    sky_trial_set set = run->starts;
+    if (set.count > FEWEST_FOR_PEAK) set.count = FEWEST_FOR_PEAK;
+    if (tuned->before->tune.effort_max > 0 || run->screen.count >= set.count) return true;
+    if (!score_starts(run, tuned->before, set, &early)) return false;
+    if (early.peak > score->peak) score->peak = early.peak;
+    return true;
 }
 
 /* The candidate of this round at a point, added if it is new: rounding makes many points one. */
@@ -195,35 +234,6 @@ static bool run_round(tuner *run, size_t budget, double step) {
     return true;
 }
 
-/* Starts are too brief to count as trials: progress stands still, but can still stop them. */
-typedef struct standstill {
-    sky_watcher watcher;
-    const sky_workers *counted;
-} standstill;
-
-static bool stand_still(sky_watcher *self, uint64_t done, uint64_t total) {
-    (void)done, (void)total;
-    const sky_workers *counted = ((standstill *)self)->counted;
-    return !counted->watcher ||
-           counted->watcher->progress(counted->watcher, counted->done, counted->total);
-}
-
-static bool score_starts(const tuner *run, const sky_scenario *scenario, sky_score *score) {
-    char duration[64];
-    snprintf(duration, sizeof duration, "duration=%s",
-             sky_number_format(fmax(scenario->duration / 50, scenario->step)).text);
-    const char *const settings[] = {duration, "score_from=0"};
-    sky_scenario *brief =
-        sky_scenario_vary(scenario, NULL, settings, SKY_COUNT(settings), run->error);
-    standstill still = {{stand_still}, run->workers};
-    sky_workers uncounted = *run->workers;
-    uncounted.watcher = &still.watcher;
-    const bool ok = brief && sky_score_all(&uncounted, (const sky_scenario *[]){brief}, 1,
-                                           run->starts, score, run->error);
-    sky_scenario_destroy(brief);
-    return ok;
-}
-
 /* The leader's scenario becomes the result if it passes. */
 static bool screen_leader(tuner *run) {
     sky_tuned *tuned = run->tuned;
@@ -235,7 +245,7 @@ static bool screen_leader(tuner *run) {
     candidate->robustness = sky_robustness_of(scenario, run->screen);
     if (!sky_has_margins(candidate)) run->weakest = candidate->robustness.weakest;
     sky_score score = {0};
-    bool ok = score_starts(run, scenario, &score);
+    bool ok = score_starts(run, scenario, run->starts, &score);
     if (ok && keeps_limits(run, candidate, score))
         ok = score_one(run, scenario, run->screen, &score);
     if (ok && keeps_limits(run, candidate, score)) {

@@ -178,12 +178,14 @@ TEST(every_candidate_is_written_and_the_front_is_named) {
     free(csv.values);
 }
 
+/* Under the default limits, which here come from a single draw. */
 TEST(the_observer_comes_within_a_tenth_of_the_best_of_a_grid) {
     const char *const tasks[] = {"two-link", "underwater"};
     const double grid[] = {0.116e-3, 1.76e-3};
     for (size_t i = 0; i < 2; i++) {
         const test_outcome run =
-            test_skysim("tune '%s/scenarios/contest/%s.yaml' --case observer --json --no-figures",
+            test_skysim("tune '%s/scenarios/contest/%s.yaml' --case observer --json --no-figures "
+                        "--set tune.effort_max=null --set tune.margin=null",
                         SOURCE_DIR, tasks[i]);
         assert_status(run, 0);
         assert_between(test_json_number(run.out, ".after.tracking_rms"), 0, 1.1 * grid[i]);
