@@ -9,7 +9,7 @@
 static const double BLOCK = 0.05;      /* s */
 static const double EDGE = 0.1;        /* s at each end of a log, where smoothing is one-sided */
 static const double BODY_SPREAD = 0.4; /* of the prior, unless the log shows the URDF to be worse */
-static const double WIDEST_BODY_SPREAD = 40;
+static const double FIRST_BODY_SPREAD = 40, WIDEST_BODY_SPREAD = 1000;
 static const double DELAY_SPREAD = 0.01; /* s */
 static const double OUTLIER = 3;         /* standard deviations, past which a block counts less */
 enum { FEWEST_BLOCKS = 20 };
@@ -123,7 +123,7 @@ static void start_prior(sky_estimate *self) {
             sky_equation_at(all, b, j)->weight = 100 / (effort * effort);
     }
     self->spread[model->count - 1] = DELAY_SPREAD;
-    self->body_spread = WIDEST_BODY_SPREAD; /* or a bad URDF would pass for noise */
+    self->body_spread = FIRST_BODY_SPREAD; /* or a bad URDF would pass for noise */
     for (size_t at = 0; at < model->inertials; at += SKY_INERTIALS) {
         double yardstick[SKY_INERTIALS];
         sky_body_yardstick(model->assembly, at / SKY_INERTIALS, yardstick);

@@ -217,6 +217,15 @@ TEST(what_a_poor_motion_cannot_tell_stays_near_the_urdf) {
                         "[false,true]");
 }
 
+TEST(a_urdf_that_is_far_off_does_not_pass_for_noise) {
+    write_log("log.csv", (recipe){.seed = 6, .seconds = 15});
+    assert_status(
+        test_shell(
+            "sed -i -e \"s/value='[24]'/value='0.01'/\" -e \"s/'0.0[15]' i/'1e-5' i/g\" arm.urdf"),
+        0);
+    assert_near(test_json_number(summary_of(""), ".bodies[1].mx.value"), MOMENT, 0.015);
+}
+
 TEST(the_identified_urdf_is_the_users_file_with_the_new_bodies) {
     write_log("log.csv", (recipe){.seed = 4, .seconds = 15});
     const char *summary = summary_of("");
@@ -338,6 +347,7 @@ int main(void) {
         cmocka_unit_test(logs_as_robots_write_them_give_the_same_arm),
         cmocka_unit_test(a_log_that_does_not_match_the_urdf_is_called_out),
         cmocka_unit_test(what_a_poor_motion_cannot_tell_stays_near_the_urdf),
+        cmocka_unit_test(a_urdf_that_is_far_off_does_not_pass_for_noise),
         cmocka_unit_test(the_identified_urdf_is_the_users_file_with_the_new_bodies),
         cmocka_unit_test(the_twin_needs_the_torques_of_the_true_arm_and_differs_by_trial),
         cmocka_unit_test(the_exciting_motion_keeps_to_the_limits_and_rests_at_both_ends),
