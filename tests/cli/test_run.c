@@ -155,7 +155,7 @@ TEST(usage_mistakes_are_named) {
         {"run x y", "unexpected argument 'y'"},
         {"run missing.yaml", "missing.yaml"},
         {"run .", "is a folder"},
-        {"check x --out y", "see skysim check --help"},
+        {"check x --realtime", "see skysim check --help"},
         {"run x --set step=1 duration=2", "its own --set"},
         {"run " PAPER " --case dense", "no case 'dense'"},
         {"run " PAPER " --case none --save-model m", "no model to save"}};

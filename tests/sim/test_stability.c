@@ -104,7 +104,7 @@ TEST(the_radius_is_the_growth_of_random_runs) {
         for (size_t i = 0; i < SKY_COUNT(x); i++) x[i] = sky_random_uniform(&random);
         test_trial trial = test_trial_run(
             MASS,
-            SETTINGS("duration=12", "diverged_at=1e100", "integrator.atol=1e-30",
+            SETTINGS("duration=30", "diverged_at=1e100", "integrator.atol=1e-30",
                      test_format("parameters={m: %g, k: %g}", 0.4 + 1.5 * x[0], 40 * x[1] - 20),
                      test_format("controller.type=%s", x[2] < 0.5 ? "pid" : "computed-torque"),
                      test_format("sensors.delay=%d", (int)(5 * x[3])),

@@ -22,8 +22,10 @@ test_outcome test_shell(const char *format, ...) __attribute__((format(printf, 1
 #define assert_status(outcome, expected) test_status(outcome, expected, __FILE__, __LINE__)
 void test_status(test_outcome outcome, int expected, const char *file, int line);
 
-/* One machine, shared memory and loopback only. Open MPI does not free all that it allocates. */
+/* One machine, shared memory and loopback only. Open MPI does not free all that it allocates, and
+ * hwloc would call on the X servers of other tests. */
 #define MPIRUN                                                                                     \
+    "HWLOC_COMPONENTS=-gl "                                                                        \
     "ASAN_OPTIONS=detect_leaks=0 timeout 120 mpirun --allow-run-as-root --oversubscribe "          \
     "--bind-to none --mca plm isolated --mca pml ob1 --mca btl self,vader "                        \
     "--mca oob_tcp_if_include lo "
