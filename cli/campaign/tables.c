@@ -169,18 +169,23 @@ static void add_transients(const rows *shown) {
         add_time(&table, shown, *i, SKY_RISE_TIME);
         add_share(&table, median_of(shown, *i, SKY_OVERSHOOT));
     }
+    const bool print = shown->report->print;
+    shown->report->print = print && step; /* without one, settling is rarely the question */
     add_table(shown, VIZ_SUBSECTION, "Settling", &table,
               "Medians, in which a trial that never settles counts as later than all others.");
+    shown->report->print = print;
 }
 
 static void add_bounds(const rows *shown) {
     const sky_campaign *campaign = shown->campaign;
     cli_table table = start_table((const char *[]){"case", "|d − μ| ≤ η", "looseness", "‖z‖ ≤ tube",
                                                    "looseness", "|d − μ| ≤ 2σ", "y in band", NULL});
+    bool bounded = false;
     for (const size_t *i = shown->variants; i < shown->variants + shown->count; i++) {
         const double sigma = sky_campaign_describe(campaign, *i, SKY_SIGMA_COVERAGE).mean;
         const double eta = sky_campaign_describe(campaign, *i, SKY_PREDICTION_COVERAGE).mean;
         if (isnan(sigma) && isnan(eta)) continue;
+        bounded |= !isnan(eta);
         cli_table_add(&table, "%s", name_of(shown, *i));
         add_share(&table, eta);
         cli_table_number(&table, median_of(shown, *i, SKY_PREDICTION_LOOSENESS));
@@ -189,9 +194,12 @@ static void add_bounds(const rows *shown) {
         add_share(&table, sigma);
         add_share(&table, sky_campaign_describe(campaign, *i, SKY_BAND_COVERAGE).mean);
     }
+    const bool print = shown->report->print;
+    shown->report->print = print && bounded;
     add_table(
         shown, VIZ_SUBSECTION, "Bounds", &table,
         "The share of ticks on which each bound held. Looseness is the median of bound ÷ error.");
+    shown->report->print = print;
 }
 
 static void add_requirement(cli_table *table, const sky_requirement *asked, sky_compliance found) {

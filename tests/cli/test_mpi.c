@@ -59,7 +59,8 @@ TEST(many_batches_on_three_ranks_give_the_gains_of_one) {
 TEST(an_interactive_slurm_shell_is_told_how_to_run_alone) {
     write_small_scenario();
     const test_outcome run =
-        test_shell("SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 '%s' trials small.yaml", SKYSIM);
+        test_shell("ASAN_OPTIONS=detect_leaks=0 " /* Open MPI does not free all that it allocates */
+ "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 '%s' trials small.yaml", SKYSIM);
     assert_status(run, 2);
     assert_contains(run.err, "SLURM_STEP_NUM_TASKS");
     assert_contains(run.err, "SKYSIM_MPI=off");
