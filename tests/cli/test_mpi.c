@@ -60,7 +60,8 @@ TEST(an_interactive_slurm_shell_is_told_how_to_run_alone) {
     write_small_scenario();
     const test_outcome run =
         test_shell("ASAN_OPTIONS=detect_leaks=0 " /* Open MPI does not free all that it allocates */
- "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 '%s' trials small.yaml", SKYSIM);
+                   "SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 '%s' trials small.yaml",
+                   SKYSIM);
     assert_status(run, 2);
     assert_contains(run.err, "SLURM_STEP_NUM_TASKS");
     assert_contains(run.err, "SKYSIM_MPI=off");
