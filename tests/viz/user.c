@@ -75,6 +75,7 @@ static pid_t start_display(viz_size size) {
 }
 
 void test_user_show(test_user *user, viz_size size) {
+    viz_session_wait(user->session); /* OpenBLAS stops its threads at a fork, even in mid-call */
     user->display = start_display(size);
     /* Keep SDL away from the user's own desktop, session bus and input method. */
     setenv("DBUS_SESSION_BUS_ADDRESS", "disabled:", 1);
