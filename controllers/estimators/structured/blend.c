@@ -15,6 +15,9 @@ static const struct {
 /* In sizes of y. */
 static const double RUNAWAY = 10;
 
+/* In scores. */
+static const double UNSTABLE = 10;
+
 /* In ticks. */
 static const double MEMORY = 50;
 
@@ -67,6 +70,14 @@ static void score(sky_candidate *candidates, const double *errors, double kept) 
     }
 }
 
+/* A sudden miss can be paid back only at once, before scores could tell. So the keenest repayer
+ * takes the lead, unless it is so far behind that it must be unstable. */
+static void promote(const sky_candidate *candidates, sky_candidate *keenest) {
+    double best = INFINITY;
+    for (size_t c = 0; c < SKY_CANDIDATES; c++) best = fmin(best, candidates[c].score);
+    if (keenest->score < best + UNSTABLE) keenest->score = best - 1;
+}
+
 /* Move a candidate's estimate on, given what it should have said. */
 static void follow(sky_candidate *own, size_t candidate, double aim) {
     const double miss = aim - own->level - own->slope;
@@ -109,8 +120,11 @@ void sky_blend_learn(const sky_blend *blend, const sky_outcome *outcome) {
         sky_cholesky_solve(n, outcome->factor, error);
         for (size_t j = 0; j < n; j++) errors[j][c] = error[j];
     }
-    for (size_t j = 0; j < n; j++)
-        score(blend->candidates + j * SKY_CANDIDATES, errors[j], fading(blend->controller, j));
+    for (size_t j = 0; j < n; j++) {
+        sky_candidate *candidates = blend->candidates + j * SKY_CANDIDATES;
+        score(candidates, errors[j], fading(blend->controller, j));
+        if (outcome->alarming) promote(candidates, &candidates[SKY_REPAYERS - 1]);
+    }
 }
 
 /* The weighted mean of one joint's pulls [SKY_CANDIDATES]. */

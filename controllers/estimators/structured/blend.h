@@ -42,6 +42,7 @@ typedef struct sky_outcome {
         missed[SKY_MAX_JOINTS]; /* the torque that the filter's forecast was short of, less noise */
     double response[SKY_MAX_SQUARE]; /* [joints][joints] the model's M times the learned M⁻¹ */
     sky_lag_model drives[SKY_MAX_JOINTS];
+    bool alarming; /* something has changed at once */
 } sky_outcome;
 
 typedef struct sky_blend {

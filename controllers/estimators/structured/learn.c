@@ -24,6 +24,10 @@ static const double LOAD_BLAME = 30;
 static const double FRICTION_WALK = 0.1;
 static const double ROTOR_WALK = 1e-4;
 
+/* The rotor walks by RINGING_WALK while the readings' variance is RINGING times its usual size. */
+static const double RINGING = 5;
+static const double RINGING_WALK = 0.03;
+
 /* The share of steep friction's swing within a tick that two readings cannot pin down. */
 static const double SWING_DOUBT = 0.15;
 
@@ -124,6 +128,15 @@ static bool doubt(sky_structured *self, const double *errors, const double *nois
     return doubted;
 }
 
+/* Too large a learned inertia makes a joint ring from tick to tick, which passes for a noisier
+ * sensor. So a sudden rise of that noise casts doubt on the inertia. */
+static bool is_ringing(sky_joint_record *record) {
+    const double variance = record->noise.sources[SKY_READING].variance;
+    if (record->calm == 0 || variance < record->calm) record->calm = variance;
+    else record->calm *= 1.01;
+    return variance > RINGING * record->calm;
+}
+
 /* Let a tick pass for one joint's weights. No variance grows past its prior, so none winds up. */
 static void advance(sky_structured *self, size_t joint) {
     const sky_filter *filter = &self->filter;
@@ -131,7 +144,8 @@ static void advance(sky_structured *self, size_t joint) {
     const double prior = square(ROTOR_DOUBT * sky_structured_own_inertia(self, joint));
     double *rotor = sky_filter_variance(filter, joint, SKY_ROTOR);
     double *lag = &filter->blocks[joint].weights[SKY_LAG];
-    if (*rotor < prior) *rotor += ROTOR_WALK * prior;
+    const bool ringing = is_ringing(&self->records[joint]);
+    if (*rotor < prior) *rotor += (ringing ? RINGING_WALK : ROTOR_WALK) * prior;
     *lag = sky_lag_model_of(self->base.controller, *lag).share;
     sky_noise_advance(noise, filter, joint);
     sky_curves_loosen(&self->curves[joint],
@@ -157,6 +171,7 @@ static void update(sky_structured *self, const sky_sample *sample, sky_digest *d
     }
     if (doubt(self, errors, noise))
         for (size_t j = 0; j < filter->joints; j++) sky_filter_project(filter, j, &self->rows[j]);
+    digest->outcome.alarming = self->jump > 0;
     sky_filter_update(filter, self->rows, errors, noise);
 
     for (size_t j = 0; j < filter->joints; j++) {

@@ -110,6 +110,7 @@ void sky_structured_digest(sky_structured *self, const sky_sample *sample, sky_d
     find_caused(self, learned, sample->motion.u, digest->lagging, caused);
     digest->outcome.y = sample->y;
     digest->outcome.factor = self->factor;
+    digest->outcome.alarming = false;
     digest->clean = sample->motion;
     for (size_t j = 0; j < n; j++) {
         digest->outcome.missed[j] = 0;

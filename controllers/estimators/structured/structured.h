@@ -26,6 +26,7 @@ typedef struct sky_joint_record {
     double surplus;      /* the latest q̈ beyond what u should have caused */
     double jitter;       /* its usual change from tick to tick */
     double steady;       /* a running mean of q̈ while at rest */
+    double calm; /* the usual variance of the readings' noise */
     double shock;        /* the latest squared error, if it was a surprise */
     double past[2];      /* during the warm-up: the last two y, */
     double roughness;    /* and the variance of their noise */
