@@ -1,4 +1,4 @@
-/* The learners that SkyGP is compared with (docs/baselines.md). SSGP is in core/fit. */
+/* The learners that SkyGP is compared with (docs/learners.md). SSGP is in core/fit. */
 #ifndef SKY_CORE_BASELINES_H
 #define SKY_CORE_BASELINES_H
 

@@ -25,6 +25,11 @@ static const double MEMORY = 50;
 static const double SHARPNESS = 8;
 static const double OBSERVER_WEIGHT = 0.25;
 
+/* About how many ticks too late the sensors show a miss. */
+static double lateness(const sky_controller *controller) {
+    return (double)controller->delay + (controller->velocity_bandwidth > 0);
+}
+
 static size_t ring_size(const sky_blend *blend) { return blend->controller->delay + 2; }
 
 void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const sky_curves *curves,
@@ -40,6 +45,18 @@ void sky_blend_clear(const sky_blend *blend) {
     const size_t n = blend->controller->joints;
     memset(blend->candidates, 0, n * SKY_CANDIDATES * sizeof(sky_candidate));
     memset(blend->forecasts, 0, n * ring_size(blend) * sizeof(sky_forecast));
+}
+
+void sky_blend_demote(const sky_blend *blend) {
+    for (size_t j = 0; j < blend->controller->joints; j++)
+        for (size_t c = 0; c < SKY_REPAYERS; c++)
+            blend->candidates[j * SKY_CANDIDATES + c].score += UNSTABLE;
+}
+
+void sky_blend_calm(const sky_blend *blend, size_t joint) {
+    for (size_t c = 0; c < SKY_CANDIDATES; c++)
+        blend->candidates[joint * SKY_CANDIDATES + c].score +=
+            c < SKY_REPAYERS ? 1 + GAINS[c].alpha : 2 * GAINS[c].beta;
 }
 
 sky_forecast *sky_blend_recall(const sky_blend *blend, size_t age) {
@@ -89,6 +106,7 @@ static void follow(sky_candidate *own, size_t candidate, double aim) {
 static void replay(const sky_blend *blend, const sky_outcome *outcome, size_t c, double *errors) {
     const size_t n = blend->controller->joints;
     const sky_forecast *then = sky_blend_recall(blend, blend->controller->delay + 1);
+    const double repayment = blend->repayment / (1 + lateness(blend->controller));
     double arrived[SKY_MAX_JOINTS];
     for (size_t j = 0; j < n; j++) {
         const double more = then[j].mu - then[j].candidates[c]; /* torque, than was sent */
@@ -101,7 +119,7 @@ static void replay(const sky_blend *blend, const sky_outcome *outcome, size_t c,
             outcome->y[j] - then[j].mu + sky_dot_product(n, outcome->response + j * n, arrived);
         const double seen = then[j].candidates[c] + errors[j];
         follow(own, c,
-               c < SKY_REPAYERS ? blend->repayment * (outcome->missed[j] + seen - outcome->y[j])
+               c < SKY_REPAYERS ? repayment * (outcome->missed[j] + seen - outcome->y[j])
                                 : seen);
         /* One that is running away is put back, before it spoils the scores of its other joints. */
         if (!(fabs(arrived[j]) > RUNAWAY * sqrt(blend->curves[j].extent.size))) continue;
@@ -123,7 +141,7 @@ void sky_blend_learn(const sky_blend *blend, const sky_outcome *outcome) {
     for (size_t j = 0; j < n; j++) {
         sky_candidate *candidates = blend->candidates + j * SKY_CANDIDATES;
         score(candidates, errors[j], fading(blend->controller, j));
-        if (outcome->alarming) promote(candidates, &candidates[SKY_REPAYERS - 1]);
+        if (outcome->alarming && lateness(blend->controller) == 0) promote(candidates, &candidates[SKY_REPAYERS - 1]);
     }
 }
 
@@ -132,8 +150,10 @@ static double mix(const sky_blend *blend, size_t joint, const double *pulls) {
     const sky_candidate *candidates = blend->candidates + joint * SKY_CANDIDATES;
     const double lag = blend->curves->filter->blocks[joint].weights[SKY_LAG];
     size_t count = blend->observers > 0 ? SKY_CANDIDATES : SKY_REPAYERS;
-    /* Behind a slow drive, the keenest observers ring for longer than their scores can tell. */
-    while (GAINS[count - 1].beta > fmax(1.15 - 1.5 * lag, 0.05)) count--;
+    /* Behind a slow drive or late sensors, the keenest observers ring more than scores can tell. */
+    const double delay = (double)blend->controller->delay;
+    const double keenest = fmax((1.15 - 1.5 * lag) / (1 + 3 * delay), 0.05);
+    while (GAINS[count - 1].beta > keenest) count--;
     double best = INFINITY, total = 0, sum = 0;
     for (size_t c = 0; c < count; c++) best = fmin(best, candidates[c].score);
     for (size_t c = 0; c < count; c++) {

@@ -57,6 +57,12 @@ void sky_blend_reserve(sky_blend *blend, const sky_controller *controller, const
                        sky_arena *arena);
 void sky_blend_clear(const sky_blend *blend);
 
+/* Leave μ to the observers for a while. */
+void sky_blend_demote(const sky_blend *blend);
+
+/* Set back the keenest candidates of a joint that rings, whatever the replay says of them. */
+void sky_blend_calm(const sky_blend *blend, size_t joint);
+
 /* The forecasts [joints] of `age` ≤ delay + 1 ticks ago. A new sample is about the oldest. */
 sky_forecast *sky_blend_recall(const sky_blend *blend, size_t age);
 

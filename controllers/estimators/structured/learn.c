@@ -22,17 +22,20 @@ static const double LOAD_BLAME = 30;
  * rotor walks by this share of its prior, so that it outlives what unknown friction first taught.
  */
 static const double FRICTION_WALK = 0.1;
-static const double ROTOR_WALK = 1e-4;
+static const double ROTOR_WALK = 3e-5;
 
 /* The rotor walks by RINGING_WALK while the readings' variance is RINGING times its usual size. */
 static const double RINGING = 5;
 static const double RINGING_WALK = 0.03;
 
+/* So many swings in a row are ringing beyond doubt. */
+static const double SWINGS = 4;
+
 /* The share of steep friction's swing within a tick that two readings cannot pin down. */
 static const double SWING_DOUBT = 0.15;
 
 /* After this many samples astray, it starts again. */
-static const double PATIENCE = 100;
+static const double PATIENCE = 30;
 
 static double square(double x) { return x * x; }
 
@@ -145,6 +148,10 @@ static void advance(sky_structured *self, size_t joint) {
     double *rotor = sky_filter_variance(filter, joint, SKY_ROTOR);
     double *lag = &filter->blocks[joint].weights[SKY_LAG];
     const bool ringing = is_ringing(&self->records[joint]);
+    if (self->records[joint].swings >= SWINGS) {
+        *rotor += prior;
+        sky_blend_calm(&self->blend, joint);
+    }
     if (*rotor < prior) *rotor += (ringing ? RINGING_WALK : ROTOR_WALK) * prior;
     *lag = sky_lag_model_of(self->base.controller, *lag).share;
     sky_noise_advance(noise, filter, joint);
@@ -197,5 +204,8 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
 
     const bool overflowed = !sky_all_finite(n, digest.outcome.missed) ||
                             !isfinite(square(sky_dot_product(n, sample->y, sample->y)));
-    if (overflowed || self->astray > PATIENCE) sky_structured_clear(component, 0);
+    if (overflowed) sky_structured_clear(component, 0);
+    if (self->astray <= PATIENCE) return;
+    sky_structured_forget(self);
+    sky_blend_demote(&self->blend);
 }

@@ -11,6 +11,9 @@ static const double HEAVIEST = 50;
 static const double RESTING = 0.05;
 static const double DEAD_ZONE = 5;
 
+/* A change of q̈ of this many jitters, across zero, is a swing. */
+static const double SWUNG = 2.5;
+
 static double clip(double value, double limit) { return fmax(-limit, fmin(value, limit)); }
 
 void sky_structured_weigh(sky_structured *self, const sky_motion *motion) {
@@ -76,6 +79,8 @@ static void find_caused(const sky_structured *self, const double *learned, const
 static void remove_noise(sky_structured *self, size_t joint, double caused, sky_motion *motion) {
     sky_joint_record *record = &self->records[joint];
     const double surplus = motion->ddq[joint] - caused, change = fabs(surplus - record->surplus);
+    const bool swung = surplus * record->surplus < 0 && change > SWUNG * record->jitter;
+    record->swings = swung ? record->swings + 1 : 0;
     record->surplus = surplus;
     if (self->samples < SKY_WARM_UP || record->jitter == 0) record->jitter += change / SKY_WARM_UP;
     else record->jitter += (fmin(change, 3 * record->jitter) - record->jitter) / 32;
@@ -100,7 +105,7 @@ static void ignore_trembling(sky_structured *self, size_t joint, sky_digest *dig
 
 void sky_structured_digest(sky_structured *self, const sky_sample *sample, sky_digest *digest) {
     const size_t n = self->filter.joints;
-    double learned[SKY_MAX_SQUARE], caused[SKY_MAX_JOINTS], *response = digest->outcome.response;
+    double learned[SKY_MAX_SQUARE], caused[SKY_MAX_JOINTS] = {0}, *response = digest->outcome.response;
     factor_inertia(self, learned);
     sky_copy(n * n, self->terms.mass, response);
     for (size_t j = 0; j < n; j++) {

@@ -33,9 +33,7 @@ static const sky_setting settings[] = {
 
 /* ---- Setting up ---- */
 
-void sky_structured_clear(sky_component *component, uint64_t seed) {
-    sky_structured *self = (sky_structured *)component;
-    (void)seed;
+void sky_structured_forget(sky_structured *self) {
     self->samples = 0;
     self->jump = self->astray = 0;
     memset(self->excess, 0, sizeof self->excess);
@@ -44,6 +42,12 @@ void sky_structured_clear(sky_component *component, uint64_t seed) {
     sky_filter_clear(&self->filter, self->bodies.variances);
     for (size_t j = 0; j < self->filter.joints; j++) sky_curves_start(&self->curves[j], 0);
     sky_coupling_clear(&self->coupling);
+}
+
+void sky_structured_clear(sky_component *component, uint64_t seed) {
+    sky_structured *self = (sky_structured *)component;
+    (void)seed;
+    sky_structured_forget(self);
     sky_blend_clear(&self->blend);
 }
 

@@ -24,6 +24,7 @@ typedef struct sky_joint_record {
     sky_lag lag, slower; /* under the learned share and one a little larger, for the derivative */
     double torque;       /* the largest |u| + |y| so far, which sets the rounding */
     double surplus;      /* the latest q̈ beyond what u should have caused */
+    double swings; /* how often in a row it has swung widely from side to side */
     double jitter;       /* its usual change from tick to tick */
     double steady;       /* a running mean of q̈ while at rest */
     double calm; /* the usual variance of the readings' noise */
@@ -69,7 +70,8 @@ static inline double sky_structured_own_inertia(const sky_structured *self, size
     return self->terms.mass[joint * (self->filter.joints + 1)];
 }
 
-/* structured.c */
+/* structured.c. To forget is to clear all but the blend. */
+void sky_structured_forget(sky_structured *self);
 void sky_structured_clear(sky_component *component, uint64_t seed);
 
 /* Fill `terms` and `factor`, which all below need. False unless M is positive definite. */
