@@ -34,13 +34,14 @@ def robot(rng: random.Random, folder: Path | None) -> Plant:
     bent = [0, 0.5, 0, 1.1, 0, 0.5, 0]
     choices = [("arm", ARM, bent, 0.3, 4.0)]
     if folder:
+        double = folder / "double_pendulum/double_pendulum_continuous.urdf"
         choices += [
             ("panda", folder / "panda/panda.urdf", [0, -0.3, 0, -1.8, 0, 1.6, 0.5], 0.15, 3),
             ("iiwa", folder / "iiwa14/iiwa14_no_collision.urdf", bent, 0.4, 8),
             ("ur5", folder / "ur5/ur5_robot.urdf", [0, -1.2, 1.3, -1, 1, 0], 0.3, 5),
             ("acrobot", folder / "acrobot_dfki/acrobot.urdf", [0.5, 0.5], 0.01, 0.4),
-            ("double", folder / "double_pendulum/double_pendulum_continuous.urdf", [2.8, 0], 0.002, 0.1),
-        ]  # fmt: skip
+            ("double", double, [2.8, 0], 0.002, 0.1),
+        ]
     name, path, home, armature, load = rng.choice(choices)
     armature *= spread(rng, 0.3, 2)
     plant: dict[str, Any] = {"urdf": str(path), "armature": armature}
@@ -124,7 +125,8 @@ def path(rng: random.Random, plant: Plant, duration: float) -> tuple[str, Any]:
     if kind in ("sines", "steps"):
         jump = f" + {0.01 * plant.unit}*step(t - {0.7 * duration})" if kind == "steps" else ""
         return kind, [
-            f"{home} + {plant.unit * rng.uniform(0.3, 0.8)}*sin({pace * rng.uniform(0.5, 1.2)}*t){jump}"
+            f"{home} + {plant.unit * rng.uniform(0.3, 0.8)}"
+            f"*sin({pace * rng.uniform(0.5, 1.2)}*t){jump}"
             for home in plant.home
         ]
     time, waypoints = 0.0, [{"time": 0.0, "q": plant.home}]
@@ -142,7 +144,9 @@ def path(rng: random.Random, plant: Plant, duration: float) -> tuple[str, Any]:
 def task(number: int, robots: Path | None) -> tuple[str, dict[str, Any]]:
     """A description in a few words, and the scenario. `robots` is a folder of further URDFs."""
     rng = random.Random(number)
-    plant = robot(rng, robots) if rng.random() < 0.65 else rng.choice([stage, two_link, vehicle])(rng)
+    plant = (
+        robot(rng, robots) if rng.random() < 0.65 else rng.choice([stage, two_link, vehicle])(rng)
+    )
     step = rng.choice([0.001, 0.002, 0.005, 0.005, 0.01, 0.01, 0.02, 0.02])
     duration = DURATIONS[step]
     delay = rng.choice([1, 2]) if rng.random() < 0.15 else 0
@@ -162,7 +166,11 @@ def task(number: int, robots: Path | None) -> tuple[str, dict[str, Any]]:
             "epsilon": 1e30,
             "hold_compensation": True,
         },
-        "sensors": {"q_noise": noise * plant.unit / 20, "dq_noise": noise * plant.unit, "delay": delay},
+        "sensors": {
+            "q_noise": noise * plant.unit / 20,
+            "dq_noise": noise * plant.unit,
+            "delay": delay,
+        },
         "integrator": {"type": "erk", "rtol": 1e-6, "atol": 1e-8 * plant.unit},
         "bounds": {"enabled": False},
     }

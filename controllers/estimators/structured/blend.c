@@ -56,7 +56,7 @@ void sky_blend_demote(const sky_blend *blend) {
 void sky_blend_calm(const sky_blend *blend, size_t joint) {
     for (size_t c = 0; c < SKY_CANDIDATES; c++)
         blend->candidates[joint * SKY_CANDIDATES + c].score +=
-            c < SKY_REPAYERS ? 1 + GAINS[c].alpha : 2 * GAINS[c].beta;
+            c < SKY_REPAYERS ? 1 + GAINS[c].alpha : GAINS[c].alpha + GAINS[c].beta;
 }
 
 sky_forecast *sky_blend_recall(const sky_blend *blend, size_t age) {
@@ -119,8 +119,7 @@ static void replay(const sky_blend *blend, const sky_outcome *outcome, size_t c,
             outcome->y[j] - then[j].mu + sky_dot_product(n, outcome->response + j * n, arrived);
         const double seen = then[j].candidates[c] + errors[j];
         follow(own, c,
-               c < SKY_REPAYERS ? repayment * (outcome->missed[j] + seen - outcome->y[j])
-                                : seen);
+               c < SKY_REPAYERS ? repayment * (outcome->missed[j] + seen - outcome->y[j]) : seen);
         /* One that is running away is put back, before it spoils the scores of its other joints. */
         if (!(fabs(arrived[j]) > RUNAWAY * sqrt(blend->curves[j].extent.size))) continue;
         own->level = c < SKY_REPAYERS ? 0 : outcome->y[j];
@@ -141,7 +140,8 @@ void sky_blend_learn(const sky_blend *blend, const sky_outcome *outcome) {
     for (size_t j = 0; j < n; j++) {
         sky_candidate *candidates = blend->candidates + j * SKY_CANDIDATES;
         score(candidates, errors[j], fading(blend->controller, j));
-        if (outcome->alarming && lateness(blend->controller) == 0) promote(candidates, &candidates[SKY_REPAYERS - 1]);
+        if (outcome->alarming && lateness(blend->controller) == 0)
+            promote(candidates, &candidates[SKY_REPAYERS - 1]);
     }
 }
 

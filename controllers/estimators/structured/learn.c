@@ -2,9 +2,10 @@
 #include "controllers/estimators/structured/structured.h"
 #include "controllers/matrix.h"
 
-/* Prior standard deviations of a joint's own weights. The rotor's is over the joint's inertia. */
-static const double ROTOR_DOUBT = 0.2;
-static const double INERTIA_DOUBT = 0.1;
+/* Prior standard deviations of a joint's own weights. The rotor's is over the joint's inertia.
+ * Those of inertia are tight, since a wrong one makes the loop ring; ringing loosens them. */
+static const double ROTOR_DOUBT = 0.05;
+static const double INERTIA_DOUBT = 0.05;
 static const double BIAS_DOUBT = 0.03;
 static const double STIFFENING_DOUBT = 0.3;
 static const double LAG_DOUBT = 0.15;
@@ -148,10 +149,7 @@ static void advance(sky_structured *self, size_t joint) {
     double *rotor = sky_filter_variance(filter, joint, SKY_ROTOR);
     double *lag = &filter->blocks[joint].weights[SKY_LAG];
     const bool ringing = is_ringing(&self->records[joint]);
-    if (self->records[joint].swings >= SWINGS) {
-        *rotor += prior;
-        sky_blend_calm(&self->blend, joint);
-    }
+    if (self->records[joint].swings >= SWINGS) *rotor += prior;
     if (*rotor < prior) *rotor += (ringing ? RINGING_WALK : ROTOR_WALK) * prior;
     *lag = sky_lag_model_of(self->base.controller, *lag).share;
     sky_noise_advance(noise, filter, joint);
@@ -200,6 +198,8 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     if (self->samples < SKY_WARM_UP) warm_up(self, sample->y);
     else update(self, sample, &digest);
     sky_blend_learn(&self->blend, &digest.outcome);
+    for (size_t j = 0; j < n; j++)
+        if (self->records[j].swings >= SWINGS) sky_blend_calm(&self->blend, j);
     self->samples++;
 
     const bool overflowed = !sky_all_finite(n, digest.outcome.missed) ||

@@ -24,10 +24,10 @@ typedef struct sky_joint_record {
     sky_lag lag, slower; /* under the learned share and one a little larger, for the derivative */
     double torque;       /* the largest |u| + |y| so far, which sets the rounding */
     double surplus;      /* the latest q̈ beyond what u should have caused */
-    double swings; /* how often in a row it has swung widely from side to side */
+    double swings;       /* how often in a row it has swung widely from side to side */
     double jitter;       /* its usual change from tick to tick */
     double steady;       /* a running mean of q̈ while at rest */
-    double calm; /* the usual variance of the readings' noise */
+    double calm;         /* the usual variance of the readings' noise */
     double shock;        /* the latest squared error, if it was a surprise */
     double past[2];      /* during the warm-up: the last two y, */
     double roughness;    /* and the variance of their noise */
