@@ -16,7 +16,8 @@ typedef struct findings {
     const sky_computed_torque *law; /* NULL under another law */
     size_t joints;
     sky_terms terms;
-    sky_loop_report loop;
+    sky_loop_report loop;       /* as the run starts */
+    sky_stability after_events; /* the worst that an event makes of it */
     sky_unstable_draws draws;
 } findings;
 
@@ -41,7 +42,8 @@ static void write_controller(sky_json *json, const findings *f) {
 
 static void write_loop(sky_json *json, const findings *f) {
     const sky_loop_report *loop = &f->loop;
-    const sky_stability *stability = &loop->stability;
+    const sky_stability *stability =
+        loop->stability.stable && !f->after_events.stable ? &f->after_events : &loop->stability;
     if (stability->checked) sky_json_bool(json, "sampled_stable", stability->stable);
     else sky_json_text(json, "sampled_stable", NULL);
     sky_json_number(json, "sampled_radius", stability->checked ? stability->radius : NAN);
@@ -111,6 +113,7 @@ static void print_loop(const findings *f) {
         printf("  if the learner takes the disturbance's slope away, and is then held fixed\n");
     else if (estimator && sky_estimator_type_of(estimator)->learn)
         printf("  what the GP has learned is held fixed: its learning is no part of this loop\n");
+    if (!f->after_events.stable) printf("  but UNSTABLE after an event\n");
     if (f->draws.tried)
         printf("  unstable in %zu of %zu random draws\n", f->draws.unstable, f->draws.tried);
     if (!stability->stable) printf("  so the margins below are only its nearest crossings\n");
@@ -224,7 +227,10 @@ static bool report(const cli_args *args, sky_sim *sim, sky_error *error) {
     f->law = sky_computed_torque_of(sky_sim_controller(sim));
     f->joints = sky_sim_layout(sim)->joints;
     f->draws = sky_sim_unstable_draws(sim, seed, SIZE_MAX);
-    const bool begun = sky_sim_begin(sim, seed, cli_count(args, &cli_trial_flag, 0), error);
+    const uint64_t trial = cli_count(args, &cli_trial_flag, 0);
+    bool begun = sky_sim_begin(sim, seed, trial, error);
+    if (begun) f->after_events = cli_warn_events(sim, NULL);
+    begun = begun && sky_sim_begin(sim, seed, trial, error);
     if (begun) {
         sky_sim_margins(sim, &f->loop);
         if (f->mechanism) sky_sim_model_terms(sim, f->terms.mass, f->terms.bias);
@@ -233,7 +239,6 @@ static bool report(const cli_args *args, sky_sim *sim, sky_error *error) {
         cli_warn_setup(sim, NULL);
         cli_warn_unstable(&f->loop.stability, "");
         warn_of_draws(&f->draws);
-        cli_warn_events(sim, NULL);
     }
     const bool done = begun && (!cli_has(args, &cli_out_flag) || draw_loop(args, f, error));
     free(f);

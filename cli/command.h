@@ -39,7 +39,8 @@ extern const cli_command cli_run_command, cli_trials_command, cli_live_command, 
 /* Flags that several commands share. */
 extern const cli_flag cli_set_flag, cli_case_flag, cli_seed_flag, cli_trial_flag, cli_jobs_flag,
     cli_out_flag, cli_force_flag, cli_json_flag, cli_quiet_flag, cli_no_figures_flag, cli_pdf_flag,
-    cli_title_flag, cli_load_model_flag, cli_save_model_flag, cli_require_flag;
+    cli_title_flag, cli_load_model_flag, cli_save_model_flag, cli_save_controller_flag,
+    cli_require_flag;
 
 typedef struct cli_values {
     size_t count;

@@ -57,6 +57,11 @@ const cli_flag cli_load_model_flag = {
     .value = "FILE",
     .help = "start from a saved learner",
 };
+const cli_flag cli_save_controller_flag = {
+    .name = "save-controller",
+    .kind = CLI_PATH,
+    .value = "FILE",
+    .help = "save the model, law, gains, limits and learner, for sky_controller_load"};
 const cli_flag cli_save_model_flag = {
     .name = "save-model",
     .kind = CLI_PATH,

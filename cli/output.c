@@ -106,21 +106,25 @@ bool cli_output_spares(const cli_args *args, const char *input, sky_error *error
     return true;
 }
 
-/* A model that cannot be saved should be found out before the run, not after it. */
-static bool check_model_target(const sky_folder *folder, const cli_args *args, sky_error *error) {
-    const char *path = cli_text(args, &cli_save_model_flag);
+/* A file that cannot be saved should be found out before the run, not after it. */
+static bool check_target(const sky_folder *folder, const cli_args *args, const cli_flag *flag,
+                         sky_error *error) {
+    const char *path = cli_text(args, flag), *model = cli_text(args, &cli_save_model_flag);
     if (!path) return true;
-    const char *fault = sky_folder_is_result(folder, basename(path)) ? "is the name of a result"
-                        : sky_same_file(path, cli_operand(args))     ? "is the file being read"
-                        : is_other_than(path, "SKYMODEL")            ? "exists and is no model"
-                                                                     : NULL;
-    if (fault) return sky_refuse(error, "--save-model: %s %s; choose another name", path, fault);
+    const bool is_model = flag == &cli_save_model_flag;
+    const char *fault = NULL;
+    if (sky_folder_is_result(folder, basename(path))) fault = "is the name of a result";
+    else if (sky_same_file(path, cli_operand(args))) fault = "is the file being read";
+    else if (is_other_than(path, is_model ? "SKYMODEL" : "SKYCNTRL"))
+        fault = is_model ? "exists and is no model" : "exists and is no controller";
+    else if (!is_model && model && strcmp(path, model) == 0) fault = "is the model's name too";
+    if (fault)
+        return sky_refuse(error, "--%s: %s %s; choose another name", flag->name, path, fault);
     sky_file probe;
     sky_error cause;
     if (!sky_file_open(&probe, path, &cause))
-        return sky_refuse(error,
-                          "--save-model: %s; name a file in a folder that exists and is writable",
-                          cause.message);
+        return sky_refuse(error, "--%s: %s; name a file in a folder that exists and is writable",
+                          flag->name, cause.message);
     sky_file_discard(&probe);
     return true;
 }
@@ -161,7 +165,8 @@ bool cli_output_open(cli_output *output, const cli_args *args, bool resume, sky_
     while (length > 1 && named[length - 1] == '/') length--;
     snprintf(files->path, sizeof files->path, "%.*s", (int)length, named ? named : "");
     name_results(files, args);
-    if (!check_model_target(files, args, error) ||
+    if (!(check_target(files, args, &cli_save_model_flag, error) &&
+          check_target(files, args, &cli_save_controller_flag, error)) ||
         (!named && !make_new_folder(files->path, args, error)))
         return false;
     /* Not even --force may take a scenario or page that a person wrote, or the file that is being

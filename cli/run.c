@@ -19,12 +19,6 @@ static const cli_flag priority_flag = {.name = "priority",
 static const cli_flag lock_flag = {.name = "lock-memory",
                                    .help = "with --realtime: lock all memory into RAM"};
 
-static const cli_flag save_controller_flag = {
-    .name = "save-controller",
-    .kind = CLI_PATH,
-    .value = "FILE",
-    .help = "save the model, law, gains, limits and learner, for sky_controller_load"};
-
 typedef struct run {
     const cli_args *args;
     sky_scenario *scenario;
@@ -43,10 +37,12 @@ static bool prepare(run *r, sky_error *error) {
     r->scenario = cli_scenario_load(args, error);
     if (!r->scenario || !cli_scenario_fit(args, &r->scenario, error)) return false;
     const bool saves_model = cli_has(args, &cli_save_model_flag);
-    const bool saves_controller = cli_has(args, &save_controller_flag);
+    const bool saves_controller = cli_has(args, &cli_save_controller_flag);
     const sky_sim_options options = {.full_reserve = saves_model || saves_controller,
                                      .prefault = r->paced};
     r->sim = sky_sim_create_with(r->scenario, &options, error);
+    /* A replay from the window has an event for each move of a slider: too many to check. */
+    if (r->sim && r->scenario->events.count <= 20) cli_warn_events(r->sim, NULL);
     if (!r->sim || !sky_sim_begin(r->sim, cli_count(args, &cli_seed_flag, 1),
                                   cli_count(args, &cli_trial_flag, 0), error))
         return false;
@@ -124,7 +120,8 @@ static bool save_figures(const run *r, sky_error *error) {
 static const char *destination(const run *r, const cli_flag *flag) {
     const char *path = cli_text(r->args, flag);
     if (!path || !cli_may_save(path, sky_sim_status(r->sim) != SKY_TRIAL_RUNNING)) return NULL;
-    if (!sky_sim_failure(r->sim)[0] && (flag == &save_controller_flag || sky_sim_learner(r->sim)))
+    if (!sky_sim_failure(r->sim)[0] &&
+        (flag == &cli_save_controller_flag || sky_sim_learner(r->sim)))
         return path;
     cli_warn("%s was not written: the trial left no model worth keeping", path);
     return NULL;
@@ -132,7 +129,7 @@ static const char *destination(const run *r, const cli_flag *flag) {
 
 static bool save_model(const run *r, sky_error *error) {
     const char *model = destination(r, &cli_save_model_flag);
-    const char *controller = destination(r, &save_controller_flag);
+    const char *controller = destination(r, &cli_save_controller_flag);
     return (!model || sky_learner_save(sky_sim_learner(r->sim), model, error)) &&
            (!controller || sky_sim_save_controller(r->sim, controller, error));
 }
@@ -179,7 +176,7 @@ const cli_command cli_run_command = {
             "skysim run scenarios/pendulum.yaml --set controller.kp=50 --realtime", NULL},
     .flags = (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag,
                                        &cli_trial_flag, &cli_load_model_flag, &cli_save_model_flag,
-                                       &save_controller_flag, &realtime_flag, &priority_flag,
+                                       &cli_save_controller_flag, &realtime_flag, &priority_flag,
                                        &lock_flag, &cli_require_flag, &cli_out_flag,
                                        &cli_force_flag, &cli_no_figures_flag, &cli_pdf_flag,
                                        &cli_title_flag, &cli_json_flag, &cli_quiet_flag, NULL},

@@ -153,7 +153,8 @@ void cli_warn_stability(sky_sim *sim, const char *name) {
     warn_if_unstable(sim, case_label(name).text);
 }
 
-void cli_warn_events(sky_sim *sim, const char *name) {
+sky_stability cli_warn_events(sky_sim *sim, const char *name) {
+    sky_stability worst = {.stable = true};
     const sky_scenario *scenario = sky_sim_scenario(sim);
     const sky_mechanism *mechanism = sky_sim_mechanism(sim);
     if (mechanism && is_after_end(scenario, mechanism->payload.from))
@@ -165,9 +166,13 @@ void cli_warn_events(sky_sim *sim, const char *name) {
         snprintf(prefix, sizeof prefix, "%sevent at %g s: ", case_label(name).text, event->at);
         if (is_after_end(scenario, event->at)) {
             cli_warn("%sthe run ends before it", prefix);
-            return;
+            break;
         }
-        if (sky_event_changes_law(event) && sky_sim_apply(sim, event, NULL))
-            warn_if_unstable(sim, prefix);
+        if (!(sky_event_changes_law(event) || event->learner.text) ||
+            !sky_sim_apply(sim, event, NULL))
+            continue;
+        const sky_stability after = warn_if_unstable(sim, prefix);
+        if (!after.stable && !after.local && after.radius > worst.radius) worst = after;
     }
+    return worst;
 }

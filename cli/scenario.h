@@ -32,8 +32,8 @@ void cli_warn_stability(sky_sim *sim, const char *name);
 /* Warn of cases in which no tick is scored. cli_scenario_base has done so already. */
 void cli_warn_unscored_cases(const sky_scenario *base);
 
-/* Warn of events that make the loop unstable or come too late. It applies them to the simulation.
- */
-void cli_warn_events(sky_sim *sim, const char *name);
+/* Warn of events that make the loop unstable or come too late. It applies them to the simulation,
+ * and returns the worst of those loops. */
+sky_stability cli_warn_events(sky_sim *sim, const char *name);
 
 #endif

@@ -205,7 +205,7 @@ void sky_controller_applied(sky_controller *controller, const double *u) {
     if (!controller->delay_compensation) return;
     const size_t n = controller->joints;
     sky_terms terms;
-    sky_copy(n * n, controller->terms.mass, terms.mass);
+    memcpy(terms.mass, controller->terms.mass, n * n * sizeof *terms.mass);
     for (size_t i = 0; i < n; i++) terms.bias[i] = controller->terms.bias[i] - controller->mu[i];
     accelerate(n, &terms, u, command->ddq);
     if (!sky_all_finite(n, command->ddq)) memset(command->ddq, 0, sizeof command->ddq);

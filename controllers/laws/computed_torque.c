@@ -1,6 +1,8 @@
 /* u = b − μ + M (q̈_ref − Kp e − Kd ė) − M⁻¹ [0 I] P z / (2ε), and the tube that it guarantees. */
 #include "controllers/laws/computed_torque.h"
 
+#include <string.h>
+
 /* The least ε ≥ 1 at which the robust term's damping, M⁻² P₂₂ / 2ε, is at most 0.1 a tick. */
 static double safe_epsilon(const sky_computed_torque *law, const double *q) {
     const sky_controller *c = law->pd.base.controller;
@@ -38,7 +40,7 @@ bool sky_computed_torque_apply(sky_component *self, const sky_law_input *input, 
     const sky_computed_torque *law = (const sky_computed_torque *)self;
     const size_t n = input->joints;
     double factor[SKY_MAX_SQUARE], robust[SKY_MAX_JOINTS];
-    sky_copy(n * n, input->mass, factor);
+    memcpy(factor, input->mass, n * n * sizeof *factor);
     if (!sky_cholesky(n, factor)) return false;
     for (size_t i = 0; i < n; i++)
         robust[i] = sky_dot_product(2 * n, law->lyapunov.p + (n + i) * 2 * n, self->controller->z);

@@ -91,8 +91,10 @@ static bool linearise(const lqr *law, riccati *r) {
         for (size_t j = 0; j < n; j++) r->b[i * n + j] = c->passive[j] ? 0 : row[order + j];
     }
     transpose(order, n, r->b, r->bt);
-    for (size_t i = 0; i < n * n; i++)
-        r->r[i] = c->passive[i / n] || c->passive[i % n] ? i / n == i % n : law->input_weight[i];
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            r->r[i * n + j] =
+                c->passive[i] || c->passive[j] ? i == j : law->input_weight[i * n + j];
     return true;
 }
 

@@ -123,8 +123,8 @@ static bool raise_epsilon(sky_study *study, FILE *text) {
 }
 
 static bool scale_gains(sky_study *study, const char *cause, FILE *text) {
-    remedy *remedies = calloc(MOST_CHANGES + 3, sizeof *remedies);
-    const size_t count = remedies ? list_remedies(study->sim, remedies) : 0;
+    remedy remedies[MOST_CHANGES + 3];
+    const size_t count = list_remedies(study->sim, remedies);
     bool found = false;
     for (int round = 0; round < 24 && !found; round++)
         for (size_t k = 0; k < count && !found; k++) {
@@ -135,7 +135,6 @@ static bool scale_gains(sky_study *study, const char *cause, FILE *text) {
             const bool safer = works(study, &remedies[k], factor * towards);
             describe(text, &remedies[k], safer ? factor * towards : factor, cause);
         }
-    free(remedies);
     return found;
 }
 

@@ -144,6 +144,24 @@ TEST(check_shows_the_design_and_tries_every_case) {
                   0);
 }
 
+TEST(a_saved_controller_replaces_nothing_else) {
+    test_write("mine.txt", "my notes");
+    assert_contains(test_skysim("run " SHORT " --save-controller mine.txt").err,
+                    "is no controller");
+    assert_string_equal(test_read(test_path("mine.txt")), "my notes");
+    assert_status(test_skysim("run " SHORT " --save-controller both --save-model both"), 2);
+    for (int again = 0; again < 2; again++)
+        assert_status(test_skysim("run " SHORT " --no-figures --save-controller kept"), 0);
+}
+
+TEST(an_event_that_makes_the_loop_unstable_counts) {
+    const char *event = "--set 'events=[{at: 0.5, kd: 200}]'";
+    assert_string_equal(
+        test_json(test_skysim("check " SHORT " %s --json", event).out, ".sampled_stable"), "false");
+    assert_contains(test_skysim("run " SHORT " %s --no-figures", event).err,
+                    "event at 0.5 s: the sampled loop is unstable");
+}
+
 TEST(usage_mistakes_are_named) {
     static const char *const mistakes[][2] = {
         {"trails x", "did you mean trials?"},
@@ -251,6 +269,8 @@ int main(void) {
         cmocka_unit_test(a_saved_model_starts_ahead_and_one_for_other_inputs_is_refused),
         cmocka_unit_test(a_missed_requirement_is_the_exit_status_on_request),
         cmocka_unit_test(check_shows_the_design_and_tries_every_case),
+        cmocka_unit_test(a_saved_controller_replaces_nothing_else),
+        cmocka_unit_test(an_event_that_makes_the_loop_unstable_counts),
         cmocka_unit_test(usage_mistakes_are_named),
         cmocka_unit_test(force_spares_the_files_that_a_person_made),
         cmocka_unit_test(a_model_that_cannot_be_saved_costs_no_earlier_results),

@@ -99,7 +99,7 @@ TEST(an_estimated_velocity_is_exact_on_the_model_and_has_its_bandwidth) {
         test_trial_run(MASS, SETTINGS("sensors.velocity=estimated", "sensors.velocity_bandwidth=10",
                                       "controller.law=[0]", "initial.dq=0"));
     assert_true(sky_sim_begin(trial.sim, 1, 0, NULL));
-    double v[4];
+    double v[4] = {0};
     for (size_t k = 0; k < 4 && sky_sim_tick(trial.sim); k++) v[k] = trial.sim->controller->dq[0];
     const double p = exp(-10 * 0.02);
     assert_near(v[0], 2, 0);

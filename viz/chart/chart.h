@@ -52,6 +52,7 @@ typedef enum viz_kind {
 
 typedef struct viz_series {
     viz_kind kind;
+    viz_colour colour;
     const char *label; /* for the legend; NULL leaves it out */
     size_t count;
     const double *x; /* [count], or NULL for 0, 1, 2… */
@@ -59,8 +60,7 @@ typedef struct viz_series {
     size_t stride; /* doubles from one value to the next in all of these; 0 means 1 */
     size_t rows;   /* of a heat map */
     double at;
-    double size; /* a line's width or a dot's radius, in pixels; 0 for the usual */
-    viz_colour colour;
+    double size;  /* a line's width or a dot's radius, in pixels; 0 for the usual */
     double shade; /* from −1, the paper's colour, to 1, the ink's */
     bool dashed;
     bool faint;

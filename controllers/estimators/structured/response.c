@@ -105,8 +105,8 @@ static void ignore_trembling(sky_structured *self, size_t joint, sky_digest *dig
 
 void sky_structured_digest(sky_structured *self, const sky_sample *sample, sky_digest *digest) {
     const size_t n = self->filter.joints;
-    double learned[SKY_MAX_SQUARE], caused[SKY_MAX_JOINTS] = {0},
-                                    *response = digest->outcome.response;
+    double learned[SKY_MAX_SQUARE], caused[SKY_MAX_JOINTS] = {0};
+    double *response = digest->outcome.response;
     factor_inertia(self, learned);
     sky_copy(n * n, self->terms.mass, response);
     for (size_t j = 0; j < n; j++) {
