@@ -4,6 +4,7 @@
 #include "cli/scenario.h"
 #include "controllers/laws/computed_torque.h"
 #include "io/json.h"
+#include "sim/analysis/stability.h"
 #include "viz/figures/bode.h"
 
 #include <math.h>

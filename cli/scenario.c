@@ -1,4 +1,5 @@
 #include "cli/scenario.h"
+#include "sim/analysis/stability.h"
 
 #include "cli/console.h"
 #include "cli/output.h"
@@ -112,16 +113,21 @@ bool cli_scenario_fit(const cli_args *args, sky_scenario **scenario, sky_error *
 }
 
 void cli_warn_unstable(const sky_stability *stability, const char *prefix) {
-    if (stability->checked && !stability->stable)
+    if (stability->stable) return;
+    if (stability->radius < 1 + 1e-6)
+        cli_warn("%sthe sampled loop is only marginally stable: no feedback makes an error decay",
+                 prefix);
+    else
         cli_warn("%sthe sampled loop is unstable%s (spectral radius %.3g at t = %.3g s): %s",
                  prefix, stability->local ? " at some poses" : "", stability->radius,
                  stability->time, stability->advice);
 }
 
 /* Where it is only local, the run itself shows what that costs. */
-static void warn_if_unstable(sky_sim *sim, const char *prefix) {
+static sky_stability warn_if_unstable(sky_sim *sim, const char *prefix) {
     const sky_stability stability = sky_sim_stability(sim, 1);
     if (!stability.local) cli_warn_unstable(&stability, prefix);
+    return stability;
 }
 
 void cli_warn_setup(const sky_sim *sim, const char *name) {

@@ -3,6 +3,7 @@
 #define CLI_SCENARIO_H
 
 #include "cli/command.h"
+#include "sim/analysis/stability.h"
 #include "sim/loop/sim.h"
 
 /* The operand, with --set and --load-model applied. */

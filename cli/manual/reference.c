@@ -1,7 +1,7 @@
 /* docs/reference.md, from the tables that the program itself reads. */
 #include "cli/manual/manual.h"
 #include "io/number.h"
-#include "sim/loop/layout.h"
+#include "sim/process/layout.h"
 #include "sim/scenario/keys.h"
 
 #include <ctype.h>

@@ -1,7 +1,7 @@
 #include "core/compact/compact.h"
 
-#include "core/compact/territory.h"
-#include "core/compact/watch.h"
+#include "core/compact/detector.h"
+#include "core/compact/partition.h"
 #include "core/error.h"
 
 #include <string.h>
@@ -20,10 +20,10 @@ typedef struct compact {
     sky_sparse_pool pool;
     size_t experts;
     uint64_t updates;
-    size_t previous;    /* the expert that knew the last sample's place best */
-    double *last;       /* [inputs] the last sample's x */
-    double surprise;    /* the last sample's largest standardised error */
-    sky_watch *watches; /* [outputs] */
+    size_t previous;         /* the expert that knew the last sample's place best */
+    double *last;            /* [inputs] the last sample's x */
+    double surprise;         /* the last sample's largest standardised error */
+    sky_detector *detectors; /* [outputs] */
 
     /* The latest prediction. */
     sky_committee committee;
@@ -62,7 +62,7 @@ static sky_instance *create(const sky_setup *setup, sky_arena *arena) {
     const size_t active = setup->options->active;
     self->active = active;
     self->last = sky_reserve_numbers(arena, 1, setup->inputs);
-    self->watches = sky_reserve(arena, setup->outputs, sizeof *self->watches);
+    self->detectors = sky_reserve(arena, setup->outputs, sizeof *self->detectors);
     sky_committee_reserve(&self->committee, setup, active, pool->capacity, arena);
     self->readings = sky_reserve(arena, active, sizeof *self->readings);
     self->mean = sky_reserve_numbers(arena, 1, sky_padded(setup->outputs));
@@ -88,7 +88,7 @@ static void clear(sky_instance *regressor, uint64_t seed) {
     self->updates = 0;
     self->surprise = 0;
     memset(self->last, 0, setup->inputs * sizeof *self->last);
-    memset(self->watches, 0, setup->outputs * sizeof *self->watches);
+    memset(self->detectors, 0, setup->outputs * sizeof *self->detectors);
 }
 
 /* ---- Predicting ---- */
@@ -170,7 +170,7 @@ static double judge(compact *self, const double *y) {
         const double size = fmin(fabs(error), GROSS_ERROR);
         self->surprise = fmax(self->surprise, size);
         if (!setup->options->adapt) continue;
-        const sky_verdict verdict = sky_watch_judge(&self->watches[o], copysign(size, error));
+        const sky_verdict verdict = sky_detector_judge(&self->detectors[o], copysign(size, error));
         change = fmax(change, verdict.change * expected);
         outlier = fmax(outlier, verdict.outlier * expected);
     }
@@ -207,14 +207,14 @@ static void found_expert(compact *self, const double *x) {
  * explain. If it has neither, it splits first. */
 static size_t find_room(compact *self, sky_sparse *expert, const double *x) {
     sky_sparse_pool *pool = &self->pool;
-    if (sky_territory_owns_all(expert)) {
+    if (sky_partition_owns_all(expert)) {
         const size_t redundant = sky_sparse_redundant(pool, expert);
         if (redundant < expert->count) return redundant;
         const size_t slot = claim_slot(self);
-        if (slot == pool->slots) return sky_territory_farthest(pool, expert, x);
-        sky_territory_split(pool, expert, x, slot);
+        if (slot == pool->slots) return sky_partition_farthest(pool, expert, x);
+        sky_partition_split(pool, expert, x, slot);
     }
-    return sky_territory_farthest(pool, expert, expert->centre);
+    return sky_partition_farthest(pool, expert, expert->centre);
 }
 
 /* If x is a new place, make it a basis point of the nearest expert, or of a new one. */
@@ -223,14 +223,14 @@ static void extend_basis(compact *self, const double *x) {
     sky_reading *nearest = &self->readings[0];
     const double novelty = self->committee.count ? most_familiar(self)->novelty : INFINITY;
     if (novelty < pool->least_novelty) return;
-    if (!self->committee.count || sky_territory_excludes(pool, nearest->expert, x))
+    if (!self->committee.count || sky_partition_excludes(pool, nearest->expert, x))
         found_expert(self, x);
     if (nearest->expert->count == pool->capacity) {
         if (novelty < CROWDED * pool->least_novelty) return;
         sky_sparse_remove(pool, find_room(self, nearest->expert, x), nearest);
     }
     sky_sparse_add(pool, x, nearest);
-    sky_territory_recentre(pool, nearest->expert);
+    sky_partition_recentre(pool, nearest->expert);
 }
 
 static sky_update_result update(sky_instance *regressor, const double *x, const double *y,
@@ -309,7 +309,7 @@ static void archive_state(sky_instance *regressor, sky_archive *archive) {
     sky_archive_bits(archive, &self->updates);
     sky_archive_numbers(archive, self->last, setup->inputs);
     sky_archive_numbers(archive, &self->surprise, 1);
-    for (size_t o = 0; o < setup->outputs; o++) sky_watch_archive(&self->watches[o], archive);
+    for (size_t o = 0; o < setup->outputs; o++) sky_detector_archive(&self->detectors[o], archive);
     sky_archive_require(archive, self->updates <= INT64_MAX, "the count of updates is too large");
     for (size_t i = 0; i < self->experts && sky_archive_ok(archive); i++) {
         sky_sparse_archive(&self->pool, i, archive);

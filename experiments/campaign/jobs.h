@@ -3,7 +3,7 @@
 #define SKY_EXPERIMENTS_CAMPAIGN_JOBS_H
 
 #include "experiments/campaign/curves.h"
-#include "sim/loop/metrics.h"
+#include "sim/scenario/metrics.h"
 
 enum { SKY_MAX_PLAN_DRAWN = 400, SKY_MAX_VALUES = SKY_METRIC_COUNT + SKY_MAX_PLAN_DRAWN };
 

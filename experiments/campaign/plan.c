@@ -1,4 +1,5 @@
 #include "experiments/campaign/plan.h"
+#include "sim/analysis/stability.h"
 
 #include "io/folder.h"
 #include "io/shell.h"

@@ -4,6 +4,7 @@
 
 #include "experiments/campaign/jobs.h"
 #include "experiments/campaign/sweep.h"
+#include "sim/analysis/stability.h"
 #include "sim/loop/sim.h"
 #include "sim/plant/units.h"
 

@@ -3,8 +3,8 @@
 #define SKY_SIM_SCORES_H
 
 #include "sim/loop/histogram.h"
-#include "sim/loop/layout.h"
 #include "sim/loop/transient.h"
+#include "sim/process/layout.h"
 
 typedef struct sky_magnitude {
     double squares, largest;

@@ -4,7 +4,7 @@
 
 #include "controllers/controller.h"
 #include "core/random.h"
-#include "sim/loop/layout.h"
+#include "sim/process/layout.h"
 #include "sim/scenario/scenario.h"
 
 typedef struct sky_sensors {

@@ -2,10 +2,10 @@
 #ifndef SKY_SIM_SIM_H
 #define SKY_SIM_SIM_H
 
-#include "sim/analysis/stability.h"
-#include "sim/loop/layout.h"
-#include "sim/loop/metrics.h"
+#include "controllers/controller.h"
+#include "sim/process/layout.h"
 #include "sim/reference/reference.h"
+#include "sim/scenario/metrics.h"
 
 /* Sees every sample that the learner is shown, or would be if there were one. */
 typedef struct sky_listener sky_listener;

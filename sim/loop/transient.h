@@ -3,8 +3,8 @@
 #ifndef SKY_SIM_TRANSIENT_H
 #define SKY_SIM_TRANSIENT_H
 
-#include "sim/loop/layout.h"
-#include "sim/loop/metrics.h"
+#include "sim/process/layout.h"
+#include "sim/scenario/metrics.h"
 
 /* The latest stay of e outside a band. */
 typedef struct sky_excursion {

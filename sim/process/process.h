@@ -5,8 +5,8 @@
 
 #include "controllers/controller.h"
 #include "sim/expr/program.h"
-#include "sim/loop/layout.h"
 #include "sim/plant/drives.h"
+#include "sim/process/layout.h"
 #include "sim/reference/reference.h"
 #include "sim/solver/integrator.h"
 

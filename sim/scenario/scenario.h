@@ -5,7 +5,7 @@
 
 #include "controllers/catalogue.h"
 #include "io/yaml/value.h"
-#include "sim/loop/metrics.h"
+#include "sim/scenario/metrics.h"
 
 #include <skysim/sim.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* docs/reference.md against the code that it describes. */
-#include "sim/loop/layout.h"
+#include "sim/process/layout.h"
 #include "tests/support/program.h"
 
 #include <stdlib.h>

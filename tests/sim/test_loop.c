@@ -1,4 +1,5 @@
 /* The closed loop, against an independent model's trace and against closed forms. */
+#include "sim/analysis/stability.h"
 #include "tests/sim/loops.h"
 
 #include <math.h>

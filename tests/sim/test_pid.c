@@ -1,3 +1,4 @@
+#include "sim/analysis/stability.h"
 #include "tests/sim/loops.h"
 
 #include <math.h>

@@ -1,5 +1,6 @@
 /* The stability check and the margins, against runs, closed forms and python-control 0.10.2. */
 #include "core/random.h"
+#include "sim/analysis/stability.h"
 #include "tests/sim/loops.h"
 
 #include <math.h>

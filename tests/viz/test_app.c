@@ -1,5 +1,6 @@
 /* The live window, used through its pointer and keys. */
 #include "core/random.h"
+#include "sim/analysis/stability.h"
 #include "tests/viz/pixels.h"
 #include "tests/viz/user.h"
 #include "viz/live/ui/strips.h"

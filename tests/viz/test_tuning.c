@@ -1,4 +1,5 @@
 /* Tuning in a real window under Xvfb, at 1280×720, through the pointer and the keys alone. */
+#include "sim/analysis/stability.h"
 #include "tests/viz/pixels.h"
 #include "tests/viz/user.h"
 #include "viz/live/ui/strips.h"

@@ -1,4 +1,5 @@
 #include "viz/figures/bode.h"
+#include "sim/analysis/stability.h"
 
 #include <math.h>
 

@@ -215,8 +215,9 @@ static viz_panel dots_of(dots *shown, const sky_campaign *campaign, size_t drawn
         series[i].y = shown->errors[i];
         if (!campaign->tallies[variant].failed) continue;
         const char *label = drawn || panel.count > shown->variants ? NULL : "failed (drawn on top)";
-        series[panel.count++] = (viz_series){
-            VIZ_SCATTER, label, shown->trials, x, .y = shown->failures[i], .colour = VIZ_INK};
+        series[panel.count++] =
+            (viz_series){VIZ_SCATTER, .label = label,          shown->trials,
+                         x,           .y = shown->failures[i], .colour = VIZ_INK};
     }
     viz_add_limits(&panel, series, &shown->limits, VIZ_Y_MARKER);
     return panel;

@@ -3,6 +3,7 @@
 #ifndef VIZ_SESSION_H
 #define VIZ_SESSION_H
 
+#include "sim/analysis/stability.h"
 #include "viz/chart/text.h"
 #include "viz/live/engine/changes.h"
 #include "viz/live/engine/runner.h"

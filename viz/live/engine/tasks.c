@@ -1,4 +1,5 @@
 #include "viz/live/engine/tasks.h"
+#include "sim/analysis/stability.h"
 
 #include <math.h>
 #include <stdlib.h>

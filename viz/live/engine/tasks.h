@@ -3,6 +3,7 @@
 #define VIZ_TASKS_H
 
 #include "experiments/campaign/analysis.h"
+#include "sim/analysis/stability.h"
 #include "viz/live/engine/worker.h"
 
 enum { VIZ_MAX_TRIALS = SKY_CURVE_TRIALS, VIZ_MAX_REQUIREMENTS = SKY_METRIC_COUNT };

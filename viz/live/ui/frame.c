@@ -1,4 +1,5 @@
 #include "viz/live/ui/frame.h"
+#include "sim/analysis/stability.h"
 
 #include "viz/live/ui/cards.h"
 #include "viz/live/ui/menu.h"

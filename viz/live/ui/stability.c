@@ -1,4 +1,5 @@
 #include "viz/live/ui/stability.h"
+#include "sim/analysis/stability.h"
 
 #include "viz/chart/plot.h"
 #include "viz/figures/bode.h"

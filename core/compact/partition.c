@@ -1,4 +1,4 @@
-#include "core/compact/territory.h"
+#include "core/compact/partition.h"
 
 #include <string.h>
 
@@ -10,7 +10,7 @@ static double own_count(const sky_sparse_pool *pool, const sky_sparse *expert) {
     return pool->setup->simd->dot(expert->own, expert->own, expert->count);
 }
 
-void sky_territory_recentre(const sky_sparse_pool *pool, sky_sparse *expert) {
+void sky_partition_recentre(const sky_sparse_pool *pool, sky_sparse *expert) {
     const sky_setup *setup = pool->setup;
     const double count = own_count(pool, expert);
     for (size_t j = 0; j < setup->inputs; j++)
@@ -35,7 +35,7 @@ static double *squared_radii(const sky_sparse_pool *pool, const sky_sparse *expe
     return radii;
 }
 
-bool sky_territory_excludes(const sky_sparse_pool *pool, const sky_sparse *expert,
+bool sky_partition_excludes(const sky_sparse_pool *pool, const sky_sparse *expert,
                             const double *x) {
     const sky_setup *setup = pool->setup;
     const double distance = sqrt(sky_squared_distance(&setup->covariance, x, expert->centre));
@@ -45,13 +45,13 @@ bool sky_territory_excludes(const sky_sparse_pool *pool, const sky_sparse *exper
     return !(distance <= REACH_LENGTHS + REACH_RADII * sqrt(sum / own_count(pool, expert)));
 }
 
-bool sky_territory_owns_all(const sky_sparse *expert) {
+bool sky_partition_owns_all(const sky_sparse *expert) {
     for (size_t i = 0; i < expert->count; i++)
         if (expert->own[i] == 0) return false;
     return true;
 }
 
-size_t sky_territory_farthest(const sky_sparse_pool *pool, const sky_sparse *expert,
+size_t sky_partition_farthest(const sky_sparse_pool *pool, const sky_sparse *expert,
                               const double *x) {
     const double *radii = squared_radii(pool, expert, x), *own = expert->own;
     size_t far = 0;
@@ -79,7 +79,7 @@ static void project(const sky_sparse_pool *pool, const sky_sparse *expert, const
 static void find_axis(const sky_sparse_pool *pool, const sky_sparse *expert, double *axis,
                       double *along) {
     const size_t inputs = pool->setup->inputs;
-    const size_t farthest = sky_territory_farthest(pool, expert, expert->centre);
+    const size_t farthest = sky_partition_farthest(pool, expert, expert->centre);
     for (size_t j = 0; j < inputs; j++) axis[j] = offset(pool, expert, j, farthest);
     project(pool, expert, axis, along);
     for (size_t round = 0; round < AXIS_ITERATIONS; round++) {
@@ -92,7 +92,7 @@ static void find_axis(const sky_sparse_pool *pool, const sky_sparse *expert, dou
     }
 }
 
-void sky_territory_split(sky_sparse_pool *pool, sky_sparse *expert, const double *x, size_t slot) {
+void sky_partition_split(sky_sparse_pool *pool, sky_sparse *expert, const double *x, size_t slot) {
     const sky_setup *setup = pool->setup;
     double axis[SKY_MAX_INPUTS], *along = sky_sparse_scratch(pool, 1), side = 0;
     find_axis(pool, expert, axis, along);
@@ -109,6 +109,6 @@ void sky_territory_split(sky_sparse_pool *pool, sky_sparse *expert, const double
 
     sky_sparse *twin = sky_sparse_clone(pool, slot, expert);
     for (size_t i = 0; i < expert->count; i++) twin->own[i] = 1 - expert->own[i];
-    sky_territory_recentre(pool, expert);
-    sky_territory_recentre(pool, twin);
+    sky_partition_recentre(pool, expert);
+    sky_partition_recentre(pool, twin);
 }

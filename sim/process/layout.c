@@ -1,4 +1,4 @@
-#include "sim/loop/layout.h"
+#include "sim/process/layout.h"
 
 #include "io/csv.h"
 

@@ -1,5 +1,5 @@
 /* The names and words that results are reported with. */
-#include "sim/loop/metrics.h"
+#include "sim/scenario/metrics.h"
 
 #include <string.h>
 

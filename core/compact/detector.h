@@ -3,19 +3,19 @@
  * While it stays the same, errors over their predicted deviation are white noise. A change shows as
  * a running mean that is too far from zero; means over several spans catch both a large change soon
  * and a small one in the end. A lone large error is taken for an outlier. */
-#ifndef SKY_CORE_WATCH_H
-#define SKY_CORE_WATCH_H
+#ifndef SKY_CORE_DETECTOR_H
+#define SKY_CORE_DETECTOR_H
 
 #include "core/archive.h"
 
-enum { SKY_WATCH_SPANS = 3 };
+enum { SKY_DETECTOR_SPANS = 3 };
 
 /* For one output. Start as {0}. */
-typedef struct sky_watch {
-    double bias[SKY_WATCH_SPANS]; /* running means of the standardised error */
-    double previous;              /* the last standardised error */
-    double scatter;               /* its variance, from differences, which a change leaves alone */
-} sky_watch;
+typedef struct sky_detector {
+    double bias[SKY_DETECTOR_SPANS]; /* running means of the standardised error */
+    double previous;                 /* the last standardised error */
+    double scatter; /* its variance, from differences, which a change leaves alone */
+} sky_detector;
 
 /* Both are variances, in units of the predicted variance of the sample. */
 typedef struct sky_verdict {
@@ -24,8 +24,8 @@ typedef struct sky_verdict {
 } sky_verdict;
 
 /* `error` is (y − μ) / sqrt(σ² + σn²). */
-sky_verdict sky_watch_judge(sky_watch *watch, double error);
+sky_verdict sky_detector_judge(sky_detector *detector, double error);
 
-void sky_watch_archive(sky_watch *watch, sky_archive *archive);
+void sky_detector_archive(sky_detector *detector, sky_archive *archive);
 
 #endif
