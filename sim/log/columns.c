@@ -56,10 +56,12 @@ static size_t obvious_time(const chooser *self) {
     for (size_t k = 0; k < self->table->columns; k++) {
         const char *name = self->headings[k].name, *dot = strrchr(name, '.');
         const char *last = dot && !self->table->has_header ? dot + 1 : name;
+        const bool timely =
+            strcasestr(name, "time") || strcasestr(name, "stamp") || !strcasecmp(last, "elapsed");
         const int score = fraction_of(self, k) != SKY_NO_COLUMN                   ? 4
                           : strcasecmp(last, "time") == 0                         ? 3
                           : strcasecmp(last, "t") == 0                            ? 2
-                          : strcasestr(name, "time") || strcasestr(name, "stamp") ? 1
+                          : timely ? 1
                                                                                   : 0;
         if (score > best_score && self->table->column[k].numbers) best = k, best_score = score;
     }

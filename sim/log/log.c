@@ -19,6 +19,14 @@ typedef struct reader {
 static bool read_unit(const reader *self, size_t column, sky_dimension dimension, bool scaled,
                       sky_unit *unit, sky_error *error) {
     const sky_table *table = self->log->table;
+    /* A heading takes on the unit under it, unless its own contradicts that. */
+    const char *own = self->headings[column].unit, *under = table->column[column].unit;
+    *unit = sky_unit_find(under, strlen(under));
+    if (unit->dimension && strcmp(own, under) != 0)
+        return sky_refuse(error,
+                          "%s: %s: the heading's unit '%s' conflicts with '%s' in the line of "
+                          "units. Correct one of them",
+                          table->path, table->column[column].name, own, under);
     if (sky_heading_unit(&self->headings[column], dimension, unit, error) || scaled) return true;
     sky_error_prefix(error, "%s: %s: ", table->path, table->column[column].name);
     return false;

@@ -206,6 +206,9 @@ TEST(bad_tables_are_refused) {
         {"t,a,b\n0,0,0\n,1,1\n2,0,0\n", "", "path.csv:3: t: has no value"},
         {"t,q1 (furlongs),q2\n0,0,0\n1,1,0\n", "", "'furlongs' is not a known unit of position"},
         {"t,q1,q2\ns,grad,deg\n0,0,0\n1,1,0\n", "", "q1: 'grad' is not a known unit"},
+        {"t,q1_counts,q2\n0,0,0\n1,1,0\n", "", "'counts' is not a known unit of position"},
+        {"t,q1,q2Ticks\n0,0,0\n1,1,0\n", "", "'Ticks' is not a known unit of position"},
+        {"t,q1 (deg),q2\ns,rad,rad\n0,0,0\n1,1,0\n", "", "'deg' conflicts with 'rad'"},
         {"t [deg],q1,q2\n0,0,0\n1,1,0\n", "", "'deg' is not a known unit of time"},
         {"t,q0,q1,q2\n0,0,0,0\n1,1,0,0\n", "", "ambiguous whether the first joint is q0"},
         {"t,left_q1,left_q2,right_q1,right_q2\n0,0,0,0,0\n1,1,0,0,0\n", "",
@@ -239,6 +242,11 @@ TEST(a_heading_may_give_its_unit) {
     assert_near(at(&made, 0).dq[1], M_PI, 1e-14);
     unload(&made);
 
+    made = load_table("t,q1,q2,dq1MmPerSec,dq2DegS\n0,0,0,500,180\n1,0.5,3.14,500,180\n", "");
+    assert_near(at(&made, 0).dq[0], 0.5, 1e-14);
+    assert_near(at(&made, 0).dq[1], M_PI, 1e-14);
+    unload(&made);
+
     made = load_table("t,mm,forms\n0,1,2\n1,1,2\n", ""); /* names, not units */
     assert_near(at(&made, 0).q[0], 1, 0);
     assert_near(at(&made, 0).q[1], 2, 0);
@@ -266,6 +274,16 @@ TEST(logs_as_people_save_them_give_the_same_path) {
         {"__time,/js/spin/position,/js/lift/position\n0,0,0\n2,1.5707963,0.5\n", ""},
         {"t,position[spin],position[lift]\n0,0,0\n2,1.5707963,0.5\n", ""},
         {"t,spin.pos,lift.pos,x\n0,0,0,0\n2,1.5707963,0.5,0\n", "columns: '*.pos'"},
+        {"t,spinPos,liftPos\n0,0,0\n2,1.5707963,0.5\n", ""},
+        {"t,SpinAngle,LiftAngle\n0,0,0\n2,1.5707963,0.5\n", ""},
+        {"t,actualSpinDeg,actualLiftMm\n0,0,0\n2,90,500\n", ""},
+        {"timeMs,q1Mm,q2Deg\n0,0,0\n2000,500,90\n", ""},
+        {"timestampMs,q1mm,q2deg\n0,0,0\n2000,500,90\n", ""},
+        {"elapsedMillis,Joint1Mm,Joint2Deg\n0,0,0\n2000,500,90\n", ""},
+        {"t,q_deg_2,q_mm_1\n0,0,0\n2,90,500\n", ""},
+        {"t,qMm1,qDeg2\n0,0,0\n2,500,90\n", ""},
+        {"t,q1,q2_rev\n0,0,0\n2,0.5,0.25\n", ""},
+        {"t,q1 (mm),q2_deg\ns,mm,degrees\n0,0,0\n2,500,90\n", ""},
         {"t,q1,q0\n0,0,0\n2,1.5707963,0.5\n", ""},
         {"t,q[0],q[1],note\n0,0,0,a\n2,0.5,1.5707963,b\n", ""},
         {"t,target_q_0,target_q_1,actual_q_0,actual_q_1\n0,0,0,0,0\n2,9,9,0.5,1.5707963\n", ""},
