@@ -58,11 +58,11 @@ static size_t obvious_time(const chooser *self) {
         const char *last = dot && !self->table->has_header ? dot + 1 : name;
         const bool timely =
             strcasestr(name, "time") || strcasestr(name, "stamp") || !strcasecmp(last, "elapsed");
-        const int score = fraction_of(self, k) != SKY_NO_COLUMN                   ? 4
-                          : strcasecmp(last, "time") == 0                         ? 3
-                          : strcasecmp(last, "t") == 0                            ? 2
-                          : timely ? 1
-                                                                                  : 0;
+        const int score = fraction_of(self, k) != SKY_NO_COLUMN ? 4
+                          : strcasecmp(last, "time") == 0       ? 3
+                          : strcasecmp(last, "t") == 0          ? 2
+                          : timely                              ? 1
+                                                                : 0;
         if (score > best_score && self->table->column[k].numbers) best = k, best_score = score;
     }
     return best;

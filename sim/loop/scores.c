@@ -23,16 +23,29 @@ static bool reference_jumped(sky_scores *scores, size_t joints, const sky_tick *
                              const double *e) {
     const double *now = tick->reference, *before = scores->reference;
     const double step = tick->t - scores->transient.time;
+    const bool settled = !isnan(scores->transient.step.excursion.settled_at);
     bool jumped = false;
     for (size_t i = 0; scores->ticks > 1 && i < joints; i++) {
         const double reach = step * (fabs(now[joints + i]) + fabs(before[joints + i]));
         const double moved = fabs(now[i] - before[i]);
         /* An angle that wraps by a whole turn leaves e as it was. */
-        jumped |= moved > 2 * reach + 1e-9 * (1 + fabs(now[i])) &&
-                  fabs(e[i] - scores->transient.e[i]) > 0.05 * moved;
+        if (!(moved > 2 * reach + 1e-9 * (1 + fabs(now[i])) &&
+              fabs(e[i] - scores->transient.e[i]) > 0.05 * moved))
+            continue;
+        /* Earlier steps that have settled are over. */
+        if (settled && !jumped) memset(scores->joint_step, 0, sizeof scores->joint_step);
+        scores->joint_step[i] = e[i];
+        jumped = true;
     }
     memcpy(scores->reference, now, 2 * joints * sizeof *now);
     return jumped;
+}
+
+/* Along the step as a whole, a slow joint would hide another's overshoot. */
+static void follow_stepping_joints(sky_scores *scores, size_t joints, const double *e) {
+    for (size_t i = 0; i < joints; i++)
+        if (scores->joint_step[i] != 0)
+            raise_to(&scores->transient.step.furthest, 1 - e[i] / scores->joint_step[i]);
 }
 
 static void score_bounds(sky_scores *scores, size_t unknowns, const sky_tick *tick) {
@@ -70,6 +83,7 @@ void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick
         .stepped = reference_jumped(scores, layout->joints, tick, notes->z) || notes->stepped,
         .from_peak = scores->from_peak};
     sky_transient_add(&scores->transient, &sample);
+    follow_stepping_joints(scores, layout->joints, notes->z);
     sky_histogram_add(&scores->tick_us, tick->compute_us);
     if (!notes->scored) return;
 

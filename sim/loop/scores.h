@@ -20,7 +20,8 @@ typedef struct sky_scores {
     uint64_t ticks, saturated, out_of_range, overruns;
     double effort_peak;
     sky_transient transient;
-    double reference[SKY_MAX_STATES]; /* of the tick before */
+    double reference[SKY_MAX_STATES];  /* of the tick before */
+    double joint_step[SKY_MAX_JOINTS]; /* e just after its reference jumped; 0 if it has not */
     bool from_peak; /* the largest e stands for the first, which in mid-run is next to nothing */
     sky_histogram tick_us;
 

@@ -86,6 +86,25 @@ static void point_into_row(sky_sim *sim) {
                            .row = sim->row};
 }
 
+/* Whether, within the run, the reference ever moves further than its rates account for. */
+static bool steps_later(const sky_sim *sim) {
+    enum { SAMPLES = 10007 }; /* a prime, so as not to keep time with a square wave */
+    sky_reference *reference = sim->process->reference;
+    const size_t n = sim->layout->joints;
+    const double gap = sim->scenario->duration / SAMPLES;
+    double before[3 * SKY_MAX_JOINTS], now[3 * SKY_MAX_JOINTS];
+    reference->at(reference, gap, before);
+    for (int k = 2; k < SAMPLES; k++) {
+        reference->at(reference, k * gap, now);
+        for (size_t i = 0; i < n; i++) {
+            const double reach = gap * (fabs(now[n + i]) + fabs(before[n + i]));
+            if (fabs(now[i] - before[i]) > 2 * reach + 1e-9 * (1 + fabs(now[i]))) return true;
+        }
+        memcpy(before, now, 2 * n * sizeof *now);
+    }
+    return false;
+}
+
 /* By default the plant starts on the reference, which hides a step at t = 0. A set point is such a
  * step too, if nothing else is there to move the plant. */
 static void note_missing_step(sky_sim *sim) {
@@ -102,7 +121,7 @@ static void note_missing_step(sky_sim *sim) {
                 !scenario->believed.count && !scenario->events.count && !scenario->initial.dq.count;
     for (size_t i = 0; i < scenario->reference.formulas.count; i++)
         idle &= !sky_formula_mentions(scenario->reference.formulas.items[i].text, "t");
-    if (jumps || idle)
+    if (idle || (jumps && !steps_later(sim)))
         sky_note(&sim->notes,
                  "the plant starts on the reference, so there is no step to see at t = 0; "
                  "give `initial: {q: 0}`, or a later step such as step(t - 1)");

@@ -30,6 +30,22 @@ TEST(a_step_is_measured_from_where_it_comes_and_whatever_its_size) {
     }
 }
 
+TEST(the_worst_stepping_joint_gives_the_overshoot) {
+    static const char pair[] = "plant: {mass: [1, 1]}\nlearner: {type: none}\nstep: 0.001\n"
+                               "duration: 8\ncontroller: {law: [-4*e1 - 2*de1, -4*e2 - 9*de2]}\n";
+    static const char *const steps[] = {"reference=[step(t - 1), step(t - 1)]",
+                                        "reference=[-0.01*step(t - 1), step(t - 1)]",
+                                        "reference=[step(t - 1), step(t - 1.5)]"};
+    for (size_t i = 0; i < SKY_COUNT(steps); i++)
+        assert_near(result_of(pair, SETTINGS(steps[i])).metrics[SKY_OVERSHOOT],
+                    exp(-M_PI / sqrt(3)), 0.001);
+    /* Neither a joint that does not step, nor an initial error, is judged alone. */
+    const sky_result other =
+        result_of(pair, SETTINGS("reference=[0, step(t - 1)]", "initial.q=[0.01, 0]"));
+    assert_near(other.metrics[SKY_OVERSHOOT], 0, 0);
+    assert_near(result_of(pair, SETTINGS("initial.q=[1, 1]")).metrics[SKY_OVERSHOOT], 0, 0);
+}
+
 TEST(the_settling_band_can_be_set) {
     const sky_result result =
         result_of(UNDERDAMPED, SETTINGS("reference=step(t - 1)", "settling_band=0.02"));
@@ -48,12 +64,16 @@ TEST(a_general_systems_output_has_steps_too) {
 TEST(a_step_that_the_start_hides_is_noted) {
     static const char *const settings[][3] = {{"reference=step(t)"},
                                               {"reference=1"},
+                                              {"reference=step(t) + sin(3*t)"},
+                                              {"reference=floor(t/9)"},
+                                              {"reference=floor(t/4)"},
+                                              {"reference=sign(sin(pi*t/4))"},
                                               {"reference=step(t)", "initial.q=0"},
                                               {"reference=cos(t) + step(t - 1)"}};
     for (size_t i = 0; i < SKY_COUNT(settings); i++) {
         test_trial trial = test_trial_run(UNDERDAMPED, settings[i]);
-        assert_int_equal(sky_sim_notes(trial.sim)->count, i < 2);
-        if (i < 2) assert_contains(sky_sim_notes(trial.sim)->texts[0], "no step to see");
+        assert_int_equal(sky_sim_notes(trial.sim)->count, i < 4);
+        if (i < 4) assert_contains(sky_sim_notes(trial.sim)->texts[0], "no step to see");
         test_trial_free(&trial);
     }
 }
@@ -86,6 +106,7 @@ TEST(a_decay_has_settled_as_soon_as_it_is_in_the_band) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_step_is_measured_from_where_it_comes_and_whatever_its_size),
+        cmocka_unit_test(the_worst_stepping_joint_gives_the_overshoot),
         cmocka_unit_test(a_smooth_reference_has_no_step),
         cmocka_unit_test(passing_through_zero_is_not_settling),
         cmocka_unit_test(a_decay_has_settled_as_soon_as_it_is_in_the_band),
