@@ -52,7 +52,7 @@ static bool prepare(run *r, sky_error *error) {
     }
     if (saves_model && !sky_sim_learner(r->sim))
         return sky_refuse(
-            error, "--save-model: `%s` has no model file; choose a GP, or use --save-controller",
+            error, "--save-model: `%s` has no model to save; choose a GP, or use --save-controller",
             sky_predictor_names[r->scenario->learner.type]);
     cli_warn_stability(r->sim, NULL);
     if (!cli_output_open(&r->output, args, false, error) ||

@@ -14,6 +14,12 @@ typedef struct remedy {
     double powers[MOST_CHANGES];
 } remedy;
 
+static remedy alone(sky_current_setting setting) {
+    remedy r = {.count = 1, .powers = {1}};
+    r.settings[0] = setting;
+    return r;
+}
+
 /* Halving a bandwidth halves kd, quarters kp and divides ki by eight. */
 static double power_of(const char *name) {
     return strcmp(name, "kp") == 0 ? 2 : strcmp(name, "ki") == 0 ? 3 : 1;
@@ -94,7 +100,7 @@ static size_t list_remedies(const sky_sim *sim, remedy *remedies) {
     for (size_t i = 0; sky_controller_setting(sim->controller, i, &now); i++) {
         const bool of_law = strcmp(now.section, "controller") == 0;
         if (!now.setting->tuned) continue;
-        remedies[count++] = (remedy){1, {now}, {1}};
+        remedies[count++] = alone(now);
         for (remedy *g = groups; g < groups + 3; g++) {
             if (g == &groups[of_law]) continue;
             g->settings[g->count] = now;
@@ -111,7 +117,7 @@ static size_t list_remedies(const sky_sim *sim, remedy *remedies) {
 static bool raise_epsilon(sky_study *study, FILE *text) {
     sky_current_setting now;
     for (size_t i = 0; sky_controller_setting(study->sim->controller, i, &now); i++) {
-        const remedy r = {1, {now}, {1}};
+        const remedy r = alone(now);
         if (strcmp(now.setting->name, "epsilon") != 0 || !works(study, &r, 1e30)) continue;
         double factor = 10;
         while (!works(study, &r, factor)) factor *= 10;

@@ -3,6 +3,7 @@
 #include "sim/plant/plant.h"
 #include "sim/solver/integrator.h"
 #include "tests/support/test.h"
+#include <string.h>
 
 /* Point masses m1 and m2 at the ends of links of lengths l and 0.5; q = 0 is level. */
 #define ARM                                                                                        \
@@ -62,9 +63,9 @@ static void fill(sky_random *random, size_t count, double *numbers) {
 static bool accelerate(double t, const double *q, const double *dq, const double *u, double *ddq) {
     const size_t n = mechanism->plant.joints;
     double inputs[1 + 4 * SKY_MAX_JOINTS] = {t}, outputs[2 * SKY_MAX_JOINTS];
-    sky_copy(n, q, inputs + 1);
-    sky_copy(n, dq, inputs + 1 + n);
-    sky_copy(n, u, inputs + 1 + 3 * n);
+    memcpy(inputs + 1, q, n * sizeof *q);
+    memcpy(inputs + 1 + n, dq, n * sizeof *dq);
+    memcpy(inputs + 1 + 3 * n, u, n * sizeof *u);
     sky_program_run(mechanism->motion, inputs, outputs);
     sky_copy(n, outputs, ddq);
     bool positive = true;
