@@ -98,13 +98,15 @@ static bool run_trial(const pool *self, sky_sim *sim, sky_job job, sky_trial_rec
 static void *work(void *argument) {
     pool *self = argument;
     sky_sim *kept[SKY_KEPT_SIMS] = {0};
+    /* Each reserves its learner's storage, and under a cap a reserve counts in full. */
+    const size_t slots = sky_memory_is_capped() ? 1 : SKY_KEPT_SIMS;
     sky_trial_record record;
     sky_error reason = {0};
     pthread_mutex_lock(&self->lock);
     for (sky_job job; take(&self->front, &job);) {
         pthread_mutex_unlock(&self->lock);
         const sky_scenario *scenario = self->batch->scenarios[job.variant];
-        sky_sim **sim = &kept[job.variant % SKY_KEPT_SIMS];
+        sky_sim **sim = &kept[job.variant % slots];
         if (!*sim || sky_sim_scenario(*sim) != scenario) {
             sky_sim_destroy(*sim);
             *sim = sky_sim_create(scenario, &reason);
