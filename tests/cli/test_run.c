@@ -151,7 +151,7 @@ TEST(a_saved_controller_replaces_nothing_else) {
     assert_string_equal(test_read(test_path("mine.txt")), "my notes");
     assert_status(test_skysim("run " SHORT " --save-controller both --save-model both"), 2);
     for (int again = 0; again < 2; again++)
-        assert_status(test_skysim("run " SHORT " --no-figures --save-controller own"), 0);
+        assert_status(test_skysim("run " SHORT " --no-figures --save-controller a.controller"), 0);
 }
 
 TEST(an_event_that_makes_the_loop_unstable_counts) {
