@@ -198,4 +198,8 @@ def task(number: int, robots: Path | None) -> tuple[str, dict[str, Any]]:
         words.append("encoders")
         resolution = 3 * noise * step * plant.unit
         scenario["sensors"] = {"velocity": "estimated", "resolution": resolution, "delay": delay}
+    payload = scenario["plant"].get("payload")
+    if payload and rng.random() < 0.3:
+        words.append("put-down")
+        payload["until"] = max(payload["from"], duration / 3) + duration * rng.uniform(0.1, 0.25)
     return " ".join(words), scenario

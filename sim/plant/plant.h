@@ -20,7 +20,7 @@ typedef struct sky_joint {
 typedef struct sky_payload {
     double mass;
     double offset[3];
-    double from;
+    double from, until;
 } sky_payload;
 
 typedef struct sky_mechanism sky_mechanism;
@@ -33,7 +33,7 @@ struct sky_mechanism {
     sky_skeleton skeleton;               /* valid after plant.begin */
     bool model_is_true; /* valid after plant.begin: the model's M and b equal the true ones */
 
-    /* The loop sets these. It splits a tick at the payload's `from`, so the solver sees no jump. */
+    /* The loop sets these. It splits a tick at `from` and `until`, so the solver sees no jump. */
     sky_payload payload;
     bool carrying;
 

@@ -103,8 +103,9 @@ static bool derivative(sky_ode *ode, double t, const double *x, double *dx) {
 
 static void carry_payload(sky_process *process, double t) {
     sky_mechanism *mechanism = process->mechanism;
-    mechanism->carrying = mechanism->payload.mass > 0 &&
-                          t >= mechanism->payload.from - 1e-6 * process->scenario->step;
+    const sky_payload *payload = &mechanism->payload;
+    const double now = t + 1e-6 * process->scenario->step;
+    mechanism->carrying = payload->mass > 0 && now >= payload->from && now < payload->until;
 }
 
 static void locate(sky_process *process, double t, const double *state, double *columns,
@@ -275,14 +276,18 @@ static bool check(sky_process *process, double t, const double *state, sky_error
 
 static bool draw_payload(const sky_payload_settings *given, sky_draws *draws, sky_payload *payload,
                          sky_error *error) {
-    *payload = (sky_payload){0};
+    *payload = (sky_payload){.until = INFINITY};
     if (given->offset.count && given->offset.count != 3)
         return sky_refuse_at(error, &given->offset.origin, "has %zu values; give [x, y, z]",
                              given->offset.count);
     if (!sky_draws_value(draws, &given->mass, "payload.mass", &payload->mass, error) ||
         !sky_draws_values(draws, &given->offset, "payload.offset", 3, payload->offset, error) ||
-        !sky_draws_value(draws, &given->from, "payload.from", &payload->from, error))
+        !sky_draws_value(draws, &given->from, "payload.from", &payload->from, error) ||
+        !sky_draws_value(draws, &given->until, "payload.until", &payload->until, error))
         return false;
+    if (payload->until <= payload->from)
+        return sky_refuse_at(error, &given->until.origin, "is %g s, but must be after `from`, %g s",
+                             payload->until, payload->from);
     return payload->mass >= 0 ||
            sky_refuse_at(error, &given->mass.origin, "is %.3g kg, but must not be negative",
                          payload->mass);

@@ -9,13 +9,20 @@ double sky_spread_time(const sky_process *process, size_t index) {
     return fmod((double)index * 0.6180339887498949, 1) * process->scenario->duration;
 }
 
+/* When the payload is next picked up or put down. */
+static double next_handover(const sky_mechanism *mechanism, double t) {
+    if (!mechanism || mechanism->payload.mass == 0) return INFINITY;
+    if (mechanism->carrying) return mechanism->payload.until;
+    return t < mechanism->payload.from ? mechanism->payload.from : INFINITY;
+}
+
 /* The solver may step right over a short pulse, so it stops at whatever switches in time. */
 sky_step_result sky_process_advance(sky_process *process, sky_integrator *integrator, double t,
                                     double end, double *state, sky_error *error) {
     sky_mechanism *mechanism = process->mechanism;
     for (int stops = 0; stops < MAX_STOPS; stops++) {
-        const bool waiting = mechanism && !mechanism->carrying && mechanism->payload.mass > 0;
-        double stop = waiting && mechanism->payload.from < end ? mechanism->payload.from : end;
+        const double handover = next_handover(mechanism, t);
+        double stop = fmin(handover, end);
         if (process->drives.count)
             stop = fmin(stop, sky_drives_next_kink(&process->drives, t, process->input));
         const double next =
@@ -24,7 +31,7 @@ sky_step_result sky_process_advance(sky_process *process, sky_integrator *integr
 
         const sky_step_result result = sky_integrator_advance(integrator, t, stop, state, error);
         if (result != SKY_STEP_DONE) return result;
-        if (waiting && stop >= mechanism->payload.from) mechanism->carrying = true;
+        if (mechanism && stop >= handover) mechanism->carrying = !mechanism->carrying;
         t = stop;
         if (t < end) continue;
         sky_drives_advance(&process->drives, end, process->input);

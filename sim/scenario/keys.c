@@ -126,6 +126,8 @@ static const sky_key payload_keys[] = {
     KEY("offset", STRINGS, plant.payload.offset, "its place as [x, y, z] in the link's frame",
         .absent = "0"),
     KEY("from", STRING, plant.payload.from, "the time at which it is picked up", .absent = "0"),
+    KEY("until", STRING, plant.payload.until, "the time at which it is put down",
+        .absent = "never"),
     {0},
 };
 

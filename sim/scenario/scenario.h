@@ -53,9 +53,9 @@ typedef struct sky_link_settings {
 
 typedef struct sky_payload_settings {
     sky_string link;
-    sky_string mass;    /* these three may use parameters, uniform and normal */
+    sky_string mass;    /* the rest may use parameters, uniform and normal */
     sky_strings offset; /* [3] */
-    sky_string from;
+    sky_string from, until;
 } sky_payload_settings;
 
 /* What the controller does not know of one body of a URDF. The values may use parameters. */

@@ -155,6 +155,18 @@ TEST(a_payload_arrives_between_two_ticks) {
     free(trace.values);
 }
 
+TEST(a_payload_is_put_down_between_two_ticks) {
+    const char *scenario = one_joint("prismatic", "<axis xyz='0 0 1'/>", "");
+    const char *brief = "--set 'plant.gravity=[0, 0, -10]' "
+                        "--set 'plant.payload={link: arm, mass: 1, from: 0.504, until: 0.507}'";
+    test_csv trace = trace_of(scenario, brief);
+    assert_near(test_csv_at(&trace, 51, "dq1"), -5 * 0.003, 1e-9);
+    assert_near(test_csv_at(&trace, 51, "d1"), 0, 1e-12);
+    free(trace.values);
+    assert_contains(skysim("run", scenario, "--set 'plant.payload={mass: 1, until: -1}'").err,
+                    "must be after `from`");
+}
+
 TEST(the_controller_sees_the_plant_late_and_in_steps) {
     const char *scenario =
         one_joint("revolute", "", "initial: {q: 0.26}\ncontroller: {kp: 4, kd: 4, epsilon: 1e12}");
@@ -236,6 +248,7 @@ int main(void) {
         cmocka_unit_test(only_a_continuous_joint_wraps),
         cmocka_unit_test(a_saturated_drive_is_not_learned_as_a_disturbance),
         cmocka_unit_test(a_payload_arrives_between_two_ticks),
+        cmocka_unit_test(a_payload_is_put_down_between_two_ticks),
         cmocka_unit_test(the_controller_sees_the_plant_late_and_in_steps),
         cmocka_unit_test(a_light_wrist_gets_a_warning_with_an_epsilon_that_works),
         cmocka_unit_test(a_double_pendulum_tracks_a_recorded_path),
