@@ -1,5 +1,5 @@
 /* From a robot's log and its URDF to a model of that robot, scored on motion that it has not seen
- * (docs/identify.md). */
+ * (docs/robots.md). */
 #ifndef SKY_IDENTIFY_H
 #define SKY_IDENTIFY_H
 

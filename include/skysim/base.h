@@ -1,4 +1,9 @@
-/* What every part of skysim shares: the version, size limits and errors. */
+/* What every part of skysim shares: the version, size limits and errors.
+ *
+ * The headers work from C99 and C++11, and include no other library's. No function prints or exits,
+ * and files are read and written alike in every locale. An option struct that starts from its
+ * `_defaults` function records its size, so a program built today runs with any later 1.x library.
+ * A program may pass a learner between two of skysim's libraries if both are of one version. */
 #ifndef SKYSIM_BASE_H
 #define SKYSIM_BASE_H
 

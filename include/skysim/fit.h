@@ -20,7 +20,9 @@ typedef struct sky_samples {
 
 /* The one kernel that gives all outputs together the greatest marginal likelihood, under a zero
  * prior mean. The columns may have any units. The result depends on the samples alone: OpenBLAS is
- * held to one thread during the call. The cost grows with rows³: pass a thousand or fewer. */
+ * held to one thread during the call, in the whole process. The cost grows with rows³: pass a
+ * thousand or fewer, spread widely. It runs L-BFGS from five starts, and may miss the global
+ * optimum. Outputs share one signal and noise, so fit those of unlike size one by one. */
 SKY_API bool sky_fit_kernel(const sky_samples *samples, sky_kernel *kernel, sky_error *error);
 
 /* As sky_learner_create and sky_learner_load, for every type of learner, SSGP included. */

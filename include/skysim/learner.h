@@ -21,17 +21,29 @@ typedef struct sky_learner sky_learner;
 typedef enum sky_learner_type {
     SKY_FAST,
     SKY_DENSE,
-    SKY_COMPACT,
-    SKY_LOG_GP,
+    SKY_COMPACT, /* by default, a full expert takes about 0.2 MB */
+    SKY_LOG_GP,  /* never rebalanced: an input that only grows makes the tree a chain */
     SKY_LOCAL_GPS,
     SKY_ISSGP,
-    SKY_SSGP, /* needs an optimiser: create it through skysim/fit.h */
-    SKY_EXACT,
+    SKY_SSGP,  /* needs an optimiser: create it through skysim/fit.h. Its refits allocate */
+    SKY_EXACT, /* n points take 4n² bytes */
 } sky_learner_type;
 
+/* How the means μ_i and variances σ_i² of n experts are combined:
+ *
+ *     MoE         w = 1/n                  μ = Σ w μ_i,  σ² = Σ w (σ_i² + (μ_i − μ)²)
+ *     PoE, gPoE   w = 1, 1/n               σ⁻² = Σ w σ_i⁻²,  μ = σ² Σ w σ_i⁻² μ_i
+ *     BCM, rBCM   w = 1, ½ ln(σf²/σ_i²)    the same, with (1 − Σ w) σf⁻² added to σ⁻²
+ *
+ * PoE is overconfident far from the data, and rBCM near it. */
 typedef enum sky_aggregation { SKY_MOE, SKY_POE, SKY_GPOE, SKY_BCM, SKY_RBCM } sky_aggregation;
 typedef enum sky_search { SKY_SEARCH_WINDOW, SKY_SEARCH_GLOBAL } sky_search;
 typedef enum sky_distance { SKY_DISTANCE_KERNEL, SKY_DISTANCE_EUCLIDEAN } sky_distance;
+
+/* The vector paths call no BLAS, and keep L⁻¹ in place of L, which is faster but loses more digits.
+ * Against a fresh fit in extended precision, Dense is off by 4e-7 of a sample's deviation at
+ * σn = 1e-3·σf, and by 0.08 at 1e-5·σf; on the plain path, by 2e-9 and 2e-5. That does not grow
+ * with time (tests/core/test_hard_inputs.c). */
 typedef enum sky_isa {
     SKY_ISA_PLAIN,
     SKY_ISA_AVX2,
@@ -42,7 +54,7 @@ typedef enum sky_isa {
 /* κ(a, b) = signal² · exp(−½ Σ ((a_j − b_j) / lengths_j)²) */
 typedef struct sky_kernel {
     double signal;                  /* σf, a standard deviation */
-    double noise;                   /* σn, a standard deviation */
+    double noise;                   /* σn, a standard deviation; taken to be at least 1e-5·σf */
     double lengths[SKY_MAX_INPUTS]; /* ℓ, one per input */
 } sky_kernel;
 
@@ -97,8 +109,8 @@ static inline sky_learner_options sky_learner_defaults(sky_learner_type type, si
 SKY_API sky_learner *sky_learner_create(const sky_learner_options *options, sky_error *error);
 SKY_API void sky_learner_destroy(sky_learner *learner);
 
-/* The mean and the variance (without σn²) of each output at x. It learns nothing. An x that is not
- * finite gets the prior. */
+/* The mean and the variance (without σn², and at least 1e-12·σf²) of each output at x. It learns
+ * nothing. An x that is not finite gets the prior. */
 SKY_API void sky_learner_predict(sky_learner *learner, const double *x, double *mean,
                                  double *variance);
 
@@ -120,7 +132,7 @@ SKY_API void sky_learner_clear(sky_learner *learner, uint64_t seed);
  * Before a real-time loop, call this to take all of it now: 55 MB for Dense with its defaults. */
 SKY_API void sky_learner_prefault(sky_learner *learner);
 
-/* ---- The prediction bound (docs/guarantees.md) ---- */
+/* ---- The prediction bound (docs/method.md) ---- */
 
 typedef struct sky_bound {
     double beta;  /* β, from sky_bound_beta */
@@ -170,7 +182,8 @@ SKY_API bool sky_learner_get_expert(const sky_learner *learner, size_t output, s
 
 SKY_API bool sky_learner_save(const sky_learner *learner, const char *path, sky_error *error);
 
-/* The learner as it was saved, options included. It goes on exactly as the saved one would. */
+/* The learner as it was saved, options included. It goes on exactly as the saved one would, and
+ * reserves storage for all of its `max_experts`. */
 SKY_API sky_learner *sky_learner_load(const char *path, sky_error *error);
 
 /* Refuse a learner, such as a loaded one, that was made for other inputs or outputs. Names are

@@ -1,7 +1,8 @@
 /* Rigid-body dynamics of a tree on a fixed base: M(q) q̈ + b(q, q̇) = u, with b = C q̇ + g.
  *
  * A sky_robot is the model, which threads may share. Each thread computes in a sky_workspace of its
- * own. Nothing allocates after creation. Units are SI, and matrices are stored row by row. */
+ * own. Nothing allocates after creation. Units are SI, and matrices are stored row by row.
+ * scripts/check-peers holds the results to those of Pinocchio and MuJoCo, within 1e-10. */
 #ifndef SKYSIM_ROBOT_H
 #define SKYSIM_ROBOT_H
 

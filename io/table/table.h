@@ -1,4 +1,4 @@
-/* The one reader of tables: CSV, TSV, whitespace text and MATLAB files (docs/logs.md).
+/* The one reader of tables: CSV, TSV, whitespace text and MATLAB files (docs/formats.md).
  *
  *     sky_table *table = sky_table_read(path, NULL, error);
  *     sky_columns used = {0};

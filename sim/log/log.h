@@ -1,4 +1,4 @@
-/* A table read as a time-stamped log of joints (docs/logs.md). It serves `reference.file` and
+/* A table read as a time-stamped log of joints (docs/formats.md). It serves `reference.file` and
  * `skysim identify`. */
 #ifndef SKY_SIM_LOG_H
 #define SKY_SIM_LOG_H
