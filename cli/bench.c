@@ -1,8 +1,7 @@
 /* skysim bench: time the tuned code against plain code, and report the ratios. */
 #include "bench/bench.h"
-#include "cli/console.h"
+#include "cli/context.h"
 #include "cli/examples.h"
-#include "io/json.h"
 
 #include <math.h>
 #include <skysim/learner.h>
@@ -13,15 +12,10 @@ static const bench_section *const sections[] = {
     &bench_numbers, &bench_arm,     &bench_window, &bench_scaling,
 };
 
-static const cli_flag quick_flag = {
-    .name = "quick", .kind = CLI_SWITCH, .help = "take fewer and shorter measurements"};
-static const cli_flag section_flag = {.name = "section",
-                                      .kind = CLI_TEXT,
-                                      .value = "NAME",
-                                      .help = "run only this section; --list names them",
-                                      .repeatable = true};
-static const cli_flag list_flag = {
-    .name = "list", .kind = CLI_SWITCH, .help = "describe the sections, and run none"};
+static const cli_flag quick_flag = {"quick", .help = "take fewer and shorter measurements"};
+static const cli_flag section_flag = {"section", CLI_TEXT, "NAME", .repeatable = true,
+                                      .help = "run only this section; --list names them"};
+static const cli_flag list_flag = {"list", .help = "describe the sections, and run none"};
 
 typedef struct bench_output {
     bench_run run;
@@ -58,27 +52,27 @@ static void write_result(sky_json *json, const bench_result *result) {
 }
 
 static void add_time(cli_table *table, double ns) {
-    if (ns == 0) cli_table_number(table, NAN);
-    else if (ns < 999.5) cli_table_add(table, "%.3g ns", ns);
-    else if (ns < 999.5e3) cli_table_add(table, "%.3g µs", ns / 1e3);
-    else cli_table_add(table, "%.4g ms", ns / 1e6);
+    if (ns == 0) cli_number_cell(table, NAN);
+    else if (ns < 999.5) cli_cell(table, "%.3g ns", ns);
+    else if (ns < 999.5e3) cli_cell(table, "%.3g µs", ns / 1e3);
+    else cli_cell(table, "%.4g ms", ns / 1e6);
 }
 
 static void add_result(cli_table *table, const bench_result *result) {
     const bool is_ratio = result->against_ns != 0;
-    cli_table_add(table, "  %-46s", result->label);
+    cli_cell(table, "  %-46s", result->label);
     add_time(table, result->ns);
     add_time(table, result->against_ns);
-    if (is_ratio) cli_table_add(table, "%.2f", figure(result));
-    else cli_table_number(table, NAN);
+    if (is_ratio) cli_cell(table, "%.2f", figure(result));
+    else cli_number_cell(table, NAN);
     if (!has_target(result)) {
-        cli_table_number(table, NAN);
+        cli_number_cell(table, NAN);
         return;
     }
     const double target = result->at_least != 0 ? result->at_least : result->at_most;
-    cli_table_add(table, "%s %g%s %s", result->at_least != 0 ? "≥" : "≤",
-                  is_ratio ? target : target / 1e3, is_ratio ? "" : " µs",
-                  meets_target(result) ? "met" : "MISSED");
+    cli_cell(table, "%s %g%s %s", result->at_least != 0 ? "≥" : "≤",
+             is_ratio ? target : target / 1e3, is_ratio ? "" : " µs",
+             meets_target(result) ? "met" : "MISSED");
 }
 
 static void report(bench_run *run, const bench_result *result) {
@@ -87,31 +81,32 @@ static void report(bench_run *run, const bench_result *result) {
     else add_result(&bench->table, result);
 }
 
-static bool run_section(bench_output *bench, const bench_section *section, sky_error *error) {
-    if (bench->json.stream) {
-        sky_json_object(&bench->json, section->name);
-        const bool done = section->run(&bench->run, error);
-        sky_json_end(&bench->json);
-        return done;
-    }
-    static const char *const heads[] = {"", "time", "against", "ratio", "target"};
-    printf("\n%s: %s\n", section->name, section->summary);
+static const char *example_text(const char *name) {
+    const cli_example *example = cli_examples;
+    while (example->name && strcmp(example->name, name) != 0) example++;
+    return example->text;
+}
+
+static bool run_section(cli_context *cli, bench_output *bench, const bench_section *section) {
+    if (bench->json.stream) sky_json_object(&bench->json, section->name);
+    else printf("\n%s: %s\n", section->name, section->summary);
     fflush(stdout);
-    bench->table = (cli_table){.columns = SKY_COUNT(heads)};
-    for (size_t i = 0; i < SKY_COUNT(heads); i++) cli_table_add(&bench->table, "%s", heads[i]);
-    const bool done = section->run(&bench->run, error);
-    cli_table_print(&bench->table);
+    bench->table = CLI_TABLE("", "time", "against", "ratio", "target");
+    const bool done = section->run(&bench->run, cli->error);
+    cli_report_table(cli, &bench->table);
+    if (bench->json.stream) sky_json_end(&bench->json);
     return done;
 }
 
-static bool select_sections(const cli_args *args, bool *selected, sky_error *error) {
-    const cli_values names = cli_all(args, &section_flag);
+static bool select_sections(cli_context *cli, bool *selected) {
+    const cli_values names = cli_all(cli, &section_flag);
     for (size_t s = 0; s < SKY_COUNT(sections); s++) selected[s] = !names.count;
     for (size_t i = 0; i < names.count; i++) {
         size_t s = 0;
         while (s < SKY_COUNT(sections) && strcmp(names.items[i], sections[s]->name) != 0) s++;
         if (s == SKY_COUNT(sections))
-            return sky_refuse(error, "there is no section '%s'; `skysim bench --list` names them",
+            return sky_refuse(cli->error,
+                              "there is no section '%s'; `skysim bench --list` names them",
                               names.items[i]);
         selected[s] = true;
     }
@@ -132,20 +127,20 @@ static void begin_report(bench_output *bench) {
     sky_json_object(&bench->json, "sections");
 }
 
-static bool run(const cli_args *args, sky_error *error) {
-    if (cli_has(args, &list_flag)) {
+static bool run(cli_context *cli) {
+    if (cli_has(cli, &list_flag)) {
         for (size_t s = 0; s < SKY_COUNT(sections); s++)
             printf("%-10s %s\n", sections[s]->name, sections[s]->summary);
         return true;
     }
     bool selected[SKY_COUNT(sections)];
-    if (!select_sections(args, selected, error)) return false;
-    bench_output bench = {.run = {cli_has(args, &quick_flag), cli_example_text, report},
-                          .json.stream = cli_has(args, &cli_json_flag) ? stdout : NULL};
+    if (!select_sections(cli, selected)) return false;
+    bench_output bench = {.run = {cli_has(cli, &quick_flag), example_text, report},
+                          .json.stream = cli->print ? NULL : stdout};
     begin_report(&bench);
     bool done = true;
     for (size_t s = 0; done && s < SKY_COUNT(sections); s++)
-        if (selected[s]) done = run_section(&bench, sections[s], error);
+        if (selected[s]) done = run_section(cli, &bench, sections[s]);
     while (bench.json.depth) sky_json_end(&bench.json);
     return done;
 }
@@ -156,9 +151,8 @@ const cli_command cli_bench_command = {
     .details = "Each line compares two workloads that take turns within this run, so its ratio "
                "holds up on a busy machine better than its times do. A missed target is shown, "
                "but is not a failure. SKYSIM_ISA=plain|avx2|avx512|neon caps the tuned code path.",
-    .examples = (const char *const[]){"skysim bench", "skysim bench --section learner --json",
-                                      "SKYSIM_ISA=avx2 skysim bench --quick", NULL},
-    .flags =
-        (const cli_flag *const[]){&section_flag, &list_flag, &quick_flag, &cli_json_flag, NULL},
+    .examples = CLI_EXAMPLES("skysim bench", "skysim bench --section learner --json",
+                             "SKYSIM_ISA=avx2 skysim bench --quick"),
+    .flags = CLI_FLAGS(&section_flag, &list_flag, &quick_flag, &cli_json_flag),
     .run = run,
 };

@@ -1,10 +1,7 @@
 /* skysim check: validate a scenario, and show its controller, stability and margins. */
-#include "cli/console.h"
-#include "cli/output.h"
-#include "cli/scenario.h"
+#include "cli/context.h"
 #include "controllers/laws/computed_torque.h"
-#include "io/json.h"
-#include "sim/analysis/stability.h"
+#include "experiments/vary.h"
 #include "viz/figures/bode.h"
 
 #include <math.h>
@@ -65,8 +62,8 @@ static void write_loop(sky_json *json, const findings *f) {
     sky_json_text(json, "unstable_parameter", f->draws.parameter[0] ? f->draws.parameter : NULL);
 }
 
-static void write_json(const findings *f) {
-    sky_json json = {.stream = cli_json_stream()};
+static void write_json(const findings *f, FILE *stream) {
+    sky_json json = {.stream = stream};
     sky_json_object(&json, NULL);
     sky_json_count(&json, "format", 1);
     if (f->mechanism) {
@@ -95,9 +92,8 @@ static void print_controller(const findings *f) {
         if (design->pole_imaginary[i] > 0) printf(" ± %.4gi", design->pole_imaginary[i]);
     }
     printf("\n");
-    if (isnan(sky_controller_ultimate_factor(sky_sim_controller(f->sim)))) return;
-    printf("ultimate bound: ‖z‖ ≤ %.4g η̄\n",
-           sky_controller_ultimate_factor(sky_sim_controller(f->sim)));
+    const double factor = sky_controller_ultimate_factor(sky_sim_controller(f->sim));
+    if (!isnan(factor)) printf("ultimate bound: ‖z‖ ≤ %.4g η̄\n", factor);
 }
 
 static void print_loop(const findings *f) {
@@ -128,16 +124,6 @@ static void print_loop(const findings *f) {
     printf("\n");
 }
 
-static void warn_of_draws(const sky_unstable_draws *draws) {
-    char cause[160] = "";
-    if (draws->parameter[0])
-        snprintf(cause, sizeof cause, ", where %s is %s about %.3g", draws->parameter,
-                 draws->above ? "above" : "below", draws->threshold);
-    if (draws->unstable)
-        cli_warn("the sampled loop is unstable in %.0f%% of %zu random draws%s",
-                 100 * (double)draws->unstable / (double)draws->tried, draws->tried, cause);
-}
-
 static void print_joint(size_t index, const sky_joint *joint) {
     if (!joint->name[0]) return;
     printf("  q%zu is %s", index + 1, joint->name);
@@ -152,7 +138,7 @@ static void print_text(const findings *f) {
     const sky_layout *layout = sky_sim_layout(f->sim);
     const size_t size = f->joints ? f->joints : layout->states;
     printf("%s is valid: %zu %s%s, %zu ticks, learner %s\n", scenario->path, size,
-           f->joints ? "joint" : "state", size == 1 ? "" : "s", (size_t)scenario->ticks,
+           f->joints ? "joint" : "state", cli_plural(size), (size_t)scenario->ticks,
            sky_predictor_names[sky_sim_tuning(f->sim)->predictor]);
     if (f->mechanism) {
         for (size_t i = 0; i < f->joints; i++) print_joint(i, &f->mechanism->joints[i]);
@@ -168,93 +154,90 @@ static void print_text(const findings *f) {
     printf("prediction bound: β = %.4g, Γ = %g\n", bound->beta, bound->gamma);
 }
 
+static void warn_of_draws(const cli_context *cli, const sky_unstable_draws *draws) {
+    const cli_phrase cause = cli_format(", where %s is %s about %.3g", draws->parameter,
+                                        draws->above ? "above" : "below", draws->threshold);
+    if (draws->unstable)
+        cli_warn(cli, "the sampled loop is unstable in %.0f%% of %zu random draws%s",
+                 100 * (double)draws->unstable / (double)draws->tried, draws->tried,
+                 draws->parameter[0] ? cause.text : "");
+}
+
+typedef struct checked_case {
+    sky_scenario *scenario;
+    sky_sim *sim;
+} checked_case;
+
 /* A kernel that is still `auto` is not worth a pilot run here: any kernel shows that the rest
- * holds. */
-static sky_sim *create_sim(const cli_args *args, sky_scenario **scenario, sky_error *error) {
-    if (sky_scenario_needs_kernel(*scenario)) {
-        const char *setting = "learner.kernel={signal: 1, noise: 0.1, lengths: 1}";
-        sky_scenario *stand_in = sky_scenario_vary(*scenario, NULL, &setting, 1, error);
-        if (!stand_in) return NULL;
-        sky_scenario_destroy(*scenario);
-        *scenario = stand_in;
-    }
-    sky_sim *sim = sky_sim_create(*scenario, error);
-    if (!sim || sky_sim_begin(sim, cli_count(args, &cli_seed_flag, 1),
-                              cli_count(args, &cli_trial_flag, 0), error))
-        return sim;
-    sky_sim_destroy(sim);
-    return NULL;
+ * holds. Close the case even if this fails. */
+static bool open_case(const cli_context *cli, const char *name, checked_case *made) {
+    const char *stand_in = "learner.kernel={signal: 1, noise: 0.1, lengths: 1}";
+    *made = (checked_case){.scenario = sky_scenario_vary(cli->scenario, name, NULL, 0, cli->error)};
+    if (made->scenario && sky_scenario_needs_kernel(made->scenario))
+        sky_replace(&made->scenario, sky_scenario_with(made->scenario, stand_in, cli->error));
+    if (made->scenario) made->sim = sky_sim_create(made->scenario, cli->error);
+    return made->sim && sky_sim_begin(made->sim, cli->seed, cli->trial, cli->error);
 }
 
-static bool check_cases(const cli_args *args, const sky_scenario *base, sky_error *error) {
-    bool valid = true;
-    for (size_t i = 0; valid && i < base->cases.count; i++) {
-        const char *name = base->cases.items[i].text;
-        sky_scenario *scenario = sky_scenario_vary(base, name, NULL, 0, error);
-        sky_sim *sim = scenario ? create_sim(args, &scenario, error) : NULL;
-        valid = sim != NULL;
-        if (valid) {
-            cli_warn_stability(sim, name);
-            cli_warn_events(sim, name);
-        } else {
-            sky_refuse(error, "%s (in case %.100s)", error->message, name);
-        }
-        sky_sim_destroy(sim);
-        sky_scenario_destroy(scenario);
-    }
-    return valid;
+static void close_case(const checked_case *made) {
+    sky_sim_destroy(made->sim);
+    sky_scenario_destroy(made->scenario);
 }
 
-static bool draw_loop(const cli_args *args, const findings *f, sky_error *error) {
-    const sky_scenario *scenario = sky_sim_scenario(f->sim);
+static bool check_cases(const cli_context *cli) {
+    for (size_t i = 0; i < cli->scenario->cases.count; i++) {
+        const char *name = cli->scenario->cases.items[i].text;
+        checked_case own;
+        const bool valid = open_case(cli, name, &own);
+        if (valid) cli_warn_before_run(cli, own.sim, name);
+        if (valid) cli_warn_events(cli, own.sim, name);
+        close_case(&own);
+        if (!valid) return sky_refuse(cli->error, "%s (in case %.100s)", cli->error->message, name);
+    }
+    return true;
+}
+
+static bool draw_loop(cli_context *cli, const findings *f) {
     if (!f->loop.stability.checked)
-        return sky_fail(error, "--out: there is no Bode plot, as %s", f->loop.stability.advice);
-    cli_output output = {0};
-    const bool drawn = cli_output_open(&output, args, false, error) &&
-                       cli_output_record(&output, args, scenario, NULL, 0, error) &&
-                       viz_bode_save(&f->loop, basename(scenario->path), &output.target, error) &&
-                       cli_output_publish(&output, error);
-    if (drawn) cli_note(args, "results: %s", output.folder);
-    cli_output_close(&output);
+        return sky_fail(cli->error, "--out: there is no Bode plot, as %s",
+                        f->loop.stability.advice);
+    const sky_scenario *scenario = sky_sim_scenario(f->sim);
+    const bool drawn =
+        cli_open_folder(cli, false) && cli_record(cli, scenario, NULL, 0) &&
+        viz_bode_save(&f->loop, basename(scenario->path), &cli->target, cli->error) &&
+        sky_folder_publish(&cli->folder, cli->error);
+    if (drawn) cli_note(cli, "results: %s", cli->folder.path);
     return drawn;
 }
 
-static bool report(const cli_args *args, sky_sim *sim, sky_error *error) {
-    const uint64_t seed = cli_count(args, &cli_seed_flag, 1);
-    findings *f = calloc(1, sizeof *f);
-    if (!f) return sky_out_of_memory(error);
+static bool report(cli_context *cli, sky_sim *sim, findings *f) {
     f->sim = sim;
     f->mechanism = sky_sim_mechanism(sim);
     f->law = sky_computed_torque_of(sky_sim_controller(sim));
     f->joints = sky_sim_layout(sim)->joints;
-    f->draws = sky_sim_unstable_draws(sim, seed, SIZE_MAX);
-    const uint64_t trial = cli_count(args, &cli_trial_flag, 0);
-    bool begun = sky_sim_begin(sim, seed, trial, error);
-    if (begun) f->after_events = cli_warn_events(sim, NULL);
-    begun = begun && sky_sim_begin(sim, seed, trial, error);
-    if (begun) {
-        sky_sim_margins(sim, &f->loop);
-        if (f->mechanism) sky_sim_model_terms(sim, f->terms.mass, f->terms.bias);
-        if (cli_has(args, &cli_json_flag)) write_json(f);
-        else print_text(f);
-        cli_warn_setup(sim, NULL);
-        cli_warn_unstable(&f->loop.stability, "");
-        warn_of_draws(&f->draws);
-    }
-    const bool done = begun && (!cli_has(args, &cli_out_flag) || draw_loop(args, f, error));
-    free(f);
-    return done;
+    f->draws = sky_sim_unstable_draws(sim, cli->seed, SIZE_MAX);
+    if (!sky_sim_begin(sim, cli->seed, cli->trial, cli->error)) return false;
+    f->after_events = cli_warn_events(cli, sim, NULL);
+    if (!sky_sim_begin(sim, cli->seed, cli->trial, cli->error)) return false;
+    sky_sim_margins(sim, &f->loop);
+    if (f->mechanism) sky_sim_model_terms(sim, f->terms.mass, f->terms.bias);
+    if (cli->print) print_text(f);
+    else write_json(f, cli_json_stream(cli));
+    cli_warn_setup(cli, sim, NULL);
+    cli_warn_unstable(cli, &f->loop.stability, "");
+    warn_of_draws(cli, &f->draws);
+    return !cli_has(cli, &cli_out_flag) || draw_loop(cli, f);
 }
 
-static bool check(const cli_args *args, sky_error *error) {
-    sky_scenario *base = cli_scenario_load(args, error);
-    sky_scenario *scenario = base ? sky_scenario_vary(base, NULL, NULL, 0, error) : NULL;
-    sky_sim *sim = scenario ? create_sim(args, &scenario, error) : NULL;
-    const bool valid = sim && check_cases(args, base, error) && report(args, sim, error);
-    if (valid) cli_warn_unscored_cases(base);
-    sky_sim_destroy(sim);
-    sky_scenario_destroy(scenario);
-    sky_scenario_destroy(base);
+static bool check(cli_context *cli) {
+    findings *f = calloc(1, sizeof *f);
+    if (!f) return sky_out_of_memory(cli->error);
+    checked_case base = {0};
+    const bool valid = cli_load_case(cli) && open_case(cli, NULL, &base) && check_cases(cli) &&
+                       report(cli, base.sim, f);
+    if (valid) cli_warn_unscored_cases(cli);
+    close_case(&base);
+    free(f);
     return valid;
 }
 
@@ -268,13 +251,10 @@ const cli_command cli_check_command = {
                "margins, and the constants of the bounds. An unstable "
                "sampled loop is a warning that names the setting at fault. It writes no files, "
                "but with --out it draws the loop's Bode plot there.",
-    .examples =
-        (const char *const[]){"skysim check scenarios/two-link.yaml",
-                              "skysim check scenarios/paper.yaml --set controller.kd=150 --json",
-                              NULL},
+    .examples = CLI_EXAMPLES("skysim check scenarios/two-link.yaml",
+                             "skysim check scenarios/paper.yaml --set controller.kd=150 --json"),
     .flags =
-        (const cli_flag *const[]){&cli_set_flag, &cli_case_flag, &cli_seed_flag, &cli_trial_flag,
-                                  &cli_out_flag, &cli_force_flag, &cli_pdf_flag, &cli_title_flag,
-                                  &cli_json_flag, &cli_quiet_flag, NULL},
+        CLI_FLAGS(&cli_set_flag, &cli_case_flag, &cli_seed_flag, &cli_trial_flag, &cli_out_flag,
+                  &cli_force_flag, &cli_pdf_flag, &cli_title_flag, &cli_json_flag, &cli_quiet_flag),
     .run = check,
 };

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 
+#include <skysim/sim.h>
 #include <stdio.h>
 
 typedef enum cli_kind { CLI_SWITCH, CLI_TEXT, CLI_PATH, CLI_COUNT, CLI_NUMBER } cli_kind;
@@ -17,7 +18,7 @@ typedef struct cli_flag {
     double min, max; /* for counts and numbers; max 0 means no limit */
 } cli_flag;
 
-typedef struct cli_args cli_args;
+typedef struct cli_context cli_context;
 
 typedef struct cli_command {
     const char *name;
@@ -26,10 +27,12 @@ typedef struct cli_command {
     const char *details;          /* a paragraph or two, wrapped by the help */
     const char *const *examples;  /* ends with NULL */
     const cli_flag *const *flags; /* ends with NULL */
-    /* On failure the error's message, unless empty, is printed, and its status is the exit status.
-     */
-    bool (*run)(const cli_args *args, sky_error *error);
+    bool parallel;                /* under a launcher only rank 0 runs it, and the others work */
+    bool (*run)(cli_context *cli);
 } cli_command;
+
+#define CLI_EXAMPLES(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define CLI_FLAGS(...) ((const cli_flag *const[]){__VA_ARGS__, NULL})
 
 extern const cli_command *const cli_commands[]; /* ends with NULL */
 extern const cli_command cli_run_command, cli_trials_command, cli_live_command, cli_check_command,
@@ -37,28 +40,37 @@ extern const cli_command cli_run_command, cli_trials_command, cli_live_command, 
     cli_new_command, cli_identify_command;
 
 /* Flags that several commands share. */
-extern const cli_flag cli_set_flag, cli_case_flag, cli_seed_flag, cli_trial_flag, cli_jobs_flag,
-    cli_out_flag, cli_force_flag, cli_json_flag, cli_quiet_flag, cli_no_figures_flag, cli_pdf_flag,
-    cli_title_flag, cli_load_model_flag, cli_save_model_flag, cli_save_controller_flag,
-    cli_require_flag;
+extern const cli_flag cli_set_flag, cli_case_flag, cli_seed_flag, cli_trial_flag, cli_trials_flag,
+    cli_jobs_flag, cli_out_flag, cli_force_flag, cli_json_flag, cli_quiet_flag, cli_no_figures_flag,
+    cli_pdf_flag, cli_title_flag, cli_load_model_flag, cli_save_model_flag,
+    cli_save_controller_flag, cli_require_flag;
+
+/* Those of a command that writes a folder of results. */
+#define CLI_RESULT_FLAGS                                                                           \
+    &cli_out_flag, &cli_force_flag, &cli_json_flag, &cli_quiet_flag, &cli_no_figures_flag,         \
+        &cli_pdf_flag, &cli_title_flag
 
 typedef struct cli_values {
     size_t count;
     const char *const *items;
 } cli_values;
 
-/* `words` are all that follow the program's name; the first is the command's. */
-bool cli_run(const cli_command *command, cli_values words, sky_error *error);
+typedef enum cli_channel { CLI_NOTE, CLI_WARNING, CLI_PROGRESS } cli_channel;
 
-/* Values were checked against their flags before the command runs. */
-const cli_command *cli_args_command(const cli_args *args);
-const char *cli_operand(const cli_args *args);
-bool cli_has(const cli_args *args, const cli_flag *flag);
-const char *cli_text(const cli_args *args, const cli_flag *flag); /* NULL if not given */
-cli_values cli_all(const cli_args *args, const cli_flag *flag);
-uint64_t cli_count(const cli_args *args, const cli_flag *flag, uint64_t otherwise);
-double cli_number(const cli_args *args, const cli_flag *flag, double otherwise);
-cli_values cli_argv(const cli_args *args); /* the command line after the program's name */
+/* A program that runs commands inside itself, as Python does, and stands in for the terminal. */
+typedef struct cli_host cli_host;
+struct cli_host {
+    void (*say)(cli_host *self, cli_channel channel, const char *text);
+    bool (*interrupted)(cli_host *self);
+    FILE *json;                     /* takes what --json prints */
+    const char *scenario;           /* YAML in the place of the operand's file, or NULL */
+    const sky_extension *extension; /* offered to the scenario, or NULL */
+};
+
+/* `words` are all that follow the program's name; the first is the command's. `host` is NULL for
+ * the terminal. On failure the message, unless empty, is for the user, and the status is the exit
+ * status. */
+bool cli_run(const cli_command *command, cli_values words, cli_host *host, sky_error *error);
 
 void cli_print_overview(FILE *stream);
 void cli_print_help(const cli_command *command, FILE *stream);

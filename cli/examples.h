@@ -9,6 +9,4 @@ typedef struct cli_example {
 
 extern const cli_example cli_examples[]; /* ends with a NULL name */
 
-const char *cli_example_text(const char *name); /* NULL if there is no such file */
-
 #endif

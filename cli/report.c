@@ -1,11 +1,132 @@
-#include "cli/report.h"
-
+/* Results in words and tables, written once for both the terminal and report.html. */
+#include "cli/context.h"
 #include "io/shell.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+/* ---- Text ---- */
+
+cli_phrase cli_format(const char *format, ...) {
+    cli_phrase made;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(made.text, sizeof made.text, format, arguments);
+    va_end(arguments);
+    return made;
+}
+
+void cli_join(cli_phrase *list, const char *separator, const char *format, ...) {
+    if (list->text[0]) strncat(list->text, separator, sizeof list->text - strlen(list->text) - 1);
+    const size_t used = strlen(list->text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(list->text + used, sizeof list->text - used, format, arguments);
+    va_end(arguments);
+}
+
+cli_phrase cli_shell_path(const char *path) {
+    cli_phrase made = {""};
+    FILE *stream = fmemopen(made.text, sizeof made.text - 1, "w");
+    if (stream) sky_shell_path(stream, path);
+    if (stream) fclose(stream);
+    return made;
+}
+
+/* A user's text must not move the cursor. */
+static char *without_controls(char *text) {
+    for (char *letter = text; *letter; letter++)
+        if ((unsigned char)*letter < ' ') *letter = ' ';
+    return text;
+}
+
+void cli_report(cli_context *cli, viz_block kind, const char *format, ...) {
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0) return;
+    if (cli->page.stream) viz_html_block(cli->page.stream, kind, text);
+    if (kind == VIZ_WARNING) cli_warn(cli, "%s", without_controls(text));
+    else if (cli->print && (kind == VIZ_SECTION || kind == VIZ_SUBSECTION)) putchar('\n');
+    else if (cli->print) printf(kind == VIZ_COMMAND ? "    %s\n" : "%s\n", without_controls(text));
+    free(text);
+}
+
+/* ---- Tables ---- */
+
+cli_table cli_table_start(const char *const *headings) {
+    cli_table table = {0};
+    while (headings[table.columns]) cli_cell(&table, "%s", headings[table.columns++]);
+    return table;
+}
+
+void cli_cell(cli_table *table, const char *format, ...) {
+    char **cells = realloc(table->cells, (table->count + 1) * sizeof *cells), *cell;
+    if (!cells) return;
+    table->cells = cells;
+    va_list arguments;
+    va_start(arguments, format);
+    if (vasprintf(&cell, format, arguments) >= 0) cells[table->count++] = without_controls(cell);
+    va_end(arguments);
+}
+
+void cli_number_cell(cli_table *table, double value) {
+    if (!isfinite(value)) cli_cell(table, "-");
+    else if (fabs(value) < 1e9 && (value == floor(value) || fabs(value) >= 99.95))
+        cli_cell(table, "%.0f", value);
+    else if (fabs(value) < 0.01 || fabs(value) >= 1e9) cli_cell(table, "%.2e", value);
+    else cli_cell(table, "%#.3g", value);
+}
+
+void cli_row(cli_table *table, const char *name, const double *values, size_t count) {
+    cli_cell(table, "%s", name);
+    for (size_t i = 0; i < count; i++) cli_number_cell(table, values[i]);
+}
+
+/* In characters, not bytes. */
+static int text_width(const char *text) {
+    int width = 0;
+    for (; *text; text++) width += (*text & 0xC0) != 0x80;
+    return width;
+}
+
+static void print_table(const cli_table *table) {
+    int *widths = calloc(table->columns, sizeof *widths);
+    for (size_t i = 0; widths && i < table->count; i++) {
+        const int width = text_width(table->cells[i]);
+        if (width > widths[i % table->columns]) widths[i % table->columns] = width;
+    }
+    for (size_t i = 0; i < table->count; i++) {
+        const size_t column = i % table->columns;
+        const int padding = widths ? widths[column] - text_width(table->cells[i]) : 0;
+        const bool last = column + 1 == table->columns;
+        if (column > table->worded) printf("  %*s%s", padding, "", table->cells[i]);
+        else printf("%s%s%*s", column ? "  " : "", table->cells[i], last ? 0 : padding, "");
+        if (last) putchar('\n');
+    }
+    free(widths);
+}
+
+void cli_report_table(cli_context *cli, cli_table *table) {
+    if (cli->page.stream)
+        viz_html_table(cli->page.stream, table->cells, table->count, table->columns,
+                       1 + table->worded);
+    if (cli->print) print_table(table);
+    cli_table_clear(table);
+}
+
+void cli_table_clear(cli_table *table) {
+    for (size_t i = 0; i < table->count; i++) free(table->cells[i]);
+    free(table->cells);
+    *table = (cli_table){.columns = table->columns};
+}
+
+/* ---- report.html ---- */
 
 static const struct {
     const char *name, *description;
@@ -17,107 +138,66 @@ static const struct {
     {"search", "The candidates that the search tried"},
 };
 
-bool cli_report_open(cli_report *report, const cli_args *args, const cli_output *output,
-                     sky_error *error) {
-    *report = (cli_report){.args = args, .output = output, .print = !output->json};
-    report->page = open_memstream(&report->text, &report->length);
-    if (!report->page) return sky_out_of_memory(error);
-    char title[400];
-    snprintf(title, sizeof title, "skysim %s: %s", cli_args_command(args)->name,
-             basename(cli_operand(args)));
-    const char *given = output->target.title;
-    viz_html_begin(report->page, given && *given ? given : title);
+static bool has_figure(const cli_context *cli, const char *name) {
+    return cli->figures && access(cli_path(cli, cli_format("%s.png", name).text).text, F_OK) == 0;
+}
+
+bool cli_page_open(cli_context *cli) {
+    cli->page.stream = open_memstream(&cli->page.text, &cli->page.length);
+    if (!cli->page.stream) return sky_out_of_memory(cli->error);
+    const cli_phrase usual =
+        cli_format("skysim %s: %s", cli->command->name, basename(cli->operand));
+    const char *given = cli->target.title;
+    viz_html_begin(cli->page.stream, given && *given ? given : usual.text);
     return true;
 }
 
-void cli_report_add(cli_report *report, viz_block kind, const char *format, ...) {
-    char *text;
-    va_list arguments;
-    va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
-    va_end(arguments);
-    if (length < 0) return;
-    viz_html_block(report->page, kind, text);
-    for (char *letter = text; *letter; letter++) /* a user's text must not move the cursor */
-        if ((unsigned char)*letter < ' ') *letter = ' ';
-    if (kind == VIZ_WARNING) cli_warn("%s", text);
-    else if (report->print && (kind == VIZ_SECTION || kind == VIZ_SUBSECTION)) putchar('\n');
-    else if (report->print) printf(kind == VIZ_COMMAND ? "    %s\n" : "%s\n", text);
-    free(text);
-}
-
-void cli_report_file_command(cli_report *report, const char *command, const char *name) {
-    char *folder = NULL;
-    size_t length;
-    FILE *stream = open_memstream(&folder, &length);
-    if (!stream) return;
-    sky_shell_path(stream, report->output->folder);
-    if (fclose(stream) == 0)
-        cli_report_add(report, VIZ_COMMAND, "skysim %s %s/%s", command, folder, name);
-    free(folder);
-}
-
-void cli_report_table(cli_report *report, cli_table *table) {
-    viz_html_table(report->page, table->cells, table->count, table->columns, 1 + table->worded);
-    if (report->print) cli_table_print(table);
-    else cli_table_clear(table);
-}
-
-static bool has_figure(const cli_output *output, const char *name, sky_path *path) {
-    *path = cli_output_path(output, name);
-    strncat(path->text, ".png", sizeof path->text - strlen(path->text) - 1);
-    return output->figures && access(path->text, F_OK) == 0;
-}
-
-static void add_repetition(cli_report *report) {
+static void add_repetition(cli_context *cli) {
     char *command = NULL;
     size_t length;
     FILE *stream = open_memstream(&command, &length);
     if (!stream) return;
-    const cli_values words = cli_argv(report->args);
-    for (size_t i = 0; i < words.count; i++) {
+    for (size_t i = 0; i < cli->words.count; i++) {
         fputc(' ', stream);
-        sky_shell_word(stream, words.items[i]);
+        sky_shell_word(stream, cli->words.items[i]);
     }
     fclose(stream);
-    cli_report_add(report, VIZ_SECTION, "How to repeat it");
-    cli_report_add(report, VIZ_COMMAND, "skysim%s", command ? command : "");
+    cli_report(cli, VIZ_SECTION, "How to repeat it");
+    cli_report(cli, VIZ_COMMAND, "skysim%s", command ? command : "");
     free(command);
-    cli_report_add(
-        report, VIZ_PARAGRAPH,
-        "This was skysim %s on the %s code path, with seed %" PRIu64
-        ". The folder %s has the data, the scenario as it ran and the files that it names.",
-        sky_version(), sky_isa_name(sky_isa_available()),
-        cli_count(report->args, &cli_seed_flag, 1), report->output->folder);
-    viz_html_listing(report->page, cli_output_path(report->output, "scenario.yaml").text,
-                     "scenario.yaml");
+    cli_report(cli, VIZ_PARAGRAPH,
+               "This was skysim %s on the %s code path, with seed %" PRIu64
+               ". The folder %s has the data, the scenario as it ran and the files that it names.",
+               sky_version(), sky_isa_name(sky_isa_available()), cli->seed, cli->folder.path);
+    viz_html_listing(cli->page.stream, cli_path(cli, "scenario.yaml").text, "scenario.yaml");
 }
 
-bool cli_report_close(cli_report *report, sky_error *error) {
-    const cli_output *output = report->output;
-    report->print = false;
-    sky_path png;
+bool cli_page_close(cli_context *cli, bool written) {
+    const sky_error earlier = *cli->error;
+    FILE *page = cli->page.stream;
+    cli->print = false;
     for (size_t i = 0, shown = 0; i < SKY_COUNT(figures); i++) {
-        if (!has_figure(output, figures[i].name, &png)) continue;
-        if (!shown++) cli_report_add(report, VIZ_SECTION, "Figures");
-        viz_html_figure(report->page, cli_output_path(output, figures[i].name).text,
-                        figures[i].description);
+        if (!has_figure(cli, figures[i].name)) continue;
+        if (!shown++) cli_report(cli, VIZ_SECTION, "Figures");
+        viz_html_figure(page, cli_path(cli, figures[i].name).text, figures[i].description);
     }
-    add_repetition(report);
-    viz_html_end(report->page);
-    const bool whole = !ferror(report->page);
-    sky_file file;
-    const bool open = ((fclose(report->page) == 0 && whole) || sky_out_of_memory(error)) &&
-                      sky_file_open(&file, cli_output_path(output, "report.html").text, error);
-    if (open) fwrite(report->text, 1, report->length, file.stream);
-    free(report->text);
-    return open && sky_file_commit(&file, error);
+    add_repetition(cli);
+    viz_html_end(page);
+    const bool whole = !ferror(page);
+    bool saved = ((fclose(page) == 0 && whole) || sky_out_of_memory(cli->error)) &&
+                 cli_create(cli, "report.html");
+    if (saved) fwrite(cli->page.text, 1, cli->page.length, cli->file.stream);
+    saved = saved && cli_commit(cli);
+    free(cli->page.text);
+    cli->page = (cli_page){0};
+    if (!written) *cli->error = earlier;
+    return written && saved;
 }
 
-void cli_note_results(const cli_args *args, const cli_output *output) {
-    cli_note(args, "results: %s", output->files.writing.text);
-    sky_path png;
+void cli_note_results(const cli_context *cli) {
+    cli_note(cli, "results: %s", cli->folder.writing.text);
     for (size_t i = 0; i < SKY_COUNT(figures); i++)
-        if (has_figure(output, figures[i].name, &png)) cli_note(args, "figure:  %s", png.text);
-    cli_note(args, "report:  %s", cli_output_path(output, "report.html").text);
+        if (has_figure(cli, figures[i].name))
+            cli_note(cli, "figure:  %s.png", cli_path(cli, figures[i].name).text);
+    cli_note(cli, "report:  %s", cli_path(cli, "report.html").text);
 }

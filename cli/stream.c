@@ -1,43 +1,32 @@
 /* skysim stream: predict, then learn, each row of a table. */
-#include "cli/console.h"
+#include "viz/figures/stream.h"
 #include "cli/dataset.h"
-#include "cli/scenario.h"
-#include "cli/stream_report.h"
+#include "experiments/vary.h"
 #include "io/csv.h"
 
+#include <math.h>
 #include <skysim/fit.h>
 #include <stdlib.h>
 #include <string.h>
 
 static const cli_flag kernel_flag = {
-    .name = "kernel",
-    .kind = CLI_PATH,
-    .value = "FILE",
-    .help = "a kernel from `skysim fit`, or a scenario's (default: fit on the first 1000 rows)",
-};
+    "kernel", CLI_PATH, "FILE",
+    .help = "a kernel from `skysim fit`, or a scenario's (default: fit on the first 1000 rows)"};
 
 static const cli_flag learner_flag = {
-    .name = "learner",
-    .kind = CLI_TEXT,
-    .value = "TYPE[,KEY=VALUE…]",
-    .repeatable = true,
-    .help = "a learner to compare, with settings of its own, such as skygp-fast,active=1",
-};
+    "learner", CLI_TEXT, "TYPE[,KEY=VALUE…]", .repeatable = true,
+    .help = "a learner to compare, with settings of its own, such as skygp-fast,active=1"};
 static const cli_flag validate_flag = {
-    .name = "validate",
-    .kind = CLI_PATH,
-    .value = "TABLE",
-    .help = "afterwards, score the frozen learner on this table, such as a log of another motion",
-};
+    "validate", CLI_PATH, "TABLE",
+    .help = "afterwards, score the frozen learner on this table, such as a log of another motion"};
 
-typedef struct stream_job {
-    const cli_args *args;
-    sky_scenario *scenario;
+typedef struct comparison {
     sky_dataset data, validation;
-    size_t count;
-    sky_stream *streams; /* [count] */
-    cli_output output;
-} stream_job;
+    size_t count, started; /* an interrupt leaves later learners unstarted */
+    sky_stream *streams;   /* [count] */
+} comparison;
+
+/* ---- Setting up ---- */
 
 /* The count of inputs that the given kernel or model is for; 0 if there is none. */
 static size_t known_inputs(const sky_learner_settings *settings) {
@@ -49,99 +38,104 @@ static size_t known_inputs(const sky_learner_settings *settings) {
     return inputs;
 }
 
-static bool check_descriptions(const cli_args *args, cli_values given, sky_error *error) {
+static bool check_descriptions(const cli_context *cli, cli_values given) {
     if (given.count > SKY_MAX_STREAMS)
-        return sky_refuse(error, "--learner: at most %d can be compared", SKY_MAX_STREAMS);
+        return sky_refuse(cli->error, "--learner: at most %d can be compared", SKY_MAX_STREAMS);
     if (given.count > 1 &&
-        (cli_has(args, &cli_save_model_flag) || cli_has(args, &cli_load_model_flag)))
-        return sky_refuse(error, "a model file holds one learner; give --learner at most once");
+        (cli_has(cli, &cli_save_model_flag) || cli_has(cli, &cli_load_model_flag)))
+        return sky_refuse(cli->error,
+                          "a model file holds one learner; give --learner at most once");
     for (size_t i = 0; i < given.count; i++)
         for (size_t k = 0; k < i; k++)
             if (strcmp(given.items[i], given.items[k]) == 0)
-                return sky_refuse(error, "--learner %s is given twice", given.items[i]);
+                return sky_refuse(cli->error, "--learner %s is given twice", given.items[i]);
     return true;
 }
 
-static bool read_inputs(stream_job *job, sky_error *error) {
-    const cli_args *args = job->args;
-    const cli_values settings = cli_all(args, &cli_set_flag);
-    job->scenario =
-        sky_scenario_for_table(cli_text(args, &kernel_flag), settings.items, settings.count, error);
-    if (!job->scenario || !cli_scenario_with_model(args, &job->scenario, error)) return false;
-    if (cli_has(args, &cli_load_model_flag) &&
-        (settings.count || cli_has(args, &kernel_flag) || cli_has(args, &learner_flag)))
-        cli_warn("a saved learner keeps its own type, kernel and settings; those given are unused");
-    const cli_values described = cli_all(args, &learner_flag);
-    const char *second = cli_text(args, &validate_flag);
-    if (!check_descriptions(args, described, error) || !cli_output_spares(args, second, error) ||
-        !cli_dataset_read(args, known_inputs(&job->scenario->learner), &job->data, error) ||
-        (second && !sky_dataset_read_like(&job->validation, second, &job->data,
-                                          cli_text(args, &cli_variable_flag), error)))
+static bool read_inputs(cli_context *cli, comparison *run) {
+    const cli_values settings = cli_all(cli, &cli_set_flag),
+                     described = cli_all(cli, &learner_flag);
+    const char *kernel = cli_text(cli, &kernel_flag), *second = cli_text(cli, &validate_flag);
+    cli->scenario = sky_scenario_for_table(kernel, settings.items, settings.count, cli->error);
+    if (!cli->scenario || !cli_load_model(cli)) return false;
+    if (cli_has(cli, &cli_load_model_flag) && (settings.count || kernel || described.count))
+        cli_warn(cli,
+                 "a saved learner keeps its own type, kernel and settings; those given are unused");
+    if (!check_descriptions(cli, described) || !cli_spare(cli, second) ||
+        !cli_dataset_read(cli, known_inputs(&cli->scenario->learner), &run->data) ||
+        (second && !sky_dataset_read_like(&run->validation, second, &run->data,
+                                          cli_text(cli, &cli_variable_flag), cli->error)))
         return false;
-    if (second) cli_dataset_warn(&job->validation);
-    job->count = described.count ? described.count : 1;
-    job->streams = calloc(job->count, sizeof *job->streams);
-    return job->streams || sky_out_of_memory(error);
+    if (second) cli_dataset_warn(cli, &run->validation);
+    run->count = described.count ? described.count : 1;
+    run->streams = calloc(run->count, sizeof *run->streams);
+    return run->streams || sky_out_of_memory(cli->error);
 }
 
 /* Create the learners anew, with these kernels [count] unless there are none. */
-static bool create_learners(stream_job *job, const sky_kernel *kernels, size_t count,
-                            sky_error *error) {
-    const cli_args *args = job->args;
-    const cli_values described = cli_all(args, &learner_flag);
-    if (count) {
-        sky_scenario *scenario =
-            sky_scenario_with_kernels(job->scenario, kernels, count, job->data.inputs.count, error);
-        if (!scenario) return false;
-        sky_scenario_destroy(job->scenario);
-        job->scenario = scenario;
-    }
-    for (size_t i = 0; i < job->count; i++) {
+static bool create_learners(cli_context *cli, comparison *run, const sky_kernel *kernels,
+                            size_t count) {
+    const cli_values described = cli_all(cli, &learner_flag);
+    if (count &&
+        !sky_replace(&cli->scenario, sky_scenario_with_kernels(cli->scenario, kernels, count,
+                                                               run->data.inputs.count, cli->error)))
+        return false;
+    for (size_t i = 0; i < run->count; i++) {
         const char *description = described.count ? described.items[i] : NULL;
-        sky_stream_clear(&job->streams[i]);
-        job->streams[i].validation.data = &job->validation;
-        if (sky_stream_init(&job->streams[i], job->scenario, description, &job->data,
-                            !cli_has(args, &cli_no_centre_flag), cli_count(args, &cli_seed_flag, 1),
-                            error))
+        sky_stream_clear(&run->streams[i]);
+        run->streams[i].validation.data = &run->validation;
+        if (sky_stream_init(&run->streams[i], cli->scenario, description, &run->data,
+                            !cli_has(cli, &cli_no_centre_flag), cli->seed, cli->error))
             continue;
-        if (description) sky_error_prefix(error, "--learner %.100s: ", description);
+        if (description) sky_error_prefix(cli->error, "--learner %.100s: ", description);
         return false;
     }
     return true;
 }
 
-static bool fit_kernels(stream_job *job, sky_error *error) {
-    const sky_dataset *data = &job->data;
-    sky_kernel *kernels = cli_dataset_fit(job->args, data, SKY_FIRST_ROWS, error);
-    const bool ready = kernels && create_learners(job, kernels, data->targets.count, error);
+static bool fit_kernels(cli_context *cli, comparison *run) {
+    const sky_dataset *data = &run->data;
+    sky_kernel *kernels = cli_dataset_fit(cli, data, SKY_FIRST_ROWS);
+    const bool ready = kernels && create_learners(cli, run, kernels, data->targets.count);
     free(kernels);
     const sky_excursion excursion = sky_dataset_excursion(data);
     if (ready && excursion.share >= 0.01)
-        cli_warn("%.0f%% of the later rows leave the range that the kernel was fitted on, most "
+        cli_warn(cli,
+                 "%.0f%% of the later rows leave the range that the kernel was fitted on, most "
                  "often in %s. `skysim fit` uses rows from the whole table; give its output to "
                  "--kernel",
                  100 * excursion.share, sky_dataset_name(data, &data->inputs, excursion.input));
     return ready;
 }
 
-static bool record(const stream_job *job, sky_error *error) {
-    if (job->count == 1)
-        return cli_output_record(&job->output, job->args, job->streams->scenario, NULL, 0, error);
+static bool prepare(cli_context *cli, comparison *run) {
+    if (!read_inputs(cli, run)) return false;
+    const sky_learner_settings *given = &cli->scenario->learner;
+    const bool fitting = given->kernels.count == 0 && !given->model.text;
+    /* Until the fit any kernel serves, so that a wrong setting is refused without a wait. */
+    sky_kernel unit = {.signal = 1, .noise = 1};
+    for (size_t k = 0; k < SKY_MAX_INPUTS; k++) unit.lengths[k] = 1;
+    if (!create_learners(cli, run, &unit, fitting ? 1 : 0) || !cli_open_folder(cli, false) ||
+        (fitting && !fit_kernels(cli, run)))
+        return false;
+    if (run->count == 1) return cli_record(cli, run->streams->scenario, NULL, 0);
     sky_case cases[SKY_MAX_STREAMS];
-    for (size_t i = 0; i < job->count; i++)
-        cases[i] = (sky_case){job->streams[i].name, job->streams[i].scenario};
-    return cli_output_record(&job->output, job->args, job->scenario, cases, job->count, error);
+    for (size_t i = 0; i < run->count; i++)
+        cases[i] = (sky_case){run->streams[i].name, run->streams[i].scenario};
+    return cli_record(cli, cli->scenario, cases, run->count);
 }
 
+/* ---- Learning ---- */
+
 /* Targets and learners are named only where there are several. */
-static void write_predictions(const stream_job *job, const sky_stream *stream, sky_csv *csv) {
+static void write_predictions(const comparison *run, const sky_stream *stream, sky_csv *csv) {
     const sky_pass *pass = &stream->learning;
-    const sky_columns *targets = &job->data.targets;
+    const sky_columns *targets = &run->data.targets;
     for (size_t k = 0; k < targets->count; k++) {
         const double values[] = {(double)pass->rows, pass->y[k], pass->mean[k], pass->variance[k]};
         sky_csv_numbers(csv, values, SKY_COUNT(values));
-        if (targets->count > 1) sky_csv_text(csv, sky_dataset_name(&job->data, targets, k));
-        if (job->count > 1) sky_csv_text(csv, stream->name);
+        if (targets->count > 1) sky_csv_text(csv, sky_dataset_name(&run->data, targets, k));
+        if (run->count > 1) sky_csv_text(csv, stream->name);
         sky_csv_end_row(csv);
     }
 }
@@ -151,83 +145,183 @@ static size_t rows_left(const sky_pass *pass) {
 }
 
 /* The learner is freed afterwards, so that only one at a time takes memory. */
-static bool run_learner(const stream_job *job, sky_stream *stream, sky_csv *csv, sky_error *error) {
-    cli_progress progress =
-        cli_progress_start(job->args, stream->name, rows_left(&stream->learning));
+static bool run_learner(cli_context *cli, const comparison *run, sky_stream *stream, sky_csv *csv) {
+    cli_progress_begin(cli, stream->name);
     do {
         sky_stream_step(stream);
-        write_predictions(job, stream, csv);
-        cli_progress_show(&progress, stream->learning.rows);
-    } while (rows_left(&stream->learning) && !cli_interrupted());
-    cli_progress_end(&progress);
+        write_predictions(run, stream, csv);
+        cli_progress_show(cli, stream->learning.rows, run->data.table->rows);
+    } while (rows_left(&stream->learning) && !cli_interrupted(cli));
+    cli_progress_end(cli);
 
     stream->usage = sky_learner_get_usage(stream->learner);
-    const char *model = cli_text(job->args, &cli_save_model_flag);
-    const bool saved = !model || !cli_may_save(model, !rows_left(&stream->learning)) ||
-                       sky_learner_save(stream->learner, model, error);
-    while (rows_left(&stream->validation) && !cli_interrupted()) sky_stream_validate(stream);
+    const char *model = cli_text(cli, &cli_save_model_flag);
+    const bool saved = !model || !cli_may_save(cli, model, !rows_left(&stream->learning)) ||
+                       sky_learner_save(stream->learner, model, cli->error);
+    while (rows_left(&stream->validation) && !cli_interrupted(cli)) sky_stream_validate(stream);
     sky_learner_destroy(stream->learner);
     stream->learner = NULL;
     return saved;
 }
 
-/* An interrupt ends the work early, and leaves `started` short of all. */
-static bool run_learners(const stream_job *job, size_t *started, sky_error *error) {
-    sky_file file;
-    if (!sky_file_open(&file, cli_output_path(&job->output, "predictions.csv").text, error))
-        return false;
-    fprintf(file.stream, "row,y,mean,variance%s%s\n", job->data.targets.count > 1 ? ",target" : "",
-            job->count > 1 ? ",learner" : "");
-    sky_csv csv = {.stream = file.stream};
+static bool run_learners(cli_context *cli, comparison *run) {
+    sky_csv csv = {.stream = cli_create(cli, "predictions.csv")};
+    if (!csv.stream) return false;
+    fprintf(csv.stream, "row,y,mean,variance%s%s\n", run->data.targets.count > 1 ? ",target" : "",
+            run->count > 1 ? ",learner" : "");
     bool ok;
-    do ok = run_learner(job, &job->streams[(*started)++], &csv, error);
-    while (ok && *started < job->count && !cli_interrupted());
-    return sky_file_commit(&file, error) && ok;
+    do ok = run_learner(cli, run, &run->streams[run->started++], &csv);
+    while (ok && run->started < run->count && !cli_interrupted(cli));
+    return cli_commit(cli) && ok;
 }
 
-static void warn_of_easy_rows(const stream_job *job) {
-    const size_t targets = job->data.targets.count;
-    const sky_pass last_row = sky_pass_of_last_row(&job->data);
-    if (!job->validation.table && sky_pass_score(&last_row, 0, targets).smse <
-                                      sky_pass_score(&job->streams->learning, 0, targets).smse)
-        cli_note(job->args, "each row is nearly its neighbour, so these scores say little of other "
-                            "motions; score the frozen learner on one with --validate");
+/* ---- Scores ---- */
+
+static double microseconds_per_row(const sky_stream *stream, int64_t total_ns) {
+    return 1e-3 * (double)total_ns / (double)stream->learning.rows;
 }
 
-static bool run_job(stream_job *job, sky_error *error) {
-    if (!read_inputs(job, error)) return false;
-    const sky_learner_settings *given = &job->scenario->learner;
-    const bool fitting = given->kernels.count == 0 && !given->model.text;
-    /* Until the fit is done any kernel serves, so that a wrong setting is refused without a wait.
-     */
-    sky_kernel unit = {.signal = 1, .noise = 1};
-    for (size_t k = 0; k < SKY_MAX_INPUTS; k++) unit.lengths[k] = 1;
-    if (!create_learners(job, &unit, fitting ? 1 : 0, error) ||
-        !cli_output_open(&job->output, job->args, false, error) ||
-        (fitting && !fit_kernels(job, error)) || !record(job, error))
-        return false;
-    cli_catch_interrupt();
-    size_t started = 0;
-    if (!run_learners(job, &started, error)) return false;
-    const sky_stream *last = &job->streams[job->count - 1];
+static void write_score(sky_json *json, sky_stream_score score) {
+    sky_json_number(json, "smse", score.smse);
+    sky_json_number(json, "msll", score.msll);
+    sky_json_number(json, "coverage", score.coverage);
+    sky_json_number(json, "rms", score.rms);
+}
+
+static void write_pass(sky_json *json, const sky_pass *pass) {
+    const sky_columns *targets = &pass->data->targets;
+    sky_json_count(json, "rows", pass->rows);
+    write_score(json, sky_pass_score(pass, 0, targets->count));
+    sky_json_array(json, "targets");
+    for (size_t k = 0; k < targets->count; k++) {
+        sky_json_object(json, NULL);
+        sky_json_text(json, "name", sky_dataset_name(pass->data, targets, k));
+        write_score(json, sky_pass_score(pass, k, k + 1));
+        sky_json_end(json);
+    }
+    sky_json_end(json);
+}
+
+static void write_last_row(sky_json *json, const sky_dataset *data) {
+    const sky_pass pass = sky_pass_of_last_row(data);
+    sky_json_object(json, "last_row");
+    write_pass(json, &pass);
+    sky_json_end(json);
+}
+
+static void write_stream(sky_json *json, const sky_stream *stream, bool with_last_row) {
+    sky_json_text(json, "learner", stream->name);
+    write_pass(json, &stream->learning);
+    sky_json_number(json, "predict_us", microseconds_per_row(stream, stream->predict_ns));
+    sky_json_number(json, "update_us", microseconds_per_row(stream, stream->update_ns));
+    sky_json_count(json, "experts", stream->usage.experts);
+    sky_json_count(json, "points", stream->usage.points);
+    sky_json_count(json, "learner_bytes", stream->usage.bytes);
+    if (with_last_row) write_last_row(json, stream->learning.data);
+    if (!stream->validation.rows) return;
+    sky_json_object(json, "validation");
+    write_pass(json, &stream->validation);
+    if (with_last_row) write_last_row(json, stream->validation.data);
+    sky_json_end(json);
+}
+
+static void write_names(sky_json *json, const sky_dataset *data, const sky_columns *columns) {
+    for (size_t k = 0; k < columns->count; k++)
+        sky_json_text(json, NULL, sky_dataset_name(data, columns, k));
+}
+
+static bool write_summary(cli_context *cli, const sky_stream *streams, size_t count,
+                          bool finished) {
+    sky_json *json = cli_summary_open(cli);
+    if (!json) return false;
+    const sky_dataset *data = streams->learning.data;
+    sky_json_text(json, "status", finished ? "ok" : "interrupted");
+    write_stream(json, streams, true);
+    sky_json_array(json, "inputs");
+    write_names(json, data, &data->inputs);
+    sky_json_end(json);
+    sky_json_count(json, "skipped_rows", data->skipped.count);
+    sky_json_array(json, "skipped_columns");
+    write_names(json, data, &data->labels);
+    write_names(json, data, &data->constant);
+    sky_json_end(json);
+    sky_json_array(json, "learners");
+    for (size_t i = 0; i < count; i++) {
+        sky_json_object(json, NULL);
+        write_stream(json, &streams[i], false);
+        sky_json_end(json);
+    }
+    sky_json_end(json);
+    return cli_summary_close(cli);
+}
+
+/* A row for all targets, and one for each if there are several. `stream` adds times and sizes. */
+static void add_pass(cli_table *table, const char *name, const sky_pass *pass,
+                     const sky_stream *stream) {
+    const sky_columns *targets = &pass->data->targets;
+    for (size_t row = 0; row <= (targets->count > 1 ? targets->count : 0); row++) {
+        const sky_stream_score score =
+            sky_pass_score(pass, row ? row - 1 : 0, row ? row : targets->count);
+        cli_cell(table, row ? "  %s" : "%s",
+                 row ? sky_dataset_name(pass->data, targets, row - 1) : name);
+        cli_number_cell(table, score.smse);
+        cli_number_cell(table, score.msll);
+        cli_cell(table, isnan(score.coverage) ? "-" : "%.0f%%", 100 * score.coverage);
+        if (stream && !row) {
+            cli_number_cell(table, microseconds_per_row(stream, stream->predict_ns));
+            cli_number_cell(table, microseconds_per_row(stream, stream->update_ns));
+            cli_cell(table, "%zu", stream->usage.experts);
+            cli_cell(table, "%zu", stream->usage.points);
+        }
+        while ((table->count + 1) % table->columns) cli_cell(table, "%s", "");
+        cli_number_cell(table, score.rms);
+    }
+}
+
+static void report_scores(cli_context *cli, const comparison *run, bool frozen) {
+    cli_table table = frozen ? CLI_TABLE("learner", "SMSE", "MSLL", "within 2σ", "RMS")
+                             : CLI_TABLE("learner", "SMSE", "MSLL", "within 2σ", "predict µs",
+                                         "update µs", "experts", "points", "RMS");
+    for (const sky_stream *stream = run->streams; stream < run->streams + run->started; stream++) {
+        if (!frozen) add_pass(&table, stream->name, &stream->learning, stream);
+        else if (stream->validation.rows) add_pass(&table, stream->name, &stream->validation, NULL);
+    }
+    const sky_pass last_row = sky_pass_of_last_row(frozen ? &run->validation : &run->data);
+    add_pass(&table, "repeating the last row", &last_row, NULL);
+    cli_report_table(cli, &table);
+}
+
+static bool report(cli_context *cli, const comparison *run) {
+    const sky_stream *first = run->streams, *last = &run->streams[run->count - 1];
     const bool finished = !rows_left(&last->learning) && !rows_left(&last->validation);
-    if (!cli_report_streams(job->streams, started, finished, &job->output, error)) return false;
-    if (!finished) return cli_output_interrupted(&job->output, "the rows done so far", error);
-    if (!cli_output_publish(&job->output, error)) return false;
-    warn_of_easy_rows(job);
-    cli_note(job->args, "results are in %s", job->output.folder);
+    if (!write_summary(cli, first, run->started, finished)) return false;
+    report_scores(cli, run, false);
+    if (first->validation.rows) {
+        cli_report(cli, VIZ_SECTION, "Validation");
+        cli_report(cli, VIZ_PARAGRAPH, "Frozen, on %s:", run->validation.table->path);
+        report_scores(cli, run, true);
+    }
+    if (cli->figures && !viz_stream_figure(first, run->started, &cli->target, cli->error))
+        return false;
+    if (!finished) return cli_fail_interrupted(cli, "the rows done so far");
+    if (!sky_folder_publish(&cli->folder, cli->error)) return false;
+    const size_t targets = run->data.targets.count;
+    const sky_pass last_row = sky_pass_of_last_row(&run->data);
+    if (!run->validation.table && sky_pass_score(&last_row, 0, targets).smse <
+                                      sky_pass_score(&first->learning, 0, targets).smse)
+        cli_note(cli, "each row is nearly its neighbour, so these scores say little of other "
+                      "motions; score the frozen learner on one with --validate");
+    cli_note(cli, "results are in %s", cli->folder.path);
     return true;
 }
 
-static bool stream(const cli_args *args, sky_error *error) {
-    stream_job job = {.args = args};
-    const bool done = run_job(&job, error);
-    cli_output_close(&job.output);
-    for (size_t i = 0; job.streams && i < job.count; i++) sky_stream_clear(&job.streams[i]);
-    free(job.streams);
-    sky_dataset_clear(&job.data);
-    sky_dataset_clear(&job.validation);
-    sky_scenario_destroy(job.scenario);
+static bool stream(cli_context *cli) {
+    comparison run = {0};
+    const bool done = prepare(cli, &run) && run_learners(cli, &run) && report(cli, &run);
+    for (size_t i = 0; run.streams && i < run.count; i++) sky_stream_clear(&run.streams[i]);
+    free(run.streams);
+    sky_dataset_clear(&run.data);
+    sky_dataset_clear(&run.validation);
     return done;
 }
 
@@ -239,17 +333,13 @@ const cli_command cli_stream_command = {
                "is predicted before it is learned. It writes predictions.csv, summary.json and a "
                "figure of SMSE and MSLL over the rows. --set takes a scenario's `learner` keys, "
                "and applies to every --learner.",
-    .examples =
-        (const char *const[]){
-            "skysim stream scenarios/pendulum-log.csv",
-            "skysim stream log.csv --inputs q1,q2,dq1,dq2 --target d1,d2 --save-model arm.model",
-            "skysim stream log.csv --learner skygp-dense --learner log-gp,aggregation=moe", NULL},
+    .examples = CLI_EXAMPLES(
+        "skysim stream scenarios/pendulum-log.csv",
+        "skysim stream log.csv --inputs q1,q2,dq1,dq2 --target d1,d2 --save-model arm.model",
+        "skysim stream log.csv --learner skygp-dense --learner log-gp,aggregation=moe"),
     .flags =
-        (const cli_flag *const[]){
-            &cli_target_flag,     &cli_inputs_flag, &cli_variable_flag,   &cli_rows_flag,
-            &validate_flag,       &learner_flag,    &cli_set_flag,        &kernel_flag,
-            &cli_no_centre_flag,  &cli_seed_flag,   &cli_load_model_flag, &cli_save_model_flag,
-            &cli_out_flag,        &cli_force_flag,  &cli_json_flag,       &cli_quiet_flag,
-            &cli_no_figures_flag, &cli_pdf_flag,    &cli_title_flag,      NULL},
+        CLI_FLAGS(&cli_target_flag, &cli_inputs_flag, &cli_variable_flag, &cli_rows_flag,
+                  &validate_flag, &learner_flag, &cli_set_flag, &kernel_flag, &cli_no_centre_flag,
+                  &cli_seed_flag, &cli_load_model_flag, &cli_save_model_flag, CLI_RESULT_FLAGS),
     .run = stream,
 };

@@ -1,85 +1,66 @@
 /* skysim stress: search the random draws for one that breaks the design. */
-#include "cli/campaign/workers.h"
-#include "cli/report.h"
-#include "cli/scenario.h"
+#include "cli/context.h"
 #include "viz/figures/search.h"
 
 #include <math.h>
 
 enum { DEFAULT_BUDGET = 600 };
 
-static const cli_flag budget_flag = {
-    .name = "budget",
-    .kind = CLI_COUNT,
-    .value = "N",
-    .min = 1,
-    .max = SKY_MAX_STRESS_TRIALS,
-    .help = "the most trials to run (default 600)",
-};
+static const cli_flag budget_flag = {"budget",
+                                     CLI_COUNT,
+                                     "N",
+                                     .min = 1,
+                                     .max = SKY_MAX_STRESS_TRIALS,
+                                     .help = "the most trials to run (default 600)"};
 
-typedef struct sentence {
-    char text[800];
-} sentence;
-
-/* What became of the worst trial. */
-static sentence describe_worst(const sky_stress *stress) {
+static cli_phrase describe_worst(const sky_stress *stress) {
     const sky_limit *limit = &stress->limit;
     const char *metric = sky_metric_names[limit->metric];
     const double value = stress->record.values[limit->metric];
-    sentence said;
     if (stress->record.status != SKY_TRIAL_OK)
-        snprintf(said.text, sizeof said.text, "the trial fails: %s", stress->record.failure);
-    else if (isnan(value)) snprintf(said.text, sizeof said.text, "%s has no value.", metric);
-    else if (isinf(limit->bound))
-        snprintf(said.text, sizeof said.text, "%s is %.4g.", metric, value);
-    else
-        snprintf(said.text, sizeof said.text, "%s is %.4g, and must be at %s %.4g.", metric, value,
-                 limit->is_min ? "least" : "most", limit->bound);
-    return said;
+        return cli_format("the trial fails: %s", stress->record.failure);
+    if (isnan(value)) return cli_format("%s has no value.", metric);
+    if (isinf(limit->bound)) return cli_format("%s is %.4g.", metric, value);
+    return cli_format("%s is %.4g, and must be at %s %.4g.", metric, value,
+                      limit->is_min ? "least" : "most", limit->bound);
 }
 
-static void describe(cli_report *report, const sky_stress *stress) {
+static void describe(cli_context *cli, const sky_stress *stress) {
     if (stress->found)
-        cli_report_add(report, VIZ_BAD_NEWS,
-                       "Found a draw that breaks the design, within %zu trials.", stress->trials);
+        cli_report(cli, VIZ_BAD_NEWS, "Found a draw that breaks the design, within %zu trials.",
+                   stress->trials);
     else
-        cli_report_add(report, VIZ_NEWS,
-                       "Found no draw that breaks the design in %zu trials. That is no proof that "
-                       "there is none.",
-                       stress->trials);
-    cli_report_add(report, VIZ_SECTION, "The worst draw");
-    cli_report_add(report, VIZ_PARAGRAPH, "At the worst draw, %s", describe_worst(stress).text);
-    cli_table table = {.columns = 2};
-    cli_table_add(&table, "drawn");
-    cli_table_add(&table, "value");
+        cli_report(cli, VIZ_NEWS,
+                   "Found no draw that breaks the design in %zu trials. That is no proof that "
+                   "there is none.",
+                   stress->trials);
+    cli_report(cli, VIZ_SECTION, "The worst draw");
+    cli_report(cli, VIZ_PARAGRAPH, "At the worst draw, %s", describe_worst(stress).text);
+    cli_table table = CLI_TABLE("drawn", "value");
     for (size_t i = 0; i < stress->drawn_count; i++) {
         const double value = stress->record.values[SKY_METRIC_COUNT + i];
-        cli_table_add(&table, "%s", stress->drawn_names[i]);
-        cli_table_add(&table, isnan(value) ? "-" : "%.6g", value);
+        cli_cell(&table, "%s", stress->drawn_names[i]);
+        cli_cell(&table, isnan(value) ? "-" : "%.6g", value);
     }
-    cli_report_table(report, &table);
-    cli_report_add(report, VIZ_PARAGRAPH, "To run it again:");
-    cli_report_file_command(report, "run", "worst.yaml");
+    cli_report_table(cli, &table);
+    cli_report(cli, VIZ_PARAGRAPH, "To run it again:");
+    cli_report(cli, VIZ_COMMAND, "skysim run %s/worst.yaml", cli_shell_path(cli->folder.path).text);
 }
 
-static bool write_worst(const sky_stress *stress, const cli_output *output, sky_error *error) {
-    sky_file file;
-    if (!sky_file_open(&file, cli_output_path(output, "worst.yaml").text, error)) return false;
-    fputs("# The worst draw that skysim stress found. `draws` fixes these values:\n", file.stream);
+static bool write_worst(cli_context *cli, const sky_stress *stress) {
+    FILE *stream = cli_create(cli, "worst.yaml");
+    if (!stream) return false;
+    fputs("# The worst draw that skysim stress found. `draws` fixes these values:\n", stream);
     for (size_t i = 0; i < stress->drawn_count; i++)
-        fprintf(file.stream, "#   %s = %.9g\n", stress->drawn_names[i],
+        fprintf(stream, "#   %s = %.9g\n", stress->drawn_names[i],
                 stress->record.values[SKY_METRIC_COUNT + i]);
-    const bool ok = sky_scenario_write(stress->scenario, NULL, 0, file.stream, error) &&
-                    sky_file_commit(&file, error);
-    sky_file_discard(&file);
-    return ok;
+    return sky_scenario_write(stress->scenario, NULL, 0, stream, cli->error) && cli_commit(cli);
 }
 
-static bool write_summary(const sky_stress *stress, const cli_output *output, sky_error *error) {
+static bool write_summary(cli_context *cli, const sky_stress *stress) {
     const sky_trial_record *worst = &stress->record;
-    cli_summary summary;
-    if (!cli_summary_open(&summary, output, error)) return false;
-    sky_json *json = &summary.json;
+    sky_json *json = cli_summary_open(cli);
+    if (!json) return false;
     sky_json_bool(json, "found", stress->found);
     sky_json_count(json, "trials", stress->trials);
     sky_json_object(json, "drawn");
@@ -91,55 +72,37 @@ static bool write_summary(const sky_stress *stress, const cli_output *output, sk
     sky_json_text(json, "metric", sky_metric_names[stress->limit.metric]);
     sky_json_number(json, "value", worst->values[stress->limit.metric]);
     sky_json_number(json, "limit", stress->limit.bound);
-    return cli_summary_close(&summary, output, error);
+    return cli_summary_close(cli);
 }
 
-static bool write_results(const cli_args *args, const sky_stress *stress, cli_output *output,
-                          sky_error *error) {
-    cli_report report;
-    if (!cli_report_open(&report, args, output, error)) return false;
-    describe(&report, stress);
-    const bool ok =
-        write_worst(stress, output, error) &&
-        sky_stress_write_csv(stress, cli_output_path(output, "candidates.csv").text, error) &&
-        (!output->figures || viz_stress_search(stress, &output->target, error)) &&
-        write_summary(stress, output, error);
-    if (!cli_report_close(&report, ok ? error : NULL) || !ok || !cli_output_publish(output, error))
+static bool report(cli_context *cli, const sky_stress *stress) {
+    if (!cli_record(cli, cli->scenario, NULL, 0) || !cli_page_open(cli)) return false;
+    describe(cli, stress);
+    const bool written =
+        write_worst(cli, stress) &&
+        sky_stress_write_csv(stress, cli_path(cli, "candidates.csv").text, cli->error) &&
+        (!cli->figures || viz_stress_search(stress, &cli->target, cli->error)) &&
+        write_summary(cli, stress);
+    if (!cli_page_close(cli, written) || !sky_folder_publish(&cli->folder, cli->error))
         return false;
-    cli_note_results(args, output);
-    return !stress->found || !cli_has(args, &cli_require_flag) ||
-           sky_fail(error, "at the worst draw, %s", describe_worst(stress).text);
+    cli_note_results(cli);
+    return !stress->found || !cli_has(cli, &cli_require_flag) ||
+           sky_fail(cli->error, "at the worst draw, %s", describe_worst(stress).text);
 }
 
-static bool search(const cli_args *args, const sky_scenario *scenario, sky_workers *workers,
-                   sky_stress *stress, sky_error *error) {
-    const size_t budget = cli_count(args, &budget_flag, DEFAULT_BUDGET);
-    if (!scenario->requirements.count)
-        cli_note(args, "the scenario has no `requirements`, so only a failed trial counts");
-    cli_stage_begin(args, workers, "searching", budget);
-    const bool ok = sky_stress_run(scenario, budget, cli_count(args, &cli_seed_flag, 1), workers,
-                                   stress, error);
-    cli_stage_end(workers);
-    return ok;
-}
-
-static bool lead(const cli_args *args, sky_workers *workers, sky_error *error) {
-    sky_scenario *scenario = cli_scenario_load(args, error);
-    sky_stress stress = {0};
-    cli_output output = {0};
-    const bool ok = scenario && cli_output_open(&output, args, false, error) &&
-                    cli_scenario_fit(args, &scenario, error) &&
-                    search(args, scenario, workers, &stress, error) &&
-                    cli_output_record(&output, args, scenario, NULL, 0, error) &&
-                    write_results(args, &stress, &output, error);
-    cli_output_close(&output);
+static bool run(cli_context *cli) {
+    if (!cli_load_case(cli) || !cli_open_folder(cli, false) || !cli_fit_kernel(cli, &cli->scenario))
+        return false;
+    if (!cli->scenario->requirements.count)
+        cli_note(cli, "the scenario has no `requirements`, so only a failed trial counts");
+    const size_t budget = cli_count(cli, &budget_flag, DEFAULT_BUDGET);
+    sky_stress stress;
+    cli_progress_begin(cli, "searching");
+    bool ok = sky_stress_run(cli->scenario, budget, cli->seed, &cli->workers, &stress, cli->error);
+    cli_progress_end(cli);
+    ok = ok && report(cli, &stress);
     sky_stress_free(&stress);
-    sky_scenario_destroy(scenario);
     return ok;
-}
-
-static bool run(const cli_args *args, sky_error *error) {
-    return cli_with_workers(args, lead, error);
 }
 
 const cli_command cli_stress_command = {
@@ -152,14 +115,11 @@ const cli_command cli_stress_command = {
                "none is no proof.\n"
                "worst.yaml runs the worst draw again. The exit status is 0 either way, unless "
                "--require is given.",
-    .examples = (const char *const[]){"skysim stress scenarios/pendulum.yaml",
-                                      "skysim stress scenarios/pendulum.yaml --case pd --budget "
-                                      "200 --require",
-                                      NULL},
-    .flags =
-        (const cli_flag *const[]){&budget_flag, &cli_case_flag, &cli_set_flag, &cli_seed_flag,
-                                  &cli_jobs_flag, &cli_load_model_flag, &cli_require_flag,
-                                  &cli_out_flag, &cli_force_flag, &cli_json_flag, &cli_quiet_flag,
-                                  &cli_no_figures_flag, &cli_pdf_flag, &cli_title_flag, NULL},
+    .examples = CLI_EXAMPLES("skysim stress scenarios/pendulum.yaml",
+                             "skysim stress scenarios/pendulum.yaml --case pd --budget "
+                             "200 --require"),
+    .flags = CLI_FLAGS(&budget_flag, &cli_case_flag, &cli_set_flag, &cli_seed_flag, &cli_jobs_flag,
+                       &cli_load_model_flag, &cli_require_flag, CLI_RESULT_FLAGS),
+    .parallel = true,
     .run = run,
 };

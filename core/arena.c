@@ -1,5 +1,6 @@
 #include "core/arena.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 enum { ALIGNMENT = 64, SMALLEST_PAGE = 4096 };
@@ -26,6 +27,18 @@ void *sky_reserve(sky_arena *arena, size_t count, size_t size) {
     arena->blocks = block;
     char *start = (char *)(block + 1);
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+char *sky_reserve_text(sky_arena *arena, const char *format, ...) {
+    va_list arguments, again;
+    va_start(arguments, format);
+    va_copy(again, arguments);
+    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    char *text = sky_reserve(arena, size, 1);
+    if (text) vsnprintf(text, size, format, again);
+    va_end(again);
+    va_end(arguments);
+    return text;
 }
 
 static void rewrite(volatile char *byte) {

@@ -1,8 +1,8 @@
-/* The storage of one learner: reserved piece by piece at creation, and freed all at once. */
+/* Storage, such as a learner's, that is reserved piece by piece and freed all at once. */
 #ifndef SKY_CORE_ARENA_H
 #define SKY_CORE_ARENA_H
 
-#include <skysim/base.h>
+#include "core/error.h"
 
 enum { SKY_MAX_RESERVED_GIB = 32 };
 
@@ -22,6 +22,8 @@ void *sky_reserve(sky_arena *arena, size_t count, size_t size);
 static inline double *sky_reserve_numbers(sky_arena *arena, size_t rows, size_t columns) {
     return sky_reserve(arena, rows, columns * sizeof(double));
 }
+
+char *sky_reserve_text(sky_arena *arena, const char *format, ...) SKY_PRINTF(2, 3);
 
 /* Have the system provide every page now. */
 void sky_arena_prefault(const sky_arena *arena);

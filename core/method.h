@@ -65,6 +65,9 @@ typedef struct sky_method {
     size_t (*fewest_saved)(const sky_learner_options *options);
 } sky_method;
 
+extern const sky_method sky_skygp_method, sky_compact_method, sky_log_gp_method,
+    sky_local_gps_method, sky_issgp_method, sky_exact_method;
+
 /* The method of a type, or NULL. SSGP has none here: it lives with the optimiser. */
 const sky_method *sky_method_for(sky_learner_type type);
 

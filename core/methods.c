@@ -1,8 +1,5 @@
 /* Which method serves each type of learner. */
-#include "core/baselines/baselines.h"
-#include "core/compact/compact.h"
 #include "core/method.h"
-#include "core/skygp/skygp.h"
 
 const sky_method *sky_method_for(sky_learner_type type) {
     switch (type) {

@@ -1,6 +1,8 @@
 /* `learner.kernel: auto`. A first pilot run has no learner, and so is off the reference. Its kernel
  * lets a second run learn and follow the reference, and the kernel is fitted again there. Further
  * runs put that kernel to the test. */
+#include "controllers/matrix.h"
+#include "experiments/vary.h"
 #include "sim/analysis/stability.h"
 #include "sim/loop/sim.h"
 
@@ -33,16 +35,10 @@ typedef struct recording {
     sky_error failure;          /* of the last trial that failed */
 } recording;
 
-static bool all_finite(const double *values, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (!isfinite(values[i])) return false;
-    return true;
-}
-
 static void keep_sample(sky_listener *listener, const double *x, const double *y) {
     recording *record = (recording *)listener;
     if (record->rows == ROOM) return;
-    if (!all_finite(x, record->inputs) || !all_finite(y, record->outputs)) return;
+    if (!sky_all_finite(record->inputs, x) || !sky_all_finite(record->outputs, y)) return;
     memcpy(record->x + record->rows * record->inputs, x, record->inputs * sizeof *x);
     memcpy(record->y + record->rows * record->outputs, y, record->outputs * sizeof *y);
     record->rows++;
@@ -150,12 +146,12 @@ static double jump_into(const recording *record, size_t row) {
     return squares;
 }
 
-static size_t rows_between(size_t a, size_t b) { return a > b ? a - b : b - a; }
-
 static size_t rows_to_a_cut(const cuts *made, size_t row) {
     size_t least = row;
-    for (size_t i = 0; i < made->count; i++)
-        if (rows_between(row, made->rows[i]) < least) least = rows_between(row, made->rows[i]);
+    for (const size_t *cut = made->rows; cut < made->rows + made->count; cut++) {
+        const size_t between = row > *cut ? row - *cut : *cut - row;
+        if (between < least) least = between;
+    }
     return least;
 }
 
@@ -251,29 +247,26 @@ typedef struct candidate {
     double tracking; /* infinite if its run failed */
 } candidate;
 
-static bool locate(const search *self) {
+static bool report_failure(const search *self) {
     const sky_origin origin = sky_scenario_origin(self->scenario, "learner.kernel");
+    sky_fail(self->error,
+             "the pilot run for `auto` failed, so no kernel was fitted. Mend the cause, or "
+             "give a kernel {signal, noise, lengths}. The cause: %s",
+             self->record.failure.message);
     sky_error_locate(self->error, &origin);
     return false;
-}
-
-static bool report_failure(const search *self) {
-    sky_error_set(self->error, SKY_FAILED, "",
-                  "the pilot run for `auto` failed, so no kernel was fitted. Mend the cause, or "
-                  "give a kernel {signal, noise, lengths}. The cause: %s",
-                  self->record.failure.message);
-    return locate(self);
 }
 
 static bool estimate(const search *self, size_t rows, sky_kernel *kernel) {
     if (self->record.rows >= LEAST_ROWS)
         return estimate_kernel(&self->record, rows, kernel, self->error);
     if (!self->record.trials) return report_failure(self);
-    sky_error_set(self->error, SKY_BAD_INPUT, "",
-                  "the pilot run for `auto` gave %zu samples, and a fit needs %d. Run for longer, "
-                  "or give a kernel {signal, noise, lengths}",
-                  self->record.rows, LEAST_ROWS);
-    return locate(self);
+    const sky_origin origin = sky_scenario_origin(self->scenario, "learner.kernel");
+    return sky_refuse_at(
+        self->error, &origin,
+        "the pilot run for `auto` gave %zu samples, and a fit needs %d. Run for longer, "
+        "or give a kernel {signal, noise, lengths}",
+        self->record.rows, LEAST_ROWS);
 }
 
 static bool try_out(search *self, candidate *tried) {
@@ -313,8 +306,7 @@ static bool find_kernel(search *self, candidate *best) {
 
 sky_scenario *sky_scenario_fit_kernel(const sky_scenario *scenario, uint64_t seed,
                                       sky_error *error) {
-    if (!sky_scenario_needs_kernel(scenario))
-        return sky_scenario_vary(scenario, NULL, NULL, 0, error);
+    if (!sky_scenario_needs_kernel(scenario)) return sky_scenario_copy(scenario, error);
 
     search self = {.record = {{keep_sample}, seed, .ceiling = INFINITY}, .error = error};
     self.scenario =

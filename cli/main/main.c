@@ -79,7 +79,7 @@ static bool run(cli_values words, sky_error *error) {
     for (size_t i = 1; i < words.count; i++) help |= is_help(words.items[i]);
     if (help) cli_print_help(command, stdout);
     sky_blas_hold(); /* for good, so that every command rounds as a campaign's workers do */
-    return help || cli_run(command, words, error);
+    return help || cli_run(command, words, NULL, error);
 }
 
 /* An earlier flush may have met the failure, and left only its mark on the stream. */

@@ -18,17 +18,12 @@ static const char bash_closing[] =
     "}\n"
     "complete -o default -F _skysim skysim\n";
 
-static bool any_flag(const cli_flag *flag) { return flag != NULL; }
-
-static bool takes_no_path(const cli_flag *flag) {
-    return flag->kind != CLI_SWITCH && flag->kind != CLI_PATH;
-}
-
-static void write_flag_names(const cli_command *command, const char *variable,
-                             bool (*listed)(const cli_flag *), FILE *stream) {
-    fprintf(stream, "    %s='", variable);
+/* All flags, or only those whose value is no path. */
+static void write_flag_names(const cli_command *command, bool valued, FILE *stream) {
+    fprintf(stream, "    %s='", valued ? "valued" : "flags");
     for (const cli_flag *const *flag = command->flags; *flag; flag++)
-        if (listed(*flag)) fprintf(stream, "--%s ", (*flag)->name);
+        if (!valued || ((*flag)->kind != CLI_SWITCH && (*flag)->kind != CLI_PATH))
+            fprintf(stream, "--%s ", (*flag)->name);
     fputs("'\n", stream);
 }
 
@@ -49,8 +44,8 @@ void cli_write_bash_completion(FILE *stream) {
           stream);
     for (const cli_command *const *command = cli_commands; *command; command++) {
         fprintf(stream, "  %s)\n", (*command)->name);
-        write_flag_names(*command, "flags", any_flag, stream);
-        write_flag_names(*command, "valued", takes_no_path, stream);
+        write_flag_names(*command, false, stream);
+        write_flag_names(*command, true, stream);
         fputs("    ;;\n", stream);
     }
     fputs(bash_closing, stream);

@@ -1,6 +1,5 @@
 #include "cli/command.h"
 #include "cli/manual/manual.h"
-#include "sim/scenario/keys.h"
 
 static const char opening[] =
     ".nr HY 0\n.nh\n.ad l\n" /* names of flags and files must not be hyphenated */
@@ -76,18 +75,16 @@ static void write_key(const sky_key *key, const char *dotted, FILE *stream) {
     write_line(fallback ? "; default " : "", fallback ? fallback : "", stream);
 }
 
-/* A key of each item of a list is shown as list[].key. */
-static void write_keys(const sky_key *keys, const char *prefix, FILE *stream) {
-    for (const sky_key *key = keys; key->name; key++) {
-        char dotted[128];
-        snprintf(dotted, sizeof dotted, "%s%s", prefix, key->name);
-        if (key->kind != SKY_KEY_SECTION) write_key(key, dotted, stream);
-        snprintf(dotted, sizeof dotted, "%s%s%s.", prefix, key->name,
-                 key->kind == SKY_KEY_RECORDS  ? "[]"
-                 : key->kind == SKY_KEY_STATES ? ".NAME"
-                                               : "");
-        if (key->keys) write_keys(key->keys, dotted, stream);
-    }
+void cli_walk_key(const sky_key *key, const char *prefix, cli_key_writer *write, FILE *stream) {
+    char dotted[128];
+    const int length = snprintf(dotted, sizeof dotted, "%s%s", prefix, key->name);
+    if (key->kind != SKY_KEY_SECTION) write(key, dotted, stream);
+    snprintf(dotted + length, sizeof dotted - (size_t)length, "%s.",
+             key->kind == SKY_KEY_RECORDS  ? "[]"
+             : key->kind == SKY_KEY_STATES ? ".NAME"
+                                           : "");
+    for (const sky_key *part = key->keys; part && part->name; part++)
+        cli_walk_key(part, dotted, write, stream);
 }
 
 void cli_write_man_page(FILE *stream) {
@@ -103,6 +100,7 @@ void cli_write_man_page(FILE *stream) {
     fputs(".SH SCENARIO KEYS\nDots stand for nesting, as in \\fB\\-\\-set\\fR, and [] for each "
           "item of a list. Paths start at the scenario's folder.\n",
           stream);
-    write_keys(sky_scenario_keys, "", stream);
+    for (const sky_key *key = sky_scenario_keys; key->name; key++)
+        cli_walk_key(key, "", write_key, stream);
     fputs(closing, stream);
 }

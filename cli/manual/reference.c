@@ -2,7 +2,6 @@
 #include "cli/manual/manual.h"
 #include "io/number.h"
 #include "sim/process/layout.h"
-#include "sim/scenario/keys.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -58,6 +57,7 @@ static void write_option_defaults(const sky_key *key, FILE *stream) {
 }
 
 static void write_key(const sky_key *key, const char *dotted, FILE *stream) {
+    if (key->kind == SKY_KEY_SETTING) return; /* those are listed under their law or estimator */
     const size_t option = key->offset - offsetof(sky_scenario, learner.options);
     const char *fallback = key->fallback ? key->fallback : key->absent;
     fprintf(stream, "| `%s` | ", dotted);
@@ -72,25 +72,6 @@ static void write_key(const sky_key *key, const char *dotted, FILE *stream) {
     if (key->choices && !listed_elsewhere) fputc(')', stream);
     write_range(key->sign, key->max, stream);
     fputs(" |\n", stream);
-}
-
-static void write_keys(const sky_key *keys, const char *prefix, FILE *stream);
-
-static void write_with_parts(const sky_key *key, const char *prefix, FILE *stream) {
-    char dotted[128];
-    snprintf(dotted, sizeof dotted, "%s%s", prefix, key->name);
-    if (key->kind != SKY_KEY_SECTION) write_key(key, dotted, stream);
-    const char *each = key->kind == SKY_KEY_RECORDS  ? "[]"
-                       : key->kind == SKY_KEY_STATES ? ".NAME"
-                                                     : "";
-    snprintf(dotted, sizeof dotted, "%s%s%s.", prefix, key->name, each);
-    if (key->keys) write_keys(key->keys, dotted, stream);
-}
-
-/* Declared settings are listed under their law or estimator. */
-static void write_keys(const sky_key *keys, const char *prefix, FILE *stream) {
-    for (const sky_key *key = keys; key->name; key++)
-        if (key->kind != SKY_KEY_SETTING) write_with_parts(key, prefix, stream);
 }
 
 /* ---- Laws and estimators ---- */
@@ -138,11 +119,11 @@ static void write_results(FILE *stream) {
 void cli_write_reference(FILE *stream) {
     fprintf(stream, "%s%s", opening, key_heading);
     for (const sky_key *key = sky_scenario_keys; key->name; key++)
-        if (!key->keys) write_with_parts(key, "", stream);
+        if (!key->keys) cli_walk_key(key, "", write_key, stream);
     for (const sky_key *key = sky_scenario_keys; key->name; key++) {
         if (!key->keys) continue;
         fprintf(stream, "\n### `%s`\n%s", key->name, key_heading);
-        write_with_parts(key, "", stream);
+        cli_walk_key(key, "", write_key, stream);
     }
     fputs("\n## Laws and estimators\n\nAn event may change any of these, as in `{at: 10, kp: 50}`. "
           "`tune` searches those marked †.\nA matrix may be given as its diagonal, or as one "

@@ -1,8 +1,8 @@
 /* One GP over all samples. It is no expert of core/expert.h, because those may store L⁻¹, which is
  * read once to predict and once more to learn. This factor outgrows every cache, so it is stored as
  * L: a prediction reads it once, and leaves the row that learning appends. */
-#include "core/baselines/baselines.h"
 #include "core/bound.h"
+#include "core/method.h"
 
 #include <string.h>
 

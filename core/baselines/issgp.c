@@ -1,7 +1,6 @@
 /* ISSGP: Gijsberts and Metta, "Real-time model learning using Incremental Sparse Spectrum Gaussian
  * Process Regression" (2013). With D frequencies ω ~ N(0, ℓ⁻²), the features
  * φ = σf/√D · [cos ωᵀx, sin ωᵀx] have φ(a)ᵀφ(b) = κ(a, b) on average. */
-#include "core/baselines/baselines.h"
 #include "core/baselines/linear.h"
 #include "core/random.h"
 

@@ -1,6 +1,5 @@
 /* Local GPs: Nguyen-Tuong, Seeger and Peters, "Local Gaussian Process Regression for Real Time
  * Online Model Learning and Control" (2008). */
-#include "core/baselines/baselines.h"
 #include "core/baselines/ensemble.h"
 
 typedef struct local_gps {

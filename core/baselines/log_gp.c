@@ -1,6 +1,5 @@
 /* LoG-GP: Lederer and others, "Gaussian Process-Based Real-Time Learning for Safety Critical
  * Applications" (2021). Leaf i of the tree holds the expert in slot i. */
-#include "core/baselines/baselines.h"
 #include "core/baselines/ensemble.h"
 #include "core/baselines/tree.h"
 

@@ -1,5 +1,5 @@
-#include "core/compact/compact.h"
-
+/* Compact: SkyGP with sparse experts, so that a sample that adds no new location still improves
+ * the estimate. docs/learners.md describes it. */
 #include "core/compact/detector.h"
 #include "core/compact/partition.h"
 #include "core/error.h"

@@ -1,5 +1,4 @@
-#include "core/skygp/skygp.h"
-
+/* SkyGP-Fast and SkyGP-Dense; see docs/method.md. */
 #include "core/skygp/dense.h"
 #include "core/skygp/search.h"
 

@@ -6,12 +6,33 @@
 
 #include <string.h>
 
-/* Told of each dotted key whose values differ; one that is not given is NULL. False ends the walk.
- */
-typedef struct visitor visitor;
-struct visitor {
-    bool (*differs)(visitor *self, const char *key, const sky_node *a, const sky_node *b);
-};
+/* The first dotted keys whose values differ. A value that is not given is NULL. */
+typedef struct changes {
+    const char *ignored; /* a section, besides `cases`; may be NULL */
+    size_t count;
+    struct {
+        sky_setting_text key;
+        const sky_node *before, *now;
+    } items[SKY_MAX_DIFFERENCES];
+} changes;
+
+static bool is_within(const char *key, const char *section) {
+    const size_t length = strlen(section);
+    return strncmp(key, section, length) == 0 && (!key[length] || key[length] == '.');
+}
+
+/* False once there is no more room. */
+static bool note_change(changes *found, const char *key, const sky_node *before,
+                        const sky_node *now) {
+    if (is_within(key, "cases") || (found->ignored && is_within(key, found->ignored))) return true;
+    for (size_t i = 0; i < found->count; i++)
+        if (is_within(key, found->items[i].key.text)) return true;
+    if (found->count == SKY_MAX_DIFFERENCES) return false;
+    snprintf(found->items[found->count].key.text, sizeof(sky_setting_text), "%s", key);
+    found->items[found->count].before = before;
+    found->items[found->count++].now = now;
+    return true;
+}
 
 static const sky_node *given(const sky_node *node) {
     return node && node->kind != SKY_NULL ? node : NULL;
@@ -33,8 +54,8 @@ static bool same_scalar(const sky_node *a, const sky_node *b) {
     return numbers ? x == y : strcmp(a->text, b->text) == 0;
 }
 
-/* False once the visitor says so; with no visitor, at the first difference. */
-static bool walk(visitor *v, const char *key, const sky_node *a, const sky_node *b) {
+/* Note the changes from a to b. With nowhere to note them, it is false at the first. */
+static bool walk(changes *found, const char *key, const sky_node *a, const sky_node *b) {
     if ((!a || a->kind == SKY_MAP) && (!b || b->kind == SKY_MAP)) {
         const sky_node *const maps[] = {a, b};
         for (size_t i = 0; i < SKY_COUNT(maps); i++)
@@ -43,7 +64,7 @@ static bool walk(visitor *v, const char *key, const sky_node *a, const sky_node 
                 if (i && a && sky_node_child(a, child->key)) continue;
                 sky_setting_text inner;
                 snprintf(inner.text, sizeof inner.text, "%s%s%s", key, *key ? "." : "", child->key);
-                if (!walk(v, inner.text, child_of(a, child->key), child_of(b, child->key)))
+                if (!walk(found, inner.text, child_of(a, child->key), child_of(b, child->key)))
                     return false;
             }
         return true;
@@ -53,15 +74,10 @@ static bool walk(visitor *v, const char *key, const sky_node *a, const sky_node 
     for (const sky_node *x = same ? a->first : NULL, *y = same ? b->first : NULL; same && x;
          x = x->next, y = y->next)
         same = walk(NULL, "", given(x), given(y));
-    return same || (v && v->differs(v, key, a, b));
+    return same || (found && note_change(found, key, a, b));
 }
 
 static const sky_node *root_of(const sky_scenario *scenario) { return scenario->document->root; }
-
-static bool is_within(const char *key, const char *section) {
-    const size_t length = strlen(section);
-    return strncmp(key, section, length) == 0 && (!key[length] || key[length] == '.');
-}
 
 /* ---- A campaign against its record ---- */
 
@@ -76,14 +92,8 @@ bool sky_plan_recall_kernels(sky_plan *plan, const sky_scenario *recorded, sky_e
     return ok;
 }
 
-typedef struct objector {
-    visitor visitor;
-    sky_error *error;
-} objector;
-
-static bool object(visitor *self, const char *key, const sky_node *before, const sky_node *now) {
-    sky_error *error = ((objector *)self)->error;
-    if (is_within(key, "trials") || is_within(key, "cases")) return true;
+static bool refuse_change(const char *key, const sky_node *before, const sky_node *now,
+                          sky_error *error) {
     if (!before || !now) return sky_refuse(error, "%s was %s", key, now ? "added" : "removed");
     if (before->path && now->path)
         return sky_refuse(error, "%s: %s differs from the copy %s", key, now->path, before->path);
@@ -100,9 +110,11 @@ static bool same_variant(const sky_plan *plan, size_t index, const sky_scenario 
         return sky_refuse(error, "it had the case %.200s where there is now %.200s", name,
                           variant->name);
     sky_scenario *before = sky_scenario_vary(recorded, name, NULL, 0, error);
-    objector first = {{object}, error};
+    changes found = {.ignored = "trials"};
+    if (before) walk(&found, "", root_of(before), root_of(variant->scenario));
     const bool same =
-        before && walk(&first.visitor, "", root_of(before), root_of(variant->scenario));
+        before && (!found.count || refuse_change(found.items->key.text, found.items->before,
+                                                 found.items->now, error));
     sky_scenario_destroy(before);
     if (!same) sky_error_prefix(error, "in case %.200s, ", name);
     return same;
@@ -147,23 +159,6 @@ sky_setting_text sky_variant_setting(const sky_variant *variant, const char *key
     return value;
 }
 
-typedef struct collector {
-    visitor visitor;
-    sky_differences *found;
-    bool fitted; /* both kernels are `auto`, however they came out */
-} collector;
-
-static bool collect(visitor *self, const char *key, const sky_node *a, const sky_node *b) {
-    (void)a, (void)b;
-    const collector *c = (collector *)self;
-    if (is_within(key, "cases") || (c->fitted && is_within(key, "learner.kernel"))) return true;
-    for (size_t i = 0; i < c->found->count; i++)
-        if (is_within(key, c->found->keys[i].text)) return true;
-    if (c->found->count == SKY_MAX_DIFFERENCES) return false;
-    snprintf(c->found->keys[c->found->count++].text, sizeof(sky_setting_text), "%s", key);
-    return true;
-}
-
 /* Boyer and Moore's vote: only the value that is left standing can have a majority. */
 static sky_setting_text usual_value(const sky_plan *plan, const char *key) {
     const size_t cases = sky_plan_cases(plan);
@@ -182,13 +177,17 @@ static sky_setting_text usual_value(const sky_plan *plan, const char *key) {
 
 void sky_plan_differences(const sky_plan *plan, sky_differences *differences) {
     const sky_variant *first = plan->variants;
-    differences->count = 0;
+    changes found = {0};
     for (const sky_variant *other = first + 1; other < first + sky_plan_cases(plan); other++) {
-        collector c = {{collect}, differences, first->auto_kernel && other->auto_kernel};
-        walk(&c.visitor, "", root_of(first->scenario), root_of(other->scenario));
+        /* Kernels that are `auto` are alike, however they came out. */
+        found.ignored = first->auto_kernel && other->auto_kernel ? "learner.kernel" : NULL;
+        walk(&found, "", root_of(first->scenario), root_of(other->scenario));
     }
-    for (size_t i = 0; i < differences->count; i++)
-        differences->usual[i] = usual_value(plan, differences->keys[i].text);
+    differences->count = found.count;
+    for (size_t i = 0; i < found.count; i++) {
+        differences->keys[i] = found.items[i].key;
+        differences->usual[i] = usual_value(plan, found.items[i].key.text);
+    }
 }
 
 const char *sky_plan_why_unlike(const sky_plan *plan) {

@@ -1,19 +1,91 @@
+/* The journal's format 1 is CSV with notes:
+ *
+ *     # skysim journal 1
+ *     # seed 1
+ *     # trials 100
+ *     # case 0 none
+ *     case,trial,status,warnings,tracking_max,…,drawn:m,…,curves,failure,check
+ *     0,0,ok,,1.2,…
+ *
+ * A later `# trials` note or header replaces an earlier one. `case` is a number from the notes. A
+ * value is empty if undefined, and may be `inf` for never. `curves` is empty, or has four
+ * hexadecimal digits for each bin of the tracking and then of the prediction error (curves.h).
+ * `check` is the 32-bit FNV-1a hash of the line before its comma. */
 #include "experiments/campaign/journal.h"
 
-#include "experiments/campaign/journal_line.h"
 #include "io/clock.h"
+#include "io/number.h"
 
 #include <errno.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
 
-enum { FORMAT = 1 };
+enum { FORMAT = 1, CODE_DIGITS = 4, CHECK_LENGTH = 10 /* a comma, eight digits and the newline */ };
+
+static const char first_columns[] = "case,trial,status,warnings,", drawn_prefix[] = "drawn:";
 
 /* A killed program loses nothing that it wrote; a power cut loses at most this much. */
 static const int64_t sync_interval_ns = 10000000000;
+
+/* 32-bit FNV-1a. */
+static uint32_t checksum(const char *text, size_t length) {
+    uint32_t hash = 2166136261U;
+    for (size_t i = 0; i < length; i++) hash = (hash ^ (unsigned char)text[i]) * 16777619U;
+    return hash;
+}
+
+/* ---- Writing ---- */
+
+typedef struct journal_line {
+    char text[96 * SKY_MAX_VALUES + 4096];
+} journal_line;
+
+static void format_header(const sky_plan *plan, journal_line *line) {
+    char *end = stpcpy(line->text, first_columns);
+    for (size_t i = 0; i < sky_plan_width(plan); i++)
+        end += sprintf(end, "%s%.80s,", i < SKY_METRIC_COUNT ? "" : drawn_prefix,
+                       sky_plan_value_name(plan, i));
+    stpcpy(end, "curves,failure,check\n");
+}
+
+static char *put_curves(char *end, const sky_curves *curves) {
+    for (size_t curve = 0; curve < SKY_CURVE_COUNT; curve++)
+        for (size_t bin = 0; bin < curves->bins; bin++)
+            for (int shift = 4 * (CODE_DIGITS - 1); shift >= 0; shift -= 4)
+                *end++ = "0123456789abcdef"[curves->codes[curve][bin] >> shift & 15];
+    return end;
+}
+
+/* In quotes, and with nothing inside that would end the cell or the line. */
+static char *put_failure(char *end, const char *failure) {
+    if (!*failure) return end;
+    *end++ = '"';
+    for (; *failure; failure++) {
+        *end = *failure;
+        if (*end == '"') *end = '\'';
+        if ((unsigned char)*end < ' ') *end = ' ';
+        end++;
+    }
+    *end++ = '"';
+    return end;
+}
+
+static void format_trial(const sky_plan *plan, const sky_trial_record *record, journal_line *line) {
+    char *end = line->text;
+    end += sprintf(end, "%" PRIu64 ",%" PRIu64 ",%s,%s,", record->job.variant, record->job.trial,
+                   sky_trial_status_name(record->status), sky_warning_names(record->warnings).text);
+    for (const double *value = record->values; value < record->values + sky_plan_width(plan);
+         value++)
+        end = stpcpy(stpcpy(end, *value == INFINITY ? "inf" : sky_number_format(*value).text), ",");
+    end = put_curves(end, &record->curves);
+    *end++ = ',';
+    end = put_failure(end, record->failure);
+    sprintf(end, ",%08" PRIx32 "\n", checksum(line->text, (size_t)(end - line->text)));
+}
 
 bool sky_journal_create(const sky_plan *plan, const char *path, sky_error *error) {
     sky_file file;
@@ -25,8 +97,8 @@ bool sky_journal_create(const sky_plan *plan, const char *path, sky_error *error
         for (const char *letter = plan->variants[i].name; *letter; letter++)
             fputc((unsigned char)*letter < ' ' ? ' ' : *letter, file.stream);
     }
-    sky_journal_line header;
-    sky_format_header(plan, &header);
+    journal_line header;
+    format_header(plan, &header);
     fprintf(file.stream, "\n%s", header.text);
     return sky_file_commit(&file, error);
 }
@@ -54,18 +126,25 @@ static bool append_text(sky_journal *journal, const char *text, sky_error *error
 
 bool sky_journal_append(sky_journal *journal, const sky_plan *plan, const sky_trial_record *record,
                         sky_error *error) {
-    sky_journal_line line;
+    journal_line line;
     if (journal->old_columns) {
-        sky_format_header(plan, &line);
+        format_header(plan, &line);
         if (!append_text(journal, line.text, error)) return false;
         journal->old_columns = false;
     }
-    sky_format_trial(plan, record, &line);
+    format_trial(plan, record, &line);
     if (!append_text(journal, line.text, error)) return false;
     if (sky_clock_ns() - journal->synced_ns < sync_interval_ns) return true;
     journal->synced_ns = sky_clock_ns();
     return fdatasync(fileno(journal->stream)) == 0 || cannot("write", journal, errno, error);
 }
+
+/* ---- Reading. Columns are found by name, so a journal outlives changes to the metrics. ---- */
+
+typedef struct columns {
+    size_t count;
+    size_t places[SKY_MAX_VALUES]; /* [count] in a record's values; the width for an unknown one */
+} columns;
 
 typedef struct reader {
     sky_journal *journal;
@@ -73,7 +152,7 @@ typedef struct reader {
     char *line;
     size_t capacity;
     uint64_t format, seed, trials;
-    sky_journal_columns columns;
+    columns columns;
 } reader;
 
 /* A last line without its newline was torn, and counts as absent. */
@@ -95,16 +174,103 @@ static bool read_note(reader *in) {
     return in->line[0] == '#';
 }
 
-/* Trials that a later version adds come under a header of their own. */
+/* Trials that a later version adds come under a header of their own. False if this is none. */
 static bool read_columns(reader *in) {
     const sky_plan *plan = &in->campaign->plan;
-    sky_journal_line own;
-    sky_format_header(plan, &own);
+    if (strncmp(in->line, first_columns, strlen(first_columns)) != 0) return false;
+    journal_line own;
+    format_header(plan, &own);
     const bool old = strcmp(in->line, own.text) != 0;
-    sky_journal_columns columns;
-    if (!sky_parse_header(plan, in->line, &columns)) return false;
-    in->columns = columns;
-    in->journal->old_columns = old;
+    columns found = {0};
+    for (char *rest = in->line + strlen(first_columns); rest && found.count < SKY_MAX_VALUES;) {
+        const char *name = strsep(&rest, ",");
+        if (strcmp(name, "curves") == 0) {
+            in->columns = found;
+            in->journal->old_columns = old;
+            return true;
+        }
+        const bool drawn = strncmp(name, drawn_prefix, strlen(drawn_prefix)) == 0;
+        found.places[found.count++] = drawn ? sky_plan_find_drawn(plan, name + strlen(drawn_prefix))
+                                            : sky_plan_find(plan, name);
+    }
+    return false;
+}
+
+static bool cut_checksum(char *line) {
+    const size_t length = strlen(line);
+    if (length < CHECK_LENGTH) return false;
+    char expected[CHECK_LENGTH + 1], *check = line + length - CHECK_LENGTH;
+    snprintf(expected, sizeof expected, ",%08" PRIx32 "\n", checksum(line, length - CHECK_LENGTH));
+    const bool intact = strcmp(check, expected) == 0;
+    *check = '\0';
+    return intact;
+}
+
+/* Past the end of the line, cells are empty. */
+static char *next_cell(char **line) {
+    char *cell = *line, *end = strchrnul(cell, ',');
+    *line = *end ? end + 1 : end;
+    *end = '\0';
+    return cell;
+}
+
+static bool parse_index(const char *cell, size_t count, uint64_t *index) {
+    char *end;
+    *index = strtoull(cell, &end, 10);
+    return end != cell && !*end && *index < count;
+}
+
+static bool parse_status(const char *cell, sky_trial_status *status) {
+    for (int known = SKY_TRIAL_OK; known <= SKY_TRIAL_SOLVER_FAILED; known++) {
+        *status = (sky_trial_status)known;
+        if (strcmp(cell, sky_trial_status_name(*status)) == 0) return true;
+    }
+    return false;
+}
+
+static unsigned parse_warnings(char *cell) {
+    unsigned warnings = 0;
+    for (const char *name; (name = strsep(&cell, " "));)
+        for (unsigned k = 0; k < SKY_WARNING_COUNT; k++)
+            if (strcmp(name, sky_warning_name((sky_warning)k)) == 0) warnings |= 1U << k;
+    return warnings;
+}
+
+static bool parse_values(const columns *known, size_t width, char **line, double *values) {
+    for (size_t i = 0; i < width; i++) values[i] = NAN;
+    for (size_t i = 0; i < known->count; i++) {
+        const char *cell = next_cell(line);
+        const size_t place = known->places[i];
+        if (!*cell || place >= width) continue;
+        if (strcmp(cell, "inf") == 0 && sky_can_be_never(place)) values[place] = INFINITY;
+        else if (!sky_number_parse(cell, &values[place])) return false;
+    }
+    return true;
+}
+
+static void parse_curves(const char *cell, size_t bins, sky_curves *curves) {
+    curves->bins = strlen(cell) == bins * SKY_CURVE_COUNT * CODE_DIGITS ? bins : 0;
+    for (size_t curve = 0; curve < SKY_CURVE_COUNT; curve++)
+        for (size_t bin = 0; bin < curves->bins; bin++, cell += CODE_DIGITS) {
+            char digits[CODE_DIGITS + 1] = "";
+            memcpy(digits, cell, CODE_DIGITS);
+            curves->codes[curve][bin] = (uint16_t)strtoul(digits, NULL, 16);
+        }
+}
+
+/* False for a line that is altered, or is no trial of the plan. */
+static bool parse_trial(const sky_plan *plan, const columns *known, char *line,
+                        sky_trial_record *record) {
+    if (!cut_checksum(line) || !parse_index(next_cell(&line), plan->count, &record->job.variant) ||
+        !parse_index(next_cell(&line), plan->trials, &record->job.trial) ||
+        !parse_status(next_cell(&line), &record->status))
+        return false;
+    record->warnings = parse_warnings(next_cell(&line));
+    if (!parse_values(known, sky_plan_width(plan), &line, record->values)) return false;
+    parse_curves(next_cell(&line), sky_curve_bins(plan->variants[record->job.variant].scenario),
+                 &record->curves);
+    line += *line == '"';
+    snprintf(record->failure, sizeof record->failure, "%.*s", (int)strcspn(line, "\""), line);
     return true;
 }
 
@@ -125,8 +291,8 @@ static bool read_trials(reader *in, sky_error *error) {
     const sky_plan *plan = &in->campaign->plan;
     sky_trial_record record;
     while (next_line(in)) {
-        if (read_note(in) || (in->line[0] == 'c' && read_columns(in))) continue;
-        if (sky_parse_trial(plan, &in->columns, in->line, &record))
+        if (read_note(in) || read_columns(in)) continue;
+        if (parse_trial(plan, &in->columns, in->line, &record))
             sky_campaign_store(in->campaign, &record);
         else in->journal->damaged++;
     }

@@ -1,5 +1,4 @@
-/* The journal: each trial is appended as it ends, so that a killed campaign can go on. Its format
- * is in journal_line.h. */
+/* The journal: each trial is appended as it ends, so that a killed campaign can go on. */
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_JOURNAL_H
 #define SKY_EXPERIMENTS_CAMPAIGN_JOURNAL_H
 

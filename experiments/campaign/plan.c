@@ -1,6 +1,6 @@
 #include "experiments/campaign/plan.h"
-#include "sim/analysis/stability.h"
 
+#include "experiments/vary.h"
 #include "io/folder.h"
 #include "io/shell.h"
 
@@ -41,7 +41,7 @@ static bool add_drawn_names(sky_plan *plan, sky_drawn drawn, sky_error *error) {
         if (plan->drawn_count == SKY_MAX_PLAN_DRAWN)
             return sky_refuse(error, "the cases draw more than %d different values",
                               SKY_MAX_PLAN_DRAWN);
-        plan->drawn_names[plan->drawn_count] = strdup(drawn.names[i]);
+        plan->drawn_names[plan->drawn_count] = sky_reserve_text(&plan->arena, "%s", drawn.names[i]);
         if (!plan->drawn_names[plan->drawn_count++]) return sky_out_of_memory(error);
     }
     return true;
@@ -62,10 +62,8 @@ static bool check_variant(sky_plan *plan, sky_variant *variant, sky_error *error
 }
 
 bool sky_plan_replace(sky_plan *plan, size_t variant, sky_scenario *scenario, sky_error *error) {
-    if (!scenario) return false;
-    sky_scenario_destroy(plan->variants[variant].scenario);
-    plan->variants[variant].scenario = scenario;
-    return check_variant(plan, &plan->variants[variant], error);
+    return scenario && sky_replace(&plan->variants[variant].scenario, scenario) &&
+           check_variant(plan, &plan->variants[variant], error);
 }
 
 bool sky_plan_add(sky_plan *plan, const char *name, sky_scenario *scenario, sky_error *error) {
@@ -77,63 +75,39 @@ bool sky_plan_add(sky_plan *plan, const char *name, sky_scenario *scenario, sky_
     }
     plan->variants = variants;
     sky_variant *variant = &variants[plan->count];
-    *variant = (sky_variant){.name = strdup(name),
-                             .case_name = strdup(name),
+    name = sky_reserve_text(&plan->arena, "%s", name);
+    *variant = (sky_variant){.name = name,
+                             .case_name = name,
                              .case_number = plan->count++,
                              .scenario = scenario,
                              .auto_kernel = scenario->learner.kernels.count == 0};
-    if (!variant->name || !variant->case_name) return sky_out_of_memory(error);
-    return check_variant(plan, variant, error);
+    return name ? check_variant(plan, variant, error) : sky_out_of_memory(error);
 }
 
-/* The case's name, if it has one, then the point as "key=value" settings [the sweep's count]. */
-static char *name_point(const sky_sweep *sweep, const char *case_name, size_t point,
-                        char **settings) {
-    char *name = strdup(case_name ? case_name : sweep->count ? "" : "default");
-    for (size_t axis = 0; name && axis < sweep->count; axis++) {
-        char *start = name;
-        if (asprintf(&settings[axis], "%s=%s", sweep->axes[axis].key,
-                     sky_sweep_value(sweep, point, axis)) < 0)
-            settings[axis] = NULL;
-        if (!settings[axis] ||
-            asprintf(&name, "%s%s%s", start, *start ? " " : "", settings[axis]) < 0)
-            name = NULL;
-        free(start);
-    }
-    return name;
-}
-
-/* `case_name` is NULL for a scenario without cases. */
+/* `case_name` is NULL for a scenario without cases. The point's settings end the variant's name. */
 static bool add_case(sky_plan *plan, const sky_scenario *base, const char *case_name, size_t point,
                      sky_error *error) {
-    const size_t keys = plan->sweep.count;
-    char *settings[SKY_MAX_SWEEP_KEYS] = {0};
-    char *name = name_point(&plan->sweep, case_name, point, settings);
-    sky_scenario *scenario =
-        name ? sky_scenario_vary(base, case_name, (const char *const *)settings, keys, error)
-             : NULL;
-    for (size_t i = 0; i < keys; i++) free(settings[i]);
-    if (!name) return sky_out_of_memory(error);
+    const sky_sweep *sweep = &plan->sweep;
+    const char *settings[SKY_MAX_SWEEP_KEYS];
+    const char *name = case_name ? case_name : sweep->count ? "" : "default";
+    for (size_t axis = 0; axis < sweep->count; axis++) {
+        settings[axis] = sky_reserve_text(&plan->arena, "%s=%s", sweep->axes[axis].key,
+                                          sky_sweep_value(sweep, point, axis));
+        if (settings[axis])
+            name = sky_reserve_text(&plan->arena, "%s%s%s", name, *name ? " " : "", settings[axis]);
+        if (!settings[axis] || !name) return sky_out_of_memory(error);
+    }
+    sky_scenario *scenario = sky_scenario_vary(base, case_name, settings, sweep->count, error);
     if (!sky_plan_add(plan, case_name ? case_name : "default", scenario, error)) {
-        if (keys || (scenario && case_name)) sky_error_prefix(error, "case %.200s: ", name);
-        free(name);
+        if (sweep->count || (scenario && case_name)) sky_error_prefix(error, "case %.200s: ", name);
         return false;
     }
     sky_variant *variant = &plan->variants[plan->count - 1];
-    free(variant->name);
-    variant->name = name;
+    if (sweep->count) variant->name = name;
     variant->point = point;
     variant->case_number = 0;
     while (case_name && strcmp(base->cases.items[variant->case_number].text, case_name) != 0)
         variant->case_number++;
-    return true;
-}
-
-static bool check_names(const char *const *names, size_t count, sky_error *error) {
-    for (size_t i = 0; i < count; i++)
-        for (size_t j = 0; j < i; j++)
-            if (strcmp(names[i], names[j]) == 0)
-                return sky_refuse(error, "case %s is asked for twice; name it once", names[i]);
     return true;
 }
 
@@ -146,7 +120,10 @@ bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *co
                           "%zu cases at %zu points make %zu to compare; the limit is %d: "
                           "choose fewer with --case, or sweep fewer values",
                           cases, points, cases * points, SKY_MAX_VARIANTS);
-    if (!check_names(names, count, error)) return false;
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (strcmp(names[i], names[j]) == 0)
+                return sky_refuse(error, "case %s is asked for twice; name it once", names[i]);
     for (size_t point = 0; point < points; point++)
         for (size_t i = 0; i < cases; i++) {
             const char *name = count ? names[i] : named ? base->cases.items[i].text : NULL;
@@ -156,14 +133,9 @@ bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *co
 }
 
 void sky_plan_free(sky_plan *plan) {
-    for (size_t i = 0; i < plan->count; i++) {
-        free(plan->variants[i].name);
-        free(plan->variants[i].case_name);
-        free(plan->variants[i].hopeless);
-        sky_scenario_destroy(plan->variants[i].scenario);
-    }
+    for (size_t i = 0; i < plan->count; i++) sky_scenario_destroy(plan->variants[i].scenario);
     free(plan->variants);
-    for (size_t i = 0; i < plan->drawn_count; i++) free(plan->drawn_names[i]);
+    sky_arena_free(&plan->arena);
     sky_sweep_free(&plan->sweep);
     *plan = (sky_plan){0};
 }
@@ -207,8 +179,7 @@ bool sky_plan_borrow_kernels(sky_plan *plan, size_t variant, const sky_scenario 
 
 /* All that a pilot run can depend on, as text. It is the same whichever learner is named. */
 static char *describe_fit(const sky_scenario *scenario, sky_error *error) {
-    sky_scenario *bare =
-        sky_scenario_vary(scenario, NULL, &(const char *){"learner.type=none"}, 1, error);
+    sky_scenario *bare = sky_scenario_with(scenario, "learner.type=none", error);
     char *text = NULL;
     size_t length;
     FILE *stream = bare ? open_memstream(&text, &length) : NULL;
@@ -236,7 +207,8 @@ static bool fit_variant(sky_plan *plan, size_t index, char **fits, sky_error *er
         if (fitted || error->status != SKY_FAILED)
             return sky_plan_replace(plan, index, fitted, error);
     }
-    variant->hopeless = strdup(twin == variant ? error->message : twin->hopeless);
+    variant->hopeless =
+        twin == variant ? sky_reserve_text(&plan->arena, "%s", error->message) : twin->hopeless;
     return variant->hopeless || sky_out_of_memory(error);
 }
 
@@ -244,11 +216,9 @@ bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error) {
     char *fits[SKY_MAX_VARIANTS] = {0};
     sky_error reason;
     size_t i = 0;
-    for (; i < plan->count; i++) {
-        const sky_variant *variant = &plan->variants[i];
-        if (!sky_scenario_needs_kernel(variant->scenario)) continue;
-        if (!fit_variant(plan, i, fits, &reason) || (variant->hopeless && plan->count == 1)) break;
-    }
+    while (i < plan->count && (!sky_scenario_needs_kernel(plan->variants[i].scenario) ||
+                               fit_variant(plan, i, fits, &reason)))
+        i++;
     for (size_t k = 0; k < plan->count; k++) free(fits[k]);
     if (i == plan->count) return true;
     if (error) *error = reason;

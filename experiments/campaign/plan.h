@@ -2,16 +2,16 @@
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_PLAN_H
 #define SKY_EXPERIMENTS_CAMPAIGN_PLAN_H
 
-#include "experiments/campaign/jobs.h"
 #include "experiments/campaign/sweep.h"
+#include "experiments/campaign/workers.h"
 #include "sim/analysis/stability.h"
 #include "sim/loop/sim.h"
 #include "sim/plant/units.h"
 
 /* One case at one point of the sweep. */
 typedef struct sky_variant {
-    char *name;      /* the case's name, then the point's settings */
-    char *case_name; /* the case's name alone */
+    const char *name;      /* the case's name, then the point's settings */
+    const char *case_name; /* the case's name alone */
     size_t point;
     size_t case_number; /* among the scenario's cases, whichever of them run */
     sky_scenario *scenario;
@@ -21,7 +21,7 @@ typedef struct sky_variant {
     sky_stability stability;
     bool auto_kernel; /* as it was written */
     bool fitted;      /* a kernel was fitted for it, neither given nor taken from another variant */
-    char *hopeless;   /* why no kernel could be fitted, so that all its trials fail; or NULL */
+    const char *hopeless; /* why no kernel could be fitted, so that all its trials fail; or NULL */
 } sky_variant;
 
 /* Start as {.seed = …, .trials = …}. A trial's values are its metrics, then what was drawn. */
@@ -33,7 +33,8 @@ typedef struct sky_plan {
     size_t count;
     sky_variant *variants; /* [count]: [points][cases] */
     size_t drawn_count;
-    char *drawn_names[SKY_MAX_PLAN_DRAWN]; /* [drawn_count] of all variants together */
+    const char *drawn_names[SKY_MAX_PLAN_DRAWN]; /* [drawn_count] of all variants together */
+    sky_arena arena;                             /* holds the texts, and a campaign's results */
 } sky_plan;
 
 /* Check a scenario and add it as a variant. The plan takes the scenario, even if it refuses it. A
@@ -48,7 +49,7 @@ bool sky_plan_add_cases(sky_plan *plan, const sky_scenario *base, const char *co
                         size_t count, sky_error *error);
 
 /* Fit the kernels that are `auto`, once for all variants whose pilot runs would be the same. A
- * variant whose pilot runs fail becomes hopeless; that is an error only if there is no other. */
+ * variant whose pilot runs fail becomes hopeless, which is no error. */
 bool sky_plan_fit_kernels(sky_plan *plan, sky_error *error);
 
 /* Give a variant the kernels of `donor`, if it needs them and the donor has some. */

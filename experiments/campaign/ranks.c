@@ -45,7 +45,9 @@ bool sky_leader_share(sky_leader *leader, const sky_batch *batch, sky_error *err
     return ok;
 }
 
-void sky_leader_dismiss(const sky_mpi *mpi) { send_to_all(mpi, "", 0); }
+void sky_workers_dismiss(const sky_workers *workers) {
+    if (workers->mpi) send_to_all(workers->mpi, "", 0);
+}
 
 /* Shares shrink towards the end, so that all ranks finish together. */
 static void hand_out(const sky_mpi *mpi, sky_message message, sky_job_queue *queue) {

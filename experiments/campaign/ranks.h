@@ -9,10 +9,17 @@
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_RANKS_H
 #define SKY_EXPERIMENTS_CAMPAIGN_RANKS_H
 
-#include "experiments/campaign/jobs.h"
-#include "experiments/campaign/mpi.h"
+#include "experiments/campaign/workers.h"
 
 enum { SKY_MOST_JOBS_AT_ONCE = 1024 };
+
+/* Where workers get jobs and hand in records. Calls come from any thread, but one at a time. */
+typedef struct sky_job_queue sky_job_queue;
+struct sky_job_queue {
+    bool (*take)(sky_job_queue *self, sky_job *job); /* false: no more work */
+    bool (*deliver)(sky_job_queue *self, const sky_trial_record *record, sky_error *error);
+    uint64_t length; /* how many jobs it has left */
+};
 
 /* Start as {.mpi = …}. */
 typedef struct sky_leader {
@@ -23,10 +30,8 @@ typedef struct sky_leader {
 /* Send the scenarios with their fitted kernels, so that all ranks compute the same numbers. */
 bool sky_leader_share(sky_leader *leader, const sky_batch *batch, sky_error *error);
 
-/* Answer the waiting messages from a queue whose `length` is what it has left. */
+/* Answer the waiting messages. */
 bool sky_leader_serve(sky_leader *leader, sky_job_queue *queue, sky_error *error);
-
-void sky_leader_dismiss(const sky_mpi *mpi);
 
 /* The leader's batch and queue, as another rank sees them. */
 typedef struct sky_follower {

@@ -1,11 +1,7 @@
 /* trials.csv and summary.json. */
-#include "experiments/campaign/summary.h"
-
 #include "core/file.h"
 #include "experiments/campaign/analysis.h"
 #include "experiments/campaign/compare.h"
-#include "experiments/campaign/journal_line.h"
-#include "io/csv.h"
 #include "io/number.h"
 
 #include <math.h>
@@ -14,6 +10,17 @@
 
 /* Scripts may count columns, so metrics newer than these stand at the very end of a row. */
 enum { FIRST_METRICS = SKY_OVERRUNS + 1 };
+
+sky_warning_list sky_warning_names(unsigned warnings) {
+    sky_warning_list list = {""};
+    for (unsigned k = 0; k < SKY_WARNING_COUNT; k++) {
+        const size_t used = strlen(list.text);
+        if (warnings >> k & 1)
+            snprintf(list.text + used, sizeof list.text - used, "%s%s", used ? " " : "",
+                     sky_warning_name((sky_warning)k));
+    }
+    return list;
+}
 
 void sky_csv_drawn_name(sky_csv *csv, const char *name) {
     static const char *const own[] = {"case", "trial", "status", "base_case", "warnings"};
@@ -104,8 +111,9 @@ static void write_difference(sky_json *json, sky_estimate difference) {
     sky_json_end(json);
 }
 
-static void write_requirement(sky_json *json, const sky_requirement *requirement,
-                              sky_compliance verdict) {
+static void write_requirement(sky_json *json, const sky_campaign *campaign, size_t variant,
+                              const sky_requirement *requirement) {
+    const sky_compliance verdict = sky_campaign_judge(campaign, variant, requirement);
     sky_json_object(json, requirement->metric);
     sky_json_number(json, "min", requirement->min);
     sky_json_number(json, "max", requirement->max);
@@ -116,16 +124,6 @@ static void write_requirement(sky_json *json, const sky_requirement *requirement
     if (verdict.share.count) sky_json_count(json, "worst_trial", verdict.worst_trial);
     else sky_json_text(json, "worst_trial", NULL);
     sky_json_number(json, "worst_value", verdict.worst_value);
-    sky_json_end(json);
-}
-
-static void write_requirements(sky_json *json, const sky_campaign *campaign, size_t variant) {
-    const sky_scenario *scenario = campaign->plan.variants[variant].scenario;
-    sky_json_object(json, "requirements");
-    for (size_t i = 0; i < scenario->requirements.count; i++) {
-        const sky_requirement *requirement = &scenario->requirements.items[i];
-        write_requirement(json, requirement, sky_campaign_judge(campaign, variant, requirement));
-    }
     sky_json_end(json);
 }
 
@@ -210,7 +208,10 @@ static void write_case(sky_json *json, const sky_campaign *campaign, size_t inde
     for (sky_metric metric = 0; metric < SKY_METRIC_COUNT; metric++)
         write_statistics(json, campaign, index, metric);
     write_difference(json, sky_campaign_difference(campaign, index, best, "tracking_rms"));
-    write_requirements(json, campaign, index);
+    sky_json_object(json, "requirements");
+    for (size_t i = 0; i < variant->scenario->requirements.count; i++)
+        write_requirement(json, campaign, index, &variant->scenario->requirements.items[i]);
+    sky_json_end(json);
     if (variant->stability.checked)
         sky_json_bool(json, "sampled_stable", variant->stability.stable);
     write_troubles(json, tally);
@@ -233,7 +234,7 @@ void sky_campaign_write_json(const sky_campaign *campaign, sky_json *json) {
     sky_plan_differences(plan, &differences);
     sky_json_count(json, "trials", plan->trials);
     sky_json_count(json, "seed", plan->seed);
-    sky_json_bool(json, "complete", campaign->finished == sky_plan_runs(plan));
+    sky_json_bool(json, "complete", sky_campaign_whole(campaign));
     sky_json_text(json, "best", sky_campaign_case_name(campaign, best));
     sky_json_text(json, "not_ranked", sky_plan_why_unlike(plan));
     sky_json_object(json, "cases");

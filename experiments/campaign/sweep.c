@@ -1,8 +1,5 @@
 #include "experiments/campaign/sweep.h"
 
-#include "core/error.h"
-
-#include <stdlib.h>
 #include <string.h>
 
 static char *trim(char *text) {
@@ -58,38 +55,30 @@ static bool check_axis(const sky_sweep *sweep, const sky_sweep_axis *axis, sky_e
            sky_refuse(error, "the grid has %zu points; the limit is %d", points, SKY_MAX_VARIANTS);
 }
 
-static bool parse_axis(sky_sweep_axis *axis, const char *text, sky_error *error) {
-    axis->key = strdup(text + strspn(text, " \t"));
-    axis->values = calloc(SKY_MAX_VARIANTS, sizeof *axis->values);
-    if (!axis->key || !axis->values) return sky_out_of_memory(error);
-    char *equals = strchr(axis->key, '=');
-    if (!equals || equals == axis->key)
+static bool parse_axis(sky_sweep_axis *axis, const char *text, sky_arena *arena, sky_error *error) {
+    char *own = sky_reserve_text(arena, "%s", text + strspn(text, " \t"));
+    axis->values = sky_reserve(arena, SKY_MAX_VARIANTS, sizeof *axis->values);
+    if (!own || !axis->values) return sky_out_of_memory(error);
+    axis->key = trim(strsep(&own, "="));
+    if (!own || !*axis->key)
         return sky_refuse(error, "write KEY=V1,V2,…, such as controller.kp=5,10,20");
-    *equals = '\0';
-    trim(axis->key);
-    return split_values(axis, equals + 1, error);
-}
-
-static void free_axis(sky_sweep_axis *axis) {
-    free(axis->key);
-    free(axis->values);
+    return split_values(axis, own, error);
 }
 
 bool sky_sweep_add(sky_sweep *sweep, const char *text, sky_error *error) {
     if (sweep->count == SKY_MAX_SWEEP_KEYS)
         return sky_refuse(error, "--sweep: at most %d keys can be swept", SKY_MAX_SWEEP_KEYS);
     sky_sweep_axis axis = {0};
-    if (parse_axis(&axis, text, error) && check_axis(sweep, &axis, error)) {
+    if (parse_axis(&axis, text, &sweep->arena, error) && check_axis(sweep, &axis, error)) {
         sweep->axes[sweep->count++] = axis;
         return true;
     }
-    free_axis(&axis);
     sky_error_prefix(error, "--sweep %.100s: ", text);
     return false;
 }
 
 void sky_sweep_free(sky_sweep *sweep) {
-    for (size_t i = 0; i < sweep->count; i++) free_axis(&sweep->axes[i]);
+    sky_arena_free(&sweep->arena);
     sweep->count = 0;
 }
 

@@ -2,12 +2,12 @@
 #ifndef SKY_EXPERIMENTS_CAMPAIGN_SWEEP_H
 #define SKY_EXPERIMENTS_CAMPAIGN_SWEEP_H
 
-#include <skysim/base.h>
+#include "core/arena.h"
 
 enum { SKY_MAX_SWEEP_KEYS = 8, SKY_MAX_VARIANTS = 1024 };
 
 typedef struct sky_sweep_axis {
-    char *key; /* owns the text of the values too */
+    const char *key;
     size_t count;
     const char **values; /* [count] as YAML */
 } sky_sweep_axis;
@@ -15,6 +15,7 @@ typedef struct sky_sweep_axis {
 typedef struct sky_sweep {
     size_t count;
     sky_sweep_axis axes[SKY_MAX_SWEEP_KEYS];
+    sky_arena arena;
 } sky_sweep;
 
 /* Add an axis from "KEY=V1,V2,…". Commas within brackets or quotes belong to a value. */

@@ -11,15 +11,22 @@
 #include <time.h>
 #include <unistd.h>
 
-/* One batch in progress. As a queue it stands before the caller's, for threads and ranks alike. */
+enum {
+    MOST_THREADS = 1024,
+    KEPT_SIMS = 12, /* a thread keeps the simulations of this many neighbouring variants */
+};
+
+/* One batch in progress. */
 typedef struct pool {
-    sky_job_queue front;
-    sky_job_queue *queue;
+    sky_job_queue own;    /* the batch's trials, for this rank's threads and for other ranks */
+    sky_job_queue *queue; /* that one or, on another rank, the leader's */
     sky_workers *workers;
     const sky_batch *batch;
+    sky_collector *collector;
     atomic_bool stopped;
-    pthread_mutex_t lock; /* over the queues, the workers' counts and the fields below */
+    pthread_mutex_t lock; /* over the queue, the workers' counts and the fields below */
     pthread_cond_t left;  /* a thread has ended */
+    uint64_t position;    /* of the next job */
     size_t working;
     bool failed;
     sky_error *error; /* the first failure */
@@ -37,18 +44,30 @@ static void fail(pool *self, const sky_error *reason) {
     self->stopped = true;
 }
 
-static bool take(sky_job_queue *front, sky_job *job) {
-    pool *self = (pool *)front;
-    if (is_stopped(self) || !self->queue->take(self->queue, job)) return false;
-    front->length--;
+/* Variants go in groups whose simulations a thread can keep, and each group trial by trial. */
+static sky_job job_at(const sky_batch *batch, uint64_t position) {
+    const uint64_t per_group = (uint64_t)KEPT_SIMS * batch->trials;
+    const uint64_t first = position / per_group * KEPT_SIMS, within = position % per_group;
+    const uint64_t size = batch->count - first < KEPT_SIMS ? batch->count - first : KEPT_SIMS;
+    const uint64_t place = within / size;
+    return (sky_job){first + within % size, batch->numbers ? batch->numbers[place] : place, place};
+}
+
+static bool take(sky_job_queue *queue, sky_job *job) {
+    pool *self = (pool *)queue;
+    if (is_stopped(self) || !queue->length) return false;
+    do *job = job_at(self->batch, self->position++);
+    while (self->collector->has && self->collector->has(self->collector, *job));
+    queue->length--;
     return true;
 }
 
-static bool deliver(sky_job_queue *front, const sky_trial_record *record, sky_error *error) {
-    pool *self = (pool *)front;
+static bool deliver(sky_job_queue *queue, const sky_trial_record *record, sky_error *error) {
+    pool *self = (pool *)queue;
     if (self->failed) return true;
-    self->workers->done++;
-    if (!self->queue->deliver(self->queue, record, error)) fail(self, error);
+    self->workers->done += !self->batch->brief;
+    if (self->collector->deliver(self->collector, record, error)) self->collector->collected++;
+    else fail(self, error);
     return !self->failed;
 }
 
@@ -97,13 +116,13 @@ static bool run_trial(const pool *self, sky_sim *sim, sky_job job, sky_trial_rec
 
 static void *work(void *argument) {
     pool *self = argument;
-    sky_sim *kept[SKY_KEPT_SIMS] = {0};
+    sky_sim *kept[KEPT_SIMS] = {0};
     /* Each reserves its learner's storage, and under a cap a reserve counts in full. */
-    const size_t slots = sky_memory_is_capped() ? 1 : SKY_KEPT_SIMS;
+    const size_t slots = sky_memory_is_capped() ? 1 : KEPT_SIMS;
     sky_trial_record record;
     sky_error reason = {0};
     pthread_mutex_lock(&self->lock);
-    for (sky_job job; take(&self->front, &job);) {
+    for (sky_job job; !is_stopped(self) && self->queue->take(self->queue, &job);) {
         pthread_mutex_unlock(&self->lock);
         const sky_scenario *scenario = self->batch->scenarios[job.variant];
         sky_sim **sim = &kept[job.variant % slots];
@@ -115,13 +134,13 @@ static void *work(void *argument) {
         if (excused) record = sky_trial_not_run(job, reason.message);
         const bool ended = *sim ? run_trial(self, *sim, job, &record) : excused;
         pthread_mutex_lock(&self->lock);
-        if (ended) deliver(&self->front, &record, &reason);
+        if (ended) self->queue->deliver(self->queue, &record, &reason);
         else if (!*sim) fail(self, &reason);
     }
     self->working--;
     pthread_cond_signal(&self->left);
     pthread_mutex_unlock(&self->lock);
-    for (size_t i = 0; i < SKY_KEPT_SIMS; i++) sky_sim_destroy(kept[i]);
+    for (size_t i = 0; i < KEPT_SIMS; i++) sky_sim_destroy(kept[i]);
     return NULL;
 }
 
@@ -141,7 +160,7 @@ static size_t count_threads(const sky_workers *workers, uint64_t jobs) {
         const long share = sysconf(_SC_NPROCESSORS_ONLN) / workers->mpi->neighbours;
         if (share < (long)threads) threads = share > 1 ? (size_t)share : 1;
     }
-    if (threads > SKY_MAX_JOBS) threads = SKY_MAX_JOBS;
+    if (threads > MOST_THREADS) threads = MOST_THREADS;
     if (threads > jobs) threads = (size_t)jobs;
     /* Under a cap on memory, each thread needs room for its stack, heap and simulations. */
     const size_t fitting = sky_blas_reserve(threads, (size_t)256 << 20);
@@ -153,7 +172,7 @@ static void supervise(pool *self, sky_leader *leader) {
     sky_workers *workers = self->workers;
     for (;;) {
         sky_error reason;
-        if (!sky_leader_serve(leader, &self->front, &reason)) fail(self, &reason);
+        if (!sky_leader_serve(leader, self->queue, &reason)) fail(self, &reason);
         sky_watcher *watcher = workers->watcher;
         if (watcher && !watcher->progress(watcher, workers->done, workers->total))
             self->stopped = true;
@@ -167,82 +186,51 @@ static void supervise(pool *self, sky_leader *leader) {
 }
 
 /* Fewer threads than wanted give the same results, so only none at all is a failure. */
-static bool run_pool(sky_workers *workers, const sky_batch *batch, sky_job_queue *queue,
-                     sky_leader *leader, sky_error *error) {
-    pool self = {.front = {take, deliver, queue->length},
-                 .queue = queue,
-                 .workers = workers,
-                 .batch = batch,
-                 .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .left = PTHREAD_COND_INITIALIZER,
-                 .error = error};
-    pthread_t threads[SKY_MAX_JOBS];
+static bool run_pool(pool *self, sky_leader *leader) {
+    pthread_t threads[MOST_THREADS];
     const int blas_threads = sky_blas_hold();
-    const size_t wanted = count_threads(workers, queue->length);
+    const size_t wanted = count_threads(self->workers, self->queue->length);
     size_t started = 0;
     int cause = 0;
-    pthread_mutex_lock(&self.lock);
-    while (started < wanted && !(cause = pthread_create(&threads[started], NULL, work, &self)))
-        self.working = ++started;
-    supervise(&self, leader);
-    pthread_mutex_unlock(&self.lock);
+    pthread_mutex_init(&self->lock, NULL);
+    pthread_cond_init(&self->left, NULL);
+    pthread_mutex_lock(&self->lock);
+    while (started < wanted && !(cause = pthread_create(&threads[started], NULL, work, self)))
+        self->working = ++started;
+    supervise(self, leader);
+    pthread_mutex_unlock(&self->lock);
     for (size_t i = 0; i < started; i++) pthread_join(threads[i], NULL);
+    pthread_cond_destroy(&self->left);
+    pthread_mutex_destroy(&self->lock);
     sky_blas_release(blas_threads);
-    return started ? !self.failed : sky_fail(error, "cannot start a thread: %s", strerror(cause));
+    return started ? !self->failed
+                   : sky_fail(self->error, "cannot start a thread: %s", strerror(cause));
 }
 
-bool sky_workers_run(sky_workers *workers, const sky_batch *batch, sky_job_queue *queue,
+bool sky_workers_run(sky_workers *workers, const sky_batch *batch, sky_collector *collector,
                      sky_error *error) {
-    if (queue->length == 0) return true;
-    if (workers->total < workers->done + queue->length)
-        workers->total = workers->done + queue->length;
+    const uint64_t lacking = (uint64_t)batch->count * batch->trials - collector->collected;
+    if (lacking == 0) return true;
+    if (!batch->brief && workers->total < workers->done + lacking)
+        workers->total = workers->done + lacking;
+    pool self = {{take, deliver, lacking}, &self.own, workers, batch, collector, .error = error};
     sky_leader leader = {.mpi = workers->mpi};
-    return (!workers->mpi || sky_leader_share(&leader, batch, error)) &&
-           run_pool(workers, batch, queue, &leader, error);
+    return (!workers->mpi || sky_leader_share(&leader, batch, error)) && run_pool(&self, &leader);
 }
 
-void sky_workers_follow(const sky_workers *workers) {
-    sky_workers own = *workers;
+bool sky_workers_run_all(sky_workers *workers, const sky_batch *batch, sky_collector *collector,
+                         sky_error *error) {
+    return sky_workers_run(workers, batch, collector, error) &&
+           (collector->collected == batch->count * batch->trials || sky_fail(error, "interrupted"));
+}
+
+void sky_workers_follow(sky_workers *workers) {
     for (sky_follower follower; sky_follower_begin(&follower, workers->mpi);) {
-        if (!follower.failed)
-            follower.failed |= !run_pool(&own, &follower.batch, &follower.queue, &(sky_leader){0},
-                                         &follower.error);
+        pool self = {.queue = &follower.queue,
+                     .workers = workers,
+                     .batch = &follower.batch,
+                     .error = &follower.error};
+        if (!follower.failed) follower.failed |= !run_pool(&self, &(sky_leader){0});
         sky_follower_end(&follower);
     }
-}
-
-void sky_workers_dismiss(const sky_workers *workers) {
-    if (workers->mpi) sky_leader_dismiss(workers->mpi);
-}
-
-/* ---- A list as a queue ---- */
-
-typedef struct job_list {
-    sky_job_queue queue;
-    const sky_job *jobs;
-    sky_trial_record *records;
-    size_t taken, delivered;
-} job_list;
-
-static bool take_listed(sky_job_queue *queue, sky_job *job) {
-    job_list *list = (job_list *)queue;
-    if (list->taken == queue->length) return false;
-    *job = list->jobs[list->taken];
-    job->tag = list->taken++;
-    return true;
-}
-
-static bool deliver_listed(sky_job_queue *queue, const sky_trial_record *record, sky_error *error) {
-    (void)error;
-    job_list *list = (job_list *)queue;
-    list->records[record->job.tag] = *record;
-    list->delivered++;
-    return true;
-}
-
-bool sky_workers_run_list(sky_workers *workers, const sky_batch *batch, const sky_job *jobs,
-                          size_t count, sky_trial_record *records, sky_error *error) {
-    job_list list = {{take_listed, deliver_listed, count}, .jobs = jobs, .records = records};
-    return sky_workers_run(workers, batch, &list.queue, error) &&
-           (list.delivered == count || sky_fail(error, "interrupted"));
 }

@@ -1,7 +1,7 @@
 /* Telling the user when the motion was too poor, or the log seems not to be of this URDF. */
 #include "controllers/matrix.h"
 #include "core/random.h"
-#include "experiments/identify/reach.h"
+#include "experiments/identify/identify.h"
 
 #include <string.h>
 
@@ -90,7 +90,7 @@ static double misfit(const sky_identification *self, const sky_regression *few,
                     wires->effort[j] * model->regressor[wires->joint[j] * model->inertials + k];
         }
     }
-    return sky_estimate_misfit(&self->estimate, few);
+    return sky_posterior_misfit(&self->estimate, few);
 }
 
 typedef enum slip { REVERSED, REVERSED_EFFORT, SWAPPED } slip;

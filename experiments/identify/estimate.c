@@ -25,7 +25,7 @@ double sky_factor_log_det(size_t count, double *matrix) {
 }
 
 /* Solve factor · step = gradient. */
-static bool solve(const sky_estimate *self) {
+static bool solve(const sky_posterior *self) {
     const size_t count = self->model->count;
     if (isnan(sky_factor_log_det(count, self->factor))) return false;
     memcpy(self->step, self->gradient, count * sizeof(double));
@@ -65,7 +65,7 @@ static size_t cut_blocks(const sky_log_motion *motion, size_t *first_row) {
     return blocks;
 }
 
-static bool build_equations(sky_estimate *self, sky_log_motion *motion, sky_error *error) {
+static bool build_equations(sky_posterior *self, sky_log_motion *motion, sky_error *error) {
     sky_torque_model *model = self->model;
     const sky_regression *all = &self->regression;
     if (!sky_log_motion_smooth(motion, model, error)) return false;
@@ -79,7 +79,7 @@ static bool build_equations(sky_estimate *self, sky_log_motion *motion, sky_erro
 }
 
 /* A later effort is that of an earlier state, so the delay's term is minus the torque's rate. */
-static void linearise_delay(const sky_estimate *self) {
+static void linearise_delay(const sky_posterior *self) {
     const sky_regression *all = &self->regression;
     for (size_t b = 1; b + 1 < all->blocks; b++)
         for (size_t j = 0; j < self->model->joints; j++) {
@@ -95,7 +95,7 @@ static void linearise_delay(const sky_estimate *self) {
 /* ---- The prior ---- */
 
 /* At first any one term of a drive may explain all of the joint's torque. */
-static void start_prior(sky_estimate *self) {
+static void start_prior(sky_posterior *self) {
     sky_torque_model *model = self->model;
     const sky_regression *all = &self->regression;
     double largest = 1e-9, speed[SKY_MAX_JOINTS] = {0}, acceleration[SKY_MAX_JOINTS] = {0};
@@ -133,7 +133,7 @@ static void start_prior(sky_estimate *self) {
 }
 
 /* MacKay's update of the spread that the terms from `first` to before `end` share. */
-static void revise_spread(sky_estimate *self, size_t first, size_t end, size_t except,
+static void revise_spread(sky_posterior *self, size_t first, size_t end, size_t except,
                           double most) {
     double determined = 0, squares = 0;
     for (size_t i = first; i < end; i++) {
@@ -148,7 +148,7 @@ static void revise_spread(sky_estimate *self, size_t first, size_t end, size_t e
 }
 
 /* The same for the bodies, whose prior is not diagonal. */
-static void revise_body_spread(sky_estimate *self) {
+static void revise_body_spread(sky_posterior *self) {
     const sky_torque_model *model = self->model;
     const size_t count = model->count, size = model->inertials;
     double determined = (double)size, squares = 0;
@@ -165,7 +165,7 @@ static void revise_body_spread(sky_estimate *self) {
     self->body_spread = spread;
 }
 
-static void revise_prior(sky_estimate *self) {
+static void revise_prior(sky_posterior *self) {
     sky_torque_model *model = self->model;
     revise_body_spread(self);
     for (size_t j = 0; j < model->joints; j++) {
@@ -179,18 +179,18 @@ static void revise_prior(sky_estimate *self) {
 
 /* ---- The noise ---- */
 
-static bool rests(const sky_estimate *self, size_t block, size_t joint) {
+static bool rests(const sky_posterior *self, size_t block, size_t joint) {
     return sky_equation_at(&self->regression, block, joint)->fastest <
            sky_creep(self->model, joint) / 4;
 }
 
-static double residual(const sky_estimate *self, size_t block, size_t joint) {
+static double residual(const sky_posterior *self, size_t block, size_t joint) {
     const sky_equation *equation = sky_equation_at(&self->regression, block, joint);
     return equation->mean.u - sky_equation_predict(self->model, equation, joint);
 }
 
 /* The variance of the sums of `length` blocks, over `length`. Those at rest count only if `all`. */
-static double batch_variance(const sky_estimate *self, size_t joint, size_t length, double limit,
+static double batch_variance(const sky_posterior *self, size_t joint, size_t length, double limit,
                              bool all, double *batches) {
     double squares = 0, sum = 0;
     size_t count = 0;
@@ -208,7 +208,7 @@ static double batch_variance(const sky_estimate *self, size_t joint, size_t leng
 
 /* What a model misses is slow, so neighbouring blocks are not independent evidence. Count each with
  * the variance of long sums, where that is clearly the larger. Sets the limit of an outlier. */
-static double long_run_variance(const sky_estimate *self, size_t joint, double *limit) {
+static double long_run_variance(const sky_posterior *self, size_t joint, double *limit) {
     double blocks, batches;
     batch_variance(self, joint, 1, INFINITY, false, &blocks);
     const bool all = blocks < FEWEST_BLOCKS;
@@ -228,7 +228,7 @@ static double long_run_variance(const sky_estimate *self, size_t joint, double *
 
 /* At rest, friction holds any torque up to its own. So a rest, however long, is one rough reading.
  */
-static void reweigh(sky_estimate *self, size_t joint) {
+static void reweigh(sky_posterior *self, size_t joint) {
     const sky_regression *all = &self->regression;
     double limit, load = 0, rows = 0;
     const double variance = long_run_variance(self, joint, &limit);
@@ -252,7 +252,7 @@ static void reweigh(sky_estimate *self, size_t joint) {
 /* ---- Solving ---- */
 
 /* Fill `precision` and `gradient` at the model's weights. Returns the cost there. */
-static double gather(const sky_estimate *self, const sky_regression *regression,
+static double gather(const sky_posterior *self, const sky_regression *regression,
                      double *precision) {
     const size_t count = self->model->count;
     for (size_t i = self->model->inertials; i < count; i++)
@@ -262,14 +262,14 @@ static double gather(const sky_estimate *self, const sky_regression *regression,
            sky_regression_add(regression, precision, self->gradient);
 }
 
-double sky_estimate_misfit(const sky_estimate *estimate, const sky_regression *regression) {
+double sky_posterior_misfit(const sky_posterior *estimate, const sky_regression *regression) {
     const double cost = gather(estimate, regression, estimate->factor);
     if (!solve(estimate)) return INFINITY;
     return cost - sky_dot_product(estimate->model->count, estimate->gradient, estimate->step);
 }
 
 /* The best weights of all, possible or not, and their covariance. */
-static bool solve_freely(sky_estimate *self, sky_error *error) {
+static bool solve_freely(sky_posterior *self, sky_error *error) {
     const size_t count = self->model->count;
     gather(self, &self->regression, self->precision);
     memcpy(self->factor, self->precision, count * count * sizeof(double));
@@ -289,7 +289,7 @@ static bool solve_freely(sky_estimate *self, sky_error *error) {
 
 /* Half the squared distance from the free solution, less μ times the logarithms of all that must
  * stay positive; NaN where one does not. With `newton`, it fills `factor` and `gradient`. */
-static double barrier_cost(const sky_estimate *self, double mu, bool newton) {
+static double barrier_cost(const sky_posterior *self, double mu, bool newton) {
     const sky_torque_model *model = self->model;
     const size_t count = model->count;
     double cost = pull(count, self->precision, self->centre, model->weights, self->gradient) / 2;
@@ -311,7 +311,7 @@ static double barrier_cost(const sky_estimate *self, double mu, bool newton) {
 }
 
 /* One step of Newton's method, halved until it gains. False once there is nothing to gain. */
-static bool descend(const sky_estimate *self, double mu) {
+static bool descend(const sky_posterior *self, double mu) {
     const size_t count = self->model->count;
     double *weights = self->model->weights;
     const double cost = barrier_cost(self, mu, true);
@@ -327,7 +327,7 @@ static bool descend(const sky_estimate *self, double mu) {
 }
 
 /* Move to the nearest possible weights, along the central path. The problem is convex. */
-static void make_possible(sky_estimate *self) {
+static void make_possible(sky_posterior *self) {
     sky_torque_model *model = self->model;
     memcpy(self->centre, model->weights, model->count * sizeof(double));
     for (size_t at = 0; at < model->inertials; at += SKY_INERTIALS)
@@ -342,7 +342,7 @@ static void make_possible(sky_estimate *self) {
 }
 
 /* Weights, noise and prior each depend on the others. */
-static bool alternate(sky_estimate *self, int rounds, sky_error *error) {
+static bool alternate(sky_posterior *self, int rounds, sky_error *error) {
     for (int round = 0; round < rounds; round++) {
         if (!solve_freely(self, error)) return false;
         revise_prior(self);
@@ -354,7 +354,7 @@ static bool alternate(sky_estimate *self, int rounds, sky_error *error) {
 /* ---- The filter ---- */
 
 /* Too slow a filter loses motion, and too fast a one lets noise in. The raw torques show both. */
-static bool try_cutoff(sky_estimate *self, sky_log_motion *motion, double cutoff, double *loss,
+static bool try_cutoff(sky_posterior *self, sky_log_motion *motion, double cutoff, double *loss,
                        sky_error *error) {
     sky_torque_model *model = self->model;
     model->cutoff = cutoff;
@@ -373,7 +373,7 @@ static bool try_cutoff(sky_estimate *self, sky_log_motion *motion, double cutoff
 }
 
 /* Go up from the present cutoff while that helps, or else down. */
-static bool choose_cutoff(sky_estimate *self, sky_log_motion *motion, sky_error *error) {
+static bool choose_cutoff(sky_posterior *self, sky_log_motion *motion, sky_error *error) {
     const double lowest = 0.5, highest = fmin(sky_log_motion_rate(motion) / 2.5, 60);
     double best = self->model->cutoff, least = 0, loss = 0;
     if (!try_cutoff(self, motion, best, &least, error)) return false;
@@ -389,7 +389,7 @@ static bool choose_cutoff(sky_estimate *self, sky_log_motion *motion, sky_error 
 }
 
 /* Take the delay and the mean loads into the model, and build the equations about them. */
-static bool refine(sky_estimate *self, sky_log_motion *motion, sky_error *error) {
+static bool refine(sky_posterior *self, sky_log_motion *motion, sky_error *error) {
     sky_torque_model *model = self->model;
     memcpy(model->mean_load, self->load, sizeof model->mean_load);
     if (!build_equations(self, motion, error)) return false;
@@ -401,7 +401,7 @@ static bool refine(sky_estimate *self, sky_log_motion *motion, sky_error *error)
     return true;
 }
 
-static bool reserve(sky_estimate *self, const sky_log_motion *motion, sky_arena *arena,
+static bool reserve(sky_posterior *self, const sky_log_motion *motion, sky_arena *arena,
                     sky_error *error) {
     const size_t count = self->model->count, blocks = cut_blocks(motion, NULL);
     if (blocks < FEWEST_BLOCKS)
@@ -420,8 +420,8 @@ static bool reserve(sky_estimate *self, const sky_log_motion *motion, sky_arena 
     return true;
 }
 
-bool sky_estimate_fit(sky_estimate *estimate, sky_log_motion *motion, sky_arena *arena,
-                      sky_error *error) {
+bool sky_posterior_fit(sky_posterior *estimate, sky_log_motion *motion, sky_arena *arena,
+                       sky_error *error) {
     sky_torque_model *model = estimate->model;
     const bool given = model->cutoff > 0;
     if (!given) model->cutoff = fmin(5, sky_log_motion_rate(motion) / 2.5);

@@ -12,7 +12,7 @@
 /* Sampling and smoothing leave relative errors of this size, however quiet the log. */
 #define SKY_BEST_ACCURACY 3e-4
 
-typedef struct sky_estimate {
+typedef struct sky_posterior {
     sky_torque_model *model;
     const double *nominal; /* [count] the URDF's weights */
     sky_regression regression;
@@ -25,15 +25,15 @@ typedef struct sky_estimate {
     double effort[SKY_MAX_JOINTS];  /* the size of a joint's torques */
     double load[SKY_MAX_JOINTS];    /* the mean size of those of the bodies */
     double *factor, *gradient, *step, *centre; /* scratch: [count][count], then [count] each */
-} sky_estimate;
+} sky_posterior;
 
 /* Start as {.model = …, .nominal = …}. It sets the model's weights and delay, and its cutoff unless
  * that is given, and leaves the motion smoothed with them. */
-bool sky_estimate_fit(sky_estimate *estimate, sky_log_motion *motion, sky_arena *arena,
-                      sky_error *error);
+bool sky_posterior_fit(sky_posterior *estimate, sky_log_motion *motion, sky_arena *arena,
+                       sky_error *error);
 
 /* How badly the best weights fit other equations: twice the negative log of their probability. */
-double sky_estimate_misfit(const sky_estimate *estimate, const sky_regression *regression);
+double sky_posterior_misfit(const sky_posterior *estimate, const sky_regression *regression);
 
 /* Replace a symmetric matrix [count][count] by its Cholesky factor L, and return its log det; NaN
  * if it is not positive definite. The lower triangle is what counts. */

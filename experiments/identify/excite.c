@@ -1,6 +1,6 @@
 /* An exciting motion: of some random Fourier series, the one that adds most to what is known. */
 #include "core/random.h"
-#include "experiments/identify/reach.h"
+#include "experiments/identify/identify.h"
 
 #include <string.h>
 
@@ -94,7 +94,7 @@ static double limit_speeds(const sky_torque_model *model, excitation *motion) {
 /* The log det of the precision that recording it would lead to. */
 static double information(const sky_identification *result, const sky_regression *states,
                           const excitation *motion) {
-    const sky_estimate *estimate = &result->estimate;
+    const sky_posterior *estimate = &result->estimate;
     const size_t n = result->model.joints, count = result->model.count;
     for (size_t b = 0; b < STATES; b++) {
         sky_joint_sample samples[SKY_MAX_JOINTS];

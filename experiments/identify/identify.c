@@ -192,6 +192,17 @@ bool sky_identified_well(const sky_identification *result, size_t index) {
     return 4 * result->estimate.covariance[index * count + index] <= column[own];
 }
 
+sky_reach sky_joint_reach(const sky_identification *result, size_t joint) {
+    const sky_urdf_joint *limits = result->assembly->controlled[joint];
+    const double creep = sky_creep(&result->model, joint), width = 30 * creep;
+    const double margin = fmin((limits->upper - limits->lower) / 20, width);
+    const double lower = limits->lower + margin, upper = limits->upper - margin;
+    const double first = sky_log_motion_row(&result->fitted, result->fitted.first)[joint].q;
+    const double start = fmin(fmax(first, lower), upper);
+    return (sky_reach){start, fmax(lower, start - width), fmin(upper, start + width),
+                       fmin(0.7 * limits->velocity, 40 * creep)};
+}
+
 static void describe_joint(sky_identification *self, size_t j) {
     sky_joint_result *joint = &self->joints[j];
     const sky_regression *all = &self->estimate.regression;
@@ -212,9 +223,9 @@ bool sky_identify(sky_identification *result, const sky_identify_options *option
                   sky_error *error) {
     if (!read_files(result, options, error)) return false;
     result->model.cutoff = options->cutoff;
-    result->estimate = (sky_estimate){.model = &result->model, .nominal = result->nominal.weights};
+    result->estimate = (sky_posterior){.model = &result->model, .nominal = result->nominal.weights};
     if (!divide_rows(result, options, error) ||
-        !sky_estimate_fit(&result->estimate, &result->fitted, &result->arena, error)) {
+        !sky_posterior_fit(&result->estimate, &result->fitted, &result->arena, error)) {
         if (error && !strstr(error->message, options->log))
             sky_error_prefix(error, "%s: ", options->log);
         return false;

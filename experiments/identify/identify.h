@@ -39,7 +39,7 @@ typedef struct sky_identification {
     sky_torque_model nominal, model;
     sky_log_motion fitted, second;
     sky_log_motion held_out; /* a view of rows of one of those */
-    sky_estimate estimate;
+    sky_posterior estimate;
     sky_regression typical; /* states from all over the joints' ranges, one to a block */
     double *before, *after; /* [held-out rows][joints] the torques that the two models predict */
     double rms_before, rms_after;
@@ -58,6 +58,15 @@ sky_interval sky_identified_weight(const sky_identification *result, size_t inde
 
 /* Whether the log has at least halved the doubt about that weight of a body. */
 bool sky_identified_well(const sky_identification *result, size_t index);
+
+/* Where and how fast a joint may go, with fair guesses where its file is silent. */
+typedef struct sky_reach {
+    double start;     /* the log's first position, within the limits */
+    double low, high; /* clear of the limits, and near the start */
+    double speed;
+} sky_reach;
+
+sky_reach sky_joint_reach(const sky_identification *result, size_t joint);
 
 /* The last step of sky_identify: fill `typical`, each joint's `doubt`, and `warnings`. */
 bool sky_identification_diagnose(sky_identification *result, sky_error *error);

@@ -51,7 +51,8 @@ void sky_drive_terms(const sky_torque_model *model, size_t joint, const sky_join
     terms[SKY_LOADED] = (fabs(load) - model->mean_load[joint]) * terms[SKY_COULOMB + 1];
 }
 
-void sky_friction_terms(const sky_torque_model *model, size_t joint, double dq, double *terms) {
+/* At a steady speed and the mean load, with the terms of friction alone. */
+static void friction_terms(const sky_torque_model *model, size_t joint, double dq, double *terms) {
     sky_drive_terms(model, joint, &(sky_joint_sample){.dq = dq}, model->mean_load[joint], terms);
     terms[SKY_OFFSET] = 0;
     terms[SKY_PRESLIDING] = terms[SKY_PRESLIDING - 1]; /* the sharpest step */
@@ -59,7 +60,7 @@ void sky_friction_terms(const sky_torque_model *model, size_t joint, double dq, 
 
 double sky_steady_friction(const sky_torque_model *model, size_t joint, double dq) {
     double terms[SKY_DRIVE_TERMS];
-    sky_friction_terms(model, joint, dq, terms);
+    friction_terms(model, joint, dq, terms);
     return sky_dot_product(SKY_DRIVE_TERMS, terms, model->weights + sky_drive_index(model, joint));
 }
 
@@ -71,7 +72,7 @@ void sky_friction_line(const sky_torque_model *model, size_t joint, double faste
     for (size_t k = 0; k < SKY_DRIVE_TERMS; k++) viscous[k] = coulomb[k] = 0;
     for (size_t i = 0; i < SPEEDS; i++) {
         double terms[SKY_DRIVE_TERMS];
-        sky_friction_terms(model, joint, slowest + (fastest - slowest) * (double)i / SPEEDS, terms);
+        friction_terms(model, joint, slowest + (fastest - slowest) * (double)i / SPEEDS, terms);
         for (size_t k = 0; k < SKY_DRIVE_TERMS; k++) {
             viscous[k] += terms[SKY_VISCOUS] * terms[k];
             coulomb[k] += terms[SKY_COULOMB] * terms[k];

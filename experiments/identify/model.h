@@ -57,8 +57,7 @@ double sky_creep(const sky_torque_model *model, size_t joint);
 void sky_drive_terms(const sky_torque_model *model, size_t joint, const sky_joint_sample *sample,
                      double load, double *terms);
 
-/* The same at a steady speed and the mean load, with the terms of friction alone. */
-void sky_friction_terms(const sky_torque_model *model, size_t joint, double dq, double *terms);
+/* At a steady speed and the mean load. */
 double sky_steady_friction(const sky_torque_model *model, size_t joint, double dq);
 
 /* The line b·q̇ + f·tanh(q̇/creep) of least squares through the friction curve, from where the joint

@@ -1,10 +1,10 @@
 #include "experiments/search/search.h"
 
+#include "core/arena.h"
 #include "core/random.h"
 
 #include <math.h>
 #include <nlopt.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -32,7 +32,7 @@ typedef struct state {
     double spacing;    /* between them */
     size_t begun;      /* descents */
     descent descents[SKY_MAX_DESCENTS];
-    bool stopped;
+    bool failed;
 } state;
 
 static double *point_at(const state *s, size_t index) {
@@ -42,8 +42,9 @@ static double *point_at(const state *s, size_t index) {
 static double *scores_at(const state *s, size_t index) { return s->scores + index * s->width; }
 
 static void evaluate(state *s, size_t count) {
-    s->stopped =
+    s->failed =
         !s->search->evaluate(s->search, point_at(s, s->count), count, scores_at(s, s->count));
+    s->search->ended |= s->failed;
     s->count += count;
 }
 
@@ -62,7 +63,7 @@ static void scatter(state *s, size_t count) {
     s->end = s->count + count;
     const double n = (double)s->search->dimensions;
     s->spacing = pow((double)(s->end - s->first), -1 / n) * sqrt(n / 6);
-    while (!s->stopped && s->count < s->end)
+    while (!s->search->ended && s->count < s->end)
         evaluate(s, s->end - s->count < SKY_LARGEST_BATCH ? s->end - s->count : SKY_LARGEST_BATCH);
 }
 
@@ -247,31 +248,28 @@ static void explore(state *s) {
         evaluate(s, 1);
     }
     scatter(s, search->scattered);
-    while (!s->stopped && s->count < s->allowed) {
+    while (!s->search->ended && s->count < s->allowed) {
         const size_t batch = advance_descents(s);
         if (batch) evaluate(s, batch);
         else if (search->scattered) scatter(s, search->scattered);
         else break;
     }
-    while (!s->stopped && s->count < search->budget && step_to_constraints(s)) {
+    while (!s->search->ended && s->count < search->budget && step_to_constraints(s)) {
     }
 }
 
 bool sky_box_search_run(sky_box_search *search, sky_error *error) {
     const size_t width = search->objectives + search->constraints;
+    sky_arena arena = {0};
     state s = {.search = search,
                .random = sky_random_for(search->seed, 0, "search"),
                .width = width,
                .allowed = search->budget - (search->constraints ? search->budget / 8 : 0),
-               .points = calloc(search->budget * search->dimensions, sizeof *s.points),
-               .scores = calloc(search->budget * width, sizeof *s.scores),
-               .owners = calloc(search->budget, sizeof *s.owners),
-               .spent = calloc(search->budget * search->objectives, sizeof *s.spent)};
-    const bool ok = (s.points && s.scores && s.owners && s.spent) || sky_out_of_memory(error);
-    if (ok) explore(&s);
-    free(s.points);
-    free(s.scores);
-    free(s.owners);
-    free(s.spent);
-    return ok;
+               .points = sky_reserve_numbers(&arena, search->budget, search->dimensions),
+               .scores = sky_reserve_numbers(&arena, search->budget, width),
+               .owners = sky_reserve(&arena, search->budget, sizeof *s.owners),
+               .spent = sky_reserve(&arena, search->budget * search->objectives, sizeof *s.spent)};
+    if (!arena.failed) explore(&s);
+    sky_arena_free(&arena);
+    return arena.failed ? sky_out_of_memory(error) : !s.failed;
 }

@@ -16,7 +16,7 @@ enum {
  * are met at or below zero. An objective may be NaN where a constraint is broken. */
 typedef struct sky_box_search sky_box_search;
 struct sky_box_search {
-    /* Fill scores [count][objectives + constraints] for points [count][dimensions]; false ends the
+    /* Fill scores [count][objectives + constraints] for points [count][dimensions]; false fails the
      * search. The caller keeps what it needs of them: they are the result. */
     bool (*evaluate)(sky_box_search *self, const double *points, size_t count, double *scores);
     size_t dimensions, objectives, constraints;
@@ -27,9 +27,10 @@ struct sky_box_search {
     double step;         /* the first of a descent */
     double tolerance;    /* its last */
     uint64_t seed;
+    bool ended; /* `evaluate` sets it to end the search early */
 };
 
-/* It fails only for lack of memory. */
+/* It fails if `evaluate` does, which then has filled the error, or for lack of memory. */
 bool sky_box_search_run(sky_box_search *search, sky_error *error);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "core/options.h"
+#include "experiments/campaign/statistics.h"
 
 #include <fnmatch.h>
 #include <math.h>
@@ -138,17 +139,14 @@ static bool check_counts(const sky_dataset *data, sky_error *error) {
                       data->targets.count, SKY_MAX_OUTPUTS);
 }
 
-/* By Welford's method, which a large offset does not disturb. */
-static void describe_target(sky_dataset *data, size_t target) {
-    const sky_table *table = data->table;
-    double mean = 0, squares = 0;
-    for (size_t row = 0; row < table->rows; row++) {
-        const double y = sky_table_at(table, row, data->targets.items[target]), step = y - mean;
-        mean += step / (double)(row + 1);
-        squares += step * (y - mean);
+static void describe_targets(sky_dataset *data) {
+    for (size_t k = 0; k < data->targets.count; k++) {
+        sky_moments moments = {0};
+        for (size_t row = 0; row < data->table->rows; row++)
+            sky_moments_add(&moments, sky_table_at(data->table, row, data->targets.items[k]));
+        data->mean[k] = moments.mean;
+        data->variance[k] = moments.squares / (double)moments.count;
     }
-    data->mean[target] = mean;
-    data->variance[target] = squares / (double)table->rows;
 }
 
 bool sky_dataset_read(sky_dataset *data, const char *path, const sky_dataset_options *options,
@@ -159,7 +157,7 @@ bool sky_dataset_read(sky_dataset *data, const char *path, const sky_dataset_opt
         return false;
     if (!options->inputs && data->inputs.count != options->known_inputs) drop_constant_inputs(data);
     if (!check_counts(data, error)) return false;
-    for (size_t k = 0; k < data->targets.count; k++) describe_target(data, k);
+    describe_targets(data);
     return true;
 }
 
@@ -187,7 +185,7 @@ bool sky_dataset_read_like(sky_dataset *data, const char *path, const sky_datase
         !find_like(data->table, like, &like->targets, &data->targets, error) ||
         !require_numbers(data, error))
         return false;
-    for (size_t k = 0; k < data->targets.count; k++) describe_target(data, k);
+    describe_targets(data);
     return true;
 }
 

@@ -1,6 +1,7 @@
 #include "experiments/stream/stream.h"
 
 #include "core/learner.h"
+#include "experiments/vary.h"
 #include "io/clock.h"
 
 #include <math.h>
@@ -90,7 +91,7 @@ static size_t split_settings(char *text, const char **parts) {
     size_t count = 1;
     parts[0] = text;
     for (int depth = 0; *text; text++) {
-        depth += (*text == '[' || *text == '{') - (*text == ']' || *text == '}');
+        depth += (strchr("([{", *text) != NULL) - (strchr(")]}", *text) != NULL);
         if (*text != ',' || depth != 0) continue;
         if (count == MAX_SETTINGS) return 0;
         *text = '\0';
@@ -100,7 +101,7 @@ static size_t split_settings(char *text, const char **parts) {
 }
 
 static sky_scenario *vary(const sky_scenario *base, const char *description, sky_error *error) {
-    if (!description) return sky_scenario_vary(base, NULL, NULL, 0, error);
+    if (!description) return sky_scenario_copy(base, error);
     char text[MAX_DESCRIPTION];
     const char *settings[MAX_SETTINGS];
     const bool fits = snprintf(text, sizeof text, "type=%s", description) < MAX_DESCRIPTION;

@@ -5,9 +5,7 @@
 #include "core/file.h"
 #include "experiments/campaign/campaign.h"
 #include "experiments/search/search.h"
-#include "io/csv.h"
-#include "io/number.h"
-#include "sim/loop/sim.h"
+#include "experiments/vary.h"
 #include "sim/scenario/draws.h"
 
 #include <math.h>
@@ -19,10 +17,10 @@ typedef struct stress_search {
     const sky_scenario *scenario;
     sky_workers *workers;
     sky_stress *stress;
-    size_t axes[SKY_MAX_PLAN_DRAWN];            /* of each drawn value; 0 if it is fixed already */
+    size_t count;                               /* of keys */
+    sky_tuned_key keys[SKY_MAX_PLAN_DRAWN];     /* under `draws`: the values that are not fixed */
     sky_limit limits[2 * SKY_METRIC_COUNT + 1]; /* [search.objectives] */
     double worst_excess;
-    bool failed;
     sky_error *error;
 } stress_search;
 
@@ -40,22 +38,25 @@ static bool find_axes(stress_search *run) {
     sky_sim *sim = sky_sim_create(scenario, run->error);
     if (!sim) return false;
     const sky_drawn drawn = sky_sim_drawn(sim);
-    bool ok = true;
-    for (size_t i = 0; ok && i < drawn.count && i < SKY_MAX_PLAN_DRAWN; i++) {
-        run->axes[i] = is_fixed(scenario, drawn.names[i]) ? 0 : drawn.variates[i];
-        run->search.dimensions += run->axes[i];
-        run->stress->drawn_names[run->stress->drawn_count++] = strdup(drawn.names[i]);
-        ok = run->stress->drawn_names[i] || sky_out_of_memory(run->error);
+    sky_stress *stress = run->stress;
+    for (size_t i = 0; i < drawn.count && i < SKY_MAX_PLAN_DRAWN; i++) {
+        stress->drawn_names[stress->drawn_count++] =
+            sky_reserve_text(&stress->arena, "%s", drawn.names[i]);
+        if (is_fixed(scenario, drawn.names[i]) || !drawn.variates[i]) continue;
+        sky_tuned_key *key = &run->keys[run->count++];
+        *key = (sky_tuned_key){.first = run->search.dimensions, .count = drawn.variates[i]};
+        snprintf(key->name, sizeof key->name, "draws.%s", drawn.names[i]);
+        run->search.dimensions += key->count;
     }
     sky_sim_destroy(sim);
-    if (ok && run->search.dimensions == 0)
+    if (run->search.dimensions == 0)
         return sky_refuse(run->error,
                           "%s: nothing is left to draw at random; give what is uncertain a range, "
                           "such as parameters: {m: \"uniform(1, 2)\"}",
                           scenario->path);
-    return ok && (run->search.dimensions <= SKY_MAX_SEARCH_DIMENSIONS ||
-                  sky_refuse(run->error, "%s: stress takes at most %d random values; fix the rest",
-                             scenario->path, SKY_MAX_SEARCH_DIMENSIONS));
+    return run->search.dimensions <= SKY_MAX_SEARCH_DIMENSIONS ||
+           sky_refuse(run->error, "%s: stress takes at most %d random values; fix the rest",
+                      scenario->path, SKY_MAX_SEARCH_DIMENSIONS);
 }
 
 static void list_limits(stress_search *run) {
@@ -88,27 +89,9 @@ static double excess(const sky_limit *limit, const sky_trial_record *record) {
 }
 
 static sky_scenario *scenario_at(const stress_search *run, const double *point) {
-    char *settings[SKY_MAX_SEARCH_DIMENSIONS];
-    size_t count = 0, size;
-    bool ok = true;
-    for (size_t i = 0; ok && i < run->stress->drawn_count; i++) {
-        if (!run->axes[i]) continue;
-        FILE *stream = open_memstream(&settings[count], &size);
-        if (!(ok = stream != NULL)) break;
-        fprintf(stream, "draws.%s=%s", run->stress->drawn_names[i], run->axes[i] > 1 ? "[" : "");
-        for (size_t k = 0; k < run->axes[i]; k++)
-            fprintf(stream, "%s%s", k ? ", " : "",
-                    sky_number_format(round(*point++ * 1e6) / 1e6).text);
-        if (run->axes[i] > 1) fputc(']', stream);
-        fclose(stream);
-        count++;
-    }
-    sky_scenario *scenario = NULL;
-    if (ok || sky_out_of_memory(run->error))
-        scenario = sky_scenario_vary(run->scenario, NULL, (const char *const *)settings, count,
-                                     run->error);
-    for (size_t i = 0; i < count; i++) free(settings[i]);
-    return scenario;
+    double values[SKY_MAX_SEARCH_DIMENSIONS];
+    for (size_t i = 0; i < run->search.dimensions; i++) values[i] = round(point[i] * 1e6) / 1e6;
+    return sky_scenario_at(run->scenario, run->keys, run->count, values, run->error);
 }
 
 /* A draw so bad that no simulation can be made of it, such as a negative mass, still has its
@@ -143,36 +126,45 @@ static void keep(stress_search *run, sky_scenario **scenario, sky_trial_record *
     if (stress->worst != trial) return;
     stress->found = run->worst_excess > 0;
     stress->record = *record;
-    sky_scenario_destroy(stress->scenario);
-    stress->scenario = *scenario;
+    sky_replace(&stress->scenario, *scenario);
     *scenario = NULL;
+}
+
+typedef struct record_list {
+    sky_collector collector;
+    sky_trial_record *records; /* one for each scenario */
+} record_list;
+
+static bool deliver(sky_collector *collector, const sky_trial_record *record, sky_error *error) {
+    (void)error;
+    ((record_list *)collector)->records[record->job.variant] = *record;
+    return true;
 }
 
 static bool evaluate(sky_box_search *search, const double *points, size_t count, double *scores) {
     stress_search *run = (stress_search *)search;
     sky_scenario *scenarios[SKY_LARGEST_BATCH] = {0};
-    sky_job jobs[SKY_LARGEST_BATCH] = {0};
-    sky_trial_record *records = calloc(count, sizeof *records);
-    bool ok = records || sky_out_of_memory(run->error);
+    record_list list = {{.deliver = deliver}, calloc(count, sizeof *list.records)};
+    bool ok = list.records || sky_out_of_memory(run->error);
     for (size_t i = 0; ok && i < count; i++) {
-        jobs[i] = (sky_job){.variant = i};
         scenarios[i] = scenario_at(run, points + i * search->dimensions);
         ok = scenarios[i] != NULL;
     }
     const sky_batch batch = {.seed = 1,
                              .count = count,
                              .scenarios = (const sky_scenario *const *)scenarios,
+                             .trials = 1,
                              .drawn_count = run->stress->drawn_count,
-                             .drawn_names = (const char *const *)run->stress->drawn_names,
+                             .drawn_names = run->stress->drawn_names,
                              .lenient = true};
-    ok = ok && sky_workers_run_list(run->workers, &batch, jobs, count, records, run->error);
+    ok = ok && sky_workers_run_all(run->workers, &batch, &list.collector, run->error);
     for (size_t i = 0; i < count; i++) {
-        if (ok) keep(run, &scenarios[i], &records[i], scores + i * search->objectives);
+        if (ok) keep(run, &scenarios[i], &list.records[i], scores + i * search->objectives);
         sky_scenario_destroy(scenarios[i]);
     }
-    free(records);
-    run->failed = !ok;
-    return ok && !run->stress->found;
+    free(list.records);
+    search->ended = run->stress->found;
+    return ok;
 }
 
 bool sky_stress_run(const sky_scenario *scenario, size_t budget, uint64_t seed,
@@ -197,16 +189,15 @@ bool sky_stress_run(const sky_scenario *scenario, size_t budget, uint64_t seed,
                          .error = error};
     if (!find_axes(&run)) return false;
     list_limits(&run);
-    stress->statuses = calloc(budget, sizeof *stress->statuses);
-    stress->values = calloc(budget * sky_stress_width(stress), sizeof *stress->values);
-    if (!stress->statuses || !stress->values) return sky_out_of_memory(error);
-    return sky_box_search_run(&run.search, error) && !run.failed;
+    stress->statuses = sky_reserve(&stress->arena, budget, sizeof *stress->statuses);
+    stress->values = sky_reserve_numbers(&stress->arena, budget, sky_stress_width(stress));
+    if (stress->arena.failed) return sky_out_of_memory(error);
+    workers->total += budget;
+    return sky_box_search_run(&run.search, error);
 }
 
 void sky_stress_free(sky_stress *stress) {
-    for (size_t i = 0; i < stress->drawn_count; i++) free(stress->drawn_names[i]);
-    free(stress->statuses);
-    free(stress->values);
+    sky_arena_free(&stress->arena);
     sky_scenario_destroy(stress->scenario);
 }
 

@@ -2,8 +2,8 @@
 #ifndef SKY_EXPERIMENTS_STRESS_H
 #define SKY_EXPERIMENTS_STRESS_H
 
+#include "core/arena.h"
 #include "experiments/campaign/workers.h"
-#include "sim/scenario/scenario.h"
 
 enum { SKY_MAX_STRESS_TRIALS = 100000 };
 
@@ -15,8 +15,9 @@ typedef struct sky_limit {
 } sky_limit;
 
 typedef struct sky_stress {
+    sky_arena arena;
     size_t drawn_count;
-    char *drawn_names[SKY_MAX_PLAN_DRAWN]; /* [drawn_count] */
+    const char *drawn_names[SKY_MAX_PLAN_DRAWN]; /* [drawn_count] */
     size_t trials;
     sky_trial_status *statuses; /* [trials] */
     double *values;             /* [trials][metrics, then drawn values] */

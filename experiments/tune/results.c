@@ -13,7 +13,7 @@ static const sky_tuned_key *find_key(const sky_tuned *tuned, const char *name) {
 }
 
 static void write_cell(sky_csv *csv, const sky_tuned_key *key, const double *values) {
-    char *text = key && key->count > 1 ? sky_space_setting(key, values) : NULL;
+    char *text = key && key->count > 1 ? sky_key_setting(key, values) : NULL;
     if (key && key->count == 1) sky_csv_numbers(csv, values + key->first, 1);
     else sky_csv_text(csv, text ? text + strlen(key->name) + 1 : "");
     free(text);

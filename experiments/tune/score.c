@@ -60,29 +60,19 @@ sky_robustness sky_robustness_of(const sky_scenario *scenario, sky_trial_set set
 
 /* ---- Scores ---- */
 
-typedef struct score_queue {
-    sky_job_queue queue;
-    sky_trial_set set;
-    size_t taken, delivered;
-    sky_score *scores; /* of each job, so that sums do not depend on who finishes first */
-} score_queue;
+typedef struct scorer {
+    sky_collector collector;
+    size_t trials;
+    sky_score *scores; /* [scenarios][trials], so that sums do not depend on who finishes first */
+} scorer;
 
-static bool take(sky_job_queue *queue, sky_job *job) {
-    score_queue *self = (score_queue *)queue;
-    if (self->taken == queue->length) return false;
-    const size_t index = self->taken++;
-    *job = (sky_job){index / self->set.count, self->set.trials[index % self->set.count], index};
-    return true;
-}
-
-static bool deliver(sky_job_queue *queue, const sky_trial_record *record, sky_error *error) {
+static bool deliver(sky_collector *collector, const sky_trial_record *record, sky_error *error) {
     (void)error;
-    score_queue *self = (score_queue *)queue;
+    const scorer *self = (scorer *)collector;
     const bool ok = record->status == SKY_TRIAL_OK;
-    self->scores[record->job.tag] =
+    self->scores[record->job.variant * self->trials + record->job.place] =
         (sky_score){ok ? record->values[SKY_TRACKING_RMS] : NAN,
                     ok ? record->values[SKY_EFFORT_MAX] : NAN, record->job.trial};
-    self->delivered++;
     return true;
 }
 
@@ -101,14 +91,11 @@ static sky_score combine(const sky_score *trials, sky_trial_set set) {
 bool sky_score_all(sky_workers *workers, const sky_scenario *const *scenarios, size_t count,
                    sky_trial_set set, sky_score *scores, sky_error *error) {
     if (count == 0) return true;
-    score_queue self = {.queue = {take, deliver, count * set.count},
-                        .set = set,
-                        .scores = calloc(count * set.count, sizeof *self.scores)};
+    scorer self = {{.deliver = deliver}, set.count, calloc(count * set.count, sizeof *self.scores)};
     if (!self.scores) return sky_out_of_memory(error);
-    const sky_batch batch = {
-        .seed = set.seed, .count = count, .scenarios = scenarios, .lenient = true};
-    const bool ok = sky_workers_run(workers, &batch, &self.queue, error) &&
-                    (self.delivered == self.queue.length || sky_fail(error, "interrupted"));
+    const sky_batch batch = {set.seed,   count,           scenarios,         set.count,
+                             set.trials, .lenient = true, .brief = set.brief};
+    const bool ok = sky_workers_run_all(workers, &batch, &self.collector, error);
     for (size_t i = 0; ok && i < count; i++) scores[i] = combine(self.scores + i * set.count, set);
     free(self.scores);
     return ok;

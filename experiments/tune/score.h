@@ -3,13 +3,13 @@
 #define SKY_EXPERIMENTS_TUNE_SCORE_H
 
 #include "experiments/campaign/workers.h"
-#include "sim/scenario/scenario.h"
 
 typedef struct sky_trial_set {
     uint64_t seed;
     const uint64_t *trials; /* [count] */
     size_t count;
     size_t averaged; /* the error is the mean over this many of them, the first */
+    bool brief;      /* they are too short to count as progress */
 } sky_trial_set;
 
 typedef enum sky_margin_kind {

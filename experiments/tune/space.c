@@ -107,13 +107,14 @@ static bool is_some_setting(const char *name) {
     return known && known->kind == SKY_KEY_SETTING;
 }
 
-static bool check_name(const reader *r, const char *name, const sky_origin *origin) {
+static bool check_name(const reader *r, const char *name, sky_origin origin) {
+    origin.tight_comma = false; /* the fault is in the name, whatever its range looks like */
     const sky_key *known = sky_key_find(name);
     const bool numeric = known && (known->kind == SKY_KEY_NUMBER ||
                                    known->kind == SKY_KEY_NUMBERS || known->kind == SKY_KEY_COUNT);
     return numeric || is_some_setting(name) || sky_node_find(r->scenario->document->root, name) ||
            strncmp(name, "model.parameters.", strlen("model.parameters.")) == 0 ||
-           sky_refuse_at(r->error, origin,
+           sky_refuse_at(r->error, &origin,
                          "'%.100s' is no number of this scenario; give a dotted key such as "
                          "controller.kp or parameters.NAME",
                          name);
@@ -122,7 +123,7 @@ static bool check_name(const reader *r, const char *name, const sky_origin *orig
 /* A setting of another law or estimator is passed over, so that cases can share `tune.keys`. */
 static bool add_named(const reader *r, const sky_named *named) {
     const sky_numbers *range = &named->numbers;
-    if (!check_name(r, named->name, &range->origin)) return false;
+    if (!check_name(r, named->name, range->origin)) return false;
     if (range->count != 2 || range->rows || !(range->items[0] < range->items[1]))
         return sky_refuse_at(r->error, &range->origin, "give [low, high], with low below high");
     sky_current_setting now;
@@ -177,7 +178,7 @@ static bool add_keys(const reader *r) {
     const sky_tune_settings *settings = &r->scenario->tune;
     bool ok = true;
     for (size_t i = 0; ok && i < settings->hold.count; i++)
-        ok = check_name(r, settings->hold.items[i].text, &settings->hold.origin);
+        ok = check_name(r, settings->hold.items[i].text, settings->hold.origin);
     for (size_t i = 0; ok && i < settings->keys.count; i++)
         ok = add_named(r, &settings->keys.items[i]);
     sky_current_setting now;
@@ -193,7 +194,7 @@ static bool check_middle(const sky_space *space, const sky_scenario *scenario, s
     double middle[SKY_MAX_TUNED_KEYS], values[SKY_MAX_TUNED_NUMBERS];
     for (size_t k = 0; k < SKY_MAX_TUNED_KEYS; k++) middle[k] = 0.5;
     sky_space_values(space, false, middle, values);
-    sky_scenario *varied = sky_space_apply(space, scenario, values, error);
+    sky_scenario *varied = sky_scenario_at(scenario, space->keys, space->count, values, error);
     const sky_origin origin = sky_scenario_origin(scenario, "tune.keys");
     if (!varied) sky_error_locate(error, &origin);
     const bool ok = varied != NULL;
@@ -259,35 +260,4 @@ void sky_space_point(const sky_space *space, bool split, const double *values, d
                                                   : (values[i] - low) / (high - low);
             *point++ = isnan(place) ? 0.5 : fmax(0, fmin(1, place));
         }
-}
-
-char *sky_space_setting(const sky_tuned_key *key, const double *values) {
-    char *text = NULL;
-    size_t length;
-    FILE *stream = open_memstream(&text, &length);
-    if (!stream) return NULL;
-    const int brackets = key->rows ? 2 : key->count > 1;
-    fprintf(stream, "%s=%.*s", key->name, brackets, "[[");
-    for (size_t i = 0; i < key->count; i++) {
-        if (i) fputs(key->rows && i % key->rows == 0 ? "], [" : ", ", stream);
-        fputs(sky_number_format(values[key->first + i]).text, stream);
-    }
-    fprintf(stream, "%.*s", brackets, "]]");
-    fclose(stream);
-    return text;
-}
-
-sky_scenario *sky_space_apply(const sky_space *space, const sky_scenario *scenario,
-                              const double *values, sky_error *error) {
-    char *settings[SKY_MAX_TUNED_KEYS] = {0};
-    bool ok = true;
-    for (size_t k = 0; ok && k < space->count; k++) {
-        settings[k] = sky_space_setting(&space->keys[k], values);
-        ok = settings[k] || sky_out_of_memory(error);
-    }
-    sky_scenario *varied =
-        ok ? sky_scenario_vary(scenario, NULL, (const char *const *)settings, space->count, error)
-           : NULL;
-    for (size_t k = 0; k < space->count; k++) free(settings[k]);
-    return varied;
 }

@@ -1,9 +1,9 @@
-/* The keys that `tune` varies, and the scenario that a point of the search stands for. */
+/* The keys that `tune` varies, and the values that a point of the search stands for. */
 #ifndef SKY_EXPERIMENTS_TUNE_SPACE_H
 #define SKY_EXPERIMENTS_TUNE_SPACE_H
 
 #include "experiments/campaign/sweep.h"
-#include "sim/scenario/scenario.h"
+#include "experiments/vary.h"
 
 enum { SKY_MAX_TUNED_KEYS = 32, SKY_MAX_TUNED_NUMBERS = 4096 };
 
@@ -12,14 +12,6 @@ typedef struct sky_tuned_number {
     double start; /* NaN if the scenario gives no plain number */
     double low, high;
 } sky_tuned_number;
-
-typedef struct sky_tuned_key {
-    char name[128];
-    size_t first, count; /* among the space's numbers */
-    size_t rows;         /* of a matrix; else 0 */
-    bool logarithmic, whole;
-    bool splits; /* once a search is split, each of its numbers moves alone */
-} sky_tuned_key;
 
 typedef struct sky_space {
     size_t count;
@@ -38,12 +30,5 @@ size_t sky_space_dimensions(const sky_space *space, bool split);
 /* Between values [width], rounded as a person would write them, and a point of the unit box. */
 void sky_space_values(const sky_space *space, bool split, const double *point, double *values);
 void sky_space_point(const sky_space *space, bool split, const double *values, double *point);
-
-/* The scenario with these values [width]. */
-sky_scenario *sky_space_apply(const sky_space *space, const sky_scenario *scenario,
-                              const double *values, sky_error *error);
-
-/* "name=value" for one key of values [width], as --set takes it. The caller frees it. */
-char *sky_space_setting(const sky_tuned_key *key, const double *values);
 
 #endif

@@ -26,7 +26,7 @@ typedef struct tuner {
     sky_trial_set common, screen, starts;
     uint64_t weakest;    /* the draw with the least margin */
     size_t round, first; /* and that round's first candidate */
-    bool split, failed;
+    bool split;
     sky_error *error;
 } tuner;
 
@@ -41,28 +41,15 @@ static bool choose_draws(tuner *run, uint64_t seed) {
     uint64_t *screen = run->trials + common + SCREENINGS;
     for (size_t i = 0; i < starts; i++) screen[i] = SKY_FIRST_SEARCH_TRIAL + i;
     memcpy(run->trials, screen, common * sizeof *screen);
-    run->common = (sky_trial_set){seed, run->trials, common, common};
-    run->screen = (sky_trial_set){seed, screen, screened, common};
-    run->starts = (sky_trial_set){seed, screen, starts, common};
+    run->common = (sky_trial_set){seed, run->trials, common, common, false};
+    run->screen = (sky_trial_set){seed, screen, screened, common, false};
+    run->starts = (sky_trial_set){seed, screen, starts, common, .brief = true};
     return true;
 }
 
-static bool score_one(tuner *run, const sky_scenario *scenario, sky_trial_set set,
+static bool score_one(const tuner *run, const sky_scenario *scenario, sky_trial_set set,
                       sky_score *score) {
     return sky_score_all(run->workers, &scenario, 1, set, score, run->error);
-}
-
-/* Starts are too brief to count as trials: progress stands still, but can still stop them. */
-typedef struct standstill {
-    sky_watcher watcher;
-    const sky_workers *counted;
-} standstill;
-
-static bool stand_still(sky_watcher *self, uint64_t done, uint64_t total) {
-    (void)done, (void)total;
-    const sky_workers *counted = ((standstill *)self)->counted;
-    return !counted->watcher ||
-           counted->watcher->progress(counted->watcher, counted->done, counted->total);
 }
 
 static bool score_starts(const tuner *run, const sky_scenario *scenario, sky_trial_set set,
@@ -73,11 +60,7 @@ static bool score_starts(const tuner *run, const sky_scenario *scenario, sky_tri
     const char *const settings[] = {duration, "score_from=0"};
     sky_scenario *brief =
         sky_scenario_vary(scenario, NULL, settings, SKY_COUNT(settings), run->error);
-    standstill still = {{stand_still}, run->workers};
-    sky_workers uncounted = *run->workers;
-    uncounted.watcher = &still.watcher;
-    const bool ok = brief && sky_score_all(&uncounted, (const sky_scenario *[]){brief}, 1, set,
-                                           score, run->error);
+    const bool ok = brief && score_one(run, brief, set, score);
     sky_scenario_destroy(brief);
     return ok;
 }
@@ -91,6 +74,11 @@ static bool make_room(sky_tuned *tuned, size_t more, sky_error *error) {
     double *values = realloc(tuned->values, (count * tuned->space.width + 1) * sizeof *values);
     if (values) tuned->values = values;
     return (candidates && values) || sky_out_of_memory(error);
+}
+
+static sky_scenario *scenario_of(const sky_tuned *tuned, size_t candidate, sky_error *error) {
+    return sky_scenario_at(tuned->before, tuned->space.keys, tuned->space.count,
+                           sky_tuned_values(tuned, candidate), error);
 }
 
 static sky_candidate unscored(const tuner *run, const sky_scenario *scenario, sky_trial_set set) {
@@ -137,11 +125,10 @@ static bool run_candidates(tuner *run, size_t first) {
     sky_score scores[SKY_LARGEST_BATCH];
     size_t count = 0;
     for (size_t i = first; i < tuned->count; i++) {
-        scenarios[count] =
-            sky_space_apply(&tuned->space, tuned->before, sky_tuned_values(tuned, i), NULL);
+        scenarios[count] = scenario_of(tuned, i, NULL);
         owners[count] = &tuned->candidates[i];
-        *owners[count] =
-            unscored(run, scenarios[count], (sky_trial_set){run->common.seed, &run->weakest, 1, 1});
+        *owners[count] = unscored(run, scenarios[count],
+                                  (sky_trial_set){run->common.seed, &run->weakest, 1, 1, false});
         if (owners[count]->robustness.margins[SKY_FEEDBACK_MARGIN] < 1)
             sky_scenario_destroy(scenarios[count]);
         else count++;
@@ -177,11 +164,11 @@ static bool evaluate(sky_box_search *search, const double *points, size_t count,
     for (size_t i = 0; i < count; i++)
         indices[i] = candidate_at(run, points + i * search->dimensions);
     const uint64_t done = run->workers->done;
-    run->failed = !run_candidates(run, first);
+    const bool ok = run_candidates(run, first);
     run->workers->done = done + count * run->common.count; /* run or not, for the progress bar */
     for (size_t i = 0; i < count; i++)
         judge(run, &run->tuned->candidates[indices[i]], scores + i * SCORE_COUNT);
-    return !run->failed;
+    return ok;
 }
 
 /* ---- Rounds ---- */
@@ -226,8 +213,7 @@ static bool run_round(tuner *run, size_t budget, double step) {
     if (run->round++) run->workers->total += budget * run->common.count;
     const uint64_t end = run->workers->done + budget * run->common.count;
     run->first = tuned->count;
-    if (!make_room(tuned, budget, run->error) || !sky_box_search_run(&run->search, run->error) ||
-        run->failed)
+    if (!make_room(tuned, budget, run->error) || !sky_box_search_run(&run->search, run->error))
         return false;
     run->workers->done = end;
     tuned->best = leader(run);
@@ -239,8 +225,7 @@ static bool screen_leader(tuner *run) {
     sky_tuned *tuned = run->tuned;
     sky_candidate *candidate = &tuned->candidates[tuned->best];
     if (!keeps_limits(run, candidate, candidate->score)) return true;
-    sky_scenario *scenario = sky_space_apply(&tuned->space, tuned->before,
-                                             sky_tuned_values(tuned, tuned->best), run->error);
+    sky_scenario *scenario = scenario_of(tuned, tuned->best, run->error);
     if (!scenario) return false;
     candidate->robustness = sky_robustness_of(scenario, run->screen);
     if (!sky_has_margins(candidate)) run->weakest = candidate->robustness.weakest;
@@ -264,10 +249,8 @@ static bool prefer_given(tuner *run) {
     if (!keeps_limits(run, given, given->score) ||
         (tuned->after && tuned->candidates[tuned->best].score.error < 0.99 * given->score.error))
         return true;
-    sky_scenario_destroy(tuned->after);
     tuned->best = 0;
-    tuned->after = sky_scenario_vary(tuned->before, NULL, NULL, 0, run->error);
-    return tuned->after != NULL;
+    return sky_replace(&tuned->after, sky_scenario_copy(tuned->before, run->error));
 }
 
 /* Among the candidates from `first` on. Of equal ones, the earliest counts. */
@@ -377,8 +360,33 @@ bool sky_tune_prepare(sky_tuned *tuned, const char *name, const sky_scenario *sc
         return sky_refuse_at(error, &range, "leaves nothing to search; give a factor above 1");
     if (scenario->score_from > scenario->duration)
         return sky_refuse_at(error, &from, "lies past the duration, so there is no error to lower");
-    tuned->before = sky_scenario_vary(scenario, NULL, NULL, 0, error);
+    tuned->before = sky_scenario_copy(scenario, error);
     return tuned->before && sky_space_read(scenario, sweep, &tuned->space, error);
+}
+
+bool sky_tune_plan(sky_plan *plan, sky_tuned *cases, sky_workers *workers, sky_error *error) {
+    bool ok = true;
+    for (size_t i = 0; ok && i < plan->count; i++) {
+        const sky_variant *variant = &plan->variants[i];
+        ok = sky_tune_prepare(&cases[i], variant->name, variant->scenario, &plan->sweep, error);
+        if (variant->hopeless) cases[i].space.count = 0;
+        if (!ok) sky_error_prefix(error, "case %.200s: ", variant->name);
+    }
+    for (size_t i = 0; ok && i < plan->count; i += sky_plan_cases(plan))
+        ok = sky_tune_alike(cases + i, sky_plan_cases(plan), plan->seed, workers, error);
+    for (size_t i = 0; ok && i < plan->count; i++)
+        if (cases[i].after)
+            ok = sky_plan_replace(plan, i, sky_scenario_copy(cases[i].after, error), error);
+    return ok;
+}
+
+sky_campaign *sky_tune_check(const sky_tuned *tuned, uint64_t seed, sky_error *error) {
+    sky_plan plan = {.seed = seed, .trials = tuned->before->trials};
+    if (sky_plan_add(&plan, "before", sky_scenario_copy(tuned->before, error), error) &&
+        sky_plan_add(&plan, "after", sky_scenario_copy(tuned->after, error), error))
+        return sky_campaign_create(&plan, error);
+    sky_plan_free(&plan);
+    return NULL;
 }
 
 void sky_tuned_free(sky_tuned *tuned) {

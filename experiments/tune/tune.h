@@ -2,9 +2,9 @@
 #ifndef SKY_EXPERIMENTS_TUNE_TUNE_H
 #define SKY_EXPERIMENTS_TUNE_TUNE_H
 
+#include "experiments/campaign/campaign.h"
 #include "experiments/tune/score.h"
 #include "experiments/tune/space.h"
-#include "io/json.h"
 
 /* The search draws trials from this number on, so those of `run` and `trials` stay fresh. */
 #define SKY_FIRST_SEARCH_TRIAL UINT64_C(1000000000)
@@ -13,8 +13,7 @@ typedef struct sky_candidate {
     size_t round; /* from 1; later rounds have more, and harder, draws */
     sky_robustness robustness;
     sky_score score; /* NaN if it was refused, unstable or failed a trial */
-    bool
-        front; /* no other of the last round with the margins has both less error and less torque */
+    bool front;      /* no other of the last round with the margins beats it in error and torque */
 } sky_candidate;
 
 static inline bool sky_has_margins(const sky_candidate *candidate) {
@@ -39,6 +38,13 @@ bool sky_tune_prepare(sky_tuned *tuned, const char *name, const sky_scenario *sc
 /* Search each of cases [count], which must have their kernels, under the same budget and limits. */
 bool sky_tune_alike(sky_tuned *cases, size_t count, uint64_t seed, sky_workers *workers,
                     sky_error *error);
+
+/* Prepare and search cases [the plan's variants], each point of a sweep as a contest of its own,
+ * and put the tuned scenarios in the plan. */
+bool sky_tune_plan(sky_plan *plan, sky_tuned *cases, sky_workers *workers, sky_error *error);
+
+/* A campaign, yet to be run, of the cases "before" and "after" on fresh draws. */
+sky_campaign *sky_tune_check(const sky_tuned *tuned, uint64_t seed, sky_error *error);
 
 void sky_tuned_free(sky_tuned *tuned);
 

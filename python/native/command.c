@@ -2,7 +2,7 @@
  * hears what the command says and may offer it a plant and a law. */
 #include "python/native/native.h"
 
-#include "cli/console.h"
+#include "cli/command.h"
 #include "core/fit/threads.h"
 #include "io/clock.h"
 
@@ -188,12 +188,9 @@ static bool run(bridge *self, cli_values words, sky_error *error) {
         i++;
     if (!words.count || i == SKY_COUNT(commands)) return sky_refuse(error, "no such command");
     if (running++ == 0) blas_threads = sky_blas_hold();
-    cli_host *outer = cli_get_host(); /* a law may itself run a command */
-    cli_set_host(&self->host);
     PyThreadState *thread = PyEval_SaveThread();
-    const bool done = cli_run(commands[i], words, error);
+    const bool done = cli_run(commands[i], words, &self->host, error);
     PyEval_RestoreThread(thread);
-    cli_set_host(outer);
     if (--running == 0) sky_blas_release(blas_threads);
     return done;
 }

@@ -178,6 +178,17 @@ TEST(a_thousand_written_cases_take_the_memory_of_a_sweep) {
     assert_between((double)written.peak_kb / (double)swept.peak_kb, 0.5, 1.5);
 }
 
+TEST(a_lone_case_with_no_kernel_is_reported_as_failed) {
+    write_small_scenario();
+    const test_outcome run =
+        test_skysim("trials small.yaml --no-figures --json --case dense --trials 3 --out lone "
+                    "--set learner.kernel=auto --set duration=2 --set controller.kd=1200");
+    assert_status(run, 1);
+    assert_string_equal(test_json(summary_in("lone"), "[.complete, .cases[].failed]"), "[true,3]");
+    assert_contains(run.err, "no kernel was fitted");
+    assert_contains(run.err, "every trial failed");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_summary_ranks_the_draws_and_replays_the_worst),
@@ -189,6 +200,7 @@ int main(void) {
         cmocka_unit_test(figures_have_units_limits_a_title_and_distinct_labels),
         cmocka_unit_test(a_case_has_one_colour_in_every_figure_whichever_cases_run),
         cmocka_unit_test(a_thousand_written_cases_take_the_memory_of_a_sweep),
+        cmocka_unit_test(a_lone_case_with_no_kernel_is_reported_as_failed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

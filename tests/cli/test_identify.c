@@ -340,6 +340,18 @@ TEST(a_real_panda_is_predicted_as_well_as_by_tuned_least_squares) {
     assert_contains(test_read(test_path("panda/friction.svg")), "panda_joint7");
 }
 
+TEST(notes_that_are_not_shown_are_counted) {
+    write_log("log.csv", (recipe){.seed = 1, .seconds = 5});
+    const char *text = test_format("%.*s", (int)(strstr(urdf, "</robot>") - urdf), urdf);
+    for (int i = 0; i < SKY_KEPT_NOTES + 1; i++)
+        text =
+            test_format("%s<link name='lump%d'><inertail/></link><joint name='fix%d' type='fixed'>"
+                        "<parent link='lower'/><child link='lump%d'/></joint>",
+                        text, i, i, i);
+    test_write("lumpy.urdf", test_format("%s</robot>", text));
+    assert_contains(test_skysim("identify log.csv --urdf lumpy.urdf" PLAIN).err, "more like these");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(intervals_hold_the_true_values_about_95_times_in_100),
@@ -353,6 +365,7 @@ int main(void) {
         cmocka_unit_test(the_exciting_motion_keeps_to_the_limits_and_rests_at_both_ends),
         cmocka_unit_test(mistakes_are_refused_and_leave_nothing),
         cmocka_unit_test(a_real_panda_is_predicted_as_well_as_by_tuned_least_squares),
+        cmocka_unit_test(notes_that_are_not_shown_are_counted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -159,6 +159,11 @@ TEST(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes) {
     assert_status(test_skysim("run r.yaml --set duration=11 --no-figures"), 0);
 }
 
+TEST(the_next_command_can_be_pasted_whatever_the_name) {
+    assert_contains(test_skysim("new \"it's \\$5.yaml\"").err,
+                    "next: skysim run 'it'\\''s $5.yaml'\n");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_starter_runs_and_learning_helps_in_it),
@@ -172,6 +177,7 @@ int main(void) {
         cmocka_unit_test(the_path_and_payload_fit_the_efforts_where_they_can),
         cmocka_unit_test(check_names_a_joint_that_cannot_hold_its_load),
         cmocka_unit_test(friction_beyond_the_effort_is_named_and_gets_a_solver_that_copes),
+        cmocka_unit_test(the_next_command_can_be_pasted_whatever_the_name),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

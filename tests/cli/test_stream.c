@@ -261,6 +261,11 @@ TEST(a_model_never_replaces_the_table) {
     assert_string_equal(test_read(test_path("only.csv")), "0,1\n1,3\n");
 }
 
+TEST(a_comma_in_an_expression_does_not_end_a_learners_setting) {
+    assert_near(smse_of(LOG KERNEL " --learner 'skygp-fast,capacity=max(4,8)'"),
+                smse_of(LOG KERNEL " --learner skygp-fast,capacity=8"), 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(predictions_match_the_reference_model),
@@ -280,6 +285,7 @@ int main(void) {
         cmocka_unit_test(public_data_score_as_an_independent_model_does),
         cmocka_unit_test(ssgp_is_scored_with_the_noise_that_it_has_fitted),
         cmocka_unit_test(a_model_never_replaces_the_table),
+        cmocka_unit_test(a_comma_in_an_expression_does_not_end_a_learners_setting),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 #include "tests/cli/campaigns.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* A constant push f leaves an error of about f / kp, and the start at e = 1 takes a torque of about
  * kp. So the best kp is as high as the torque limit allows. */
@@ -244,6 +245,13 @@ TEST(what_cannot_be_tuned_is_said) {
     }
 }
 
+TEST(a_wrong_name_is_not_blamed_on_a_decimal_comma) {
+    write_scenario();
+    const test_outcome run = test_skysim("tune push.yaml --set 'tune.keys={gain: [1,2]}'");
+    assert_contains(run.err, "'gain' is no number");
+    assert_null(strstr(run.err, "comma"));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_best_gain_uses_the_torque_that_is_allowed),
@@ -261,6 +269,7 @@ int main(void) {
         cmocka_unit_test(the_observer_comes_within_a_tenth_of_the_best_of_a_grid),
         cmocka_unit_test(cases_are_tuned_alike_and_then_compared_on_fresh_draws),
         cmocka_unit_test(what_cannot_be_tuned_is_said),
+        cmocka_unit_test(a_wrong_name_is_not_blamed_on_a_decimal_comma),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

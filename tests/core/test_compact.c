@@ -3,6 +3,7 @@
 
 #include <lapacke.h>
 #include <math.h>
+#include <stdlib.h>
 
 enum { INPUTS = 2 };
 
@@ -433,6 +434,43 @@ TEST(swapping_the_outputs_swaps_the_predictions_under_every_rule) {
     }
 }
 
+/* Expert 2 holds a line from the origin to (−12, 0). Near the origin its centre is farther off than
+ * those of experts 0 and 1, which have one point each. It has walked out and back. */
+static sky_learner *walk_a_line(size_t active) {
+    sky_learner_options options = options_with(&KERNEL, 1);
+    options.active = active;
+    sky_learner *learner = create(options);
+    tell(learner, (double[]){0, 4.8}, 1);
+    tell(learner, (double[]){0, -4.8}, 1);
+    for (int step = -120; step <= 120; step++)
+        tell(learner, (double[]){0.1 * abs(step) - 12, 0}, 1);
+    return learner;
+}
+
+static bool is_chosen(const sky_learner *learner, size_t expert) {
+    sky_expert_info info;
+    assert_true(sky_learner_get_expert(learner, 0, expert, &info, 0, NULL));
+    return info.chosen;
+}
+
+TEST(a_path_keeps_its_expert_even_where_other_centres_are_nearer) {
+    const double origin[] = {0, 0};
+    sky_learner *learner = walk_a_line(2);
+    assert_int_equal(sky_learner_get_usage(learner).experts, 3);
+    assert_near(ask(learner, origin).mean, 1, 0.05);
+    assert_true(is_chosen(learner, 2));
+
+    tell(learner, (double[]){-12, 0}, 1); /* a jump is no path */
+    ask(learner, origin);
+    assert_false(is_chosen(learner, 2));
+    sky_learner_destroy(learner);
+
+    learner = walk_a_line(1); /* the only place goes to the nearest */
+    ask(learner, origin);
+    assert_false(is_chosen(learner, 2));
+    sky_learner_destroy(learner);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(equals_the_exact_gp_while_every_sample_is_a_basis_point),
@@ -457,6 +495,7 @@ int main(void) {
         cmocka_unit_test(a_loaded_learner_goes_on_exactly_even_in_the_middle_of_a_change),
         cmocka_unit_test(the_bound_holds_over_the_domain_under_every_rule),
         cmocka_unit_test(too_large_a_norm_or_a_jump_contradicts_the_bound),
+        cmocka_unit_test(a_path_keeps_its_expert_even_where_other_centres_are_nearer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

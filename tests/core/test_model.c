@@ -262,6 +262,22 @@ TEST(models_of_version_1_still_open) {
     }
 }
 
+TEST(the_list_of_experts_must_name_each_one_once) {
+    static image file;
+    sky_learner *learner = trained(SKY_FAST, SKY_ISA_AVX512, 1, 20);
+    const size_t experts = sky_learner_get_usage(learner).experts;
+    sky_learner_destroy(learner);
+    assert_in_range(experts, 2, 5); /* so that there is a slot past them */
+    capture(SKY_FAST, 20, &file);
+    unsigned char *last = file.bytes + file.size - TRAILER - WORD; /* of the list by recency */
+    put_word(last, experts);
+    seal(&file);
+    assert_contains(refusal_of(&file, file.size), "out of range");
+    memcpy(last, last - WORD, WORD);
+    seal(&file);
+    assert_contains(refusal_of(&file, file.size), "listed twice");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(going_on_from_a_file_equals_never_stopping),
@@ -273,6 +289,7 @@ int main(void) {
         cmocka_unit_test(a_model_for_other_inputs_is_refused),
         cmocka_unit_test(wrong_contents_under_a_right_checksum_do_no_harm),
         cmocka_unit_test(models_of_version_1_still_open),
+        cmocka_unit_test(the_list_of_experts_must_name_each_one_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,4 @@
 #include "experiments/campaign/journal.h"
-#include "experiments/campaign/journal_line.h"
 #include "tests/support/test.h"
 
 #include <math.h>
@@ -85,20 +84,18 @@ TEST(a_journal_torn_anywhere_in_a_line_heals) {
 
 TEST(an_altered_line_is_passed_over) {
     const char *whole = whole_journal(), *line = first_trial_in(whole);
-    sky_campaign *campaign = empty_campaign(7, TRIALS);
-    sky_journal_line header;
-    sky_journal_columns columns;
-    sky_format_header(&campaign->plan, &header);
-    assert_true(sky_parse_header(&campaign->plan, header.text, &columns));
     const size_t length = strcspn(line, "\n") + 1;
     for (size_t place = 0; place <= length; place++) {
         char copy[1000] = "";
         memcpy(copy, line, length);
         if (place < length) copy[place] ^= 1;
-        sky_trial_record record;
-        assert_int_equal(sky_parse_trial(&campaign->plan, &columns, copy, &record),
-                         place == length);
+        sky_campaign *read = empty_campaign(7, TRIALS);
+        resume(test_write("altered.csv", test_format("%.*s%s", (int)(line - whole), whole, copy)),
+               read);
+        assert_int_equal(read->finished, place == length);
+        sky_campaign_destroy(read);
     }
+    sky_campaign *campaign = empty_campaign(7, TRIALS);
     const char *path = test_write("altered.csv", test_format("%s0,2,ok,,1,1\n", whole));
     assert_int_equal(resume(path, campaign), 1);
     sky_campaign_destroy(campaign);

@@ -30,7 +30,8 @@ static bool climb(sky_box_search *search, const double *points, size_t count, do
         self->best = fmax(self->best, height);
         scores[k] = -log(height);
     }
-    return self->best <= 1;
+    search->ended = self->best > 1;
+    return true;
 }
 
 static size_t count_finds(double decoy_height) {

@@ -155,7 +155,8 @@ TEST(a_program_built_today_runs_with_a_library_whose_options_have_grown) {
               "test $(cat next/skysim/* | grep -c 'double added') = 3");
     output_of("S='" SOURCE_DIR "'; " C_COMPILER " " SANITIZE " -shared -fPIC -D_GNU_SOURCE -Inext "
               "-I\"$S\" \"$S\"/{core/{options,learner,model}.c,controllers/controller.c,"
-              "experiments/campaign/run.c} -Wl,-z,muldefs,--whole-archive " LIB "/libskysim-sim.a "
+              "experiments/campaign/campaign.c} -Wl,-z,muldefs,--whole-archive " LIB
+              "/libskysim-sim.a "
               "-Wl,--no-whole-archive,--as-needed "
               "$(pkg-config --static --libs skysim-sim) -o next/grown.so && "
               "cp next/grown.so next/libskysim.so.1 && cp next/grown.so next/libskysim-sim.so.1");
