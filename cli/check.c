@@ -189,8 +189,10 @@ static bool check_cases(const cli_context *cli) {
         const char *name = cli->scenario->cases.items[i].text;
         checked_case own;
         const bool valid = open_case(cli, name, &own);
-        if (valid) cli_warn_before_run(cli, own.sim, name);
-        if (valid) cli_warn_events(cli, own.sim, name);
+        if (valid) {
+            cli_warn_before_run(cli, own.sim, name);
+            cli_warn_events(cli, own.sim, name);
+        }
         close_case(&own);
         if (!valid) return sky_refuse(cli->error, "%s (in case %.100s)", cli->error->message, name);
     }

@@ -46,13 +46,14 @@ static bool check_value(const cli_flag *flag, const char *text, sky_error *error
     double value = 0;
     const bool valid =
         sky_number_parse(text, &value) && (flag->kind == CLI_NUMBER || is_count(text));
-    if (valid && value >= flag->min && (flag->max == 0 || value <= flag->max)) return true;
+    if (valid && value >= flag->range.min && (flag->range.max == 0 || value <= flag->range.max))
+        return true;
     const char *kind = flag->kind == CLI_COUNT ? "whole number" : "number";
-    if (flag->max == 0)
+    if (flag->range.max == 0)
         return sky_refuse(error, "--%s is '%s'; give a %s from %.15g up", flag->name, text, kind,
-                          flag->min);
+                          flag->range.min);
     return sky_refuse(error, "--%s is '%s'; give a %s from %.15g to %.15g", flag->name, text, kind,
-                      flag->min, flag->max);
+                      flag->range.min, flag->range.max);
 }
 
 static const cli_flag *find_flag(const cli_command *command, const char *word, sky_error *error) {

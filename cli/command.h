@@ -15,7 +15,9 @@ typedef struct cli_flag {
     const char *value; /* its name in the help, such as "N" */
     const char *help;
     bool repeatable;
-    double min, max; /* for counts and numbers; max 0 means no limit */
+    struct {
+        double min, max; /* max 0 means no limit */
+    } range;             /* of a count or a number */
 } cli_flag;
 
 typedef struct cli_context cli_context;

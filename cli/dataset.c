@@ -13,7 +13,7 @@ const cli_flag cli_inputs_flag = {
 const cli_flag cli_variable_flag = {
     "variable", CLI_TEXT, "NAMES",
     .help = "the arrays of a MATLAB file to set side by side, such as X,Y"};
-const cli_flag cli_rows_flag = {"rows", CLI_COUNT, "N", .min = 1,
+const cli_flag cli_rows_flag = {"rows", CLI_COUNT, "N", .range = {1, 0},
                                 .help = "use only the first N rows"};
 const cli_flag cli_no_centre_flag = {
     "no-centre", .help = "take the prior mean to be zero, not the target's mean"};

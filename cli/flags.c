@@ -11,15 +11,11 @@ const cli_flag cli_seed_flag = {"seed", CLI_COUNT, "N",
                                 .help = "the seed of all random numbers (default 1)"};
 const cli_flag cli_trial_flag = {
     "trial", CLI_COUNT, "K", .help = "use the random draws of trial K, counted from 0 (default 0)"};
-const cli_flag cli_trials_flag = {
-    "trials",
-    CLI_COUNT,
-    "N",
-    .min = 1,
-    .max = SKY_MAX_RUNS,
-    .help = "trials for each case (default: the scenario's `trials`)"};
-const cli_flag cli_jobs_flag = {
-    "jobs", CLI_COUNT, "N", .min = 1, .max = 1024, .help = "worker threads (default: all cores)"};
+const cli_flag cli_trials_flag = {"trials", CLI_COUNT, "N", .range = {1, SKY_MAX_RUNS},
+                                  .help =
+                                      "trials for each case (default: the scenario's `trials`)"};
+const cli_flag cli_jobs_flag = {"jobs", CLI_COUNT, "N", .range = {1, 1024},
+                                .help = "worker threads (default: all cores)"};
 const cli_flag cli_out_flag = {
     "out", CLI_PATH, "DIR",
     .help = "the folder for the results (default: a new one under results/)"};

@@ -38,9 +38,8 @@ static const cli_flag to_flag = {"to", CLI_NUMBER, "SECONDS",
 static const cli_flag gravity_flag = {"gravity", CLI_TEXT, "X,Y,Z",
                                       .help = "in the root link's frame (default: 0,0,-9.81)"};
 static const cli_flag cutoff_flag = {
-    "cutoff",   CLI_NUMBER,
-    "HZ",       .min = 0.1,
-    .max = 500, .help = "of the filter on the motion (default: the one that predicts LOG best)"};
+    "cutoff", CLI_NUMBER, "HZ", .range = {0.1, 500},
+    .help = "of the filter on the motion (default: the one that predicts LOG best)"};
 
 /* ---- Flags ---- */
 

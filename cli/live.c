@@ -8,15 +8,12 @@
 #include <string.h>
 
 static const cli_flag scale_flag = {
-    "scale",  CLI_NUMBER,
-    "FACTOR", .min = 0.5,
-    .max = 4, .help = "enlarge the window and all in it, as for a dense display (default 1)"};
-static const cli_flag width_flag = {
-    "width",    CLI_COUNT,   "PIXELS",
-    .min = 640, .max = 4096, .help = "the window's width before --scale (default 1280)"};
-static const cli_flag height_flag = {
-    "height",   CLI_COUNT,   "PIXELS",
-    .min = 400, .max = 4096, .help = "the window's height before --scale (default 800)"};
+    "scale", CLI_NUMBER, "FACTOR", .range = {0.5, 4},
+    .help = "enlarge the window and all in it, as for a dense display (default 1)"};
+static const cli_flag width_flag = {"width", CLI_COUNT, "PIXELS", .range = {640, 4096},
+                                    .help = "the window's width before --scale (default 1280)"};
+static const cli_flag height_flag = {"height", CLI_COUNT, "PIXELS", .range = {400, 4096},
+                                     .help = "the window's height before --scale (default 800)"};
 static const cli_flag no_trials_flag = {
     "no-trials", .help = "do not run the scenario's trials in the background"};
 static const cli_flag paused_flag = {"paused", .help = "open paused; Space starts the run"};

@@ -31,8 +31,9 @@ void cli_join(cli_phrase *list, const char *separator, const char *format, ...) 
 cli_phrase cli_shell_path(const char *path) {
     cli_phrase made = {""};
     FILE *stream = fmemopen(made.text, sizeof made.text - 1, "w");
-    if (stream) sky_shell_path(stream, path);
-    if (stream) fclose(stream);
+    if (!stream) return made;
+    sky_shell_path(stream, path);
+    fclose(stream);
     return made;
 }
 

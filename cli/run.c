@@ -10,9 +10,8 @@
 
 static const cli_flag realtime_flag = {
     "realtime", .help = "pace the ticks to the wall clock, and report the timing"};
-static const cli_flag priority_flag = {
-    "priority", CLI_COUNT, "N",
-    .min = 1,   .max = 99, .help = "with --realtime: ask for this SCHED_FIFO priority"};
+static const cli_flag priority_flag = {"priority", CLI_COUNT, "N", .range = {1, 99},
+                                       .help = "with --realtime: ask for this SCHED_FIFO priority"};
 static const cli_flag lock_flag = {"lock-memory",
                                    .help = "with --realtime: lock all memory into RAM"};
 

@@ -6,11 +6,7 @@
 
 enum { DEFAULT_BUDGET = 600 };
 
-static const cli_flag budget_flag = {"budget",
-                                     CLI_COUNT,
-                                     "N",
-                                     .min = 1,
-                                     .max = SKY_MAX_STRESS_TRIALS,
+static const cli_flag budget_flag = {"budget", CLI_COUNT, "N", .range = {1, SKY_MAX_STRESS_TRIALS},
                                      .help = "the most trials to run (default 600)"};
 
 static cli_phrase describe_worst(const sky_stress *stress) {

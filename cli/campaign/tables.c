@@ -23,9 +23,11 @@ static bool add_table(cli_context *cli, viz_block level, const char *heading, cl
                       const char *remark, bool printed) {
     const bool filled = table->count > table->columns, print = cli->print;
     cli->print = print && printed;
-    if (filled) cli_report(cli, level, "%s", heading);
-    if (filled) cli_report_table(cli, table);
-    if (filled && remark) cli_report(cli, VIZ_REMARK, "%s", remark);
+    if (filled) {
+        cli_report(cli, level, "%s", heading);
+        cli_report_table(cli, table);
+        if (remark) cli_report(cli, VIZ_REMARK, "%s", remark);
+    }
     cli->print = print;
     cli_table_clear(table);
     return filled;
