@@ -25,10 +25,10 @@ static bool prepare(frames *work, viz_host *host, double seconds, sky_error *err
     const viz_size size = {VIZ_USUAL_WIDTH, VIZ_USUAL_HEIGHT, 1};
     *work = (frames){{.run = draw, .operations = 1}, viz_app_create(host, size, error)};
     if (!work->app) return false;
-    viz_session *session = viz_app_session(work->app);
+    viz_session *session = work->app->session;
     viz_session_advance(session, (uint64_t)(seconds / session->run.scenario->step) + 1);
     viz_session_wait(session);
-    viz_app_show_whole_run(work->app);
+    work->app->view.whole = true;
     viz_app_draw(work->app);
     return !viz_session_failed(session) || sky_fail(error, "%s", session->status.failure.message);
 }
@@ -36,7 +36,7 @@ static bool prepare(frames *work, viz_host *host, double seconds, sky_error *err
 /* By the wall clock, while the trial runs in real time and the window draws at 60 Hz. */
 static bool time_first_band(bench_run *bench, viz_app *app, sky_error *error) {
     enum { ROUNDS = 5, LEAST_TRIALS = 10 };
-    viz_session *session = viz_app_session(app);
+    viz_session *session = app->session;
     double waits[ROUNDS];
     const size_t rounds = bench->quick ? 1 : ROUNDS;
     viz_session_switch_ensemble(session, true);

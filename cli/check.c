@@ -2,7 +2,7 @@
 #include "cli/context.h"
 #include "controllers/laws/computed_torque.h"
 #include "experiments/vary.h"
-#include "viz/figures/bode.h"
+#include "viz/figures/figures.h"
 
 #include <math.h>
 #include <stdlib.h>

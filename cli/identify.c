@@ -1,8 +1,8 @@
 /* skysim identify: from a robot's log to a validated twin. */
-#include "viz/figures/identify.h"
 #include "cli/context.h"
 #include "io/number.h"
 #include "io/table/cells.h"
+#include "viz/figures/figures.h"
 
 static const cli_flag urdf_flag = {"urdf", CLI_PATH, "FILE", .help = "the robot's URDF (required)"};
 static const cli_flag validate_flag = {

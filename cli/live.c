@@ -65,7 +65,7 @@ static bool simulate_to(const cli_context *cli, viz_session *session, double oth
 
 /* The picture of a run that failed is still written: it shows why. */
 static bool take_screenshot(const cli_context *cli, viz_app *app) {
-    viz_session *session = viz_app_session(app);
+    viz_session *session = app->session;
     const char *path = cli_text(cli, &screenshot_flag), *ending = strrchr(path, '.');
     if (!ending || strcasecmp(ending, ".png") != 0)
         return sky_refuse(cli->error,
@@ -73,7 +73,7 @@ static bool take_screenshot(const cli_context *cli, viz_app *app) {
     if (!simulate_to(cli, session, session->run.scenario->duration)) return false;
     viz_session_wait(session);
     viz_app_update(app);
-    viz_app_show_whole_run(app);
+    app->view.whole = true;
     if (!viz_png_save(viz_app_draw(app), path, cli->error)) return false;
     cli_note(cli, "Wrote %s", path);
     return !viz_session_failed(session) ||
@@ -82,7 +82,7 @@ static bool take_screenshot(const cli_context *cli, viz_app *app) {
 
 static bool show(viz_app *app, host *live, viz_size size) {
     cli_context *cli = live->cli;
-    viz_session *session = viz_app_session(app);
+    viz_session *session = app->session;
     const bool ready = cli_spare(cli, session->run.scenario->reference.file.text) &&
                        (!cli_has(cli, &cli_out_flag) || cli_open_folder(cli, false)) &&
                        (!cli_has(cli, &at_flag) || simulate_to(cli, session, 0));
@@ -90,8 +90,7 @@ static bool show(viz_app *app, host *live, viz_size size) {
     if (!window) return false;
     viz_session_pace(session, cli_has(cli, &paused_flag), session->speed);
     bool shown = true;
-    while (shown && !viz_app_wants_to_close(app))
-        shown = viz_window_frame(window, true, cli->error);
+    while (shown && !app->closing) shown = viz_window_frame(window, true, cli->error);
     viz_window_close(window);
     if (live->recorded) cli_note(cli, "What you saved is in %s", cli->folder.path);
     return shown;
@@ -112,7 +111,7 @@ static bool run_live(cli_context *cli) {
         (int)lround((double)cli_count(cli, &height_flag, VIZ_USUAL_HEIGHT) * scale), scale};
     viz_app *app = viz_app_create(&live.base, size, cli->error);
     if (!app) return false;
-    cli_warn_setup(cli, viz_app_session(app)->run.probe, NULL);
+    cli_warn_setup(cli, app->session->run.probe, NULL);
     const bool done =
         cli_has(cli, &screenshot_flag) ? take_screenshot(cli, app) : show(app, &live, size);
     viz_app_destroy(app);

@@ -1,8 +1,8 @@
 /* skysim run: one trial, with its trace and figures. */
-#include "viz/figures/run.h"
 #include "cli/context.h"
 #include "controllers/estimators/structured/findings.h"
 #include "io/clock.h"
+#include "viz/figures/figures.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -17,7 +17,7 @@ static const cli_flag lock_flag = {"lock-memory",
 
 typedef struct trial {
     sky_sim *sim;
-    viz_recorder *recorder; /* NULL without figures */
+    viz_history *history; /* NULL without figures */
     bool paced;
     sky_pacer pacer;
     sky_result result;
@@ -51,8 +51,8 @@ static bool prepare(cli_context *cli, trial *run) {
             sky_predictor_names[cli->scenario->learner.type]);
     cli_warn_before_run(cli, sim, NULL);
     if (!cli_open_folder(cli, false) || !cli_record(cli, cli->scenario, NULL, 0)) return false;
-    if (cli->figures) run->recorder = viz_run_recorder(sky_sim_layout(sim));
-    return run->recorder || !cli->figures || sky_out_of_memory(cli->error);
+    if (cli->figures) run->history = viz_run_history(sim);
+    return run->history || !cli->figures || sky_out_of_memory(cli->error);
 }
 
 /* What the system does not grant is worth a warning, but the run is still of use. */
@@ -80,7 +80,7 @@ static bool simulate(cli_context *cli, trial *run) {
         const sky_tick *tick = sky_sim_tick(run->sim);
         if (!tick) break;
         sky_layout_write_row(layout, bounds, tick->row, trace);
-        if (run->recorder) viz_run_record(run->recorder, layout, tick);
+        if (run->history) viz_run_record(run->history, run->sim, tick);
         if (run->paced) sky_pacer_done(&run->pacer, sky_clock_ns());
         if (run->paced || tick->index % 256 == 0)
             cli_progress_show(cli, tick->index, cli->scenario->ticks);
@@ -120,7 +120,7 @@ static bool save_figures(const cli_context *cli, const trial *run) {
         cli_join(&subject, ": ", "%s", sky_trial_status_name(run->result.status));
     viz_target target = cli->target;
     target.subject = subject.text;
-    return viz_run_save(run->recorder, run->sim, &target, cli->error) &&
+    return viz_run_save(run->history, run->sim, &target, cli->error) &&
            (!run->paced || viz_timing_save(&run->pacer, &target, cli->error));
 }
 
@@ -317,7 +317,7 @@ static bool finish(cli_context *cli, const trial *run) {
 static bool run_trial(cli_context *cli) {
     trial run = {0};
     const bool done = prepare(cli, &run) && simulate(cli, &run) && finish(cli, &run);
-    viz_recorder_destroy(run.recorder);
+    viz_history_destroy(run.history);
     sky_sim_destroy(run.sim);
     return done;
 }

@@ -1,8 +1,8 @@
 /* skysim stream: predict, then learn, each row of a table. */
-#include "viz/figures/stream.h"
 #include "cli/dataset.h"
 #include "experiments/vary.h"
 #include "io/csv.h"
+#include "viz/figures/figures.h"
 
 #include <math.h>
 #include <skysim/fit.h>

@@ -1,6 +1,6 @@
 /* skysim stress: search the random draws for one that breaks the design. */
 #include "cli/context.h"
-#include "viz/figures/search.h"
+#include "viz/figures/figures.h"
 
 #include <math.h>
 

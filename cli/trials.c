@@ -2,7 +2,7 @@
 #include "cli/campaign/report.h"
 #include "experiments/campaign/compare.h"
 #include "experiments/campaign/journal.h"
-#include "viz/figures/campaign.h"
+#include "viz/figures/figures.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,7 +1,6 @@
 /* skysim tune: search for settings, then check them on fresh draws. */
 #include "cli/campaign/report.h"
-#include "viz/figures/campaign.h"
-#include "viz/figures/search.h"
+#include "viz/figures/figures.h"
 
 #include <math.h>
 

@@ -3,7 +3,6 @@
 #include "sim/analysis/stability.h"
 #include "tests/viz/pixels.h"
 #include "tests/viz/user.h"
-#include "viz/live/ui/strips.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,12 +20,13 @@ TEST(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale) {
         test_user_open(&user, "middle", test_two_joints, scale);
         /* Find the knob by its look, so that drawing and input cannot be wrong together. */
         test_type(&user, "kd", "10"); /* the middle of 0.1 … 1000 */
-        const viz_rect slider = viz_app_find(user.app, VIZ_SLIDER, viz_app_slider(user.app, "kd"));
+        const viz_rect slider =
+            test_find(user.app, VIZ_SLIDER, viz_slider_find(&user.app->sliders, "kd"));
         const viz_rect knob = test_find_ink(viz_app_draw(user.app), slider, viz_dark.ink).box;
         assert_near(knob.w, 13 * scale, 2);
         assert_near(viz_centre(knob).x, viz_centre(slider).x, 1);
         test_type(&user, "kd", "77");
-        test_click(&user, VIZ_SLIDER, viz_app_slider(user.app, "kd"));
+        test_click(&user, VIZ_SLIDER, viz_slider_find(&user.app->sliders, "kd"));
         assert_near(test_setting(&user, "kd")[0], 10, 0);
         assert_near(test_setting(&user, "kd")[3], 10, 0);
         viz_app_destroy(user.app);
@@ -37,9 +37,9 @@ TEST(bad_gains_are_refused_and_unstable_ones_warned_of) {
     test_user user;
     test_user_open(&user, "gains", test_two_joints, 1);
     test_type(&user, "kp", "-4");
-    assert_contains(viz_app_message(user.app), "Refused");
+    assert_contains(user.app->message.text, "Refused");
     test_type(&user, "kp", "1,5");
-    assert_contains(viz_app_message(user.app), "'1,5' is not a number");
+    assert_contains(user.app->message.text, "'1,5' is not a number");
     assert_near(kp_of(&user)[0], 25, 0);
     assert_int_equal(user.session->run.changes.count, 0);
 
@@ -96,7 +96,7 @@ TEST(a_restart_runs_as_the_saved_scenario_does) {
     test_press(&user, 'h');
     test_press(&user, VIZ_KEY_CONTROL + 's');
     test_press(&user, VIZ_KEY_CONTROL + 's');
-    assert_contains(viz_app_message(user.app), "saved/settings-2.yaml");
+    assert_contains(user.app->message.text, "saved/settings-2.yaml");
     test_press(&user, VIZ_KEY_BACKSPACE);
     assert_memory_equal(kp_of(&user), ((const double[]){25, 0, 0, 60}), 4 * sizeof(double));
     assert_true(user.session->status.tuning.hold_compensation);
@@ -158,8 +158,8 @@ TEST(a_reload_with_an_error_shows_it_and_leaves_the_run_alive) {
     test_wait_for_ticks(&user, 5);
     test_write("edited.yaml", test_format("%sactuatros: {limit: 1}\n", test_two_joints));
     test_press(&user, VIZ_KEY_CONTROL + 'l');
-    assert_contains(viz_app_message(user.app), "edited.yaml:12:");
-    assert_contains(viz_app_message(user.app), "actuators");
+    assert_contains(user.app->message.text, "edited.yaml:12:");
+    assert_contains(user.app->message.text, "actuators");
     test_wait_for_ticks(&user, ticks_of(&user) + 5);
     assert_null(user.session->previous);
 
@@ -169,7 +169,7 @@ TEST(a_reload_with_an_error_shows_it_and_leaves_the_run_alive) {
     test_press(&user, VIZ_KEY_CONTROL + 'l');
     test_wait_for_ticks(&user, 1);
     test_press(&user, 'p');
-    assert_contains(viz_app_message(user.app), "Reloaded");
+    assert_contains(user.app->message.text, "Reloaded");
     assert_near(kp_of(&user)[0], 2, 0);
     viz_app_destroy(user.app);
 }
@@ -185,7 +185,7 @@ TEST(past_the_limit_on_changes_the_export_says_how_far_it_replays) {
     }
     viz_session_advance(user.session, 50);
     test_press(&user, VIZ_KEY_CONTROL + 'e');
-    assert_contains(viz_app_message(user.app), "lacks the latest changes");
+    assert_contains(user.app->message.text, "lacks the latest changes");
     const char *covered = test_read(test_path("restless/export-1/export.json"));
     assert_string_equal(test_json(covered, "[.changes, .replays_to, .trace_to]"),
                         "[20000,0.5,0.99]");
@@ -267,9 +267,11 @@ static viz_series tube_with(double gamma, viz_strip_contents *strip) {
     test_press(&user, 'b');
     viz_session_advance(user.session, 200);
     viz_strip_fill(user.app, VIZ_ERROR_STRIP, (viz_span){0, 2, 500}, strip);
+    assert_int_equal(strip->panel->count, 2);
+    viz_series tube = strip->panel->series[1];
+    tube.label = test_format("%s", tube.label);
     viz_app_destroy(user.app);
-    assert_int_equal(strip->panel.count, 2);
-    return strip->series[1];
+    return tube;
 }
 
 TEST(a_very_loose_tube_leaves_the_axis_to_the_error) {
@@ -291,9 +293,9 @@ TEST(the_band_round_mu_is_the_calibrated_one_for_any_estimator) {
     viz_strip_fill(user.app, VIZ_UNKNOWN_STRIP, (viz_span){0, 2, 500}, &strip);
     const double *row = viz_history_record(user.session->run.history, 199) + VIZ_TRACE;
     const sky_layout *layout = viz_session_layout(user.session);
-    assert_true(strip.series[0].kind == VIZ_BAND && row[layout->band] > 0);
-    assert_near(strip.series[0].y[199], row[layout->mu] - row[layout->band], 0);
-    assert_near(strip.series[0].y2[199], row[layout->mu] + row[layout->band], 0);
+    assert_true(strip.panel->series[0].kind == VIZ_BAND && row[layout->band] > 0);
+    assert_near(strip.panel->series[0].y[199], row[layout->mu] - row[layout->band], 0);
+    assert_near(strip.panel->series[0].y2[199], row[layout->mu] + row[layout->band], 0);
     viz_app_destroy(user.app);
 }
 
@@ -340,6 +342,38 @@ TEST(every_saved_case_keeps_its_meaning) {
             test_trace_of(test_format("cases.yaml --set controller.kp=30 %s", pairs[i][1])));
 }
 
+TEST(a_run_that_has_outgrown_its_history_still_has_an_rms_error) {
+    test_user user;
+    test_user_open(&user, "outgrown",
+                   "{duration: 2, step: 0.01, score_from: 1, plant: {mass: 1, disturbance: 5}, "
+                   "reference: 0, controller: {kp: 25, epsilon: off}, learner: {type: none}}",
+                   1);
+    viz_run *run = &user.session->run;
+    viz_history_destroy(run->history);
+    run->history = viz_history_create(viz_record_width(viz_layout(user.app)), 0.01, 0, UINT64_MAX);
+    viz_session_advance(user.session, 17000);
+    assert_true(viz_history_oldest(run->history) > 100);
+    assert_near(viz_rms_error(run->history, viz_scored_from(user.session), 169), 5.0 / 25, 1e-6);
+    user.app->view.whole = true;
+    const viz_range span = viz_compared_span(user.app, run->history);
+    assert_near(viz_rms_error(run->history, span.min, span.max), 5.0 / 25, 1e-6);
+    viz_app_destroy(user.app);
+}
+
+TEST(a_slider_keeps_its_range_when_another_learner_brings_more_sliders) {
+    test_user user;
+    test_user_open(&user, "range", test_format("%sparameters: {m: 1}\n", test_two_joints), 1);
+    test_type(&user, "m", "500");
+    const viz_sliders *sliders = &user.app->sliders;
+    const size_t place = viz_slider_find(sliders, "m");
+    const viz_slider before = sliders->items[place];
+    test_choose(&user, VIZ_LEARNER_MENU, sky_predictor_find("observer"));
+    assert_true(viz_slider_find(sliders, "m") > place);
+    assert_near(sliders->items[viz_slider_find(sliders, "m")].min, before.min, 0);
+    assert_near(sliders->items[viz_slider_find(sliders, "m")].max, before.max, 0);
+    viz_app_destroy(user.app);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_click_on_the_middle_of_a_slider_gives_the_middle_value_at_any_scale),
@@ -358,6 +392,8 @@ int main(void) {
         cmocka_unit_test(the_band_round_mu_is_the_calibrated_one_for_any_estimator),
         cmocka_unit_test(the_moment_of_picking_up_a_payload_is_marked_once),
         cmocka_unit_test(every_saved_case_keeps_its_meaning),
+        cmocka_unit_test(a_run_that_has_outgrown_its_history_still_has_an_rms_error),
+        cmocka_unit_test(a_slider_keeps_its_range_when_another_learner_brings_more_sliders),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

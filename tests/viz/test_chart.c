@@ -2,7 +2,6 @@
 #include "tests/support/program.h"
 #include "tests/viz/pixels.h"
 #include "viz/chart/plot.h"
-#include "viz/chart/recorder.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -71,7 +70,7 @@ TEST(any_range_gets_distinct_ticks_within_it) {
 
 TEST(a_log_axis_leaves_gaps_for_what_it_cannot_show) {
     const double y[] = {1, 1e-3, 1e-6, 0, 1e-2, 1e-2, NAN, 1e-2, 1e-2, INFINITY, 1e-4, -1, 1, 1};
-    const viz_series line = {.count = SKY_COUNT(y), .y = y, .size = 2};
+    viz_series line = {.count = SKY_COUNT(y), .y = y, .size = 2};
     const viz_panel panel = {.y.log = true, .series = &line, .count = 1};
     for (int screen = 0; screen < 2; screen++) {
         const picture drawn = draw(&panel, screen);
@@ -89,7 +88,7 @@ TEST(a_log_axis_leaves_gaps_for_what_it_cannot_show) {
 TEST(one_spike_among_millions_shows) {
     double *y = calloc(MANY, sizeof *y);
     y[1234567] = 1;
-    const viz_series line = {.count = MANY, .y = y, .size = 2};
+    viz_series line = {.count = MANY, .y = y, .size = 2};
     const viz_panel panel = {.series = &line, .count = 1};
     for (int screen = 0; screen < 2; screen++) {
         const picture drawn = draw(&panel, screen);
@@ -107,8 +106,8 @@ TEST(the_quick_curves_of_the_screen_match_cairo) {
         y[i] = sin((double)i / 20) + (i > 300 ? 0.2 * sky_random_normal(&random) : 0);
         low[i] = sin((double)i / 20) - 0.3, high[i] = low[i] + 0.7;
     }
-    const viz_series series[] = {{.kind = VIZ_BAND, .count = 400, .y = low, .y2 = high},
-                                 {.count = 400, .y = y}};
+    viz_series series[] = {{.kind = VIZ_BAND, .count = 400, .y = low, .y2 = high},
+                           {.count = 400, .y = y}};
     const viz_panel panel = {.series = series, .count = 2};
     cairo_surface_t *images[2];
     for (int screen = 0; screen < 2; screen++) {
@@ -134,27 +133,26 @@ TEST(the_quick_curves_of_the_screen_match_cairo) {
 }
 
 TEST(a_box_shows_the_quartiles_whiskers_and_outliers) {
-    const double y[] = {5, 30, 3, NAN, 1, 7, 2, 8, 4, 6}; /* quartiles 3, 5 and 7 */
-    const viz_series box = {.kind = VIZ_BOX, .count = SKY_COUNT(y), .y = y};
+    const double y[] = {1, 2, 3, 4, 5, 6, 7, 8, 30}; /* quartiles 3, 5 and 7 */
+    viz_series box = {.kind = VIZ_BOX, .count = SKY_COUNT(y), .y = y};
     const viz_panel panel = {.series = &box, .count = 1};
     const picture drawn = draw(&panel, false);
-    const viz_scale *scale = &drawn.plot.y;
-    const double centre = viz_to_pixel(&drawn.plot.x, 0), top = drawn.plot.area.y;
-    const viz_rgb blue = viz_light.colours[VIZ_BLUE];
-    const viz_rect edge =
-        test_find_ink(drawn.image, (viz_rect){centre + 18, top, 12, 320}, blue).box;
-    assert_near(edge.y, viz_to_pixel(scale, 7), 1.5);
-    assert_near(viz_bottom(edge), viz_to_pixel(scale, 3), 1.5);
-    const viz_point above_whisker = {centre, viz_to_pixel(scale, 9)};
-    assert_true(test_colour_distance(test_pixel(drawn.image, above_whisker), 0xffffff) < 30);
-    const viz_point outlier = {centre, viz_to_pixel(scale, 30)};
+    const viz_scale *scale = &drawn.plot.x;
+    const double centre = viz_to_pixel(&drawn.plot.y, 0);
+    const viz_rect beside = {drawn.plot.area.x, centre + 18, drawn.plot.area.w, 12};
+    const viz_rect edge = test_find_ink(drawn.image, beside, viz_light.colours[VIZ_BLUE]).box;
+    assert_near(edge.x, viz_to_pixel(scale, 3), 1.5);
+    assert_near(viz_right(edge), viz_to_pixel(scale, 7), 1.5);
+    const viz_point past_whisker = {viz_to_pixel(scale, 9), centre};
+    assert_true(test_colour_distance(test_pixel(drawn.image, past_whisker), 0xffffff) < 30);
+    const viz_point outlier = {viz_to_pixel(scale, 30), centre};
     assert_true(test_colour_distance(test_pixel(drawn.image, outlier), 0xffffff) > 100);
     cairo_surface_destroy(drawn.image);
 }
 
 TEST(heat_cells_take_the_colours_of_their_values) {
     const double z[] = {1, 10, 100, NAN};
-    const viz_series heat = {.kind = VIZ_HEAT, .count = 2, .rows = 2, .z = z};
+    viz_series heat = {.kind = VIZ_HEAT, .count = 2, .rows = 2, .z = z};
     const viz_panel panel = {.z.log = true, .series = &heat, .count = 1};
     const picture drawn = draw(&panel, false);
     const viz_rgb expected[] = {0x440154, 0x21918c, 0xfde725, viz_light.grid};
@@ -183,14 +181,14 @@ TEST(any_bytes_stay_text_in_well_formed_files) {
     const char *const names[] = {"<b>&", "\xff\xc0\x80\xed\xa0\x80\xef\xbf\xbf\x01", "]]>μ",
                                  test_format("%2000d", 7)};
     const double y[] = {1, 2, 0, -1};
-    const viz_series bars = {.kind = VIZ_BARS, .label = names[1], .count = 4, .y = y};
+    viz_series bars = {.kind = VIZ_BARS, .label = names[1], .count = 4, .y = y};
     const viz_panel panel = {.title = names[3],
                              .x = {.categories = names, .category_count = 4},
                              .series = &bars,
                              .count = 1};
-    const viz_figure figure = {.title = names[0], .panels = &panel, .count = 1};
-    assert_true(
-        viz_figure_export(&figure, &(viz_target){test_path("."), .pdf = true}, "odd", NULL));
+    viz_figure figure = {.title = names[0]};
+    viz_add_panel(&figure, panel);
+    assert_true(viz_figure_save(&figure, &(viz_target){test_path("."), .pdf = true}, "odd", NULL));
     assert_status(test_shell("xmllint --noout odd.svg"), 0);
     assert_contains(test_read(test_path("odd.svg")), "&lt;b&gt;&amp;");
     assert_memory_equal(test_read(test_path("odd.png")), "\x89PNG", 4);
@@ -198,7 +196,7 @@ TEST(any_bytes_stay_text_in_well_formed_files) {
 
     sky_error error;
     assert_false(
-        viz_figure_export(&figure, &(viz_target){.folder = test_path("missing")}, "odd", &error));
+        viz_figure_save(&figure, &(viz_target){.folder = test_path("missing")}, "odd", &error));
     assert_contains(error.message, "missing/odd.png: cannot write");
 }
 
@@ -209,15 +207,15 @@ TEST(extreme_values_draw_in_every_kind_of_series) {
         double values[12];
         for (size_t i = 0; i < SKY_COUNT(values); i++)
             values[i] = odd[sky_random_bits(&random) % SKY_COUNT(odd)];
-        const viz_series series = {.kind = round % (VIZ_Y_MARKER + 1),
-                                   .label = "a",
-                                   .count = round % 4,
-                                   .rows = 1,
-                                   .x = values,
-                                   .y = values + 4,
-                                   .y2 = values + 7,
-                                   .z = values + 8,
-                                   .at = values[11]};
+        viz_series series = {.kind = round % (VIZ_Y_MARKER + 1),
+                             .label = "a",
+                             .count = round % 4,
+                             .rows = 1,
+                             .x = values,
+                             .y = values + 4,
+                             .y2 = values + 7,
+                             .z = values + 8,
+                             .at = values[11]};
         const uint64_t bits = sky_random_bits(&random);
         const viz_panel panel = {
             .x.log = bits & 1, .y.log = bits & 2, .z.log = bits & 4, .series = &series, .count = 1};
@@ -225,33 +223,6 @@ TEST(extreme_values_draw_in_every_kind_of_series) {
         assert_true(drawn.plot.y.min < drawn.plot.y.max && isfinite(drawn.plot.y.max));
         cairo_surface_destroy(drawn.image);
     }
-}
-
-TEST(the_recorder_keeps_few_rows_exactly_and_the_extremes_of_many) {
-    viz_recorder *recorder = viz_recorder_create(3);
-    const size_t before = test_allocations();
-    for (size_t i = 0; i < MANY; i++) {
-        const double t = (double)i;
-        const double spiky = i == 1234567 ? 9 : i == 1234568 ? -4 : i % 5 ? 0 : NAN;
-        viz_recorder_add(recorder, (const double[]){t, spiky, -t});
-        if (i != 1000) continue;
-        assert_int_equal(viz_recorder_rows(recorder).count, 1001);
-        assert_near(viz_recorder_rows(recorder).values[3 * 777 + 2], -777, 0);
-    }
-    assert_int_equal(test_allocations(), before);
-    const viz_rows rows = viz_recorder_rows(recorder);
-    assert_in_range(rows.count, VIZ_RECORDER_ROWS / 2, VIZ_RECORDER_ROWS);
-    size_t spikes = 0;
-    for (const double *row = rows.values; row < rows.values + 3 * rows.count; row += 3) {
-        assert_near(row[2], -row[0], 0); /* a straight line stays one */
-        if (row[1] == 0) continue;
-        assert_near(row[1], spikes ? -4 : 9, 0);
-        spikes++;
-        assert_near(row[0], 1234567, 1024);
-    }
-    assert_int_equal(spikes, 2);
-    assert_near(rows.values[3 * (rows.count - 1)], MANY - 1, 0);
-    viz_recorder_destroy(recorder);
 }
 
 TEST(numbers_carry_no_idle_zeros) {
@@ -273,7 +244,6 @@ int main(void) {
         cmocka_unit_test(a_long_legend_stays_off_the_data),
         cmocka_unit_test(any_bytes_stay_text_in_well_formed_files),
         cmocka_unit_test(extreme_values_draw_in_every_kind_of_series),
-        cmocka_unit_test(the_recorder_keeps_few_rows_exactly_and_the_extremes_of_many),
         cmocka_unit_test(numbers_carry_no_idle_zeros),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

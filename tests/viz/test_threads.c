@@ -104,7 +104,7 @@ TEST(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner) {
     test_user_open(&user, "bare", without_kernel("none"), 1);
     test_click(&user, VIZ_OPEN_MENU, VIZ_LEARNER_MENU);
     test_click(&user, VIZ_MENU_ITEM, SKY_DENSE);
-    assert_non_null(user.session->fit);
+    assert_true(user.session->fit.busy);
     viz_session_advance(user.session, 200);
     const viz_change stiffer = {"controller.kp", "kp", "30", "kp", NULL};
     assert_true(viz_session_change(user.session, stiffer, NULL));
@@ -129,8 +129,21 @@ TEST(a_reload_waits_for_its_kernel_and_so_does_closing) {
     assert_int_equal(user.session->status.tuning.predictor, SKY_DENSE);
     test_wait_for_kernel(&user);
     assert_int_equal(user.session->status.tuning.predictor, SKY_FAST);
-    assert_contains(viz_app_message(user.app), "Reloaded");
+    assert_contains(user.app->message.text, "Reloaded");
     test_press(&user, VIZ_KEY_CONTROL + 'l');
+    viz_app_destroy(user.app);
+}
+
+TEST(a_learner_whose_kernel_cannot_be_fitted_is_not_kept_among_the_settings) {
+    test_user user;
+    test_user_open(&user, "unfit", without_kernel("none"), 1);
+    test_type(&user, "kd", "5000"); /* the first run diverges */
+    test_choose(&user, VIZ_LEARNER_MENU, SKY_DENSE);
+    test_wait_for_kernel(&user);
+    assert_contains(user.app->message.text, "Not started");
+    sky_scenario *kept = viz_session_scenario(user.session, NULL);
+    assert_int_equal(kept->learner.type, SKY_PREDICTOR_NONE);
+    sky_scenario_destroy(kept);
     viz_app_destroy(user.app);
 }
 
@@ -144,6 +157,7 @@ int main(void) {
         cmocka_unit_test(after_a_burst_of_changes_the_background_results_are_of_the_last),
         cmocka_unit_test(the_run_goes_on_while_a_kernel_is_fitted_for_the_chosen_learner),
         cmocka_unit_test(a_reload_waits_for_its_kernel_and_so_does_closing),
+        cmocka_unit_test(a_learner_whose_kernel_cannot_be_fitted_is_not_kept_among_the_settings),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

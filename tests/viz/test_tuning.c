@@ -2,7 +2,6 @@
 #include "sim/analysis/stability.h"
 #include "tests/viz/pixels.h"
 #include "tests/viz/user.h"
-#include "viz/live/ui/strips.h"
 
 #include <complex.h>
 #include <math.h>
@@ -35,12 +34,13 @@ static int end(void **state) {
 }
 
 static double value_of(const char *slider, size_t joint) {
-    const viz_slider *found = &user.app->sliders.items[viz_app_slider(user.app, slider)];
+    const viz_slider *found = &user.app->sliders.items[viz_slider_find(&user.app->sliders, slider)];
     return found->values[joint * (found->matrix ? found->size + 1 : 1)];
 }
 
 static viz_point knob_of(const char *slider) {
-    const viz_rect place = test_place(&user, VIZ_SLIDER, viz_app_slider(user.app, slider));
+    const viz_rect place =
+        test_place(&user, VIZ_SLIDER, viz_slider_find(&user.app->sliders, slider));
     return viz_centre(test_find_ink(viz_app_draw(user.app), place, viz_dark.ink).box);
 }
 
@@ -151,7 +151,7 @@ TEST(margins_and_the_bode_plot_follow_the_sliders) {
 
 TEST(sliders_are_those_that_the_law_and_the_estimator_declare) {
     begin("declared", loaded);
-    assert_int_equal(viz_app_slider(user.app, "alpha"), user.app->sliders.count);
+    assert_int_equal(viz_slider_find(&user.app->sliders, "alpha"), user.app->sliders.count);
     test_choose(&user, VIZ_LEARNER_MENU, sky_predictor_find("observer"));
     viz_session_advance(user.session, 100);
     test_type(&user, "noise", "0.001"); /* which the estimator does not declare */
@@ -208,8 +208,8 @@ TEST(joint_errors_have_their_sign_and_show_together_or_alone) {
     test_click(&user, VIZ_JOINT, 1);
     static viz_strip_contents strip;
     viz_strip_fill(user.app, VIZ_JOINT_STRIP, (viz_span){0, 4, 500}, &strip);
-    assert_int_equal(strip.panel.count, 2);
-    assert_contains(strip.panel.note, "largest: q2");
+    assert_int_equal(strip.panel->count, 2);
+    assert_contains(strip.panel->note, "largest: q2");
     test_press(&user, VIZ_KEY_UP);
     assert_true(ink(VIZ_JOINT_STRIP, VIZ_ORANGE) > 50);
     test_press(&user, 'j');
@@ -240,7 +240,7 @@ TEST(a_parameter_is_fixed_on_release_and_undo_draws_it_again) {
     assert_near(viz_rms_error(user.session->run.history, 3.5, 3.9), chosen / 25, 1e-5);
 
     test_type(&user, "m", "-1");
-    assert_contains(viz_app_message(user.app), "Refused");
+    assert_contains(user.app->message.text, "Refused");
     assert_near(value_of("m", 0), 1, 0);
     test_press(&user, VIZ_KEY_CONTROL + 'z');
     assert_near(value_of("load", 0), drawn, 0);
@@ -327,7 +327,7 @@ TEST(the_view_locks_measures_hides_and_resets) {
 
     test_choose(&user, VIZ_PLOT_MENU, VIZ_TORQUE_STRIP);
     test_press(&user, VIZ_KEY_ESCAPE);
-    assert_true(viz_app_find(user.app, VIZ_PLOT, VIZ_TORQUE_STRIP).w == 0);
+    assert_true(test_find(user.app, VIZ_PLOT, VIZ_TORQUE_STRIP).w == 0);
     assert_true(test_place(&user, VIZ_PLOT, VIZ_ERROR_STRIP).h > plot.h);
 }
 
@@ -349,7 +349,7 @@ TEST(a_diverged_run_offers_no_pause_and_nothing_covers_its_plots) {
     assert_true(test_find_ink(picture, lane, viz_dark.colours[VIZ_GREY]).count > 10);
     static viz_strip_contents strip;
     viz_strip_fill(user.app, VIZ_ERROR_STRIP, (viz_span){0, 4, 500}, &strip);
-    const viz_series *marker = &strip.series[strip.panel.count - 1];
+    const viz_series *marker = &strip.panel->series[strip.panel->count - 1];
     assert_true(marker->kind == VIZ_X_MARKER && !marker->label);
 }
 

@@ -12,7 +12,8 @@ static const char *drive(const char *name, double scale, double from, double to)
     test_user twin; /* says where the slider is */
     test_user_open(&twin, name, test_two_joints, scale);
     viz_app_draw(twin.app);
-    const viz_rect slider = viz_app_find(twin.app, VIZ_SLIDER, viz_app_slider(twin.app, "kd"));
+    const viz_rect slider =
+        test_find(twin.app, VIZ_SLIDER, viz_slider_find(&twin.app->sliders, "kd"));
     viz_app_destroy(twin.app);
     assert_status(test_shell("bash '" SOURCE_DIR "/tests/viz/drive.sh' '" SKYSIM "' %s %g %d %d %d",
                              name, scale, (int)(slider.x + from * slider.w),

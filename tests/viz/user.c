@@ -9,6 +9,9 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
+#if HAS_WINDOW
+#include <SDL.h>
+#endif
 
 const char test_two_joints[] =
     "duration: 2\n"
@@ -43,7 +46,7 @@ void test_user_open(test_user *user, const char *name, const char *scenario, dou
     sky_error error;
     user->app = viz_app_create(&user->host, size, &error);
     if (!user->app) fail_msg("%s", error.message);
-    user->session = viz_app_session(user->app);
+    else user->session = user->app->session;
 }
 
 void test_need_display(void) {
@@ -52,7 +55,8 @@ void test_need_display(void) {
     skip();
 }
 
-/* Xvfb picks a free display and writes its number. It ends with this program at the latest. */
+/* Xvfb picks a free display and writes its number. It ends with this program at the latest. Its
+ * keys do not repeat, as they would if xdotool were held up between a press and its release. */
 static pid_t start_display(viz_size size) {
     int ends[2];
     assert_int_equal(pipe(ends), 0);
@@ -62,7 +66,7 @@ static pid_t start_display(viz_size size) {
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGTERM);
         execlp("Xvfb", "Xvfb", "-displayfd", pipe_end, "-screen", "0", screen, "-nolisten", "tcp",
-               "-noreset", NULL);
+               "-noreset", "-r", NULL);
         _exit(127);
     }
     close(ends[1]);
@@ -94,11 +98,37 @@ void test_user_close(test_user *user) {
     viz_app_destroy(user->app);
 }
 
-/* The last command waits for the display, and a frame stops at each press. */
+static void wait_a_moment(test_user *user, int64_t since_ns) {
+    assert_true(sky_clock_ns() - since_ns < INT64_C(120000000000));
+    sky_clock_sleep_until(sky_clock_ns() + 1000000);
+    viz_app_update(user->app);
+}
+
+/* Whether the release of F12 has reached SDL. Nothing is taken off its queue. */
+static bool last_key_is_in(void) {
+#if HAS_WINDOW
+    SDL_Event events[256];
+    SDL_PumpEvents();
+    const int count = SDL_PeepEvents(events, 256, SDL_PEEKEVENT, SDL_KEYUP, SDL_KEYUP);
+    return count > 0 && events[count - 1].key.keysym.scancode == SDL_SCANCODE_F12;
+#else
+    return true;
+#endif
+}
+
+/* Input arrives in order, so a last key that does nothing shows when all of it is in. */
 void test_xdotool(test_user *user, const char *commands) {
-    assert_status(test_shell("xdotool %s getmouselocation", commands), 0);
-    for (int frame = 0; frame < 40; frame++)
+    assert_status(test_shell("xdotool %s key --delay 0 F12", commands), 0);
+    for (const int64_t since_ns = sky_clock_ns(); !last_key_is_in();) wait_a_moment(user, since_ns);
+    do { /* a frame stops at each press */
         assert_true(viz_window_frame(user->window, false, NULL));
+        user->app->message.until_ns = 0; /* however slow the machine, it is there to be read */
+    } while (last_key_is_in());
+    /* New margins may bring a notice, which would move what is to be clicked next. */
+    const viz_job *margins = &user->session->analyst.job;
+    for (const int64_t since_ns = sky_clock_ns(); margins->busy || margins->outdated;)
+        wait_a_moment(user, since_ns);
+    viz_app_draw(user->app);
 }
 
 static void refresh(test_user *user) {
@@ -129,9 +159,15 @@ const double *test_setting(const test_user *user, const char *name) {
     return now.numbers;
 }
 
+viz_rect test_find(const viz_app *app, viz_control control, size_t index) {
+    const viz_rect r = viz_region_find(&app->ui, control, index);
+    const double scale = app->ui.canvas.scale;
+    return (viz_rect){r.x * scale, r.y * scale, r.w * scale, r.h * scale};
+}
+
 viz_rect test_place(test_user *user, viz_control control, size_t index) {
     refresh(user);
-    const viz_rect place = viz_app_find(user->app, control, index);
+    const viz_rect place = test_find(user->app, control, index);
     assert_true(place.w > 0 && place.h > 0);
     return place;
 }
@@ -147,7 +183,7 @@ void test_click(test_user *user, viz_control control, size_t index) {
 }
 
 void test_type(test_user *user, const char *slider, const char *text) {
-    test_click(user, VIZ_VALUE, viz_app_slider(user->app, slider));
+    test_click(user, VIZ_VALUE, viz_slider_find(&user->app->sliders, slider));
     for (; *text; text++) send_key(user, *text);
     test_press(user, VIZ_KEY_ENTER);
 }
@@ -155,12 +191,6 @@ void test_type(test_user *user, const char *slider, const char *text) {
 void test_choose(test_user *user, viz_menu menu, size_t item) {
     test_click(user, VIZ_OPEN_MENU, menu);
     test_click(user, VIZ_MENU_ITEM, item);
-}
-
-static void wait_a_moment(test_user *user, int64_t since_ns) {
-    assert_true(sky_clock_ns() - since_ns < INT64_C(120000000000));
-    sky_clock_sleep_until(sky_clock_ns() + 1000000);
-    viz_app_update(user->app);
 }
 
 void test_wait_for_ticks(test_user *user, uint64_t ticks) {
@@ -177,12 +207,12 @@ void test_wait_for_trials(test_user *user) {
 
 void test_wait_for_kernel(test_user *user) {
     const int64_t since_ns = sky_clock_ns();
-    while (user->session->fit) wait_a_moment(user, since_ns);
+    while (user->session->fit.busy) wait_a_moment(user, since_ns);
 }
 
 void test_run_repeats_export(test_user *user, const char *scenario) {
     test_press(user, VIZ_KEY_CONTROL + 'e');
-    assert_contains(viz_app_message(user->app), "Exported");
+    assert_contains(user->app->message.text, "Exported");
     const char *exported = test_format("%s/export-1", user->name);
     assert_status(test_skysim("run %s --seed 7 --trial %llu --no-figures --out %s/again",
                               scenario ? scenario : test_format("%s/scenario.yaml", exported),

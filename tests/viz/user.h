@@ -3,7 +3,7 @@
 #define TESTS_VIZ_USER_H
 
 #include "tests/support/program.h"
-#include "viz/live/ui/state.h"
+#include "viz/live/ui/parts.h"
 #include "viz/live/window.h"
 
 #include <sys/types.h>
@@ -35,6 +35,9 @@ void test_xdotool(test_user *user, const char *commands);
 
 /* The present values of one of the law's or the estimator's settings. */
 const double *test_setting(const test_user *user, const char *name);
+
+/* Where a control lay in the latest picture, in its pixels; empty if it was not shown. */
+viz_rect test_find(const viz_app *app, viz_control control, size_t index);
 
 /* Where a control lies now, in the picture's pixels. It must be shown. */
 viz_rect test_place(test_user *user, viz_control control, size_t index);

@@ -10,20 +10,21 @@ static viz_font tick_font(const viz_canvas *canvas, viz_align align) {
     return (viz_font){.size = 11, .colour = canvas->theme->muted, .align = align, .keep_end = true};
 }
 
+static double wider(const viz_canvas *canvas, double width, const char *label) {
+    return fmax(width, viz_text_width(canvas, tick_font(canvas, VIZ_LEFT), label));
+}
+
 static double widest_tick(const viz_canvas *canvas, const viz_ticks *ticks) {
-    double widest = 0;
-    for (size_t i = 0; i < ticks->count; i++)
-        widest =
-            fmax(widest, viz_text_width(canvas, tick_font(canvas, VIZ_LEFT), ticks->labels[i]));
-    return widest;
+    double width = 0;
+    for (size_t i = 0; i < ticks->count; i++) width = wider(canvas, width, ticks->labels[i]);
+    return width;
 }
 
 static double widest_category(const viz_canvas *canvas, const viz_axis *axis) {
-    double widest = 0;
+    double width = 0;
     for (size_t i = 0; i < axis->category_count; i++)
-        widest =
-            fmax(widest, viz_text_width(canvas, tick_font(canvas, VIZ_LEFT), axis->categories[i]));
-    return widest;
+        width = wider(canvas, width, axis->categories[i]);
+    return width;
 }
 
 static viz_ticks x_ticks(const viz_canvas *canvas, const viz_plot *plot) {

@@ -1,7 +1,5 @@
 #include "viz/chart/canvas.h"
 
-#include "core/error.h"
-
 #include <math.h>
 
 /* The first six hues are Okabe and Ito's. */

@@ -1,16 +1,18 @@
 /* Charts, described as plain data and drawn with cairo. Zero is a good default for every field.
  *
- *     viz_series line = {.label = "‖z‖", .count = rows, .x = t, .y = z};
- *     viz_panel panel = {.x.label = "time (s)", .y.log = true, .series = &line, .count = 1};
- *     viz_figure figure = {.title = "Tracking error", .panels = &panel, .count = 1};
- *     viz_figure_export(&figure, &(viz_target){.folder = "results"}, "error", &error);
+ *     viz_figure figure = {.title = "Tracking error"};
+ *     viz_add_panel(&figure, (viz_panel){.x.label = "time (s)", .y.log = true});
+ *     viz_add(&figure, (viz_series){.label = "‖z‖", .count = rows, .x = t, .y = z});
+ *     viz_figure_save(&figure, &(viz_target){.folder = "results"}, "error", &error);
  *
- * Nothing is copied. A value that an axis cannot show (NaN, infinity, zero on a log axis) leaves a
+ * Text and numbers are not copied; what must last is put into the figure by viz_print and
+ * viz_numbers. A value that an axis cannot show (NaN, infinity, zero on a log axis) leaves a
  * gap. Text may hold any bytes, and is shortened where it does not fit. */
 #ifndef VIZ_CHART_H
 #define VIZ_CHART_H
 
-#include <skysim/base.h>
+#include "core/arena.h"
+#include "core/error.h"
 
 /* Safe for colour-blind readers. Each has a shade for the light and for the dark theme. */
 typedef enum viz_colour {
@@ -42,10 +44,10 @@ static inline viz_colour viz_palette(size_t index) {
 typedef enum viz_kind {
     VIZ_LINE,    /* through (x, y), thinned to each pixel's extremes: any count is fine */
     VIZ_BAND,    /* between y and y2 over rising x, thinned likewise */
-    VIZ_SCATTER, /* a dot at each (x, y), coloured by z if that is given */
-    VIZ_BOX,     /* quartiles, 1.5 IQR whiskers and outliers of the samples y, at category `at` */
-    VIZ_BARS,    /* heights y between the edges x [count + 1]; without x, at categories from `at` */
-    VIZ_HEAT,    /* z [rows][count], row 0 at y = 0, in cells centred on whole numbers */
+    VIZ_SCATTER, /* a dot at each (x, y) */
+    VIZ_BOX,  /* quartiles, 1.5 IQR whiskers and outliers of the sorted y, along x, at y = `at` */
+    VIZ_BARS, /* heights y between the edges x [count + 1] */
+    VIZ_HEAT, /* z [rows][count], row 0 at y = 0, in cells centred on whole numbers */
     VIZ_X_MARKER, /* a vertical line at x = `at`, with its label beside it */
     VIZ_Y_MARKER, /* a horizontal line at y = `at` */
 } viz_kind;
@@ -67,34 +69,52 @@ typedef struct viz_series {
     bool unscaled; /* the axes do not widen to show it */
 } viz_series;
 
+typedef struct viz_range {
+    double min, max;
+} viz_range;
+
 typedef struct viz_axis {
     const char *label;
     bool log;
     double min, max; /* fitted to the data unless min < max */
     bool from_zero;  /* a fitted linear axis includes 0 */
-    /* Names for the positions 0, 1, 2… On y they run downward, and boxes and bars lie sideways,
-     * which suits long names. */
+    /* Names for the positions 0, 1, 2… On y they run downward. */
     const char *const *categories;
     size_t category_count;
 } viz_axis;
 
 typedef struct viz_panel {
     viz_axis x, y;
-    const viz_series *series; /* [count], drawn in order. The legend stands above the data. */
+    viz_series *series; /* [count], drawn in order. The legend stands above the data. */
     size_t count;
     const char *title;
     const char *note; /* a remark after the title, such as a measured coverage */
-    viz_axis z;       /* the colour bar, if a series has z */
+    viz_axis z;       /* the colour bar, if a series is a heat map */
 } viz_panel;
+
+enum { VIZ_MAX_PANELS = 128 };
 
 typedef struct viz_figure {
     const char *title;
     const char *subtitle;
-    const viz_panel *panels; /* [count], row by row */
-    size_t count;
     size_t columns;       /* 0 means 1 */
     double width, height; /* in pixels, at 96 to the inch; 0 suits the grid. A PNG has twice that */
+    size_t count;
+    viz_panel panels[VIZ_MAX_PANELS]; /* row by row */
+    sky_arena arena;                  /* once it has failed, so will saving */
+    viz_series lost;                  /* takes what is added from then on */
 } viz_figure;
+
+viz_panel *viz_add_panel(viz_figure *figure, viz_panel panel);
+
+/* It goes into the latest panel, and may be changed until the next is added. */
+viz_series *viz_add(viz_figure *figure, viz_series series);
+
+/* Text, and zeros [count], that last as long as the figure. Without memory: "" and NULL. */
+const char *viz_print(viz_figure *figure, const char *format, ...) SKY_PRINTF(2, 3);
+double *viz_numbers(viz_figure *figure, size_t count);
+
+void viz_figure_free(viz_figure *figure);
 
 /* Where a command's figures go. */
 typedef struct viz_target {
@@ -104,8 +124,9 @@ typedef struct viz_target {
     const char *subject; /* the subtitle of a figure that has none, such as the scenario's name */
 } viz_target;
 
-/* Write NAME.png, NAME.svg and, if asked, NAME.pdf, each whole or not at all. */
-bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
-                       sky_error *error);
+/* Write NAME.png, NAME.svg and, if asked, NAME.pdf, each whole or not at all, and free the figure.
+ * One with no panels is not written. */
+bool viz_figure_save(viz_figure *figure, const viz_target *target, const char *name,
+                     sky_error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* A figure's title and its grid of panels, as PNG, SVG and PDF files. */
+/* A figure: putting it together, its title and grid of panels, and its PNG, SVG and PDF files. */
 #include "core/file.h"
 #include "viz/chart/plot.h"
 
@@ -9,6 +9,44 @@
 #include <stdlib.h>
 #include <string.h>
 
+viz_panel *viz_add_panel(viz_figure *figure, viz_panel panel) {
+    if (figure->count < VIZ_MAX_PANELS) figure->count++;
+    else figure->arena.failed = true;
+    figure->panels[figure->count - 1] = panel;
+    return &figure->panels[figure->count - 1];
+}
+
+viz_series *viz_add(viz_figure *figure, viz_series series) {
+    viz_panel *panel = &figure->panels[figure->count - 1];
+    if ((panel->count & (panel->count + 1)) == 0) { /* it has room for 0, 1, 3, 7… */
+        viz_series *more = sky_reserve(&figure->arena, 2 * panel->count + 1, sizeof *more);
+        if (!more) return figure->lost = series, &figure->lost;
+        for (size_t i = 0; i < panel->count; i++) more[i] = panel->series[i];
+        panel->series = more;
+    }
+    panel->series[panel->count] = series;
+    return &panel->series[panel->count++];
+}
+
+const char *viz_print(viz_figure *figure, const char *format, ...) {
+    enum { LONGEST = 512 }; /* more than fits on a line */
+    char *text = sky_reserve(&figure->arena, LONGEST, 1);
+    if (!text) return "";
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, LONGEST, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+double *viz_numbers(viz_figure *figure, size_t count) {
+    return sky_reserve_numbers(&figure->arena, count, 1);
+}
+
+void viz_figure_free(viz_figure *figure) { sky_arena_free(&figure->arena); }
+
+/* ---- The page ---- */
+
 static const double MARGIN = 18, GUTTER = 20, TITLE = 26, SUBTITLE = 18;
 static const double NUDGE = 50; /* the most width that a plot gives up to line up with another */
 static const double LARGEST_SIDE = 12000; /* twice this is within the limit of cairo's images */
@@ -16,7 +54,7 @@ static const double LARGEST_SIDE = 12000; /* twice this is within the limit of c
 static size_t columns_of(const viz_figure *figure) { return figure->columns ? figure->columns : 1; }
 
 static size_t rows_of(const viz_figure *figure) {
-    return figure->count ? (figure->count - 1) / columns_of(figure) + 1 : 1;
+    return (figure->count - 1) / columns_of(figure) + 1;
 }
 
 static double heading_height(const viz_figure *figure) {
@@ -74,13 +112,12 @@ static void make_room_for_header(const viz_canvas *canvas, viz_plot *plot) {
     viz_plot_place(plot, area);
 }
 
-/* False if out of memory. */
-static bool draw_figure(const viz_canvas *canvas, const viz_figure *figure) {
-    viz_plot *plots = calloc(figure->count + 1, sizeof *plots);
-    if (!plots) return false;
+static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure, double scale) {
+    viz_canvas canvas = viz_canvas_open(surface, &viz_light, scale, false);
+    viz_plot plots[VIZ_MAX_PANELS];
     const viz_rect page = page_of(figure), body = viz_inset(page, MARGIN, MARGIN);
-    viz_fill(canvas, viz_inset(page, -1, -1), canvas->theme->paper, 1);
-    draw_heading(canvas, figure, body);
+    viz_fill(&canvas, viz_inset(page, -1, -1), canvas.theme->paper, 1);
+    draw_heading(&canvas, figure, body);
 
     const size_t columns = columns_of(figure);
     const double top = heading_height(figure), across = (body.w + GUTTER) / (double)columns;
@@ -89,14 +126,13 @@ static bool draw_figure(const viz_canvas *canvas, const viz_figure *figure) {
         const size_t row = i / columns, column = i % columns;
         const viz_rect box = {body.x + across * (double)column, body.y + top + down * (double)row,
                               across - GUTTER, down - GUTTER / 2};
-        plots[i] = viz_plot_layout(canvas, &figure->panels[i], box, false);
+        plots[i] = viz_plot_layout(&canvas, &figure->panels[i], box, false);
     }
     line_up(plots, figure->count, columns, true);
-    for (size_t i = 0; i < figure->count; i++) make_room_for_header(canvas, &plots[i]);
+    for (size_t i = 0; i < figure->count; i++) make_room_for_header(&canvas, &plots[i]);
     line_up(plots, figure->count, columns, false);
-    for (size_t i = 0; i < figure->count; i++) viz_plot_draw(canvas, &plots[i]);
-    free(plots);
-    return true;
+    for (size_t i = 0; i < figure->count; i++) viz_plot_draw(&canvas, &plots[i]);
+    return viz_canvas_close(&canvas);
 }
 
 /* ---- Files ---- */
@@ -109,45 +145,24 @@ static cairo_status_t write_to(void *stream, const unsigned char *bytes, unsigne
     return CAIRO_STATUS_SUCCESS;
 }
 
-static void write_packed(png_struct *png, png_byte *bytes, size_t length) {
-    fwrite(bytes, 1, length, png_get_io_ptr(png));
-}
-
-static cairo_status_t draw_on(cairo_surface_t *surface, const viz_figure *figure, double scale) {
-    viz_canvas canvas = viz_canvas_open(surface, &viz_light, scale, false);
-    const bool drawn = draw_figure(&canvas, figure);
-    const cairo_status_t status = viz_canvas_close(&canvas);
-    return drawn ? status : CAIRO_STATUS_NO_MEMORY;
-}
-
 /* An opaque image. cairo's own writer tries five filters on each row and packs hard, which takes
  * longer than drawing a chart. */
 static cairo_status_t pack_png(cairo_surface_t *image, FILE *stream) {
     cairo_surface_flush(image);
     if (cairo_surface_status(image)) return cairo_surface_status(image);
-    const int width = cairo_image_surface_get_width(image);
-    const int height = cairo_image_surface_get_height(image);
-    const unsigned char *pixels = cairo_image_surface_get_data(image);
-    const ptrdiff_t stride = cairo_image_surface_get_stride(image);
-    png_struct *png = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, NULL, NULL);
-    png_info *info = png_create_info_struct(png);
-    if (!info) return png_destroy_write_struct(&png, NULL), CAIRO_STATUS_NO_MEMORY;
-    if (setjmp(png_jmpbuf(png)))
-        return png_destroy_write_struct(&png, &info), CAIRO_STATUS_NO_MEMORY;
-
-    png_set_write_fn(png, stream, write_packed, NULL);
-    png_set_IHDR(png, info, (png_uint_32)width, (png_uint_32)height, 8, PNG_COLOR_TYPE_RGB,
-                 PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-    png_set_filter(png, 0, PNG_FILTER_NONE);
-    png_set_compression_level(png, 3);
-    png_write_info(png, info);
-    const bool blue_first = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__; /* a pixel is 0x00RRGGBB */
-    png_set_filler(png, 0, blue_first ? PNG_FILLER_AFTER : PNG_FILLER_BEFORE);
-    if (blue_first) png_set_bgr(png);
-    for (int y = 0; y < height; y++) png_write_row(png, pixels + y * stride);
-    png_write_end(png, NULL);
-    png_destroy_write_struct(&png, &info);
-    return CAIRO_STATUS_SUCCESS;
+    png_image png = {.version = PNG_IMAGE_VERSION,
+                     .width = (png_uint_32)cairo_image_surface_get_width(image),
+                     .height = (png_uint_32)cairo_image_surface_get_height(image),
+                     .format = PNG_FORMAT_RGB,
+                     .flags = PNG_IMAGE_FLAG_FAST};
+    const viz_rgb *pixels = (viz_rgb *)cairo_image_surface_get_data(image); /* rows have no gaps */
+    const size_t count = (size_t)png.width * png.height;
+    png_byte *bytes = malloc(3 * count);
+    for (size_t i = 0; bytes && i < count; i++)
+        for (size_t k = 0; k < 3; k++) bytes[3 * i + k] = (png_byte)(pixels[i] >> (16 - 8 * k));
+    const bool packed = bytes && png_image_write_to_stdio(&png, stream, false, bytes, 0, NULL);
+    free(bytes);
+    return packed || ferror(stream) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_NO_MEMORY;
 }
 
 static cairo_status_t write_png(const viz_figure *figure, viz_rect page, FILE *stream) {
@@ -233,23 +248,23 @@ bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error) {
     return sky_file_open(&file, path, error) && finish(&file, pack_png(image, file.stream), error);
 }
 
-bool viz_figure_export(const viz_figure *figure, const viz_target *target, const char *name,
-                       sky_error *error) {
+bool viz_figure_save(viz_figure *figure, const viz_target *target, const char *name,
+                     sky_error *error) {
     static const struct {
         const char *ending;
         cairo_status_t (*write)(const viz_figure *figure, viz_rect page, FILE *stream);
     } formats[] = {{"png", write_png}, {"svg", write_svg}, {"pdf", write_pdf}};
-    viz_figure titled = *figure;
-    if (!titled.subtitle) titled.subtitle = target->subject;
-    if (target->title) titled.title = target->title;
-    if (target->title && !*target->title) titled.title = titled.subtitle = NULL;
-    for (size_t i = 0; i < (target->pdf ? 3 : 2); i++) {
+    if (!figure->subtitle) figure->subtitle = target->subject;
+    if (target->title) figure->title = target->title;
+    if (target->title && !*target->title) figure->title = figure->subtitle = NULL;
+    bool saved = !figure->arena.failed || sky_out_of_memory(error);
+    for (size_t i = 0; saved && figure->count && i < (target->pdf ? 3 : 2); i++) {
         char path[SKY_MAX_PATH + 64];
         snprintf(path, sizeof path, "%s/%s.%s", target->folder, name, formats[i].ending);
         sky_file file;
-        if (!sky_file_open(&file, path, error) ||
-            !finish(&file, formats[i].write(&titled, page_of(&titled), file.stream), error))
-            return false;
+        saved = sky_file_open(&file, path, error) &&
+                finish(&file, formats[i].write(figure, page_of(figure), file.stream), error);
     }
-    return true;
+    viz_figure_free(figure);
+    return saved;
 }

@@ -6,8 +6,7 @@
 static const double ROW = 18, SWATCH = 18, SPACE = 14, BELOW = 6;
 
 static bool in_legend(const viz_series *series) {
-    return series->label && series->kind != VIZ_X_MARKER && series->kind != VIZ_Y_MARKER &&
-           series->kind != VIZ_HEAT;
+    return series->label && !viz_is_marker(series) && series->kind != VIZ_HEAT;
 }
 
 static viz_font legend_font(const viz_canvas *canvas, const viz_plot *plot) {

@@ -4,23 +4,18 @@
 #include "viz/chart/raster.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum { LABEL_ROWS = 3 }; /* in which the labels of vertical markers keep clear of each other */
-
-static bool is_marker(const viz_series *series) {
-    return series->kind == VIZ_X_MARKER || series->kind == VIZ_Y_MARKER;
-}
 
 static viz_colour colour_of(const viz_panel *panel, size_t index) {
     const viz_series *series = &panel->series[index];
     if (series->colour != VIZ_AUTO) return series->colour;
-    if (is_marker(series)) return VIZ_GREY;
-    if (series->kind == VIZ_BAND && index + 1 < panel->count && !is_marker(series + 1))
+    if (viz_is_marker(series)) return VIZ_GREY;
+    if (series->kind == VIZ_BAND && index + 1 < panel->count && !viz_is_marker(series + 1))
         return colour_of(panel, index + 1);
     size_t used = 0;
     for (const viz_series *earlier = panel->series; earlier < series; earlier++)
-        used += earlier->colour == VIZ_AUTO && earlier->kind != VIZ_BAND && !is_marker(earlier);
+        used += earlier->colour == VIZ_AUTO && earlier->kind != VIZ_BAND && !viz_is_marker(earlier);
     return viz_palette(used);
 }
 
@@ -32,7 +27,7 @@ viz_pen viz_series_pen(const viz_canvas *canvas, const viz_panel *panel, size_t 
     if (series->kind == VIZ_BAND) pen.opacity = 0.22;
     if (series->kind == VIZ_BARS) pen.opacity = 0.8;
     if (series->kind == VIZ_SCATTER) pen.opacity = 0.8, pen.size = 2.5;
-    if (is_marker(series)) pen.size = 1, pen.dashed = true;
+    if (viz_is_marker(series)) pen.size = 1, pen.dashed = true;
     if (series->size > 0) pen.size = series->size;
     if (series->faint) pen.opacity *= 0.38;
     return pen;
@@ -45,137 +40,94 @@ void viz_pen_stroke(const viz_canvas *canvas, viz_pen pen) {
     cairo_set_dash(canvas->cr, NULL, 0, 0);
 }
 
-/* Where a value lies on the colour bar, from 0 to 1; NaN if it does not. */
-static double shade(const viz_plot *plot, double z) {
-    return (viz_to_pixel(&plot->z, z) - plot->z.from) / (plot->z.to - plot->z.from);
-}
-
 static void draw_scatter(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                          viz_pen pen) {
     for (size_t i = 0; i < series->count; i++) {
-        const viz_point at = {viz_to_pixel(&plot->x, viz_value(series, series->x, i)),
-                              viz_to_pixel(&plot->y, viz_value(series, series->y, i))};
+        const viz_point at =
+            viz_pixel(plot, viz_value(series, series->x, i), viz_value(series, series->y, i));
         if (!viz_inside(viz_inset(plot->area, -1, -1), at)) continue;
-        const double share = series->z ? shade(plot, viz_value(series, series->z, i)) : NAN;
-        const viz_rgb plain = series->z ? canvas->theme->axis : pen.colour;
-        const viz_rgb colour = isnan(share) ? plain : viz_ramp(share);
-        if (canvas->screen) viz_raster_dot(canvas, plot->area, at, pen.size, colour, pen.opacity);
-        else viz_dot(canvas, at, pen.size, colour, pen.opacity);
+        if (canvas->screen)
+            viz_raster_dot(canvas, plot->area, at, pen.size, pen.colour, pen.opacity);
+        else viz_dot(canvas, at, pen.size, pen.colour, pen.opacity);
     }
 }
 
 static void draw_bars(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                       viz_pen pen) {
-    const bool sideways = viz_lies_sideways(plot->panel);
-    const viz_scale *place = sideways ? &plot->y : &plot->x,
-                    *reach = sideways ? &plot->x : &plot->y;
-    const double base = reach->log ? reach->from : viz_to_pixel(reach, 0);
+    const double base = plot->y.log ? plot->y.from : viz_to_pixel(&plot->y, 0);
     for (size_t i = 0; i < series->count; i++) {
-        const double centre = series->at + (double)i, half = 0.36;
-        const double from = series->x ? viz_value(series, series->x, i) : centre - half;
-        const double to = series->x ? viz_value(series, series->x, i + 1) : centre + half;
-        double a = viz_to_pixel(place, from), b = viz_to_pixel(place, to);
-        double top = viz_to_pixel(reach, viz_value(series, series->y, i));
-        if (isnan(a) || isnan(b)) continue;
-        if (isnan(top)) top = base;
-        if (b - a > 4) a += 0.5, b -= 0.5;
-        if (sideways) cairo_rectangle(canvas->cr, base, a, top - base, b - a);
-        else cairo_rectangle(canvas->cr, a, base, b - a, top - base);
+        const viz_point corner =
+            viz_pixel(plot, viz_value(series, series->x, i), viz_value(series, series->y, i));
+        const double width = viz_to_pixel(&plot->x, viz_value(series, series->x, i + 1)) - corner.x;
+        const double gap = width > 4 ? 1 : 0;
+        if (!isnan(width) && !isnan(corner.y))
+            cairo_rectangle(canvas->cr, corner.x + gap / 2, base, width - gap, corner.y - base);
     }
     viz_paint(canvas, pen.colour, pen.opacity);
     cairo_fill(canvas->cr);
 }
 
-/* The quartiles, whiskers to the last samples within 1.5 IQR, and dots past them. */
-typedef struct box {
-    const viz_canvas *canvas;
-    const viz_scale *reach;
-    bool sideways;
-    double place; /* in pixels */
-} box;
-
 /* A zero on a log axis lies past the low end. */
-static viz_point point_at(const box *shape, double value, double aside) {
-    double along = viz_to_pixel(shape->reach, value);
-    if (isnan(along)) along = shape->reach->from + (shape->sideways ? -20 : 20);
-    return shape->sideways ? (viz_point){along, shape->place + aside}
-                           : (viz_point){shape->place + aside, along};
+static double along_box(const viz_plot *plot, double value) {
+    const double x = viz_to_pixel(&plot->x, value);
+    return isnan(x) ? plot->x.from - 20 : x;
 }
 
-static void trace(const box *shape, double from, double from_aside, double to, double to_aside) {
-    const viz_point a = point_at(shape, from, from_aside), b = point_at(shape, to, to_aside);
-    cairo_move_to(shape->canvas->cr, a.x, a.y);
-    cairo_line_to(shape->canvas->cr, b.x, b.y);
+static void trace(cairo_t *cr, double x, double y, double across, double down) {
+    cairo_move_to(cr, x, y);
+    cairo_rel_line_to(cr, across, down);
 }
 
-static void draw_sorted(const box *shape, const double *sorted, size_t count, double half,
-                        viz_pen pen) {
-    const viz_canvas *canvas = shape->canvas;
+/* The quartiles, whiskers to the last samples within 1.5 IQR, and dots past them. */
+static void draw_box(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
+                     viz_pen pen) {
+    const double *sorted = series->y, y = viz_to_pixel(&plot->y, series->at);
+    const double slot = fabs(viz_to_pixel(&plot->y, series->at + 1) - y);
+    const double half = fmin(0.3 * slot, 26);
+    const size_t count = series->count;
+    if (count == 0 || isnan(slot)) return;
     const double q1 = sky_quantile(sorted, count, 0.25), q3 = sky_quantile(sorted, count, 0.75);
     size_t low = 0, high = count - 1;
     while (low < high && sorted[low] < q1 - 1.5 * (q3 - q1)) low++;
     while (high > low && sorted[high] > q3 + 1.5 * (q3 - q1)) high--;
 
-    const viz_point a = point_at(shape, q1, -half), b = point_at(shape, q3, half);
-    cairo_rectangle(canvas->cr, a.x, a.y, b.x - a.x, b.y - a.y);
+    const double sides[] = {along_box(plot, q1), along_box(plot, q3)};
+    const double ends[] = {along_box(plot, fmin(sorted[low], q1)),
+                           along_box(plot, fmax(sorted[high], q3))};
+    cairo_rectangle(canvas->cr, sides[0], y - half, sides[1] - sides[0], 2 * half);
     viz_paint(canvas, pen.colour, 0.3 * pen.opacity);
     cairo_fill_preserve(canvas->cr);
-    const double ends[2][2] = {{q1, fmin(sorted[low], q1)}, {q3, fmax(sorted[high], q3)}};
     for (size_t i = 0; i < 2; i++) {
-        trace(shape, ends[i][0], 0, ends[i][1], 0);
-        trace(shape, ends[i][1], -half / 2, ends[i][1], half / 2);
+        trace(canvas->cr, sides[i], y, ends[i] - sides[i], 0);
+        trace(canvas->cr, ends[i], y - half / 2, 0, half);
     }
     viz_stroke(canvas, 1.2, pen.colour, pen.opacity);
-
-    const double median = sky_quantile(sorted, count, 0.5);
-    trace(shape, median, -half, median, half);
+    trace(canvas->cr, along_box(plot, sky_quantile(sorted, count, 0.5)), y - half, 0, 2 * half);
     viz_stroke(canvas, 2.2, pen.colour, pen.opacity);
 
-    viz_point drawn = {INFINITY, INFINITY};
+    double drawn = -INFINITY;
     for (size_t i = 0; i < count; i++) {
-        const viz_point at = point_at(shape, sorted[i], 0);
-        if ((i >= low && i <= high) || hypot(at.x - drawn.x, at.y - drawn.y) < 0.5) continue;
-        viz_dot(canvas, at, 2, pen.colour, 0.6 * pen.opacity);
-        drawn = at;
+        const double x = along_box(plot, sorted[i]);
+        if ((i >= low && i <= high) || x - drawn < 0.5) continue;
+        viz_dot(canvas, (viz_point){x, y}, 2, pen.colour, 0.6 * pen.opacity);
+        drawn = x;
     }
-}
-
-static void draw_box(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
-                     viz_pen pen) {
-    double *sorted = malloc((series->count + 1) * sizeof *sorted);
-    if (!sorted) return;
-    size_t count = 0;
-    for (size_t i = 0; i < series->count; i++)
-        if (isfinite(viz_value(series, series->y, i)))
-            sorted[count++] = viz_value(series, series->y, i);
-    sky_sort(sorted, count);
-
-    const bool sideways = viz_lies_sideways(plot->panel);
-    const viz_scale *places = sideways ? &plot->y : &plot->x;
-    const box shape = {canvas, sideways ? &plot->x : &plot->y, sideways,
-                       viz_to_pixel(places, series->at)};
-    const double slot = fabs(viz_to_pixel(places, series->at + 1) - shape.place);
-    if (count && !isnan(slot)) draw_sorted(&shape, sorted, count, fmin(0.3 * slot, 26), pen);
-    free(sorted);
-}
-
-static void draw_cell(const viz_canvas *canvas, const viz_plot *plot, viz_point at, double z) {
-    const double x0 = viz_to_pixel(&plot->x, at.x - 0.5), x1 = viz_to_pixel(&plot->x, at.x + 0.5);
-    const double y0 = viz_to_pixel(&plot->y, at.y - 0.5), y1 = viz_to_pixel(&plot->y, at.y + 0.5);
-    const viz_rect cell = {fmin(x0, x1), fmin(y0, y1), fabs(x1 - x0), fabs(y1 - y0)};
-    const double share = shade(plot, z);
-    viz_fill(canvas, cell, isnan(share) ? canvas->theme->grid : viz_ramp(share), 1);
-    const viz_rgb ink = isnan(share) ? canvas->theme->muted : share < 0.6 ? 0xffffff : 0x1b1f24;
-    if (cell.w > 52 && cell.h > 16)
-        viz_text(canvas, (viz_font){.size = 11, .colour = ink, .align = VIZ_CENTRE},
-                 viz_centre(cell), viz_number(z, 3).text);
 }
 
 static void draw_heat(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series) {
-    for (size_t row = 0; row < series->rows; row++)
-        for (size_t column = 0; column < series->count; column++)
-            draw_cell(canvas, plot, (viz_point){(double)column, (double)row},
-                      viz_value(series, series->z, row * series->count + column));
+    for (size_t i = 0; i < series->rows * series->count; i++) {
+        const size_t row = i / series->count, column = i % series->count;
+        const viz_point a = viz_pixel(plot, (double)column - 0.5, (double)row - 0.5);
+        const viz_point b = viz_pixel(plot, (double)column + 0.5, (double)row + 0.5);
+        const viz_rect cell = {fmin(a.x, b.x), fmin(a.y, b.y), fabs(b.x - a.x), fabs(b.y - a.y)};
+        const double z = viz_value(series, series->z, i);
+        const double share = (plot->z.from - viz_to_pixel(&plot->z, z)) / plot->area.h;
+        viz_fill(canvas, cell, isnan(share) ? canvas->theme->grid : viz_ramp(share), 1);
+        const viz_rgb ink = isnan(share) ? canvas->theme->muted : share < 0.6 ? 0xffffff : 0x1b1f24;
+        if (cell.w > 52 && cell.h > 16)
+            viz_text(canvas, (viz_font){.size = 11, .colour = ink, .align = VIZ_CENTRE},
+                     viz_centre(cell), viz_number(z, 3).text);
+    }
 }
 
 static void draw_marker(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
@@ -184,9 +136,8 @@ static void draw_marker(const viz_canvas *canvas, const viz_plot *plot, const vi
     const double at = viz_to_pixel(vertical ? &plot->x : &plot->y, series->at);
     if (isnan(at)) return;
     const double sharp = canvas->screen ? floor(at) + 0.5 : at;
-    const viz_rect area = plot->area;
-    cairo_move_to(canvas->cr, vertical ? sharp : area.x, vertical ? area.y : sharp);
-    cairo_rel_line_to(canvas->cr, vertical ? 0 : area.w, vertical ? area.h : 0);
+    if (vertical) trace(canvas->cr, sharp, plot->area.y, 0, plot->area.h);
+    else trace(canvas->cr, plot->area.x, sharp, plot->area.w, 0);
     cairo_set_line_cap(canvas->cr, CAIRO_LINE_CAP_BUTT); /* far quicker than round dashes */
     viz_pen_stroke(canvas, pen);
     cairo_set_line_cap(canvas->cr, CAIRO_LINE_CAP_ROUND);
@@ -196,8 +147,8 @@ static void draw_series(const viz_canvas *canvas, const viz_plot *plot, size_t i
     const viz_series *series = &plot->panel->series[index];
     const viz_pen pen = viz_series_pen(canvas, plot->panel, index);
     switch (series->kind) {
-    case VIZ_LINE: viz_line_draw(canvas, plot, series, pen); break;
-    case VIZ_BAND: viz_band_draw(canvas, plot, series, pen); break;
+    case VIZ_LINE:
+    case VIZ_BAND: viz_curve_draw(canvas, plot, series, pen); break;
     case VIZ_SCATTER: draw_scatter(canvas, plot, series, pen); break;
     case VIZ_BOX: draw_box(canvas, plot, series, pen); break;
     case VIZ_BARS: draw_bars(canvas, plot, series, pen); break;
@@ -256,7 +207,7 @@ void viz_marks_draw(const viz_canvas *canvas, const viz_plot *plot) {
     for (size_t i = 0; i < panel->count; i++) draw_series(canvas, plot, i);
     placed taken = {0};
     for (size_t i = 0; i < panel->count; i++)
-        if (is_marker(&panel->series[i]) && panel->series[i].label)
+        if (viz_is_marker(&panel->series[i]) && panel->series[i].label)
             label_marker(canvas, plot, i, &taken);
     viz_unclip(canvas);
 }

@@ -29,26 +29,22 @@ static void include_points(viz_plot *plot, const viz_series *series) {
         viz_scale_include(&plot->x, x);
         viz_scale_include(&plot->y, viz_value(series, series->y, i));
         if (series->y2) viz_scale_include(&plot->y, viz_value(series, series->y2, i));
-        if (series->z) viz_scale_include(&plot->z, viz_value(series, series->z, i));
     }
 }
 
 static void include_series(viz_plot *plot, const viz_series *series) {
-    const bool sideways = viz_lies_sideways(plot->panel);
-    viz_scale *place = sideways ? &plot->y : &plot->x, *reach = sideways ? &plot->x : &plot->y;
     switch (series->kind) {
     case VIZ_LINE:
     case VIZ_BAND:
     case VIZ_SCATTER: include_points(plot, series); break;
     case VIZ_BOX:
-        include_cells(place, series->at, 1);
-        include_all(reach, series, series->y, series->count);
+        include_all(&plot->x, series, series->y, series->count);
+        include_cells(&plot->y, series->at, 1);
         break;
     case VIZ_BARS:
-        if (!series->x) include_cells(place, series->at, series->count);
-        else if (series->count) include_all(place, series, series->x, series->count + 1);
-        include_all(reach, series, series->y, series->count);
-        viz_scale_include(reach, 0);
+        if (series->count) include_all(&plot->x, series, series->x, series->count + 1);
+        include_all(&plot->y, series, series->y, series->count);
+        viz_scale_include(&plot->y, 0);
         break;
     case VIZ_HEAT:
         include_cells(&plot->x, 0, series->count);
@@ -85,10 +81,8 @@ void viz_plot_fit(viz_plot *plot) {
     for (size_t i = 0; i < panel->count; i++) {
         const viz_series *series = &panel->series[i];
         if (!series->unscaled) include_series(plot, series);
-        if (series->z) plot->has_z = true;
-        if (series->kind == VIZ_HEAT) y_margin = 0;
-        else if (series->kind != VIZ_LINE && series->kind != VIZ_BAND &&
-                 series->kind != VIZ_X_MARKER && series->kind != VIZ_Y_MARKER)
+        if (series->kind == VIZ_HEAT) plot->has_z = true, y_margin = 0;
+        else if (series->kind != VIZ_LINE && series->kind != VIZ_BAND && !viz_is_marker(series))
             x_margin = 0.04;
     }
     finish(&plot->x, &panel->x, x_margin);

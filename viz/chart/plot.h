@@ -2,15 +2,48 @@
 #ifndef VIZ_PLOT_H
 #define VIZ_PLOT_H
 
-#include "viz/chart/scale.h"
 #include "viz/chart/text.h"
+
+/* ---- An axis: its range, its ticks, and the way between values and pixels ---- */
+
+typedef struct viz_scale {
+    double min, max;
+    bool log;
+    double from, to; /* the pixels of min and max */
+} viz_scale;
+
+/* A range that holds no value yet. */
+viz_scale viz_scale_empty(bool log);
+
+/* Widen the range to hold the value, if such an axis can show it. */
+void viz_scale_include(viz_scale *scale, double value);
+
+/* Add this share of the range at each end. An empty range, or a point, becomes a sensible one. */
+void viz_scale_pad(viz_scale *scale, double share);
+
+/* NaN for a value that such an axis cannot show. */
+double viz_to_pixel(const viz_scale *scale, double value);
+
+enum { VIZ_MAX_TICKS = 40 };
+
+typedef struct viz_ticks {
+    size_t count;
+    double values[VIZ_MAX_TICKS];
+    char labels[VIZ_MAX_TICKS][48];
+    bool decades; /* a tick at each power of ten, with room for small ones between them */
+} viz_ticks;
+
+/* Round values within the range, at least `spacing` pixels apart where two or more then fit. */
+viz_ticks viz_scale_ticks(const viz_scale *scale, double spacing);
+
+/* ---- A plot ---- */
 
 typedef struct viz_plot {
     const viz_panel *panel;
     viz_rect box;  /* all of it, labels included */
     viz_rect area; /* the data's part */
     viz_scale x, y, z;
-    bool has_z;
+    bool has_z;    /* a colour bar */
     bool shares_x; /* the plot below it labels the x axis */
 } viz_plot;
 
@@ -26,6 +59,14 @@ void viz_plot_draw(const viz_canvas *canvas, const viz_plot *plot);
 
 static inline double viz_value(const viz_series *series, const double *values, size_t index) {
     return values ? values[index * (series->stride ? series->stride : 1)] : (double)index;
+}
+
+static inline bool viz_is_marker(const viz_series *series) {
+    return series->kind == VIZ_X_MARKER || series->kind == VIZ_Y_MARKER;
+}
+
+static inline viz_point viz_pixel(const viz_plot *plot, double x, double y) {
+    return (viz_point){viz_to_pixel(&plot->x, x), viz_to_pixel(&plot->y, y)};
 }
 
 /* The scales that the panel asks for, or that fit its data. */
@@ -54,15 +95,8 @@ viz_pen viz_series_pen(const viz_canvas *canvas, const viz_panel *panel, size_t 
 void viz_pen_stroke(const viz_canvas *canvas, viz_pen pen);
 void viz_marks_draw(const viz_canvas *canvas, const viz_plot *plot);
 
-/* curve.c */
-void viz_line_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
-                   viz_pen pen);
-void viz_band_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
-                   viz_pen pen);
-
-/* Boxes and bars stand at a place on one axis and reach along the other. */
-static inline bool viz_lies_sideways(const viz_panel *panel) {
-    return panel->y.category_count && !panel->x.category_count;
-}
+/* curve.c: a line or a band. */
+void viz_curve_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
+                    viz_pen pen);
 
 #endif

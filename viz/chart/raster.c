@@ -60,7 +60,8 @@ viz_ribbon *viz_ribbon_create(const viz_canvas *canvas, viz_rect area) {
     return ribbon;
 }
 
-void viz_ribbon_add(viz_ribbon *ribbon, viz_point from, viz_point to) {
+void viz_ribbon_add(viz_ribbon *ribbon, viz_point a, viz_point b) {
+    const viz_point from = a.x <= b.x ? a : b, to = a.x <= b.x ? b : a;
     const double x0 = (from.x * ribbon->scale - ribbon->target.left) * SLICES;
     const double x1 = (to.x * ribbon->scale - ribbon->target.left) * SLICES;
     if (x1 < 0 || x0 >= ribbon->count) return;

@@ -12,8 +12,8 @@ typedef struct viz_ribbon viz_ribbon;
 /* NULL if out of memory. */
 viz_ribbon *viz_ribbon_create(const viz_canvas *canvas, viz_rect area);
 
-/* Widen it to hold a straight piece that runs to the right, or straight up or down. */
-void viz_ribbon_add(viz_ribbon *ribbon, viz_point from, viz_point to);
+/* Widen it to hold a straight piece. */
+void viz_ribbon_add(viz_ribbon *ribbon, viz_point a, viz_point b);
 
 /* Paint it with a round pen of this width (0 fills it as it is), and destroy it. */
 void viz_ribbon_finish(viz_ribbon *ribbon, double width, bool dashed, viz_rgb colour,

@@ -1,6 +1,5 @@
-#include "viz/chart/scale.h"
-
-#include "viz/chart/text.h"
+/* The range of an axis, and its ticks. */
+#include "viz/chart/plot.h"
 
 #include <math.h>
 #include <stdio.h>

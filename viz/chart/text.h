@@ -2,7 +2,6 @@
 #ifndef VIZ_TEXT_H
 #define VIZ_TEXT_H
 
-#include "core/error.h"
 #include "viz/chart/canvas.h"
 
 #include <stdio.h>

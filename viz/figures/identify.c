@@ -1,53 +1,37 @@
-#include "viz/figures/identify.h"
-
+/* The figures of `skysim identify`, with a panel for each joint. */
 #include "controllers/matrix.h"
-#include "viz/chart/chart.h"
-#include "viz/chart/text.h"
+#include "viz/figures/figures.h"
 
-enum { SERIES = 3, CURVE_POINTS = 401, MOST_DOTS = 600 };
-
-typedef struct sheet {
-    sky_arena arena;
-    viz_panel panels[SKY_MAX_JOINTS];
-    viz_series series[SKY_MAX_JOINTS][SERIES];
-    viz_label notes[SKY_MAX_JOINTS];
-} sheet;
+enum { LOG, URDF, IDENTIFIED, SERIES };
 
 static bool slides(const sky_identification *result, size_t joint) {
     return result->assembly->controlled[joint]->type == SKY_URDF_PRISMATIC;
 }
 
-/* The first series of each panel is the log, and only the first panel has a legend. */
-static bool save(sheet *page, const sky_identification *result, viz_figure figure,
-                 const viz_target *target, const char *name, sky_error *error) {
+/* The next joint's. Only the first panel has a legend. */
+static void add_joint(viz_figure *figure, const sky_identification *result, viz_panel panel,
+                      viz_series *series) {
     static const char *const labels[SERIES] = {"log", "URDF", "identified"};
     static const viz_colour colours[SERIES] = {VIZ_GREY, VIZ_ORANGE, VIZ_BLUE};
-    figure.panels = page->panels;
-    figure.count = result->model.joints;
-    figure.columns = figure.count > 8 ? 3 : figure.count > 2 ? 2 : 1;
-    for (size_t j = 0; j < figure.count; j++) {
-        viz_panel *panel = &page->panels[j];
-        panel->y.label = slides(result, j) ? "force (N)" : "torque (N·m)";
-        panel->series = page->series[j], panel->count = SERIES;
-        panel->title = result->joints[j].name, panel->note = page->notes[j].text;
-        for (size_t i = 0; i < SERIES; i++) {
-            page->series[j][i].label = j ? NULL : labels[i];
-            page->series[j][i].colour = colours[i];
-        }
+    const size_t joint = figure->count;
+    panel.title = result->joints[joint].name;
+    panel.y.label = slides(result, joint) ? "force (N)" : "torque (N·m)";
+    viz_add_panel(figure, panel);
+    for (size_t i = 0; i < SERIES; i++) {
+        series[i].label = joint ? NULL : labels[i];
+        series[i].colour = colours[i];
+        viz_add(figure, series[i]);
     }
-    const bool saved = page->arena.failed ? sky_out_of_memory(error)
-                                          : viz_figure_export(&figure, target, name, error);
-    sky_arena_free(&page->arena);
-    return saved;
+    figure->columns = figure->count > 8 ? 3 : figure->count > 2 ? 2 : 1;
 }
 
 bool viz_identified_torques(const sky_identification *result, const viz_target *target,
                             sky_error *error) {
     const sky_log_motion *motion = &result->held_out;
     const size_t n = result->model.joints, rows = motion->end - motion->first;
-    sheet page = {0};
+    viz_figure figure = {.title = "Torque on held-out motion", .subtitle = motion->log.table->path};
     for (size_t j = 0; j < n; j++) {
-        double *values = sky_reserve_numbers(&page.arena, 1 + SERIES, rows);
+        double *values = viz_numbers(&figure, (1 + SERIES) * rows);
         if (!values) break;
         size_t count = 0;
         for (size_t row = 0; row < rows; row++) {
@@ -58,17 +42,19 @@ bool viz_identified_torques(const sky_identification *result, const viz_target *
             for (size_t i = 0; i <= SERIES; i++) values[i * rows + count] = point[i];
             count++;
         }
+        viz_series series[SERIES];
         for (size_t i = 0; i < SERIES; i++)
-            page.series[j][i] = (viz_series){
-                .count = count, .x = values, .y = values + (i + 1) * rows, .faint = i == 0};
-        page.panels[j].x.label = "time in the log (s)";
-        page.notes[j] =
-            viz_format("RMS error %.3g → %.3g", result->joints[j].before, result->joints[j].after);
+            series[i] = (viz_series){
+                .count = count, .x = values, .y = values + (i + 1) * rows, .faint = i == LOG};
+        const char *note = viz_print(&figure, "RMS error %.3g → %.3g", result->joints[j].before,
+                                     result->joints[j].after);
+        add_joint(&figure, result, (viz_panel){.x.label = "time in the log (s)", .note = note},
+                  series);
     }
-    const viz_figure figure = {.title = "Torque on held-out motion",
-                               .subtitle = motion->log.table->path};
-    return save(&page, result, figure, target, "torque", error);
+    return viz_figure_save(&figure, target, "torque", error);
 }
+
+enum { CURVE_POINTS = 401, MOST_DOTS = 600 };
 
 static viz_series friction_dots(const sky_identification *result, size_t joint, double *values) {
     const sky_regression *all = &result->estimate.regression;
@@ -88,29 +74,29 @@ static viz_series friction_dots(const sky_identification *result, size_t joint, 
 
 bool viz_identified_friction(const sky_identification *result, const viz_target *target,
                              sky_error *error) {
-    sheet page = {0};
+    viz_figure figure = {.title = "Friction",
+                         .subtitle =
+                             "What the bodies, rotor and offset leave of the logged torque"};
     for (size_t j = 0; j < result->model.joints; j++) {
         const sky_joint_result *joint = &result->joints[j];
-        double *dots = sky_reserve_numbers(&page.arena, MOST_DOTS, 2);
-        double *curves = sky_reserve_numbers(&page.arena, CURVE_POINTS, SERIES);
+        double *dots = sky_reserve_numbers(&figure.arena, MOST_DOTS, 2);
+        double *curves = sky_reserve_numbers(&figure.arena, CURVE_POINTS, SERIES);
         if (!curves) break;
         for (size_t i = 0; i < CURVE_POINTS; i++) {
             double *point = curves + i * SERIES;
             point[0] = fmax(joint->fastest, sky_creep(&result->model, j)) *
                        (2 * (double)i / (CURVE_POINTS - 1) - 1);
-            point[1] = sky_steady_friction(&result->nominal, j, point[0]);
-            point[2] = sky_steady_friction(&result->model, j, point[0]);
+            point[URDF] = sky_steady_friction(&result->nominal, j, point[0]);
+            point[IDENTIFIED] = sky_steady_friction(&result->model, j, point[0]);
         }
-        page.series[j][0] = friction_dots(result, j, dots);
-        for (size_t i = 1; i < SERIES; i++)
-            page.series[j][i] =
+        viz_series series[SERIES] = {friction_dots(result, j, dots)};
+        for (size_t i = URDF; i < SERIES; i++)
+            series[i] =
                 (viz_series){.count = CURVE_POINTS, .x = curves, .y = curves + i, .stride = SERIES};
-        page.panels[j].x.label = slides(result, j) ? "speed (m/s)" : "speed (rad/s)";
-        page.notes[j] =
-            viz_format("Coulomb %.3g, viscous %.3g", joint->coulomb.value, joint->viscous.value);
+        const viz_panel panel = {.x.label = slides(result, j) ? "speed (m/s)" : "speed (rad/s)",
+                                 .note = viz_print(&figure, "Coulomb %.3g, viscous %.3g",
+                                                   joint->coulomb.value, joint->viscous.value)};
+        add_joint(&figure, result, panel, series);
     }
-    const viz_figure figure = {.title = "Friction",
-                               .subtitle =
-                                   "What the bodies, rotor and offset leave of the logged torque"};
-    return save(&page, result, figure, target, "friction", error);
+    return viz_figure_save(&figure, target, "friction", error);
 }

@@ -1,50 +1,28 @@
-#include "viz/figures/run.h"
+/* The figures of one trial. */
+#include "viz/figures/figures.h"
 
-#include "controllers/matrix.h"
-#include "core/error.h"
-#include "sim/plant/units.h"
-#include "viz/chart/chart.h"
-#include "viz/figures/findings.h"
+#include <math.h>
 
-#include <stdlib.h>
-#include <string.h>
-
-/* After the trace's own columns a recorded row has these, then the next for each unknown. */
-enum { MISS, ETA_NORM, BANDS };
-enum { MU_LOW, MU_HIGH, MISS_LOW, MISS_HIGH, SIGNED_MISS, PER_UNKNOWN };
-enum { MOST_PANELS = 2 * SKY_MAX_STATES, MOST_SERIES = 4, LABEL = 96 };
-
-viz_recorder *viz_run_recorder(const sky_layout *layout) {
-    return viz_recorder_create(layout->width + BANDS + PER_UNKNOWN * layout->unknowns);
+viz_history *viz_run_history(const sky_sim *sim) {
+    const sky_scenario *scenario = sky_sim_scenario(sim);
+    return viz_history_create(viz_record_width(sky_sim_layout(sim)), scenario->step, 0,
+                              scenario->ticks);
 }
 
-void viz_run_record(viz_recorder *recorder, const sky_layout *layout, const sky_tick *tick) {
-    double row[SKY_MAX_TRACE_COLUMNS + BANDS + PER_UNKNOWN * SKY_MAX_STATES];
-    double *extra = row + layout->width;
-    memcpy(row, tick->row, layout->width * sizeof *row);
-    extra[MISS] = tick->prediction_error;
-    extra[ETA_NORM] = sky_norm(layout->unknowns, tick->eta);
-    for (size_t i = 0; i < layout->unknowns; i++) {
-        double *own = extra + BANDS + PER_UNKNOWN * i;
-        own[MISS_HIGH] = tick->band[i];
-        own[MISS_LOW] = -own[MISS_HIGH];
-        own[MU_HIGH] = tick->mu[i] + own[MISS_HIGH];
-        own[MU_LOW] = tick->mu[i] + own[MISS_LOW];
-        own[SIGNED_MISS] = tick->d[i] - tick->mu[i];
-    }
-    viz_recorder_add(recorder, row);
+void viz_run_record(viz_history *history, const sky_sim *sim, const sky_tick *tick) {
+    double record[VIZ_TRACE + SKY_MAX_TRACE_COLUMNS + VIZ_DERIVED_COUNT * SKY_MAX_STATES];
+    viz_record_tick(sim, tick, &(double){0}, record); /* no figure needs the running sum */
+    viz_history_add(history, record);
 }
 
-/* A figure while it is put together. */
+/* A figure of the run, while it is put together. */
 typedef struct sheet {
-    viz_rows rows;
+    viz_figure figure;
+    const viz_history *history;
+    viz_span span;
     const sky_sim *sim;
     const sky_layout *layout;
     sky_result result;
-    viz_figure figure;
-    viz_panel panels[MOST_PANELS];
-    viz_series series[MOST_PANELS][MOST_SERIES];
-    char quantities[MOST_PANELS][LABEL], notes[MOST_PANELS][LABEL], band_label[LABEL];
 } sheet;
 
 static const sky_units *units_of(const sheet *s, size_t first_joint, size_t joints) {
@@ -52,29 +30,19 @@ static const sky_units *units_of(const sheet *s, size_t first_joint, size_t join
 }
 
 static viz_panel *add_panel(sheet *s, const char *name, const char *unit) {
-    const size_t index = s->figure.count++;
-    char *quantity = s->quantities[index];
-    snprintf(quantity, LABEL, "%.60s%s", name, unit);
-    s->panels[index] =
-        (viz_panel){.x.label = "time (s)", .y.label = quantity, .series = s->series[index]};
-    return &s->panels[index];
+    const char *quantity = viz_print(&s->figure, "%.60s%s", name, unit);
+    return viz_add_panel(&s->figure, (viz_panel){.x.label = "time (s)", .y.label = quantity});
 }
 
-static viz_panel *add_column_panel(sheet *s, size_t column, const char *unit) {
-    return add_panel(s, s->layout->columns[column].text, unit);
-}
-
-/* It goes into the latest panel. */
 static viz_series *add_line(sheet *s, size_t column, const char *label, viz_colour colour) {
-    const size_t panel = s->figure.count - 1;
-    viz_series *series = &s->series[panel][s->panels[panel].count++];
-    *series = (viz_series){.label = label,
-                           .count = s->rows.count,
-                           .x = s->rows.values,
-                           .y = s->rows.values + column,
-                           .stride = s->rows.width,
-                           .colour = colour};
-    return series;
+    return viz_add_line(&s->figure, s->history, column, s->span,
+                        (viz_series){.label = label, .colour = colour});
+}
+
+/* The first ticks' band would dwarf all else. */
+static viz_series *add_band(sheet *s, size_t lower, size_t upper, const char *label) {
+    return viz_add_band(&s->figure, s->history, lower, upper, s->span,
+                        (viz_series){.label = label, .colour = VIZ_ORANGE, .unscaled = true});
 }
 
 /* With many panels, one legend serves all. */
@@ -84,65 +52,56 @@ static const char *once(const sheet *s, const char *label) {
 
 static void draw_state(sheet *s) {
     const sky_layout *layout = s->layout;
-    s->figure.title = layout->joints ? "State against reference" : "State and output";
+    const size_t joints = layout->joints;
+    s->figure.title = joints ? "State against reference" : "State and output";
     for (size_t i = 0; i < layout->states; i++) {
         /* Each joint's position stands beside its velocity. */
-        const size_t index = layout->joints ? i / 2 + i % 2 * layout->joints : i;
+        const size_t index = joints ? i / 2 + i % 2 * joints : i, column = layout->state + index;
         const sky_units *units = units_of(s, i / 2, 1);
-        add_column_panel(s, layout->state + index, i % 2 ? units->velocity : units->position);
-        add_line(s, layout->state + index, layout->joints ? once(s, "state") : NULL, VIZ_BLUE);
-        if (layout->joints)
-            add_line(s, layout->reference + index, once(s, "reference"), VIZ_INK)->dashed = true;
+        add_panel(s, layout->columns[column].text, i % 2 ? units->velocity : units->position);
+        add_line(s, VIZ_TRACE + column, joints ? once(s, "state") : NULL, VIZ_BLUE);
+        if (!joints) continue;
+        add_line(s, VIZ_TRACE + layout->reference + index, once(s, "reference"), VIZ_INK)->dashed =
+            true;
     }
-    for (size_t i = 0; !layout->joints && i < layout->outputs; i++) {
-        add_column_panel(s, layout->reference + i, "");
-        add_line(s, layout->reference + i, NULL, VIZ_RED);
+    for (size_t i = 0; !joints && i < layout->outputs; i++) {
+        add_panel(s, layout->columns[layout->reference + i].text, "");
+        add_line(s, VIZ_TRACE + layout->reference + i, NULL, VIZ_RED);
     }
-}
-
-static void add_band(sheet *s, size_t lower_column, const char *label) {
-    viz_series *band = add_line(s, lower_column, label, VIZ_ORANGE);
-    band->kind = VIZ_BAND;
-    band->y2 = band->y + 1;
-    band->unscaled = true; /* the first ticks' band would dwarf all else */
-}
-
-static double largest_scored(const sheet *s, size_t column) {
-    const double from = sky_sim_scenario(s->sim)->score_from;
-    double largest = 0;
-    for (size_t i = 0; i < s->rows.count; i++) {
-        const double *row = s->rows.values + i * s->rows.width;
-        if (row[0] >= from) largest = fmax(largest, fabs(row[column]));
-    }
-    return largest;
 }
 
 /* At the scale of d a good learner's band is thinner than a line, so show the miss by itself. */
 static void draw_miss(sheet *s, size_t unknown) {
-    const size_t own = s->layout->width + BANDS + PER_UNKNOWN * unknown;
-    char label[LABEL];
-    snprintf(label, LABEL, "%s − μ", s->layout->columns[s->layout->d + unknown].text);
-    viz_panel *panel = add_panel(s, label, units_of(s, unknown, 1)->effort);
-    panel->y.max = 1.5 * largest_scored(s, own + SIGNED_MISS);
-    panel->y.min = -panel->y.max;
-    add_line(s, own + SIGNED_MISS, NULL, VIZ_BLUE)->size = 0.6;
-    add_band(s, own + MISS_LOW, unknown ? NULL : s->band_label);
+    const sky_layout *layout = s->layout;
+    const viz_label name = viz_format("%s − μ", layout->columns[layout->d + unknown].text);
+    viz_axis *y = &add_panel(s, name.text, units_of(s, unknown, 1)->effort)->y;
+    viz_series *miss = add_line(s, viz_derived_column(layout, unknown, VIZ_MISS), NULL, VIZ_BLUE);
+    miss->size = 0.6;
+    for (size_t i = 0; i < miss->count; i++)
+        if (miss->x[i] >= sky_sim_scenario(s->sim)->score_from && isfinite(miss->y[i]))
+            y->max = fmax(y->max, 1.5 * fabs(miss->y[i]));
+    y->min = -y->max;
+
+    const char *label = viz_print(&s->figure, "the band, which held %.1f%% of the observations",
+                                  100 * s->result.metrics[SKY_BAND_COVERAGE]);
+    const size_t half_width = VIZ_TRACE + layout->band + unknown;
+    viz_series *band = add_band(s, half_width, half_width, unknown ? NULL : label);
+    double *mirrored = viz_numbers(&s->figure, band->count);
+    for (size_t i = 0; mirrored && i < band->count; i++) mirrored[i] = -band->y2[i];
+    band->y = mirrored;
 }
 
 static void draw_prediction(sheet *s) {
     const sky_layout *layout = s->layout;
     const bool learns = !isnan(s->result.metrics[SKY_BAND_COVERAGE]);
-    const double coverage = s->result.metrics[SKY_BAND_COVERAGE];
     s->figure.title = "What the model misses, and its prediction";
-    snprintf(s->band_label, LABEL, "the band, which held %.1f%% of the observations",
-             100 * coverage);
     for (size_t i = 0; i < layout->unknowns; i++) {
-        add_column_panel(s, layout->d + i, units_of(s, i, 1)->effort);
+        add_panel(s, layout->columns[layout->d + i].text, units_of(s, i, 1)->effort);
         if (learns)
-            add_band(s, layout->width + BANDS + PER_UNKNOWN * i + MU_LOW,
-                     once(s, "calibrated band"));
-        add_line(s, layout->mu + i, once(s, "μ"), VIZ_ORANGE);
-        add_line(s, layout->d + i, once(s, "d"), VIZ_INK)->dashed = true;
+            add_band(s, viz_derived_column(layout, i, VIZ_BAND_LOW),
+                     viz_derived_column(layout, i, VIZ_BAND_HIGH), once(s, "calibrated band"));
+        add_line(s, VIZ_TRACE + layout->mu + i, once(s, "μ"), VIZ_ORANGE);
+        add_line(s, VIZ_TRACE + layout->d + i, once(s, "d"), VIZ_INK)->dashed = true;
         if (learns) draw_miss(s, i);
     }
 }
@@ -150,121 +109,136 @@ static void draw_prediction(sheet *s) {
 static void draw_torque(sheet *s) {
     s->figure.title = s->layout->joints ? "Applied torque" : "Applied input";
     for (size_t i = 0; i < s->layout->controls; i++) {
-        add_column_panel(s, s->layout->u + i, units_of(s, i, 1)->effort);
-        add_line(s, s->layout->u + i, NULL, VIZ_GREEN);
+        add_panel(s, s->layout->columns[s->layout->u + i].text, units_of(s, i, 1)->effort);
+        add_line(s, VIZ_TRACE + s->layout->u + i, NULL, VIZ_GREEN);
     }
 }
 
-static void add_error_panel(sheet *s, const char *title, const char *quantity,
-                            sky_metric coverage) {
-    const sky_units *units = units_of(s, 0, s->layout->joints);
-    viz_panel *panel =
-        add_panel(s, quantity, coverage == SKY_TUBE_COVERAGE ? units->error : units->effort);
+static void title_errors(sheet *s, viz_panel *panel, const char *title, sky_metric coverage) {
     panel->title = title;
     panel->y.log = true;
-    if (isnan(s->result.metrics[coverage])) return;
-    char *note = s->notes[s->figure.count - 1];
-    snprintf(note, LABEL, "the bound held on %.1f%% of scored ticks",
-             100 * s->result.metrics[coverage]);
-    panel->note = note;
+    if (!isnan(s->result.metrics[coverage]))
+        panel->note = viz_print(&s->figure, "the bound held on %.1f%% of scored ticks",
+                                100 * s->result.metrics[coverage]);
 }
 
 /* A run that starts on its reference opens with an error of mere rounding, which would stretch the
  * log axis by ten decades. */
 static void add_log_line(sheet *s, size_t column, const char *label, viz_colour colour) {
     viz_series *line = add_line(s, column, label, colour);
-    if (line->count < 2 || line->y[0] >= 1e-6 * line->y[line->stride]) return;
-    line->x += line->stride;
-    line->y += line->stride;
-    line->count--;
+    if (line->count >= 2 && line->y[0] < 1e-6 * line->y[1]) line->x++, line->y++, line->count--;
 }
 
 static void draw_errors(sheet *s) {
     const sky_layout *layout = s->layout;
+    const sky_units *units = units_of(s, 0, layout->joints);
     s->figure.title = "Errors and their bounds";
-    s->figure.columns = 1;
-    add_error_panel(s, "Tracking", "‖z‖", SKY_TUBE_COVERAGE);
-    add_log_line(s, layout->error, "error", VIZ_BLUE);
+    title_errors(s, add_panel(s, "‖z‖", units->error), "Tracking", SKY_TUBE_COVERAGE);
+    add_log_line(s, VIZ_ERROR, "error", VIZ_BLUE);
     if (!isnan(s->result.metrics[SKY_TUBE_COVERAGE])) {
-        add_line(s, layout->ultimate, "ultimate bound for this η", VIZ_PURPLE)->faint = true;
-        add_log_line(s, layout->tube, "tube", VIZ_RED);
+        add_line(s, VIZ_TRACE + layout->ultimate, "ultimate bound for this η", VIZ_PURPLE)->faint =
+            true;
+        add_log_line(s, VIZ_TRACE + layout->tube, "tube", VIZ_RED);
     }
     if (s->result.metrics[SKY_PREDICTION_MAX] == 0) return;
-    add_error_panel(s, "Prediction", "‖d − μ‖", SKY_PREDICTION_COVERAGE);
-    add_log_line(s, layout->width + MISS, "error", VIZ_BLUE);
-    if (!sky_sim_why_no_bounds(s->sim)) add_line(s, layout->width + ETA_NORM, "bound ‖η‖", VIZ_RED);
+    title_errors(s, add_panel(s, "‖d − μ‖", units->effort), "Prediction", SKY_PREDICTION_COVERAGE);
+    add_log_line(s, VIZ_MISS_NORM, "error", VIZ_BLUE);
+    if (!sky_sim_why_no_bounds(s->sim)) add_line(s, VIZ_ETA_NORM, "bound ‖η‖", VIZ_RED);
 }
 
-static size_t columns_for(size_t panels) {
-    if (panels > 16) return 4;
-    return panels > 3 ? 2 : 1;
+viz_panel *viz_add_friction(viz_figure *figure, const sky_findings *findings, size_t joint,
+                            const sky_units *units, bool legend) {
+    const sky_friction_point *points = findings->friction[joint];
+    const char *speed = viz_print(figure, "dq%zu%s", joint + 1, units->velocity);
+    viz_panel *panel = viz_add_panel(figure, (viz_panel){.x.label = speed});
+    const viz_series curve = {.count = SKY_FRICTION_POINTS,
+                              .x = &points->speed,
+                              .y = &points->torque.value,
+                              .stride = sizeof *points / sizeof(double)};
+    viz_series *band = viz_add(figure, curve);
+    band->kind = VIZ_BAND;
+    band->y = &points->torque.low, band->y2 = &points->torque.high;
+    band->label = legend ? "95% interval" : NULL;
+    viz_add(figure, curve)->label = legend ? "learned" : NULL;
+    return panel;
 }
 
-bool viz_run_save(const viz_recorder *recorder, const sky_sim *sim, const viz_target *target,
+static double margin(sky_finding estimate) { return estimate.high - estimate.value; }
+
+/* Each joint's friction curve, under the load or the parameters found. */
+static void draw_learned(sheet *s) {
+    viz_figure *figure = &s->figure;
+    sky_findings *found = sky_reserve(&figure->arena, 1, sizeof *found);
+    if (!found || !sky_controller_findings(sky_sim_controller(s->sim), found)) return;
+    for (size_t j = 0; j < found->joints; j++)
+        viz_add_friction(figure, found, j, units_of(s, j, 1), j == 0)->y.label =
+            viz_print(figure, "friction%s", units_of(s, j, 1)->effort);
+    const char *text = "";
+    if (found->has_load)
+        text = viz_print(figure, "load on %s: %.3g ± %.2g kg", found->link, found->mass.value,
+                         margin(found->mass));
+    for (size_t axis = 0; found->has_load && axis < 3 && !isnan(found->centre[0].value); axis++)
+        text = viz_print(figure, "%s, %c = %.3f ± %.3f m", text, (char)('x' + axis),
+                         found->centre[axis].value, margin(found->centre[axis]));
+    for (size_t p = 0; p < found->parameters; p++)
+        text =
+            viz_print(figure, "%s%s%s = %.4g ± %.2g", text, *text ? ", " : "", found->named[p].name,
+                      found->named[p].estimate.value, margin(found->named[p].estimate));
+    figure->title = "What was learned";
+    figure->subtitle = *text ? text : NULL;
+    figure->columns = (size_t)ceil(sqrt((double)found->joints));
+}
+
+bool viz_run_save(const viz_history *history, const sky_sim *sim, const viz_target *target,
                   sky_error *error) {
+    enum { PIXELS = 2700 }; /* finer than any of the files */
     static const struct {
         const char *name;
         void (*draw)(sheet *s);
     } figures[] = {{"state", draw_state},
                    {"prediction", draw_prediction},
                    {"torque", draw_torque},
-                   {"errors", draw_errors}};
-    sheet *s = calloc(1, sizeof *s);
-    if (!s) return sky_out_of_memory(error);
-    s->rows = viz_recorder_rows(recorder);
-    s->sim = sim;
-    s->layout = sky_sim_layout(sim);
-    s->result = sky_sim_result(sim);
-    bool saved = true;
-    for (size_t i = 0; saved && i < SKY_COUNT(figures); i++) {
-        s->figure = (viz_figure){.panels = s->panels};
-        figures[i].draw(s);
-        if (!s->figure.columns) s->figure.columns = columns_for(s->figure.count);
-        saved = viz_figure_export(&s->figure, target, figures[i].name, error);
+                   {"errors", draw_errors},
+                   {"learned", draw_learned}};
+    for (size_t i = 0; i < SKY_COUNT(figures); i++) {
+        sheet s = {.history = history,
+                   .span = {0, viz_history_end(history), PIXELS},
+                   .sim = sim,
+                   .layout = sky_sim_layout(sim),
+                   .result = sky_sim_result(sim)};
+        figures[i].draw(&s);
+        const size_t panels = s.figure.count;
+        if (!s.figure.columns) s.figure.columns = panels > 16 ? 4 : panels > 3 ? 2 : 1;
+        if (!viz_figure_save(&s.figure, target, figures[i].name, error)) return false;
     }
-    free(s);
-    return saved && viz_findings_save(sim, target, error);
+    return true;
 }
 
 /* ---- Timing ---- */
 
-enum { MERGED = SKY_BINS_PER_OCTAVE / 4, BARS = SKY_BINS / MERGED };
-
-typedef struct bars {
-    double edges[BARS + 1], heights[BARS];
-    viz_series series[2];
-} bars;
-
-static viz_panel timing_panel(const sky_histogram *histogram, const char *quantity, double step_us,
-                              bars *b) {
+static void add_histogram(viz_figure *figure, const sky_histogram *histogram, const char *quantity,
+                          double step_us) {
+    enum { MERGED = SKY_BINS_PER_OCTAVE / 4, BARS = SKY_BINS / MERGED };
+    double *edges = viz_numbers(figure, BARS + 1), *heights = viz_numbers(figure, BARS);
+    if (!heights) return;
     size_t first = BARS - 1, last = 0;
-    for (size_t i = 0; i <= BARS; i++) b->edges[i] = sky_histogram_edge(i * MERGED);
+    for (size_t i = 0; i <= BARS; i++) edges[i] = sky_histogram_edge(i * MERGED);
     for (size_t bin = 0; bin < SKY_BINS; bin++) {
         if (!histogram->counts[bin]) continue;
         last = bin / MERGED;
         if (last < first) first = last;
-        b->heights[last] += (double)histogram->counts[bin];
+        heights[last] += (double)histogram->counts[bin];
     }
-    b->series[0] = (viz_series){.kind = VIZ_BARS,
-                                .count = last < first ? 0 : last - first + 1,
-                                .x = b->edges + first,
-                                .y = b->heights + first};
-    b->series[1] =
-        (viz_series){.kind = VIZ_X_MARKER, .label = "one tick", .at = step_us, .colour = VIZ_RED};
-    return (viz_panel){
-        .x = {.label = quantity, .log = true},
-        .y = {.label = "ticks", .log = true, .min = 0.5, .max = 2 * (double)histogram->total},
-        .series = b->series,
-        .count = 2};
+    const viz_axis ticks = {"ticks", .log = true, .min = 0.5, .max = 2 * (double)histogram->total};
+    viz_add_panel(figure, (viz_panel){.x = {quantity, .log = true}, .y = ticks});
+    viz_add(figure, (viz_series){VIZ_BARS, .count = last < first ? 0 : last - first + 1,
+                                 .x = edges + first, .y = heights + first});
+    viz_add(figure, (viz_series){VIZ_X_MARKER, VIZ_RED, "one tick", .at = step_us});
 }
 
 bool viz_timing_save(const sky_pacer *pacer, const viz_target *target, sky_error *error) {
-    bars compute = {0}, lateness = {0};
-    const viz_panel panels[] = {
-        timing_panel(&pacer->compute_us, "compute time (µs)", 1e-3 * pacer->step_ns, &compute),
-        timing_panel(&pacer->lateness_us, "wake-up lateness (µs)", 1e-3 * pacer->step_ns,
-                     &lateness),
-    };
-    const viz_figure figure = {.title = "Real-time behaviour", .panels = panels, .count = 2};
-    return viz_figure_export(&figure, target, "timing", error);
+    viz_figure figure = {.title = "Real-time behaviour"};
+    add_histogram(&figure, &pacer->compute_us, "compute time (µs)", 1e-3 * pacer->step_ns);
+    add_histogram(&figure, &pacer->lateness_us, "wake-up lateness (µs)", 1e-3 * pacer->step_ns);
+    return viz_figure_save(&figure, target, "timing", error);
 }

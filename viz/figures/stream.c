@@ -1,9 +1,6 @@
-#include "viz/figures/stream.h"
+/* The figure of `skysim stream`: both scores over the rows. */
+#include "viz/figures/figures.h"
 
-#include "viz/chart/chart.h"
-#include "viz/chart/text.h"
-
-#include <stdlib.h>
 #include <string.h>
 
 /* The first few rows are scored against the bare prior, and would flatten the rest of the line. */
@@ -31,43 +28,23 @@ static viz_label describe(const sky_dataset *data) {
 
 bool viz_stream_figure(const sky_stream *streams, size_t count, const viz_target *target,
                        sky_error *error) {
-    viz_series *smse = calloc(2 * count + 1, sizeof *smse);
-    if (!smse) return sky_out_of_memory(error);
-    viz_series *msll = smse + count + 1;
-    for (size_t i = 0; i < count; i++) {
-        smse[i] = line(&streams[i], i, streams[i].smse);
-        msll[i] = line(&streams[i], i, streams[i].msll);
-        smse[i].label = streams[i].name;
-    }
     const sky_dataset *data = streams->learning.data;
-    const sky_pass last_row = sky_pass_of_last_row(data);
-    smse[count] = (viz_series){.kind = VIZ_Y_MARKER,
-                               .label = "repeating the last row",
-                               .colour = VIZ_GREY,
-                               .at = sky_pass_score(&last_row, 0, data->targets.count).smse};
-    const viz_axis rows = {.label = "rows so far", .from_zero = true};
-    const viz_panel panels[] = {
-        {rows,
-         {.label = "SMSE", .log = true},
-         smse,
-         count + 1,
-         .title = "Squared error",
-         .note = "1 is no better than the target's mean"},
-        {rows,
-         {.label = "MSLL"},
-         msll,
-         count,
-         .title = "Log loss",
-         .note = "0 is no better than the target's mean and variance"},
-    };
     const viz_label subtitle = describe(data);
-    const viz_figure figure = {.title = "Scores over the stream",
-                               .subtitle = subtitle.text,
-                               .panels = panels,
-                               .count = SKY_COUNT(panels),
-                               .width = count > 6 ? 1100 : 0, /* room for the legend */
-                               .height = count > 6 ? 800 : 0};
-    const bool saved = viz_figure_export(&figure, target, "scores", error);
-    free(smse);
-    return saved;
+    viz_figure figure = {.title = "Scores over the stream", .subtitle = subtitle.text};
+    if (count > 6) figure.width = 1100, figure.height = 800; /* room for the legend */
+    const viz_axis rows = {.label = "rows so far", .from_zero = true};
+
+    viz_add_panel(&figure, (viz_panel){rows, .y = {"SMSE", .log = true}, .title = "Squared error",
+                                       .note = "1 is no better than the target's mean"});
+    for (size_t i = 0; i < count; i++)
+        viz_add(&figure, line(&streams[i], i, streams[i].smse))->label = streams[i].name;
+    const sky_pass last_row = sky_pass_of_last_row(data);
+    viz_add(&figure, (viz_series){VIZ_Y_MARKER, .label = "repeating the last row",
+                                  .at = sky_pass_score(&last_row, 0, data->targets.count).smse});
+
+    viz_add_panel(&figure,
+                  (viz_panel){rows, .y.label = "MSLL", .title = "Log loss",
+                              .note = "0 is no better than the target's mean and variance"});
+    for (size_t i = 0; i < count; i++) viz_add(&figure, line(&streams[i], i, streams[i].msll));
+    return viz_figure_save(&figure, target, "scores", error);
 }

@@ -2,8 +2,7 @@
 
 #include "io/clock.h"
 #include "io/number.h"
-#include "viz/live/ui/commands.h"
-#include "viz/live/ui/frame.h"
+#include "viz/live/ui/parts.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -12,16 +11,46 @@
 
 static const double LEAST_WIDTH = 1100, LEAST_HEIGHT = 700; /* that the layout needs */
 
+/* If a new run has begun, or another learner, fit the rest to it. */
+static void fit_to_run(viz_app *app) {
+    const viz_session *session = app->session;
+    const sky_predictor predictor = sky_sim_tuning(session->run.probe)->predictor;
+    if (app->runs == session->runs && app->predictor == predictor) return;
+    const bool afresh = app->loads != session->loads;
+    viz_sliders_list(&app->sliders, session, afresh);
+    app->predictor = predictor;
+    app->ui.editing = app->ui.held = app->ui.hovered = (viz_region){0};
+    app->ui.region_count = 0;
+    app->stale = true;
+    if (app->runs == session->runs) return;
+
+    if (afresh) app->scene.framed = false, viz_view_follow(app);
+    app->runs = session->runs;
+    app->loads = session->loads;
+    const sky_layout *layout = viz_layout(app);
+    size_t *inputs = app->map.inputs;
+    if (inputs[0] >= layout->inputs || inputs[1] >= layout->inputs || inputs[0] == inputs[1]) {
+        const size_t second = layout->joints ? layout->joints : 1;
+        inputs[0] = 0;
+        inputs[1] = second < layout->inputs ? second : layout->inputs - 1;
+    }
+    app->mapped_ns = 0;
+    app->view.following = !app->view.measuring;
+    app->menu = VIZ_NO_MENU;
+}
+
 viz_app *viz_app_create(viz_host *host, viz_size size, sky_error *error) {
     viz_app *app = calloc(1, sizeof *app);
     if (!app) return (void)sky_out_of_memory(error), NULL;
     app->session = viz_session_create(host, error);
     if (!app->session || !viz_app_resize(app, size, error)) return viz_app_destroy(app), NULL;
-    app->view = viz_view_start(app->session);
+    app->view = (viz_view){.log = true, .together = true, .enlarged = VIZ_STRIP_COUNT};
+    for (viz_strip strip = 0; strip <= VIZ_UNKNOWN_STRIP; strip++) app->view.shown[strip] = true;
+    app->view.shown[VIZ_TORQUE_STRIP] = true;
     app->scene = viz_scene_start();
     app->sliders.all_joints = true;
     app->ui.pointer = (viz_point){-1, -1};
-    viz_fit_to_run(app);
+    fit_to_run(app);
     return app;
 }
 
@@ -34,6 +63,7 @@ static void drop_image(viz_app *app) {
 void viz_app_destroy(viz_app *app) {
     if (!app) return;
     drop_image(app);
+    viz_figure_free(&app->figure);
     viz_session_destroy(app->session);
     free(app);
 }
@@ -55,21 +85,10 @@ bool viz_app_resize(viz_app *app, viz_size size, sky_error *error) {
     return true;
 }
 
-viz_session *viz_app_session(viz_app *app) { return app->session; }
-bool viz_app_wants_to_close(const viz_app *app) { return app->closing; }
-size_t viz_app_slider(const viz_app *app, const char *name) {
-    return viz_slider_find(&app->sliders, name);
-}
-const char *viz_app_message(const viz_app *app) { return app->message.text; }
-
-void viz_app_show_whole_run(viz_app *app) { app->view.whole = true; }
-
 bool viz_app_update(viz_app *app) {
-    sky_error error;
-    if (!viz_session_finish_fit(app->session, false, &error))
-        viz_complain(app, "Not started; the run goes on.", &error);
+    if (!viz_session_finish_fit(app->session, false, &app->error)) viz_started(app, false);
     if (viz_session_update(app->session)) app->stale = true;
-    viz_fit_to_run(app);
+    fit_to_run(app);
     if (app->message.until_ns && sky_clock_ns() > app->message.until_ns) {
         app->message = (viz_message){0};
         app->stale = true;
@@ -90,42 +109,19 @@ cairo_surface_t *viz_app_draw(viz_app *app) {
     return app->image;
 }
 
-viz_rect viz_app_find(const viz_app *app, viz_control control, size_t index) {
-    const viz_rect r = viz_region_find(&app->ui, control, index);
-    const double scale = app->ui.canvas.scale;
-    return (viz_rect){r.x * scale, r.y * scale, r.w * scale, r.h * scale};
-}
-
 /* ---- From the pointer and the keys to what they mean ---- */
-
-static void move_slider(viz_app *app, double place) {
-    sky_error error;
-    viz_after_change(app, viz_slider_move(&app->sliders, place, app->session, &error), &error);
-}
-
-static void release_slider(viz_app *app) {
-    sky_error error;
-    if (!viz_slider_release(&app->sliders, app->session, &error))
-        viz_after_change(app, false, &error);
-    viz_fit_to_run(app);
-}
 
 static void finish_typing(viz_app *app) {
     const viz_region edited = app->ui.editing;
-    app->ui.editing = (viz_region){0};
-    if (!edited.control || !app->ui.typed[0]) return;
     const char *typed = app->ui.typed;
+    app->ui.editing = (viz_region){0};
+    if (!edited.control || !*typed) return;
     double trial = 0;
-    sky_error error;
-    if (edited.control == VIZ_VALUE) {
-        viz_slider_grab(&app->sliders, edited.index);
-        viz_after_change(app, viz_slider_type(&app->sliders, typed, app->session, &error), &error);
-    } else if (sky_number_parse(typed, &trial) && trial >= 0 && trial < 1e15 &&
-               trial == floor(trial))
+    if (edited.control == VIZ_VALUE) viz_slider_type(app, edited.index, typed);
+    else if (sky_number_parse(typed, &trial) && trial >= 0 && trial < 1e15 && trial == floor(trial))
         viz_start_trial(app, (uint64_t)trial);
-    else
-        viz_after_change(app, sky_refuse(&error, "'%s' is not a trial; they count from 0", typed),
-                         &error);
+    else viz_changed(app, sky_refuse(&app->error, "'%s' is not a trial; they count from 0", typed));
+    fit_to_run(app);
 }
 
 static void type_key(viz_app *app, int key) {
@@ -154,10 +150,6 @@ static void press_key(viz_app *app, int key, bool repeated) {
             viz_perform(app, control, 0);
 }
 
-static double share_across(const viz_app *app, viz_rect rect) {
-    return (app->ui.pointer.x - rect.x) / rect.w;
-}
-
 static void scroll(viz_app *app, double pixels) {
     app->scroll = viz_clamp(app->scroll + pixels, 0, app->most_scroll);
 }
@@ -165,27 +157,18 @@ static void scroll(viz_app *app, double pixels) {
 static void drag(viz_app *app, viz_point by) {
     const viz_region held = app->ui.held;
     switch (held.control) {
-    case VIZ_SLIDER:
-        move_slider(app, share_across(app, viz_slider_track(held.rect)) + app->grab_offset);
-        break;
-    case VIZ_PLOT: viz_view_pan(&app->view, app->session, -by.x / held.rect.w); break;
+    case VIZ_SLIDER: viz_slider_drag(app); break;
+    case VIZ_PLOT: viz_view_pan(app, -by.x / held.rect.w); break;
     case VIZ_CURSOR:
-        app->view.cursors[held.index] =
-            viz_view_time(&app->view, app->session, viz_pointed_place(app));
+        app->view.cursors[held.index] = viz_view_time(app, viz_pointed_place(app));
         break;
-    case VIZ_SCENE: viz_scene_orbit(&app->scene, by); break;
+    case VIZ_SCENE:
+        app->scene.azimuth -= by.x / 120;
+        app->scene.elevation = viz_clamp(app->scene.elevation + by.y / 120, -1.5, 1.5);
+        break;
     case VIZ_SIDEBAR: scroll(app, -by.y); break;
     default: break;
     }
-}
-
-/* A knob is taken where it stands. A press beside it brings it to the pointer. */
-static void grab_slider(viz_app *app, viz_region region) {
-    const viz_rect track = viz_slider_track(region.rect);
-    const double offset = viz_slider_place(&app->sliders, region.index) - share_across(app, track);
-    app->grab_offset = fabs(offset) * track.w <= VIZ_KNOB_REACH ? offset : 0;
-    viz_slider_grab(&app->sliders, region.index);
-    drag(app, (viz_point){0, 0});
 }
 
 static void press(viz_app *app, bool twice) {
@@ -198,7 +181,7 @@ static void press(viz_app *app, bool twice) {
         return;
     }
     app->ui.held = region;
-    if (region.control == VIZ_SLIDER) grab_slider(app, region);
+    if (region.control == VIZ_SLIDER) viz_slider_press(app);
     else if (region.control == VIZ_VALUE || region.control == VIZ_TRIAL_VALUE)
         app->ui.editing = region, app->ui.typed[0] = '\0';
     else if (region.control == VIZ_PLOT && twice)
@@ -209,7 +192,7 @@ static void press(viz_app *app, bool twice) {
 }
 
 static void release(viz_app *app) {
-    if (app->ui.held.control == VIZ_SLIDER) release_slider(app);
+    if (app->ui.held.control == VIZ_SLIDER) viz_slider_release(app);
     app->ui.held = (viz_region){0};
 }
 
@@ -217,14 +200,11 @@ static void turn_wheel(viz_app *app, double turns) {
     const viz_region region = app->ui.hovered;
     if (app->ui.held.control) return;
     if (region.control == VIZ_PLOT || region.control == VIZ_CURSOR)
-        viz_view_zoom(&app->view, app->session, pow(0.8, turns), viz_pointed_place(app));
-    else if (region.control == VIZ_SCENE) viz_scene_zoom(&app->scene, pow(0.9, turns));
-    else if (region.control == VIZ_SLIDER) {
-        viz_slider_grab(&app->sliders, region.index);
-        move_slider(app, viz_slider_place(&app->sliders, region.index) +
-                             turns * viz_slider_notch(&app->sliders, region.index));
-        release_slider(app);
-    } else if (viz_inside(viz_region_find(&app->ui, VIZ_SIDEBAR, 0), app->ui.pointer))
+        viz_view_zoom(app, pow(0.8, turns));
+    else if (region.control == VIZ_SCENE)
+        app->scene.distance = viz_clamp(app->scene.distance * pow(0.9, turns), 0.35, 6);
+    else if (region.control == VIZ_SLIDER) viz_slider_wheel(app, region.index, turns);
+    else if (viz_inside(viz_region_find(&app->ui, VIZ_SIDEBAR, 0), app->ui.pointer))
         scroll(app, -40 * turns);
 }
 
@@ -241,4 +221,5 @@ void viz_app_input(viz_app *app, viz_input input) {
         else if (input.kind == VIZ_POINTER_RELEASED) release(app);
         else drag(app, (viz_point){app->ui.pointer.x - from.x, app->ui.pointer.y - from.y});
     }
+    fit_to_run(app);
 }

@@ -45,10 +45,11 @@ bool viz_settings_put(viz_settings *settings, const char *key, const char *value
     return true;
 }
 
-void viz_settings_drop(viz_settings *settings, const char *prefix) {
+void viz_settings_drop(viz_settings *settings, const char *key_prefix) {
     size_t kept = 0;
     for (size_t i = 0; i < settings->count; i++) {
-        if (strncmp(settings->items[i], prefix, strlen(prefix)) == 0) free(settings->items[i]);
+        if (strncmp(settings->items[i], key_prefix, strlen(key_prefix)) == 0)
+            free(settings->items[i]);
         else settings->items[kept++] = settings->items[i];
     }
     settings->count = kept;
@@ -112,4 +113,11 @@ sky_scenario *viz_with_events(const sky_scenario *scenario, const char *events, 
     sky_scenario *varied = sky_scenario_vary(scenario, NULL, (const char *[]){setting}, 1, error);
     free(setting);
     return varied;
+}
+
+sky_sim *viz_probe_create(const sky_scenario *scenario, uint64_t seed, uint64_t trial,
+                          sky_error *error) {
+    sky_sim *sim = sky_sim_create_with(scenario, &(sky_sim_options){.no_learner = true}, error);
+    if (sim && !sky_sim_begin(sim, seed, trial, error)) return sky_sim_destroy(sim), NULL;
+    return sim;
 }

@@ -3,8 +3,7 @@
 #ifndef VIZ_CHANGES_H
 #define VIZ_CHANGES_H
 
-#include "controllers/controller.h"
-#include "sim/scenario/scenario.h"
+#include "sim/loop/sim.h"
 
 enum {
     VIZ_MAX_SETTINGS = 2 * SKY_MAX_PARAMETERS,
@@ -30,8 +29,7 @@ typedef struct viz_settings {
 } viz_settings;
 
 bool viz_settings_put(viz_settings *settings, const char *key, const char *value, sky_error *error);
-void viz_settings_drop(viz_settings *settings,
-                       const char *prefix); /* the keys that start with it */
+void viz_settings_drop(viz_settings *settings, const char *key_prefix);
 void viz_settings_free(viz_settings *settings);
 
 /* The scenario with a case (NULL for none) and then the settings. */
@@ -56,6 +54,11 @@ void viz_event_log_add(viz_event_log *log, double at, const char *name, const ch
 
 /* The scenario with these events, written as in the log, in place of its own. */
 sky_scenario *viz_with_events(const sky_scenario *scenario, const char *events, sky_error *error);
+
+/* A simulation at the start of a trial, which takes changes and tells of its settings and plant,
+ * but is not meant to tick. */
+sky_sim *viz_probe_create(const sky_scenario *scenario, uint64_t seed, uint64_t trial,
+                          sky_error *error);
 
 /* To so many significant digits. */
 double viz_rounded(double value, int digits);

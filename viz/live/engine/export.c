@@ -1,8 +1,8 @@
-#include "viz/live/engine/export.h"
-
+/* Saving from the window: the settings, and a run with a scenario that replays it. */
+#include "io/folder.h"
 #include "io/json.h"
 #include "io/number.h"
-#include "viz/chart/canvas.h"
+#include "viz/live/engine/session.h"
 
 #include <errno.h>
 #include <math.h>
@@ -115,9 +115,9 @@ static sky_scenario *replay_scenario(const viz_session *session, sky_error *erro
     sky_sim *sim = NULL;
     bool ready = made != NULL;
     if (ready && viz_history_ticks(run->history) > run->scenario->ticks) {
-        sim = sky_sim_create_with(run->scenario, &(sky_sim_options){.no_learner = true}, error);
-        ready = sim && sky_sim_begin(sim, session->host->seed, session->trial, error) &&
-                lengthen(sim, viz_tidy_time(viz_history_end(run->history)), &settings, error);
+        sim = viz_probe_create(run->scenario, session->host->seed, session->trial, error);
+        ready =
+            sim && lengthen(sim, viz_tidy_time(viz_history_end(run->history)), &settings, error);
     }
     char *events = ready ? merge_events(run->scenario, made, sim) : NULL;
     if (ready && !events) ready = sky_out_of_memory(error);
@@ -174,16 +174,6 @@ static bool write_coverage(const viz_session *session, const viz_saved *saved, c
     return sky_file_commit(&file, error);
 }
 
-typedef struct member {
-    char path[SKY_MAX_PATH + 32];
-} member;
-
-static member inside(const viz_saved *saved, const char *name) {
-    member file;
-    snprintf(file.path, sizeof file.path, "%s/%s", saved->path, name);
-    return file;
-}
-
 bool viz_export(const viz_session *session, cairo_surface_t *picture, viz_saved *saved,
                 sky_error *error) {
     const viz_run *run = &session->run;
@@ -192,9 +182,9 @@ bool viz_export(const viz_session *session, cairo_surface_t *picture, viz_saved 
         return sky_fail(error, "%s: cannot create the folder: %s", saved->path, strerror(errno));
     saved->from = viz_tidy_time((double)viz_history_oldest(run->history) * run->scenario->step);
     saved->to = viz_tidy_time(viz_history_end(run->history));
-    return viz_png_save(picture, inside(saved, "window.png").path, error) &&
-           write_trace(session, inside(saved, "trace.csv").path, error) &&
-           write_coverage(session, saved, inside(saved, "export.json").path, error) &&
+    return viz_png_save(picture, sky_path_join(saved->path, "window.png").text, error) &&
+           write_trace(session, sky_path_join(saved->path, "trace.csv").text, error) &&
+           write_coverage(session, saved, sky_path_join(saved->path, "export.json").text, error) &&
            write_scenario(session, replay_scenario(session, error),
-                          inside(saved, "scenario.yaml").path, error);
+                          sky_path_join(saved->path, "scenario.yaml").text, error);
 }

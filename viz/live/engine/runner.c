@@ -2,13 +2,11 @@
 
 #include "io/clock.h"
 #include "sim/loop/pacer.h"
-#include "viz/chart/canvas.h"
 
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { BACKLOG_BYTES = 16 << 20 };
 
@@ -59,25 +57,6 @@ static void score_afresh(viz_runner *runner) {
     runner->changed_at = next_time(runner);
 }
 
-static void keep(viz_runner *runner, const sky_tick *tick) {
-    const sky_layout *layout = sky_sim_layout(runner->sim);
-    const sky_mechanism *mechanism = sky_sim_mechanism(runner->sim);
-    double *record = runner->backlog + runner->waiting++ * runner->width;
-    record[VIZ_ERROR] = tick->error;
-    record[VIZ_SQUARES] = runner->squares;
-    record[VIZ_COMPUTE_US] = tick->compute_us;
-    memcpy(record + VIZ_TRACE, tick->row, layout->width * sizeof *record);
-    for (size_t i = 0; i < layout->unknowns; i++) {
-        record[viz_derived_column(layout, i, VIZ_BAND_LOW)] = tick->mu[i] - tick->band[i];
-        record[viz_derived_column(layout, i, VIZ_BAND_HIGH)] = tick->mu[i] + tick->band[i];
-        record[viz_derived_column(layout, i, VIZ_MISS)] = fabs(tick->d[i] - tick->mu[i]);
-        const double e = mechanism ? tick->state[i] - tick->reference[i] : NAN;
-        record[viz_derived_column(layout, i, VIZ_JOINT_ERROR)] =
-            mechanism && mechanism->joints[i].continuous ? remainder(e, 2 * M_PI) : e;
-    }
-    runner->squares += tick->error * tick->error;
-}
-
 static bool can_tick(const viz_runner *runner) {
     return runner->waiting < runner->capacity && sky_sim_status(runner->sim) == SKY_TRIAL_RUNNING;
 }
@@ -91,7 +70,8 @@ static bool tick(viz_runner *runner) {
     }
     runner->latest = sky_sim_tick(runner->sim);
     if (!runner->latest) return false;
-    keep(runner, runner->latest);
+    viz_record_tick(runner->sim, runner->latest, &runner->squares,
+                    runner->backlog + runner->waiting++ * runner->width);
     runner->ticks++;
     runner->ticked_ns = sky_clock_ns();
     return true;
@@ -101,7 +81,7 @@ static bool tick(viz_runner *runner) {
 static void pace(viz_runner *runner) {
     sky_pacer *pacer = &runner->pacer;
     if (!runner->paced) {
-        sky_pacer_start(pacer, viz_clamp(runner->scenario->step / runner->speed, 1e-9, 1e9));
+        sky_pacer_start(pacer, fmin(fmax(runner->scenario->step / runner->speed, 1e-9), 1e9));
         pacer->grace_ns = GRACE_NS;
         runner->paced = true;
     }
@@ -221,15 +201,4 @@ bool viz_runner_learned(viz_runner *runner, viz_map *map, sky_findings *findings
     const bool found = sky_controller_findings(sky_sim_controller(runner->sim), findings);
     leave(runner);
     return found;
-}
-
-double viz_rms_error(const viz_history *history, double from, double to) {
-    const uint64_t first =
-                       viz_history_tick_at(history, from + 0.499999 * viz_history_step(history)),
-                   last = viz_history_tick_at(history, to);
-    const double *start = viz_history_record(history, first),
-                 *end = viz_history_record(history, last);
-    if (!end || (!start && first > 0) || last < first) return NAN;
-    const double sum = end[VIZ_SQUARES] - (start ? start[VIZ_SQUARES] : 0);
-    return sqrt((sum + end[VIZ_ERROR] * end[VIZ_ERROR]) / (double)(last - first + 1));
 }

@@ -8,40 +8,8 @@
 #define VIZ_RUNNER_H
 
 #include "controllers/estimators/structured/findings.h"
-#include "sim/loop/sim.h"
-#include "viz/live/engine/history.h"
+#include "viz/history.h"
 #include "viz/live/engine/map.h"
-
-/* A tick's record: these values, the row of the trace, and what is plotted of each unknown. */
-enum {
-    VIZ_ERROR,      /* ‖z‖ */
-    VIZ_SQUARES,    /* the sum of ‖z‖² over the ticks before this one */
-    VIZ_COMPUTE_US, /* controller and learner */
-    VIZ_TRACE,      /* the first column of the trace's row */
-};
-
-/* After the row, for each unknown: the calibrated band's edges, |d − μ| and a joint's position
- * error. */
-typedef enum viz_derived {
-    VIZ_BAND_LOW,
-    VIZ_BAND_HIGH,
-    VIZ_MISS,
-    VIZ_JOINT_ERROR,
-    VIZ_DERIVED_COUNT
-} viz_derived;
-
-static inline size_t viz_derived_column(const sky_layout *layout, size_t unknown,
-                                        viz_derived which) {
-    return VIZ_TRACE + layout->width + VIZ_DERIVED_COUNT * unknown + which;
-}
-
-static inline size_t viz_record_width(const sky_layout *layout) {
-    return viz_derived_column(layout, layout->unknowns, VIZ_BAND_LOW);
-}
-
-/* The RMS of ‖z‖ from the first tick at or after a time to the one nearest another; NaN unless both
- * of its ends are kept exactly. */
-double viz_rms_error(const viz_history *history, double from, double to);
 
 typedef struct viz_runner viz_runner;
 

@@ -3,8 +3,6 @@
 #include "io/clock.h"
 
 #include <math.h>
-#include <pthread.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,7 +31,7 @@ static viz_label describe(const sky_event *event) {
 static void pass_event(viz_session *session, const sky_event *event, double at, const char *label) {
     if (at > 0) add_mark(&session->run, at, label);
     sky_sim_apply(session->run.probe, event, NULL);
-    if (!event->push.count || sky_event_changes_law(event)) session->loop_current = false;
+    if (!event->push.count || sky_event_changes_law(event)) session->analyst.job.outdated = true;
 }
 
 static void collect(viz_session *session) {
@@ -72,11 +70,11 @@ sky_scenario *viz_session_scenario(const viz_session *session, sky_error *error)
 }
 
 /* The run's scenario with one event, which sets all as it is now. */
-static sky_scenario *present_scenario(const viz_run *run) {
+static sky_scenario *present_scenario(const viz_run *run, sky_error *error) {
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
-    if (!stream) return NULL;
+    if (!stream) return (void)sky_out_of_memory(error), NULL;
     const sky_tuning *tuning = sky_sim_tuning(run->probe);
     fprintf(stream, "{at: 0, learner: %s, learning: %s, hold_compensation: %s",
             sky_predictor_names[tuning->predictor], tuning->learning ? "true" : "false",
@@ -86,35 +84,55 @@ static sky_scenario *present_scenario(const viz_run *run) {
         fprintf(stream, ", %s: %s", now.setting->name,
                 now.automatic ? "auto" : viz_write_setting(&now).text);
     fputc('}', stream);
-    sky_scenario *scenario =
-        fclose(stream) == 0 ? viz_with_events(run->scenario, text, NULL) : NULL;
+    sky_scenario *scenario = fclose(stream) == 0 ? viz_with_events(run->scenario, text, error)
+                                                 : ((void)sky_out_of_memory(error), NULL);
     free(text);
     return scenario;
 }
 
-/* Settings that wait for a kernel have no trials yet. */
-static bool follow_workers(viz_session *session) {
-    const uint64_t seed = session->host->seed;
-    if (!session->loop_current)
-        viz_worker_ask(session->analyst,
-                       (viz_request){present_scenario(&session->run), seed, session->trial});
-    if (!session->ensemble_current) {
-        const bool wanted = session->ensemble_on && !session->fit;
-        viz_worker_ask(session->ensemble,
-                       (viz_request){wanted ? viz_session_scenario(session, NULL) : NULL, seed, 0});
+/* Margins that are already outdated are taken all the same, so that the plot follows a drag. */
+static bool follow_margins(viz_session *session) {
+    viz_job *job = &session->analyst.job;
+    const bool ended = viz_job_collect(job, false);
+    if (ended) session->loop = session->analyst.report;
+    sky_stability *stability = &session->loop.stability;
+    if (ended && job->error.message[0]) {
+        *stability = (sky_stability){0};
+        snprintf(stability->advice, sizeof stability->advice, "%.399s", job->error.message);
     }
-    session->loop_current = session->ensemble_current = true;
-    const bool margins = viz_worker_collect(session->analyst, &session->loop);
-    return viz_worker_collect(session->ensemble, &session->trials) || margins;
+    if (job->outdated && !job->busy)
+        viz_job_start(job, present_scenario(&session->run, &job->error), session->host->seed,
+                      session->trial);
+    return ended;
+}
+
+/* Settings that wait for a kernel have no trials yet. */
+static bool follow_ensemble(viz_session *session) {
+    viz_ensemble *ensemble = &session->ensemble;
+    viz_job *job = &ensemble->job;
+    const bool ended = viz_job_collect(job, false);
+    if (job->outdated && !job->busy && session->ensemble_on && !session->fit.busy) {
+        ensemble->summary = (viz_summary){0};
+        viz_job_start(job, viz_session_scenario(session, &job->error), session->host->seed, 0);
+        return false;
+    }
+    if (job->outdated || !(ended || job->busy)) return false;
+    const size_t finished = session->trials.finished;
+    pthread_mutex_lock(&ensemble->lock);
+    session->trials = ensemble->summary;
+    pthread_mutex_unlock(&ensemble->lock);
+    if (ended) session->trials.failure = job->error;
+    return ended || session->trials.finished != finished;
 }
 
 bool viz_session_is_working(const viz_session *session) {
-    return session->fit || !session->loop_current || !session->ensemble_current ||
-           viz_worker_is_busy(session->ensemble) || viz_worker_is_busy(session->analyst);
+    const viz_job *margins = &session->analyst.job, *trials = &session->ensemble.job;
+    return session->fit.busy || margins->busy || margins->outdated || trials->busy ||
+           (trials->outdated && session->ensemble_on);
 }
 
 void viz_session_wait(viz_session *session) {
-    for (; !session->fit && viz_session_is_working(session); viz_session_update(session))
+    for (; !session->fit.busy && viz_session_is_working(session); viz_session_update(session))
         sky_clock_sleep_until(sky_clock_ns() + 2000000);
 }
 
@@ -125,7 +143,7 @@ static void outdate_ensemble(viz_session *session, bool compare) {
     if (compare && (finished >= 10 || finished >= session->trials_before.finished))
         session->trials_before = session->trials;
     session->trials = (viz_summary){0};
-    session->ensemble_current = false;
+    session->ensemble.job.outdated = true;
 }
 
 void viz_session_switch_ensemble(viz_session *session, bool on) {
@@ -140,8 +158,8 @@ bool viz_session_update(viz_session *session) {
     collect(session);
     const bool ticked = viz_history_ticks(session->run.history) != before;
     if (ticked && !session->paused) measure_pace(session);
-
-    return follow_workers(session) || ticked || viz_session_failed(session) != had_failed;
+    const bool margins = follow_margins(session), trials = follow_ensemble(session);
+    return margins || trials || ticked || viz_session_failed(session) != had_failed;
 }
 
 void viz_session_pace(viz_session *session, bool paused, double speed) {
@@ -172,32 +190,14 @@ static void close_run(viz_run *run) {
 
 static bool open_run(viz_run *run, uint64_t seed, uint64_t trial, sky_error *error) {
     run->runner = viz_runner_create(run->scenario, seed, trial, error);
-    if (!run->runner) return false;
-    run->probe = sky_sim_create_with(run->scenario, &(sky_sim_options){.no_learner = true}, error);
-    if (!run->probe || !sky_sim_begin(run->probe, seed, trial, error)) return false;
+    run->probe = run->runner ? viz_probe_create(run->scenario, seed, trial, error) : NULL;
+    if (!run->probe) return false;
     run->history = viz_history_create(viz_record_width(sky_sim_layout(run->probe)),
-                                      run->scenario->step, VIZ_HISTORY_BYTES);
+                                      run->scenario->step, VIZ_HISTORY_BYTES, UINT64_MAX);
     return run->history || sky_out_of_memory(error);
 }
 
-/* What a run starts from. It owns the scenarios and the settings. */
-struct viz_start {
-    sky_scenario *scenario; /* NULL after an error */
-    uint64_t seed, trial;
-
-    /* If there is a file, these take the place of the session's. */
-    sky_scenario *file;
-    const char *case_name;
-    viz_settings settings;
-
-    /* Fitting a kernel takes seconds, so it has a thread, which owns `scenario` and `error`. */
-    pthread_t thread;
-    atomic_bool fitted;
-    sky_error error;
-};
-
 static void drop_start(viz_start *start) {
-    sky_scenario_destroy(start->scenario);
     sky_scenario_destroy(start->file);
     viz_settings_free(&start->settings);
 }
@@ -222,11 +222,12 @@ static void start_afresh(viz_session *session, viz_start *start) {
     outdate_ensemble(session, true);
 }
 
-/* It takes what the start owns, even if it fails. */
-static bool replace_run(viz_session *session, viz_start *start, sky_error *error) {
-    viz_run run = {.scenario = start->scenario}, *old = &session->run;
-    start->scenario = NULL;
-    if (!run.scenario || !open_run(&run, start->seed, start->trial, error))
+/* It takes the scenario, which is NULL after an error, and what the start owns, even if it fails.
+ */
+static bool replace_run(viz_session *session, sky_scenario *scenario, viz_start *start,
+                        sky_error *error) {
+    viz_run run = {.scenario = scenario}, *old = &session->run;
+    if (!scenario || !open_run(&run, session->host->seed, start->trial, error))
         return close_run(&run), drop_start(start), false;
     if (old->history) collect(session);
     if (old->history && viz_history_ticks(old->history) > 0) {
@@ -239,71 +240,55 @@ static bool replace_run(viz_session *session, viz_start *start, sky_error *error
     session->run = run;
     session->trial = start->trial;
     session->runs++;
-    session->loop_current = false;
+    session->analyst.job.outdated = true;
     collect(session);
     session->run.has_bounds = !session->status.why_no_bounds;
     viz_session_pace(session, session->paused, session->speed);
     return true;
 }
 
-static void *fit_kernel(void *argument) {
-    viz_start *start = argument;
-    sky_scenario *given = start->scenario;
-    start->scenario = sky_scenario_fit_kernel(given, start->seed, &start->error);
-    sky_scenario_destroy(given);
-    start->fitted = true;
-    return NULL;
-}
-
-/* As replace_run, but later if a kernel must be fitted. */
-static bool start_run(viz_session *session, viz_start *start, sky_error *error) {
-    start->seed = session->host->seed;
-    if (start->scenario && session->fit)
-        return drop_start(start),
+/* As replace_run, but later if a kernel must be fitted, which takes seconds. */
+static bool start_run(viz_session *session, sky_scenario *scenario, viz_start start,
+                      sky_error *error) {
+    if (scenario && session->fit.busy)
+        return sky_scenario_destroy(scenario), drop_start(&start),
                sky_refuse(error, "a kernel is still being fitted; try again when that is done");
-    if (!start->scenario || !sky_scenario_needs_kernel(start->scenario))
-        return replace_run(session, start, error);
-    viz_start *later = malloc(sizeof *later);
-    if (later) *later = *start;
-    if (later && pthread_create(&later->thread, NULL, fit_kernel, later) == 0)
-        return session->fit = later, true;
-    free(later);
-    drop_start(start);
-    return sky_fail(error, "cannot start a thread to fit the kernel");
+    if (!scenario || !sky_scenario_needs_kernel(scenario))
+        return replace_run(session, scenario, &start, error);
+    session->next = start;
+    viz_job_start(&session->fit, scenario, session->host->seed, start.trial);
+    return true;
 }
 
 bool viz_session_finish_fit(viz_session *session, bool wait, sky_error *error) {
-    viz_start *start = session->fit;
-    if (!start || !(wait || start->fitted)) return true;
-    pthread_join(start->thread, NULL);
-    session->fit = NULL;
-    session->ensemble_current = false;
-    sky_scenario *fitted = start->scenario;
-    if (!fitted && error) *error = start->error;
-    if (fitted && session->host->fitted) session->host->fitted(session->host, fitted);
-    if (fitted && !start->file) { /* the user may have changed more in the meantime */
-        start->scenario = viz_settings_apply(&session->settings, fitted, NULL, error);
-        sky_scenario_destroy(fitted);
+    viz_job *fit = &session->fit;
+    if (!viz_job_collect(fit, wait)) return true;
+    viz_start *start = &session->next;
+    session->ensemble.job.outdated = true;
+    if (!fit->has_thread || !fit->scenario) {
+        if (error) *error = fit->error;
+        if (!start->file) /* the learner that was asked for gives way to the one that runs */
+            viz_settings_put(&session->settings, "learner.type",
+                             sky_predictor_names[session->status.tuning.predictor], NULL);
+        return drop_start(start), false;
     }
-    const bool started = replace_run(session, start, error);
-    free(start);
-    return started;
+    if (session->host->fitted) session->host->fitted(session->host, fit->scenario);
+    /* The user may have changed more in the meantime. */
+    const viz_settings *settings = start->file ? &(viz_settings){0} : &session->settings;
+    return replace_run(session, viz_settings_apply(settings, fit->scenario, NULL, error), start,
+                       error);
 }
 
 bool viz_session_restart(viz_session *session, uint64_t trial, sky_error *error) {
-    viz_start start = {.scenario = viz_session_scenario(session, error), .trial = trial};
-    return start_run(session, &start, error);
+    return start_run(session, viz_session_scenario(session, error), (viz_start){.trial = trial},
+                     error);
 }
 
 /* It takes the file, which is NULL after an error, and the settings. */
 static bool start_case(viz_session *session, sky_scenario *file, const char *name,
                        viz_settings settings, sky_error *error) {
-    viz_start start = {.scenario = file ? viz_settings_apply(&settings, file, name, error) : NULL,
-                       .trial = session->trial,
-                       .file = file,
-                       .case_name = name,
-                       .settings = settings};
-    return start_run(session, &start, error);
+    return start_run(session, file ? viz_settings_apply(&settings, file, name, error) : NULL,
+                     (viz_start){session->trial, file, name, settings}, error);
 }
 
 bool viz_session_pick_case(viz_session *session, const char *name, sky_error *error) {
@@ -339,13 +324,12 @@ static bool change_now(viz_session *session, viz_change change, sky_error *error
 
 static bool change_and_restart(viz_session *session, viz_change change, sky_error *error) {
     viz_settings one = {0};
-    viz_start start = {.trial = session->trial};
-    sky_scenario *current = viz_session_scenario(session, error);
+    sky_scenario *current = viz_session_scenario(session, error), *changed = NULL;
     if (current && viz_settings_put(&one, change.key, change.value, error))
-        start.scenario = viz_settings_apply(&one, current, NULL, error);
+        changed = viz_settings_apply(&one, current, NULL, error);
     sky_scenario_destroy(current);
     viz_settings_free(&one);
-    return start_run(session, &start, error);
+    return start_run(session, changed, (viz_start){.trial = session->trial}, error);
 }
 
 static void note_undo(viz_session *session, viz_change change) {
@@ -410,10 +394,11 @@ viz_session *viz_session_create(viz_host *host, sky_error *error) {
     session->ensemble_on = host->ensemble;
     session->paused = true;
     session->speed = 1;
-    session->ensemble = viz_worker_create(&viz_ensemble_task, error);
-    session->analyst = viz_worker_create(&viz_margins_task, error);
-    if (!session->ensemble || !session->analyst || !viz_session_reload(session, error) ||
-        !viz_session_finish_fit(session, true, error))
+    session->fit.work = viz_fit_kernel;
+    session->analyst.job.work = viz_find_margins;
+    session->ensemble =
+        (viz_ensemble){.job.work = viz_run_ensemble, .lock = PTHREAD_MUTEX_INITIALIZER};
+    if (!viz_session_reload(session, error) || !viz_session_finish_fit(session, true, error))
         return viz_session_destroy(session), NULL;
     viz_session_update(session);
     return session;
@@ -421,13 +406,10 @@ viz_session *viz_session_create(viz_host *host, sky_error *error) {
 
 void viz_session_destroy(viz_session *session) {
     if (!session) return;
-    viz_worker_destroy(session->ensemble);
-    viz_worker_destroy(session->analyst);
-    if (session->fit) {
-        pthread_join(session->fit->thread, NULL);
-        drop_start(session->fit);
-        free(session->fit);
-    }
+    if (session->fit.busy) drop_start(&session->next);
+    viz_job_close(&session->ensemble.job);
+    viz_job_close(&session->analyst.job);
+    viz_job_close(&session->fit);
     close_run(&session->run);
     viz_history_destroy(session->previous);
     for (size_t i = 0; i < VIZ_MAX_PINS; i++) viz_session_unpin(session, i);

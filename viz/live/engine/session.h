@@ -3,11 +3,11 @@
 #ifndef VIZ_SESSION_H
 #define VIZ_SESSION_H
 
-#include "sim/analysis/stability.h"
+#include "core/file.h"
 #include "viz/chart/text.h"
 #include "viz/live/engine/changes.h"
+#include "viz/live/engine/jobs.h"
 #include "viz/live/engine/runner.h"
-#include "viz/live/engine/tasks.h"
 
 /* What the window asks of the program around it. To give it data, make it the first member of your
  * struct. */
@@ -64,7 +64,13 @@ typedef struct viz_undo {
     char *value;
 } viz_undo;
 
-typedef struct viz_start viz_start;
+/* What a run starts from, beside its scenario. It owns the file and the settings. */
+typedef struct viz_start {
+    uint64_t trial;
+    sky_scenario *file; /* if there is one, it and these two take the place of the session's */
+    const char *case_name;
+    viz_settings settings;
+} viz_start;
 
 typedef struct viz_session {
     viz_host *host;
@@ -78,13 +84,14 @@ typedef struct viz_session {
     viz_run run;
     size_t runs, loads;    /* how many have begun, and how many of those from the file */
     viz_history *previous; /* of the run before, or NULL */
-    viz_start *fit;        /* the next run, while it waits for its kernel; else NULL */
     viz_pin pins[VIZ_MAX_PINS];
     viz_status status;
 
-    viz_worker *ensemble, *analyst;
-    bool ensemble_on, ensemble_current,
-        loop_current; /* current: it was asked since the last change */
+    viz_job fit;    /* busy while the next run waits for its kernel */
+    viz_start next; /* that run */
+    viz_analyst analyst;
+    viz_ensemble ensemble;
+    bool ensemble_on;
     sky_loop_report loop;
     viz_summary trials, trials_before; /* at the current settings, and before the last change */
 
@@ -113,7 +120,9 @@ static inline bool viz_session_moves(const viz_session *session) {
 
 /* Scores leave out the transient after the last change, as `score_from` does after the start. */
 static inline double viz_scored_from(const viz_session *session) {
-    return session->status.changed_at + session->run.scenario->score_from;
+    const viz_run *run = &session->run;
+    return viz_history_exact_from(run->history,
+                                  session->status.changed_at + run->scenario->score_from);
 }
 
 /* Take in what the simulation has done since the last call; true if it did anything. */
@@ -161,5 +170,19 @@ void viz_session_wait(viz_session *session);
 /* Keep the run so far, under a label. */
 bool viz_session_pin(viz_session *session, const char *label, sky_error *error);
 void viz_session_unpin(viz_session *session, size_t index);
+
+/* ---- Saving. Each save gets the next free number, so nothing is overwritten. ---- */
+
+typedef struct viz_saved {
+    char path[SKY_MAX_PATH];
+    double from, to; /* the time that an export's trace covers */
+} viz_saved;
+
+/* settings-N.yaml: the scenario with the user's changes as its settings. */
+bool viz_save_settings(const viz_session *session, viz_saved *saved, sky_error *error);
+
+/* export-N/: the picture, the trace, a scenario that replays the run, and what they cover. */
+bool viz_export(const viz_session *session, cairo_surface_t *picture, viz_saved *saved,
+                sky_error *error);
 
 #endif

@@ -5,8 +5,7 @@
 
 /* ---- From joint positions to points in space, and from those to the screen ---- */
 
-static const float FLOOR_SHARE =
-    0.7F; /* the radius of the floor, as a share of the camera's size */
+static const float FLOOR_SHARE = 0.7F; /* the floor's radius, over the camera's size */
 
 typedef struct placed_bone {
     vec3s rest; /* its origin before it slides */
@@ -111,6 +110,11 @@ typedef struct rod {
     bool flat_ends; /* a cylinder; otherwise a capsule */
 } rod;
 
+typedef struct body {
+    size_t count;
+    rod solids[MAX_SOLIDS];
+} body;
+
 typedef struct outline {
     const rod *solid;
     projected near, far;
@@ -191,20 +195,19 @@ static int furthest_first(const void *a, const void *b) {
     return (left < right) - (left > right);
 }
 
-static void draw_solids(const viz_canvas *canvas, const lens *camera, const rod *solids,
-                        size_t count) {
+static void draw_solids(const viz_canvas *canvas, const lens *camera, const body *shape) {
     outline shapes[MAX_SOLIDS];
-    for (size_t i = 0; i < count; i++) shapes[i] = outline_of(camera, &solids[i]);
-    qsort(shapes, count, sizeof *shapes, furthest_first);
-    for (size_t i = 0; i < count; i++) draw_solid(canvas, &shapes[i]);
+    for (size_t i = 0; i < shape->count; i++) shapes[i] = outline_of(camera, &shape->solids[i]);
+    qsort(shapes, shape->count, sizeof *shapes, furthest_first);
+    for (size_t i = 0; i < shape->count; i++) draw_solid(canvas, &shapes[i]);
 }
 
 /* Their outlines as one translucent shape. */
-static void draw_silhouette(const viz_canvas *canvas, const lens *camera, const rod *solids,
-                            size_t count, viz_rgb colour, double opacity) {
-    for (size_t i = 0; i < count; i++) {
-        const outline shape = outline_of(camera, &solids[i]);
-        trace_outline(canvas->cr, &shape);
+static void draw_silhouette(const viz_canvas *canvas, const lens *camera, const body *shape,
+                            viz_rgb colour, double opacity) {
+    for (size_t i = 0; i < shape->count; i++) {
+        const outline edge = outline_of(camera, &shape->solids[i]);
+        trace_outline(canvas->cr, &edge);
     }
     viz_paint(canvas, colour, opacity);
     cairo_fill(canvas->cr);
@@ -213,11 +216,6 @@ static void draw_silhouette(const viz_canvas *canvas, const lens *camera, const 
 /* ---- The mechanism ---- */
 
 enum { LINK = 0xc3cad6, JOINT = 0x5a6678, RAIL = 0x4b5462 };
-
-typedef struct body {
-    size_t count;
-    rod solids[MAX_SOLIDS];
-} body;
 
 typedef struct stage {
     const viz_scene *scene;
@@ -323,7 +321,7 @@ static void draw_shadow(const stage *set, body shape) {
         solid->radius *= 0.7F;
         solid->flat_ends = false;
     }
-    draw_silhouette(set->canvas, &set->camera, shape.solids, shape.count, 0x000000, 0.3);
+    draw_silhouette(set->canvas, &set->camera, &shape, 0x000000, 0.3);
 }
 
 /* It fades with age, in a few steps. */
@@ -371,8 +369,7 @@ void viz_scene_draw(viz_scene *scene, const viz_canvas *canvas, viz_rect view,
     draw_shadow(&set, actual);
     draw_path(&set, wanted, poses->count, VIZ_ORANGE, 1.2);
     draw_path(&set, path, poses->count, VIZ_BLUE, 2);
-    draw_silhouette(canvas, &set.camera, ghost.solids, ghost.count,
-                    canvas->theme->colours[VIZ_ORANGE], 0.5);
-    draw_solids(canvas, &set.camera, actual.solids, actual.count);
+    draw_silhouette(canvas, &set.camera, &ghost, canvas->theme->colours[VIZ_ORANGE], 0.5);
+    draw_solids(canvas, &set.camera, &actual);
     viz_unclip(canvas);
 }

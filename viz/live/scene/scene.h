@@ -16,17 +16,6 @@ static inline viz_scene viz_scene_start(void) {
     return (viz_scene){.azimuth = -1.1, .elevation = 0.28, .distance = 1};
 }
 
-static inline void viz_scene_refit(viz_scene *scene) { scene->framed = false; }
-
-static inline void viz_scene_orbit(viz_scene *scene, viz_point pixels) {
-    scene->azimuth -= pixels.x / 120;
-    scene->elevation = viz_clamp(scene->elevation + pixels.y / 120, -1.5, 1.5);
-}
-
-static inline void viz_scene_zoom(viz_scene *scene, double factor) {
-    scene->distance = viz_clamp(scene->distance * factor, 0.35, 6);
-}
-
 enum { VIZ_TRAIL = 160 };
 
 /* The pose to draw, and then those before it, for the tool's path. Each is [joints]. */

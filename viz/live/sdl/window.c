@@ -121,7 +121,7 @@ static bool sdl_failed(sky_error *error) {
 }
 
 static void set_title(viz_window *shown) {
-    const viz_session *session = viz_app_session(shown->app);
+    const viz_session *session = shown->app->session;
     const char *state = viz_session_failed(session) ? " (stopped)"
                         : session->paused           ? " (paused)"
                                                     : "";
@@ -152,7 +152,7 @@ static bool present(viz_window *shown, sky_error *error) {
 /* Handle what is waiting, after sleeping for input if nothing moves. True if the window needs its
  * picture again. It stops after a press, which may bring up new controls for the next to hit. */
 static bool take_events(viz_window *shown, bool may_sleep) {
-    const viz_session *session = viz_app_session(shown->app);
+    const viz_session *session = shown->app->session;
     const bool idle = may_sleep && !shown->drew && !viz_session_moves(session);
     const int wait_ms = !idle ? 0 : viz_session_is_working(session) ? WORKING_MS : IDLE_MS;
     bool exposed = false;

@@ -1,10 +1,6 @@
-#include "viz/live/ui/cards.h"
-
+/* The cards on the right: the mechanism, and the loop or what is learned. */
 #include "io/clock.h"
-#include "viz/chart/plot.h"
-#include "viz/chart/raster.h"
-#include "viz/figures/findings.h"
-#include "viz/live/ui/stability.h"
+#include "viz/live/ui/parts.h"
 
 #include <math.h>
 
@@ -16,7 +12,7 @@ static const double TRAIL_SECONDS = 12;
 static uint64_t shown_tick(const viz_app *app) {
     const viz_history *history = app->session->run.history;
     const bool pointing = !viz_session_moves(app->session) && app->ui.hovered.control == VIZ_PLOT;
-    const double t = viz_view_time(&app->view, app->session, pointing ? viz_pointed_place(app) : 1);
+    const double t = viz_view_time(app, pointing ? viz_pointed_place(app) : 1);
     const uint64_t tick = viz_history_tick_at(history, fmin(t, viz_history_end(history)));
     return tick > viz_history_oldest(history) ? tick : viz_history_oldest(history);
 }
@@ -25,8 +21,8 @@ static uint64_t shown_tick(const viz_app *app) {
 static void gather(const viz_app *app, uint64_t last, viz_poses *poses) {
     const viz_history *history = app->session->run.history;
     const sky_layout *layout = viz_layout(app);
-    const uint64_t stride =
-        (uint64_t)ceil(TRAIL_SECONDS / viz_history_step(history) / (VIZ_TRAIL - 1));
+    const double step = app->session->run.scenario->step;
+    const uint64_t stride = (uint64_t)ceil(TRAIL_SECONDS / step / (VIZ_TRAIL - 1));
     poses->count = 0;
     for (uint64_t tick = last; poses->count < VIZ_TRAIL; tick = (tick - 1) / stride * stride) {
         const double *record = viz_history_record(history, tick);
@@ -43,30 +39,22 @@ static void draw_portrait(viz_app *app, const viz_poses *poses, viz_rect box) {
     const size_t second = single ? layout->u - layout->state : 1;
     double x[VIZ_TRAIL], y[VIZ_TRAIL];
     for (size_t i = 0; i < poses->count; i++) x[i] = poses->q[i][0], y[i] = poses->q[i][second];
-    const viz_series series[] = {{.count = poses->count, .x = x, .y = y, .colour = VIZ_BLUE},
-                                 {.kind = VIZ_SCATTER,
-                                  .count = poses->count > 0,
-                                  .x = x,
-                                  .y = y,
-                                  .colour = VIZ_INK,
-                                  .size = 4}};
+    viz_series series[] = {{.count = poses->count, .x = x, .y = y},
+                           {VIZ_SCATTER, VIZ_INK, .count = 1, .x = x, .y = y, .size = 4}};
     const viz_panel panel = {.x.label = layout->columns[layout->state].text,
                              .y.label = layout->columns[layout->state + second].text,
                              .series = series,
                              .count = SKY_COUNT(series)};
-    box.w += 12;
-    const viz_plot plot = viz_plot_layout(&app->ui.canvas, &panel, box, false);
-    viz_plot_draw(&app->ui.canvas, &plot);
+    viz_show_plot(&app->ui, &panel, box);
 }
 
-static void draw_key(viz_app *app, viz_rect *row, const char *name, viz_colour colour) {
-    const double width =
-        viz_text(&app->ui.canvas, viz_plain(11, VIZ_GREY, VIZ_RIGHT), viz_middle_right(*row), name);
-    viz_cut_right(row, width, 5);
-    viz_dot(&app->ui.canvas, viz_centre(viz_cut_right(row, 6, 12)), 3, viz_shade(colour), 1);
+static viz_rect draw_key(viz_app *app, viz_rect row, const char *name, viz_colour colour) {
+    row = viz_write(&app->ui, row, viz_plain(11, VIZ_GREY, VIZ_RIGHT), "%s", name);
+    viz_bullet(&app->ui, viz_cut_right(&row, 5, 12), viz_shade(colour));
+    return row;
 }
 
-static void draw_mechanism(viz_app *app, viz_rect card) {
+void viz_draw_mechanism(viz_app *app, viz_rect card) {
     const sky_mechanism *mechanism = sky_sim_mechanism(app->session->run.probe);
     const viz_history *history = app->session->run.history;
     const uint64_t tick = shown_tick(app);
@@ -80,149 +68,197 @@ static void draw_mechanism(viz_app *app, viz_rect card) {
         const size_t selected = viz_layout(app)->joints > 1 ? app->sliders.joint : SKY_MAX_JOINTS;
         viz_scene_draw(&app->scene, &app->ui.canvas, view, &mechanism->skeleton, &poses, selected);
     }
-    const viz_label past = viz_format("at %.2f s", (double)tick * viz_history_step(history));
+    const viz_label past = viz_format("at %.2f s", (double)tick * app->session->run.scenario->step);
     const bool latest = tick + 1 >= viz_history_ticks(history);
     viz_rect row = viz_cut_top(&rest, 20, 2);
     viz_heading(&app->ui, row, mechanism ? "Mechanism" : "Phase portrait",
                 latest ? NULL : past.text);
-    if (poses.count == 0)
-        viz_text(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_CENTRE), viz_centre(card),
-                 viz_session_failed(app->session) ? NULL : "Space starts the run");
-    else if (!mechanism) draw_portrait(app, &poses, rest);
-    else if (latest) {
-        draw_key(app, &row, "reference", VIZ_ORANGE);
-        draw_key(app, &row, "tool path", VIZ_BLUE);
+    if (poses.count && !mechanism) draw_portrait(app, &poses, rest);
+    else if (poses.count && latest)
+        draw_key(app, draw_key(app, row, "reference", VIZ_ORANGE), "tool path", VIZ_BLUE);
+    else if (!poses.count && !viz_session_failed(app->session))
+        viz_write(&app->ui, card, viz_plain(12, VIZ_GREY, VIZ_CENTRE), "Space starts the run");
+}
+
+/* ---- The linearised loop: its margins with a Bode plot, and its poles ---- */
+
+/* It takes a row off the bottom. False, with the reason in its place, if there is no loop. */
+static bool draw_verdict(viz_app *app, viz_rect *box) {
+    const sky_stability *loop = &app->session->loop.stability;
+    if (!loop->checked) {
+        viz_wrap(&app->ui, box, viz_plain(12, VIZ_GREY, VIZ_LEFT), loop->advice);
+        return false;
     }
+    viz_rect row = viz_cut_bottom(box, 18, 0);
+    viz_hint(
+        &app->ui, row,
+        "The sampled loop round this trial's true plant, at the worst pose along the reference. "
+        "Its spectral radius must stay below 1. What a GP has learned is held fixed.");
+    row = viz_write(&app->ui, row, viz_plain(11, VIZ_GREY, VIZ_RIGHT), "radius %s",
+                    viz_number(loop->radius, 4).text);
+    const viz_colour colour = loop->stable ? VIZ_GREEN : loop->local ? VIZ_ORANGE : VIZ_RED;
+    viz_write(&app->ui, viz_bullet(&app->ui, row, viz_shade(colour)),
+              viz_plain(11, colour, VIZ_LEFT),
+              loop->learned  ? "Stable once d is learned"
+              : loop->stable ? "Stable"
+              : loop->local  ? "Unstable at some poses"
+                             : "Unstable");
+    return true;
+}
+
+static void draw_tiles(viz_app *app, viz_rect row, size_t input) {
+    const sky_loop_report *loop = &app->session->loop;
+    const sky_margins *margins = &loop->margins[input];
+    size_t least = input;
+    for (size_t i = 0; i < loop->inputs; i++)
+        if (fabs(loop->margins[i].phase) < fabs(loop->margins[least].phase) - 0.5) least = i;
+    const double width = row.w / 3;
+    viz_hint(&app->ui, row,
+             "At the selected joint's input, with the other loops closed. The orange line "
+             "marks where the gain margin is found, and the green one the phase margin.");
+    viz_tile(&app->ui, viz_cut_left(&row, 0.9 * width, 0), "gain margin",
+             viz_margin(margins->gain).text, "×");
+    viz_tile(&app->ui, viz_cut_left(&row, 1.25 * width, 0),
+             least == input
+                 ? "phase margin"
+                 : viz_format("phase; u%zu has %.0f°", least + 1, loop->margins[least].phase).text,
+             viz_margin(margins->phase).text, "°");
+    viz_tile(&app->ui, row, "delay margin", viz_margin(1e3 * margins->delay).text, "ms");
+}
+
+void viz_draw_margins(viz_app *app, viz_rect box) {
+    const sky_loop_report *loop = &app->session->loop;
+    if (!draw_verdict(app, &box) || loop->inputs == 0) return;
+    const size_t input = app->sliders.joint % loop->inputs;
+    if (isnan(loop->margins[input].gain)) {
+        viz_write(&app->ui, box, viz_plain(12, VIZ_GREY, VIZ_CENTRE),
+                  "This joint has no drive, and so no margins");
+        return;
+    }
+    draw_tiles(app, viz_cut_top(&box, 42, 0), input);
+    viz_add_bode(&app->figure, loop, input);
+    const viz_panel *panels = &app->figure.panels[app->figure.count - 2];
+    box.w += 12;
+    const viz_rect gain = viz_cut_top(&box, round((box.h - 34) / 2), 0);
+    for (size_t i = 0; i < 2; i++) {
+        viz_plot plot = viz_plot_layout(&app->ui.canvas, &panels[i], i ? box : gain, i == 0);
+        viz_rect area = plot.area;
+        viz_cut_left(&area, box.x + 56 - area.x, 0); /* so that they line up, and hold still */
+        viz_plot_place(&plot, area);
+        viz_plot_draw(&app->ui.canvas, &plot);
+    }
+}
+
+/* As s = ln z / step. Those that die out within a tick, as a delay's do, are left out. */
+void viz_draw_poles(viz_app *app, viz_rect box) {
+    const sky_spectrum *spectrum = &app->session->loop.spectrum;
+    if (!draw_verdict(app, &box)) return;
+    const double step = app->session->run.scenario->step;
+    double real[SKY_MAX_LOOP_ORDER] = {0}, imaginary[SKY_MAX_LOOP_ORDER] = {0}, left = 0, up = 0;
+    size_t count = 0, slowest = 0;
+    for (size_t i = 0; i < spectrum->count; i++) {
+        const double radius = hypot(spectrum->real[i], spectrum->imaginary[i]);
+        if (!(radius > 0.05)) continue;
+        real[count] = log(radius) / step;
+        imaginary[count] = atan2(spectrum->imaginary[i], spectrum->real[i]) / step;
+        left = fmax(left, fabs(real[count]));
+        up = fmax(up, fabs(imaginary[count]));
+        if (real[count] > real[slowest]) slowest = count;
+        count++;
+    }
+    const double swing = fabs(imaginary[slowest]), reach = fmax(1.3 * up, 0.5 * left);
+    viz_panel *panel =
+        viz_add_panel(&app->figure, (viz_panel){.x = {"real (1/s)", .min = -1.2 * left,
+                                                      .max = fmax(real[slowest], 0) + 0.12 * left},
+                                                .y = {"imaginary", .min = -reach, .max = reach}});
+    if (count)
+        panel->note = viz_print(&app->figure, "slowest %s", viz_number(real[slowest], 3).text);
+    if (swing > 1e-3 * left)
+        panel->note = viz_print(&app->figure, "%s ± %si", panel->note, viz_number(swing, 3).text);
+    viz_add(&app->figure, (viz_series){VIZ_X_MARKER, VIZ_RED, .at = 0});
+    viz_add(&app->figure,
+            (viz_series){VIZ_SCATTER, .count = count, .x = real, .y = imaginary, .size = 3.5});
+    viz_show_plot(&app->ui, panel, box);
 }
 
 /* ---- What is learned: experts' points and centres, or a load and friction ---- */
 
-static const int64_t REFRESH_NS = 200000000;
-
-/* True if there are findings, in place of a map. */
-static bool refresh(viz_app *app) {
-    const int64_t now = sky_clock_ns();
-    const bool moving = viz_session_moves(app->session);
-    if (moving && app->mapped_ns && now - app->mapped_ns < REFRESH_NS) return app->has_findings;
-    app->map.output = app->sliders.joint;
-    app->has_findings = viz_runner_learned(app->session->run.runner, &app->map, &app->findings);
-    app->mapped_ns = now;
-    return app->has_findings;
+/* Dots at points [count][2]. */
+static viz_series *add_dots(viz_app *app, const double *points, size_t count, viz_colour colour,
+                            double size) {
+    return viz_add(&app->figure, (viz_series){VIZ_SCATTER, colour, .count = count, .x = points,
+                                              .y = points + 1, .stride = 2, .size = size});
 }
 
-static viz_point place_of(const viz_plot *plot, const double *inputs) {
-    return (viz_point){viz_to_pixel(&plot->x, inputs[0]), viz_to_pixel(&plot->y, inputs[1])};
-}
-
-static void draw_experts(const viz_app *app, const viz_plot *plot, bool chosen) {
+static void add_experts(viz_app *app, bool chosen) {
     static const viz_colour quiet[] = {VIZ_BLUE, VIZ_GREEN, VIZ_PURPLE, VIZ_SKY};
-    const viz_canvas *canvas = &app->ui.canvas;
     const viz_map *map = &app->map;
-    for (const viz_map_expert *expert = map->experts; expert < map->experts + map->expert_count;
-         expert++) {
+    for (size_t i = 0; i < map->expert_count; i++) {
+        const viz_map_expert *expert = &map->experts[i];
         if (expert->chosen != chosen) continue;
-        const viz_rgb colour = chosen ? viz_shade(VIZ_ORANGE)
-                                      : viz_mix(viz_shade(quiet[expert->index % SKY_COUNT(quiet)]),
-                                                viz_dark.paper, 0.3);
-        for (size_t i = expert->first; i < expert->first + expert->count; i++)
-            viz_raster_dot(canvas, plot->area, place_of(plot, map->points[i]), chosen ? 1.6 : 1.3,
-                           colour, chosen ? 0.95 : 0.7);
-        const viz_point centre = place_of(plot, expert->centre);
-        viz_raster_dot(canvas, plot->area, centre, chosen ? 5 : 3.5, viz_dark.paper, 1);
-        viz_raster_dot(canvas, plot->area, centre, chosen ? 4 : 2.7, colour, 1);
+        const viz_colour colour = chosen ? VIZ_ORANGE : quiet[expert->index % SKY_COUNT(quiet)];
+        add_dots(app, map->points[expert->first], expert->count, colour, chosen ? 1.6 : 1.3)
+            ->shade = chosen ? 0 : -0.4;
+        add_dots(app, expert->centre, 1, colour, chosen ? 5 : 3.5)->shade = -1; /* a rim */
+        add_dots(app, expert->centre, 1, colour, chosen ? 4 : 2.7);
     }
 }
 
-static void draw_points(viz_app *app, viz_rect box) {
+static void draw_map(viz_app *app, viz_rect box) {
     const viz_map *map = &app->map;
     const sky_name *names = viz_layout(app)->input_names;
-    viz_scale ranges[2] = {viz_scale_empty(false), viz_scale_empty(false)};
-    for (size_t axis = 0; axis < 2; axis++) {
-        for (size_t i = 0; i < map->point_count; i++)
-            viz_scale_include(&ranges[axis], map->points[i][axis]);
-        viz_scale_include(&ranges[axis], map->query[axis]);
-        viz_scale_pad(&ranges[axis], 0.07);
-    }
-    const viz_series legend[] = {{.kind = VIZ_SCATTER, .label = "experts", .colour = VIZ_BLUE},
-                                 {.kind = VIZ_SCATTER, .label = "chosen", .colour = VIZ_ORANGE},
-                                 {.kind = VIZ_SCATTER, .label = "now", .colour = VIZ_INK}};
-    const viz_panel panel = {
-        .x = {.label = names[map->inputs[0]].text, .min = ranges[0].min, .max = ranges[0].max},
-        .y = {.label = names[map->inputs[1]].text, .min = ranges[1].min, .max = ranges[1].max},
-        .series = legend,
-        .count = SKY_COUNT(legend)};
-    const viz_plot plot = viz_plot_layout(&app->ui.canvas, &panel, box, false);
-    viz_plot_draw(&app->ui.canvas, &plot);
-    draw_experts(app, &plot, false);
-    draw_experts(app, &plot, true);
-    const viz_point now = place_of(&plot, map->query);
-    viz_raster_dot(&app->ui.canvas, plot.area, now, 9, viz_dark.ink, 0.2);
-    viz_raster_dot(&app->ui.canvas, plot.area, now, 3.5, viz_dark.ink, 1);
+    const char *axes[] = {names[map->inputs[0]].text, names[map->inputs[1]].text};
+    const viz_panel *panel =
+        viz_add_panel(&app->figure, (viz_panel){.x.label = axes[0], .y.label = axes[1]});
+    viz_add(&app->figure, (viz_series){VIZ_SCATTER, VIZ_BLUE, .label = "experts"});
+    viz_add(&app->figure, (viz_series){VIZ_SCATTER, VIZ_ORANGE, .label = "chosen"});
+    add_experts(app, false);
+    add_experts(app, true);
+    add_dots(app, map->query, 1, VIZ_INK, 9)->faint = true;
+    add_dots(app, map->query, 1, VIZ_INK, 3.5)->label = "now";
+    viz_show_plot(&app->ui, panel, box);
+    viz_rect row = {box.x, box.y - 2, box.w, 22};
+    for (size_t axis = 0; axis < 2; axis++)
+        viz_menu_button(&app->ui, VIZ_MAP_X_MENU + axis, viz_cut_left(&row, 58, 4), axes[axis]);
 }
 
-static void list_finding(viz_app *app, viz_rect row, const char *name, sky_finding found,
+static void list_finding(viz_app *app, viz_rect *rest, const char *name, sky_finding found,
                          const char *unit) {
-    const viz_label value = viz_format("%s ± %s%s", viz_number(found.value, 3).text,
-                                       viz_number(found.high - found.value, 2).text, unit);
-    viz_font font = viz_plain(12, VIZ_GREY, VIZ_LEFT);
-    font.limit = row.w - 8 -
-                 viz_text(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_RIGHT), viz_middle_right(row),
-                          value.text);
-    viz_text(&app->ui.canvas, font, viz_middle_left(row), name);
+    const viz_rect row = viz_write(
+        &app->ui, viz_cut_top(rest, 18, 0), viz_plain(12, VIZ_INK, VIZ_RIGHT), "%s ± %s%s",
+        viz_number(found.value, 3).text, viz_number(found.high - found.value, 2).text, unit);
+    viz_write(&app->ui, row, viz_plain(12, VIZ_GREY, VIZ_LEFT), "%s", name);
 }
 
 static void draw_findings(viz_app *app, viz_rect rest) {
-    enum { ROW = 18, LEAST_PLOT = 170 };
+    enum { LEAST_PLOT = 170 };
     const sky_findings *found = &app->findings;
     if (found->has_load)
-        list_finding(app, viz_cut_top(&rest, ROW, 0), viz_format("load on %s", found->link).text,
-                     found->mass, " kg");
+        list_finding(app, &rest, viz_format("load on %s", found->link).text, found->mass, " kg");
     for (size_t axis = 0; found->has_load && axis < 3 && !isnan(found->centre[0].value); axis++)
-        list_finding(app, viz_cut_top(&rest, ROW, 0),
-                     viz_format("its centre, %c", "xyz"[axis]).text, found->centre[axis], " m");
+        list_finding(app, &rest, viz_format("its centre, %c", "xyz"[axis]).text,
+                     found->centre[axis], " m");
     for (size_t i = 0; i < found->parameters && rest.h > LEAST_PLOT; i++)
-        list_finding(app, viz_cut_top(&rest, ROW, 0), found->named[i].name,
-                     found->named[i].estimate, "");
-    const size_t joint = app->sliders.joint;
-    if (joint >= found->joints) return;
-    viz_series series[2];
-    viz_friction_series(found, joint, series);
-    series[0].label = "95% interval";
-    const viz_label speed = viz_format("dq%zu%s", joint + 1, viz_units(app)->velocity);
-    const viz_label title = viz_format("Friction%s", viz_units(app)->effort);
-    const viz_panel panel = {
-        .x.label = speed.text, .series = series, .count = 2, .title = title.text};
+        list_finding(app, &rest, found->named[i].name, found->named[i].estimate, "");
+    if (app->sliders.joint >= found->joints) return;
+    viz_panel *panel =
+        viz_add_friction(&app->figure, found, app->sliders.joint, viz_units(app), true);
+    panel->title = viz_print(&app->figure, "Friction%s", viz_units(app)->effort);
     viz_cut_top(&rest, 6, 0);
-    rest.w += 12;
-    const viz_plot plot = viz_plot_layout(&app->ui.canvas, &panel, rest, false);
-    viz_plot_draw(&app->ui.canvas, &plot);
+    viz_show_plot(&app->ui, panel, rest);
 }
 
-static void draw_map(viz_app *app, viz_rect rest) {
-    if (!app->map.point_count) {
-        viz_placeholder(&app->ui, rest, "The learner holds no points");
-        return;
+void viz_draw_learned(viz_app *app, viz_rect box) {
+    const int64_t now_ns = sky_clock_ns(), refresh_ns = 200000000;
+    if (!viz_session_moves(app->session) || !app->mapped_ns ||
+        now_ns - app->mapped_ns >= refresh_ns) {
+        app->map.output = app->sliders.joint;
+        app->has_findings = viz_runner_learned(app->session->run.runner, &app->map, &app->findings);
+        app->mapped_ns = now_ns;
     }
-    viz_rect row = {rest.x, rest.y - 2, rest.w, 22};
-    rest.w += 12;
-    draw_points(app, rest);
-    const sky_name *names = viz_layout(app)->input_names;
-    for (size_t axis = 0; axis < 2; axis++)
-        viz_menu_button(&app->ui, VIZ_MAP_X_MENU + axis, viz_cut_left(&row, 58, 4),
-                        names[app->map.inputs[axis]].text);
-}
-
-void viz_draw_cards(viz_app *app, viz_rect column, double lower) {
-    static const char *const tabs[VIZ_TAB_COUNT] = {"Margins", "Poles", "Learned"};
-    if (column.h - lower > 100)
-        draw_mechanism(app, viz_cut_top(&column, column.h - lower - VIZ_GAP, VIZ_GAP));
-    if (column.h < 200) return;
-    viz_rect rest = viz_card(&app->ui, column), row = viz_cut_top(&rest, 24, 8);
-    const double width = (row.w + 4) / VIZ_TAB_COUNT - 4;
-    for (viz_tab tab = 0; tab < VIZ_TAB_COUNT; tab++)
-        viz_button(&app->ui, VIZ_TAB, tab, viz_cut_left(&row, width, 4), tabs[tab],
-                   tab == app->tab);
-    if (app->tab == VIZ_MARGINS_TAB) viz_draw_margins(app, rest);
-    else if (app->tab == VIZ_POLES_TAB) viz_draw_poles(app, rest);
-    else (refresh(app) ? draw_findings : draw_map)(app, rest);
+    if (app->has_findings) draw_findings(app, box);
+    else if (app->map.point_count) draw_map(app, box);
+    else
+        viz_write(&app->ui, box, viz_plain(12, VIZ_GREY, VIZ_CENTRE),
+                  "The learner holds no points");
 }

@@ -1,29 +1,16 @@
-#include "viz/live/ui/plots.h"
-
-#include "viz/chart/plot.h"
-#include "viz/live/ui/strips.h"
+/* The column of plots over time, with its buttons and the read-out under the pointer. */
+#include "viz/live/ui/parts.h"
 
 #include <math.h>
 #include <string.h>
 
 static const double LEFT = 68; /* the same for every plot, so that times line up and hold still */
 static const double TIME_AXIS = 22, MARK_LANE = 14;
-static const double weights[VIZ_STRIP_COUNT] = {1.6, 2.1, 1.2, 1.1, 1, 1, 0.9, 0.9};
-
-typedef struct reading {
-    viz_label name;
-    double value;
-    viz_rgb colour;
-} reading;
-
-typedef struct read_out {
-    double t; /* NaN if the pointer is on no plot */
-    size_t count;
-    reading readings[VIZ_MAX_CURVES];
-} read_out;
 
 /* The exact value, or where only extremes are kept, the nearest that is drawn. */
-static double value_at(const viz_series *series, const viz_source *source, double t) {
+static double value_at(const viz_strip_contents *strip, size_t index, double t) {
+    const viz_series *series = &strip->panel->series[index];
+    const viz_source *source = &strip->sources[index];
     const uint64_t tick = viz_history_tick_at(source->history, t);
     const double *record = viz_history_record(source->history, tick);
     if (record) return record[source->column];
@@ -33,45 +20,42 @@ static double value_at(const viz_series *series, const viz_source *source, doubl
     return NAN;
 }
 
-static void read_values(viz_app *app, const viz_strip_contents *strip, const viz_plot *plot,
-                        bool under_pointer, read_out *out) {
-    const double x = viz_to_pixel(&plot->x, out->t);
-    viz_fill(&app->ui.canvas, (viz_rect){x - 0.5, plot->area.y, 1, plot->area.h}, viz_dark.ink,
-             0.45);
-    for (size_t i = 0; i < strip->panel.count; i++) {
-        const viz_source *source = &strip->sources[i];
-        if (!source->history) continue;
-        const double value = value_at(&strip->series[i], source, out->t);
-        const viz_rgb colour = viz_series_pen(&app->ui.canvas, &strip->panel, i).colour;
-        const viz_point at = {x, viz_to_pixel(&plot->y, value)};
-        if (strip->series[i].kind == VIZ_LINE && viz_inside(plot->area, at)) {
-            viz_dot(&app->ui.canvas, at, 4.5, viz_dark.paper, 1);
-            viz_dot(&app->ui.canvas, at, 3, colour, 1);
-        }
-        if (under_pointer && out->count < VIZ_MAX_CURVES)
-            out->readings[out->count++] = (reading){source->name, value, colour};
+/* A line down the plot at the pointer's time, with a dot on each curve. */
+static void mark_time(viz_app *app, const viz_strip_contents *strip, const viz_plot *plot,
+                      double t) {
+    const viz_canvas *canvas = &app->ui.canvas;
+    const double x = viz_to_pixel(&plot->x, t);
+    viz_fill(canvas, (viz_rect){x - 0.5, plot->area.y, 1, plot->area.h}, viz_dark.ink, 0.45);
+    for (size_t i = 0; i < strip->panel->count; i++) {
+        if (!strip->sources[i].history || strip->panel->series[i].kind != VIZ_LINE) continue;
+        const viz_point at = viz_pixel(plot, t, value_at(strip, i, t));
+        if (!viz_inside(plot->area, at)) continue;
+        viz_dot(canvas, at, 4.5, viz_dark.paper, 1);
+        viz_dot(canvas, at, 3, viz_series_pen(canvas, strip->panel, i).colour, 1);
     }
 }
 
-static void draw_read_out(viz_app *app, const read_out *out, viz_rect card) {
-    const viz_canvas *canvas = &app->ui.canvas;
-    const viz_font name = viz_plain(11, VIZ_GREY, VIZ_LEFT),
-                   value = viz_plain(11, VIZ_INK, VIZ_RIGHT);
-    double widest = 30;
-    for (size_t i = 0; i < out->count; i++)
-        widest = fmax(widest, viz_text_width(canvas, name, out->readings[i].name.text));
-    viz_rect box = {app->ui.pointer.x + 14, app->ui.pointer.y + 12, widest + 110,
-                    17 * (double)(out->count + 1) + 14};
-    if (viz_right(box) > viz_right(card)) box.x = app->ui.pointer.x - 14 - box.w;
+static void draw_read_out(viz_app *app, const viz_strip_contents *strip, double t, viz_rect card) {
+    const viz_ui *ui = &app->ui;
+    const viz_font name = viz_plain(11, VIZ_GREY, VIZ_LEFT);
+    viz_rect box = {ui->pointer.x + 14, ui->pointer.y + 12, 140, 17 + 14};
+    for (size_t i = 0; i < strip->panel->count; i++) {
+        if (!strip->sources[i].history) continue;
+        box.w = fmax(box.w, viz_text_width(&ui->canvas, name, strip->sources[i].name) + 110);
+        box.h += 17;
+    }
+    if (viz_right(box) > viz_right(card)) box.x = ui->pointer.x - 14 - box.w;
     box.y = fmin(box.y, viz_bottom(card) - box.h);
-    viz_rect rest = viz_popup(&app->ui, box, viz_dark.axis);
-    viz_text(canvas, viz_plain(11, VIZ_INK, VIZ_LEFT), viz_middle_left(viz_cut_top(&rest, 17, 0)),
-             viz_format("t = %s s", viz_number(out->t, 9).text).text);
-    for (const reading *line = out->readings; line < out->readings + out->count; line++) {
-        viz_rect row = viz_cut_top(&rest, 17, 0);
-        viz_dot(canvas, viz_centre(viz_cut_left(&row, 6, 6)), 3, line->colour, 1);
-        viz_text(canvas, name, viz_middle_left(row), line->name.text);
-        viz_text(canvas, value, viz_middle_right(row), viz_number(line->value, 4).text);
+    box = viz_popup(ui, box, viz_dark.axis);
+    viz_write(ui, viz_cut_top(&box, 17, 0), viz_plain(11, VIZ_INK, VIZ_LEFT), "t = %s s",
+              viz_number(t, 9).text);
+    for (size_t i = 0; i < strip->panel->count; i++) {
+        if (!strip->sources[i].history) continue;
+        const viz_rgb colour = viz_series_pen(&ui->canvas, strip->panel, i).colour;
+        const viz_rect row = viz_bullet(ui, viz_cut_top(&box, 17, 0), colour);
+        viz_write(ui, row, name, "%s", strip->sources[i].name);
+        viz_write(ui, row, viz_plain(11, VIZ_INK, VIZ_RIGHT), "%s",
+                  viz_number(value_at(strip, i, t), 4).text);
     }
 }
 
@@ -96,15 +80,14 @@ static void label_marks(viz_app *app, const viz_plot *plot) {
 }
 
 /* In place of the plot's own note. */
-static void note_cursors(const viz_app *app, viz_strip which, viz_strip_contents *strip) {
-    const viz_series *series = &strip->series[strip->main];
-    const viz_source *source = &strip->sources[strip->main];
+static void note_cursors(viz_app *app, const viz_strip_contents *strip, bool of_error) {
     const double *at = app->view.cursors;
-    const double a = value_at(series, source, at[0]), b = value_at(series, source, at[1]);
-    const double rms = viz_rms_error(source->history, fmin(at[0], at[1]), fmax(at[0], at[1]));
-    strip->note = viz_format("%s → %s, %s %s", viz_number(a, 3).text, viz_number(b, 3).text,
-                             which == VIZ_ERROR_STRIP ? "RMS" : "Δ",
-                             viz_number(which == VIZ_ERROR_STRIP ? rms : b - a, 3).text);
+    const double a = value_at(strip, strip->main, at[0]), b = value_at(strip, strip->main, at[1]);
+    const double rms =
+        viz_rms_error(app->session->run.history, fmin(at[0], at[1]), fmax(at[0], at[1]));
+    strip->panel->note =
+        viz_print(&app->figure, "%s → %s, %s %s", viz_number(a, 3).text, viz_number(b, 3).text,
+                  of_error ? "RMS" : "Δ", viz_number(of_error ? rms : b - a, 3).text);
 }
 
 static void draw_cursors(viz_app *app, const viz_plot *plot) {
@@ -119,45 +102,41 @@ static void draw_cursors(viz_app *app, const viz_plot *plot) {
     }
 }
 
-typedef struct slot {
-    viz_rect box;
-    bool first, last; /* of those that share the time axis */
-} slot;
-
-static void draw_strip(viz_app *app, viz_strip strip, slot place, read_out *out) {
+/* Of the strips that share the time axis, the first has the lane and the last has the times. */
+static viz_plot draw_strip(viz_app *app, viz_strip strip, viz_strip_contents *contents,
+                           viz_rect box, bool first, bool last) {
     viz_view *view = &app->view;
+    const viz_canvas *canvas = &app->ui.canvas;
     const bool apart = strip == VIZ_TRIALS_STRIP;
-    const viz_range range = apart ? (viz_range){0, app->session->run.scenario->duration}
-                                  : viz_view_range(view, app->session);
-    viz_strip_contents contents;
-    viz_strip_fill(app, strip,
-                   (viz_span){range.min, range.max, (place.box.w - LEFT) * app->ui.canvas.scale},
-                   &contents);
-    viz_panel *panel = &contents.panel;
+    const viz_range range =
+        apart ? (viz_range){0, app->session->run.scenario->duration} : viz_view_range(app);
+    viz_strip_fill(app, strip, (viz_span){range.min, range.max, (box.w - LEFT) * canvas->scale},
+                   contents);
+    viz_axis *y = &contents->panel->y;
     const bool keeps_y = view->locked && view->y[strip].min < view->y[strip].max;
-    if (keeps_y) panel->y.min = view->y[strip].min, panel->y.max = view->y[strip].max;
-    if (view->measuring && !apart) note_cursors(app, strip, &contents);
-    if (!panel->note[0]) panel->note = NULL;
+    if (keeps_y) y->min = view->y[strip].min, y->max = view->y[strip].max;
+    if (view->measuring && !apart && !app->figure.arena.failed)
+        note_cursors(app, contents, strip == VIZ_ERROR_STRIP);
 
-    viz_plot plot = viz_plot_layout(&app->ui.canvas, panel, place.box, !place.last && !apart);
+    viz_plot plot = viz_plot_layout(canvas, contents->panel, box, !last && !apart);
     viz_rect area = plot.area;
-    if (area.x > place.box.x + LEFT + 6) panel->y.label = NULL; /* long numbers take its room */
-    viz_cut_left(&area, place.box.x + LEFT - area.x, 0);
-    const bool lane = place.first && app->session->run.mark_count;
+    if (area.x > box.x + LEFT + 6) y->label = ""; /* long numbers take its room */
+    viz_cut_left(&area, box.x + LEFT - area.x, 0);
+    const bool lane = first && app->session->run.mark_count;
     if (lane) viz_cut_top(&area, MARK_LANE, 0);
-    if (viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_GREY, VIZ_LEFT), panel->y.label) >
-        area.h + 6)
-        contents.axis.text[strcspn(contents.axis.text, " ")] = '\0'; /* no room for its unit */
+    if (viz_text_width(canvas, viz_plain(12, VIZ_GREY, VIZ_LEFT), y->label) >
+        area.h + 6) /* no unit */
+        y->label = viz_print(&app->figure, "%.*s", (int)strcspn(y->label, " "), y->label);
     viz_plot_place(&plot, area);
-    viz_plot_draw(&app->ui.canvas, &plot);
+    viz_plot_draw(canvas, &plot);
     if (!keeps_y) view->y[strip] = (viz_range){plot.y.min, plot.y.max};
-    if (apart) return;
+    if (apart) return plot;
 
-    app->time_axis = plot.area;
+    view->axis = plot.area;
     if (lane) label_marks(app, &plot);
-    const bool under_pointer = viz_region_add(&app->ui, VIZ_PLOT, strip, plot.area);
+    viz_region_add(&app->ui, VIZ_PLOT, strip, plot.area);
     if (view->measuring) draw_cursors(app, &plot);
-    if (!isnan(out->t)) read_values(app, &contents, &plot, under_pointer, out);
+    return plot;
 }
 
 static void draw_buttons(viz_app *app, viz_rect row) {
@@ -173,41 +152,30 @@ static void draw_buttons(viz_app *app, viz_rect row) {
                view->following && !view->whole);
     viz_button(ui, VIZ_WHOLE_RUN, 0, viz_cut_right(&row, 36, 4), "All", view->whole);
     const double gap = fabs(view->cursors[1] - view->cursors[0]);
-    viz_font font = viz_plain(11, view->measuring ? VIZ_GREEN : VIZ_GREY, VIZ_CENTRE);
-    font.limit = row.w;
-    viz_text(&ui->canvas, font, viz_centre(row),
-             view->measuring ? viz_format("Δt %s s, %s Hz", viz_number(gap, 4).text,
-                                          viz_number(1 / gap, 3).text)
-                                   .text
-                             : "time (s)");
+    if (view->measuring)
+        viz_write(ui, row, viz_plain(11, VIZ_GREEN, VIZ_CENTRE), "Δt %s s, %s Hz",
+                  viz_number(gap, 4).text, viz_number(1 / gap, 3).text);
+    else viz_write(ui, row, viz_plain(11, VIZ_GREY, VIZ_CENTRE), "time (s)");
 }
 
 /* Each with its RMS error over the time that this run is compared on. */
 static void list_pins(viz_app *app, viz_rect *rest) {
-    const viz_range span = viz_compared_span(app);
+    const viz_history *run = app->session->run.history;
+    const viz_font grey = viz_plain(11, VIZ_GREY, VIZ_RIGHT);
     for (size_t i = VIZ_MAX_PINS; i-- > 0;) {
         const viz_pin *pin = &app->session->pins[i];
         if (!pin->history) continue;
         viz_rect row = viz_cut_bottom(rest, 18, 1);
-        if (viz_region_add(&app->ui, VIZ_UNPIN, i, row))
-            viz_fill_rounded(&app->ui.canvas, viz_inset(row, -4, 0), VIZ_RADIUS, VIZ_RAISED, 1);
-        const double to = fmin(span.max, viz_history_end(pin->history));
-        const viz_label scores =
-            to > span.min
-                ? viz_format(
-                      "RMS %s, this run %s   ×",
-                      viz_number(viz_rms_error(pin->history, span.min, to), 3).text,
-                      viz_number(viz_rms_error(app->session->run.history, span.min, to), 3).text)
-                : viz_format("×");
-        viz_cut_right(&row,
-                      viz_text(&app->ui.canvas, viz_plain(11, VIZ_GREY, VIZ_RIGHT),
-                               viz_middle_right(row), scores.text),
-                      8);
+        viz_link(&app->ui, VIZ_UNPIN, i, row);
+        row = viz_write(&app->ui, row, grey, "×");
+        const viz_range span = viz_compared_span(app, pin->history);
+        if (span.max > span.min)
+            row = viz_write(&app->ui, row, grey, "RMS %s, this run %s",
+                            viz_number(viz_rms_error(pin->history, span.min, span.max), 3).text,
+                            viz_number(viz_rms_error(run, span.min, span.max), 3).text);
         viz_fill(&app->ui.canvas, viz_inset(viz_cut_left(&row, 16, 6), 0, 8),
                  viz_shade(viz_pin_colour(i)), 1);
-        viz_font font = viz_plain(11, VIZ_INK, VIZ_LEFT);
-        font.limit = row.w;
-        viz_text(&app->ui.canvas, font, viz_middle_left(row), pin->label.text);
+        viz_write(&app->ui, row, viz_plain(11, VIZ_INK, VIZ_LEFT), "%s", pin->label.text);
     }
 }
 
@@ -216,7 +184,7 @@ static bool is_shown(const viz_app *app, viz_strip strip) {
     const viz_view *view = &app->view;
     if (view->enlarged != VIZ_STRIP_COUNT) return strip == view->enlarged;
     if (strip != VIZ_TRIALS_STRIP) return view->shown[strip];
-    const viz_range range = viz_view_range(view, app->session);
+    const viz_range range = viz_view_range(app);
     const bool left_behind = (range.min + range.max) / 2 > app->session->run.scenario->duration;
     return view->shown[strip] && app->session->ensemble_on &&
            (left_behind || !view->shown[VIZ_ERROR_STRIP]);
@@ -227,23 +195,28 @@ void viz_draw_plots(viz_app *app, viz_rect card) {
     draw_buttons(app, viz_cut_bottom(&rest, 22, 4));
     list_pins(app, &rest);
     rest.w += 14; /* a plot keeps this much free at its right */
-    const bool pointing = app->ui.hovered.control == VIZ_PLOT && !app->ui.held.control;
-    read_out out = {.t = pointing ? viz_view_time(&app->view, app->session, viz_pointed_place(app))
-                                  : NAN};
+    const viz_region under = app->ui.hovered;
+    const bool pointing = under.control == VIZ_PLOT && !app->ui.held.control;
+    const double t = viz_view_time(app, viz_pointed_place(app));
     double total = 0;
     viz_strip first = VIZ_STRIP_COUNT, last = VIZ_STRIP_COUNT;
     for (viz_strip strip = 0; strip < VIZ_STRIP_COUNT; strip++) {
         if (!is_shown(app, strip)) continue;
-        total += weights[strip];
+        total += viz_strips[strip].height;
         if (first == VIZ_STRIP_COUNT && strip != VIZ_TRIALS_STRIP) first = strip;
         last = strip;
     }
-    const double room = rest.h - TIME_AXIS;
+    const double unit = (rest.h - TIME_AXIS) / total;
+    viz_strip_contents contents[VIZ_STRIP_COUNT];
     for (viz_strip strip = 0; strip < VIZ_STRIP_COUNT; strip++) {
         if (!is_shown(app, strip)) continue;
         const viz_rect box =
-            strip == last ? rest : viz_cut_top(&rest, round(room * weights[strip] / total) - 5, 5);
-        draw_strip(app, strip, (slot){box, strip == first, strip == last}, &out);
+            strip == last ? rest
+                          : viz_cut_top(&rest, round(unit * viz_strips[strip].height) - 5, 5);
+        const viz_plot plot =
+            draw_strip(app, strip, &contents[strip], box, strip == first, strip == last);
+        if (pointing && strip != VIZ_TRIALS_STRIP) mark_time(app, &contents[strip], &plot, t);
     }
-    if (out.count) draw_read_out(app, &out, card);
+    if (pointing && is_shown(app, (viz_strip)under.index))
+        draw_read_out(app, &contents[under.index], t, card);
 }

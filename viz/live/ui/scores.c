@@ -1,4 +1,5 @@
-#include "viz/live/ui/scores.h"
+/* The card above the plots: the scores of this trial, and of all trials. */
+#include "viz/live/ui/parts.h"
 
 #include <math.h>
 
@@ -14,9 +15,8 @@ static void draw_this_trial(viz_app *app, viz_rect rest) {
     const double rms = viz_rms_error(session->run.history, from, now);
     const double overshoot = viz_metric(app, SKY_OVERSHOOT),
                  settling = viz_metric(app, SKY_SETTLING_TIME);
-    viz_region_add(&app->ui, VIZ_NOTE, 0, rest);
-    viz_region_tip(
-        &app->ui,
+    viz_hint(
+        &app->ui, rest,
         "The RMS of ‖z‖ leaves out `score_from` seconds after the start and after each change; "
         "until then it is that of the last second. "
         "Overshoot is how far the position error swings back past zero, against its peak. "
@@ -40,27 +40,24 @@ static void draw_all_trials(viz_app *app, viz_rect rest) {
     const viz_session *session = app->session;
     const viz_summary *now = &session->trials, *before = &session->trials_before;
     viz_rect row = viz_cut_top(&rest, HEAD, 0);
-    viz_switch(&app->ui, VIZ_ENSEMBLE, viz_cut_right(&row, 32, 8), NULL, session->ensemble_on);
-    const viz_label progress = now->failed
-                                   ? viz_format("%zu of %zu failed", now->failed, now->finished)
-                               : now->running ? viz_format("%zu of %zu", now->finished, now->trials)
-                                              : viz_format("%zu done", now->finished);
+    viz_switch(&app->ui, VIZ_ENSEMBLE, viz_cut_right(&row, 32, 8), "", session->ensemble_on);
+    viz_label progress = viz_format("%zu done", now->finished);
+    if (now->finished < now->trials)
+        progress = viz_format("%zu of %zu", now->finished, now->trials);
+    if (now->failed) progress = viz_format("%zu of %zu failed", now->failed, now->finished);
     viz_heading(&app->ui, row, "All trials", now->trials ? progress.text : NULL);
     if (!session->ensemble_on || now->failure.message[0]) {
-        viz_region_add(&app->ui, VIZ_NOTE, 1, rest);
-        viz_region_tip(&app->ui, session->ensemble_on ? now->failure.message : NULL);
-        viz_placeholder(&app->ui, rest,
-                        session->ensemble_on ? now->failure.message : "Not running");
+        viz_hint(&app->ui, rest, session->ensemble_on ? now->failure.message : NULL);
+        viz_write(&app->ui, rest, viz_plain(12, VIZ_GREY, VIZ_CENTRE), "%s",
+                  session->ensemble_on ? now->failure.message : "Not running");
         return;
     }
-    const double width = rest.w;
-    const viz_rect worst = viz_cut_right(&rest, 0.38 * width, 0);
+    const viz_rect worst = viz_cut_right(&rest, 0.38 * rest.w, 0);
     const viz_label was = viz_format("median RMS, was %s", viz_number(before->median_rms, 3).text);
     viz_tile(&app->ui, rest, before->finished ? was.text : "median RMS",
              viz_number(now->finished ? now->median_rms : NAN, 3).text, NULL);
     if (!now->finished) return;
-    if (viz_region_add(&app->ui, VIZ_WORST, 0, worst))
-        viz_fill_rounded(&app->ui.canvas, viz_inset(worst, -5, 0), VIZ_RADIUS, VIZ_RAISED, 1);
+    viz_link(&app->ui, VIZ_WORST, 0, worst);
     viz_tile(&app->ui, worst, viz_format("▶ worst, trial %zu", now->worst.worst_trial).text,
              now->failed ? "failed" : viz_number(now->worst.worst_value, 3).text, NULL);
 }
@@ -74,40 +71,30 @@ static void draw_requirement(viz_app *app, size_t index, viz_rect row) {
     const sky_requirement *wanted = &app->session->run.scenario->requirements.items[index];
     const viz_summary *trials = &app->session->trials;
     const sky_estimate share = trials->requirements[index].share;
-    const bool judged = index < trials->requirement_count;
-    if (judged && viz_region_add(&app->ui, VIZ_WORST, 1 + index, row)) {
-        viz_fill_rounded(&app->ui.canvas, viz_inset(row, -5, 0), VIZ_RADIUS, VIZ_RAISED, 1);
+    if (index < trials->requirement_count) {
+        viz_link(&app->ui, VIZ_WORST, 1 + index, row);
         viz_region_tip(
             &app->ui,
             "The share of trials that meet it, with its 95% interval. A click plays the worst.");
-    }
-    const viz_label rate = judged ? viz_format("%.0f%% (%.0f–%.0f)", percent(share.value),
-                                               floor(100 * share.low), ceil(100 * share.high))
-                                  : viz_format("–");
-    const viz_colour colour = !judged ? VIZ_GREY : share.value < 1 ? VIZ_ORANGE : VIZ_GREEN;
-    viz_cut_right(&row,
-                  viz_text(&app->ui.canvas, viz_plain(12, colour, VIZ_RIGHT), viz_middle_right(row),
-                           rate.text),
-                  8);
-    const viz_label low = isfinite(wanted->min)
-                              ? viz_format("%s ≤ ", viz_number(wanted->min, 4).text)
-                              : (viz_label){""};
-    const viz_label high = isfinite(wanted->max)
-                               ? viz_format(" ≤ %s", viz_number(wanted->max, 4).text)
-                               : (viz_label){""};
-    viz_font font = viz_plain(12, VIZ_GREY, VIZ_LEFT);
-    font.limit = row.w;
-    font.keep_end = true;
-    viz_text(&app->ui.canvas, font, viz_middle_left(row),
-             viz_format("%s%s%s", low.text, wanted->metric, high.text).text);
+        row = viz_write(&app->ui, row,
+                        viz_plain(12, share.value < 1 ? VIZ_ORANGE : VIZ_GREEN, VIZ_RIGHT),
+                        "%.0f%% (%.0f–%.0f)", percent(share.value), floor(100 * share.low),
+                        ceil(100 * share.high));
+    } else row = viz_write(&app->ui, row, viz_plain(12, VIZ_GREY, VIZ_RIGHT), "–");
+    viz_label text = viz_format("%s", wanted->metric);
+    if (isfinite(wanted->min))
+        text = viz_format("%s ≤ %s", viz_number(wanted->min, 4).text, text.text);
+    if (isfinite(wanted->max))
+        text = viz_format("%s ≤ %s", text.text, viz_number(wanted->max, 4).text);
+    viz_write(&app->ui, row, viz_plain(12, VIZ_GREY, VIZ_LEFT), "%s", text.text);
 }
 
-void viz_draw_scores(viz_app *app, viz_rect *column) {
+void viz_draw_scores(viz_app *app, viz_rect *rest) {
     size_t count = app->session->ensemble_on ? app->session->run.scenario->requirements.count : 0;
     if (count > MOST_REQUIREMENTS) count = MOST_REQUIREMENTS;
     const size_t rows = (count + 1) / 2;
     const double height = 2 * VIZ_PADDING - 6 + HEAD + TILES + REQUIREMENT * (double)rows;
-    viz_rect right = viz_card(&app->ui, viz_cut_top(column, height, VIZ_GAP));
+    viz_rect right = viz_card(&app->ui, viz_cut_top(rest, height, VIZ_GAP));
     viz_rect left = viz_cut_left(&right, round(right.w / 2) - 14, 28);
     viz_rule(&app->ui.canvas, (viz_point){right.x - 14, right.y},
              (viz_point){right.x - 14, right.y + HEAD + TILES - 2}, viz_dark.grid);

@@ -1,55 +1,15 @@
-#include "viz/live/ui/sidebar.h"
-
-#include "viz/live/ui/menu.h"
+/* The controls on the left: case and trial, joint, controller, learner and plant. */
+#include "viz/live/ui/parts.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double ROW = 27, TITLE = 20;
 enum { MOST_CHIPS = 8 }; /* more joints get a menu */
 
 static void begin_section(viz_app *app, viz_rect *rest, const char *title, const char *remark) {
-    const viz_rect gap = viz_cut_top(rest, 14, 0);
-    viz_rule(&app->ui.canvas, viz_middle_left(gap), viz_middle_right(gap), viz_dark.grid);
+    viz_fill(&app->ui.canvas, viz_inset(viz_cut_top(rest, 14, 0), 0, 6.5), viz_dark.grid, 1);
     viz_heading(&app->ui, viz_cut_top(rest, TITLE, 3), title, remark);
-}
-
-static void put_paragraph(viz_app *app, viz_rect *rest, viz_colour colour, const char *text) {
-    viz_font font = viz_plain(11, colour, VIZ_LEFT);
-    font.limit = rest->w;
-    const viz_point at = {rest->x, rest->y + 10};
-    viz_cut_top(rest, viz_paragraph(&app->ui.canvas, font, &at, text), 4);
-}
-
-/* The same for all sliders, so that they line up. */
-static double name_width(const viz_app *app) {
-    double width = 30;
-    for (size_t i = 0; i < app->sliders.count; i++)
-        width = fmax(width, viz_text_width(&app->ui.canvas, viz_plain(12, VIZ_INK, VIZ_LEFT),
-                                           app->sliders.items[i].name.text));
-    return ceil(fmin(width, 84));
-}
-
-static void draw_sliders(viz_app *app, viz_group group, viz_rect *rest) {
-    const viz_sliders *sliders = &app->sliders;
-    const double width = name_width(app);
-    for (size_t i = 0; i < sliders->count; i++) {
-        const viz_slider *slider = &sliders->items[i];
-        if (slider->group != group) continue;
-        viz_rect row = viz_cut_top(rest, ROW, 0);
-        if (row.y < 0 || row.y > app->ui.page.h) continue;
-
-        const viz_label text =
-            viz_format("%s%s", viz_slider_text(viz_slider_value(sliders, i)).text,
-                       viz_slider_is_mixed(sliders, i) ? "*" : "");
-        viz_region_add(&app->ui, VIZ_SIDEBAR, 1 + i, row);
-        viz_region_tip(&app->ui, slider->help);
-        viz_font font = viz_plain(12, slider->drawn ? VIZ_PURPLE : VIZ_INK, VIZ_LEFT);
-        font.limit = width + 1;
-        font.keep_end = true;
-        viz_text(&app->ui.canvas, font, viz_middle_left(viz_cut_left(&row, width, 2)),
-                 slider->name.text);
-        viz_slider_row(&app->ui, i, row, text.text, viz_slider_place(sliders, i));
-    }
 }
 
 static void draw_picker(viz_app *app, viz_rect *rest) {
@@ -71,15 +31,14 @@ static void draw_picker(viz_app *app, viz_rect *rest) {
 static void draw_joints(viz_app *app, viz_rect *rest) {
     const size_t count = viz_layout(app)->unknowns, selected = app->sliders.joint;
     if (count < 2) return;
-    const viz_label name = viz_joint_name(app, selected);
+    const char *name = viz_joint_name(app, selected);
     const bool mechanical = viz_layout(app)->joints > 0;
-    begin_section(app, rest, mechanical ? "Joint" : "Unknown", name.text);
+    begin_section(app, rest, mechanical ? "Joint" : "Unknown", name);
     viz_rect row = viz_cut_top(rest, ROW - 2, 3);
-    const double width = (row.w + 4) / (double)count - 4;
-    if (count > MOST_CHIPS) viz_menu_button(&app->ui, VIZ_JOINT_MENU, row, name.text);
+    if (count > MOST_CHIPS) viz_menu_button(&app->ui, VIZ_JOINT_MENU, row, name);
     else
         for (size_t i = 0; i < count; i++)
-            viz_button(&app->ui, VIZ_JOINT, i, viz_cut_left(&row, width, 4),
+            viz_button(&app->ui, VIZ_JOINT, i, viz_cut_even(&row, count - i),
                        viz_format("%zu", i + 1).text, i == selected);
     viz_switch(&app->ui, VIZ_ALL_JOINTS, viz_cut_top(rest, ROW, -4),
                mechanical ? "Sliders move all joints" : "Sliders move all",
@@ -96,14 +55,15 @@ static const char *law_name(const viz_app *app) {
 static void draw_controller(viz_app *app, viz_rect *rest) {
     const sky_strings *law = &app->session->run.scenario->controller.law;
     bool mixed = false;
-    for (size_t i = 0; i < app->sliders.count; i++) mixed |= viz_slider_is_mixed(&app->sliders, i);
+    for (size_t i = 0; i < app->sliders.count; i++)
+        mixed |= strchr(viz_slider_label(&app->sliders, i).text, '*') != NULL;
     begin_section(app, rest, "Controller", mixed ? "* joints differ" : law_name(app));
     for (size_t i = 0; i < law->count; i++) {
-        char text[600];
-        snprintf(text, sizeof text, "u%zu = %s", i + 1, law->items[i].text);
-        put_paragraph(app, rest, VIZ_GREY, text);
+        viz_wrap(&app->ui, rest, viz_plain(11, VIZ_GREY, VIZ_LEFT),
+                 viz_print(&app->figure, "u%zu = %s", i + 1, law->items[i].text));
+        viz_cut_top(rest, 4, 0);
     }
-    draw_sliders(app, VIZ_LAW_GROUP, rest);
+    viz_draw_sliders(app, VIZ_LAW_GROUP, rest);
     if (!app->ui.disabled[VIZ_HOLD])
         viz_switch(&app->ui, VIZ_HOLD, viz_cut_top(rest, ROW, -4), "Hold compensation",
                    app->session->status.tuning.hold_compensation);
@@ -118,10 +78,10 @@ static void draw_learner(viz_app *app, viz_rect *rest) {
     viz_menu_button(&app->ui, VIZ_LEARNER_MENU, viz_cut_top(rest, ROW, 4),
                     sky_predictor_names[tuning->predictor]);
     viz_rect row = viz_cut_top(rest, ROW - 2, 3);
-    viz_button(&app->ui, VIZ_FREEZE, 0, viz_cut_left(&row, row.w / 2 - 2, 4),
+    viz_button(&app->ui, VIZ_FREEZE, 0, viz_cut_even(&row, 2),
                tuning->learning ? "Freeze" : "Frozen", !tuning->learning);
     viz_button(&app->ui, VIZ_CLEAR, 0, row, "Clear", false);
-    draw_sliders(app, VIZ_LEARNER_GROUP, rest);
+    viz_draw_sliders(app, VIZ_LEARNER_GROUP, rest);
 }
 
 /* What was drawn and has no slider, such as the initial state. */
@@ -133,20 +93,21 @@ static void list_draws(viz_app *app, viz_rect *rest) {
         if (viz_slider_find(&app->sliders, drawn.names[i]) == app->sliders.count)
             end += (size_t)snprintf(text + end, sizeof text - end, "%s%s\u00a0%s", end ? ", " : "",
                                     drawn.names[i], viz_number(drawn.values[i], 3).text);
-    if (end) put_paragraph(app, rest, VIZ_PURPLE, text);
+    viz_wrap(&app->ui, rest, viz_plain(11, VIZ_PURPLE, VIZ_LEFT), text);
+    if (end) viz_cut_top(rest, 4, 0);
 }
 
 static void draw_plant(viz_app *app, viz_rect *rest) {
     begin_section(app, rest, "Plant", NULL);
     if (sky_sim_drawn(app->session->run.probe).count)
-        viz_text(&app->ui.canvas, viz_plain(11, VIZ_PURPLE, VIZ_RIGHT),
-                 (viz_point){viz_right(*rest), rest->y - 3 - TITLE / 2}, "drawn for this trial");
-    draw_sliders(app, VIZ_PARAMETER_GROUP, rest);
+        viz_write(&app->ui, (viz_rect){rest->x, rest->y - 3 - TITLE, rest->w, TITLE},
+                  viz_plain(11, VIZ_PURPLE, VIZ_RIGHT), "drawn for this trial");
+    viz_draw_sliders(app, VIZ_PARAMETER_GROUP, rest);
     list_draws(app, rest);
-    draw_sliders(app, VIZ_PUSH_GROUP, rest);
+    viz_draw_sliders(app, VIZ_PUSH_GROUP, rest);
     viz_cut_top(rest, 2, 0);
     viz_rect row = viz_cut_top(rest, ROW - 2, 0);
-    viz_button(&app->ui, VIZ_PULL, 0, viz_cut_left(&row, row.w / 2 - 2, 4), "Push −", false);
+    viz_button(&app->ui, VIZ_PULL, 0, viz_cut_even(&row, 2), "Push −", false);
     viz_button(&app->ui, VIZ_PUSH, 0, row, "Push +", false);
 }
 

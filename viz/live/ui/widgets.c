@@ -1,5 +1,7 @@
 #include "viz/live/ui/widgets.h"
 
+#include <math.h>
+
 viz_rect viz_cut_top(viz_rect *rest, double height, double gap) {
     const viz_rect slice = {rest->x, rest->y, rest->w, height};
     rest->y += height + gap;
@@ -26,6 +28,34 @@ viz_rect viz_cut_right(viz_rect *rest, double width, double gap) {
     return slice;
 }
 
+viz_rect viz_cut_even(viz_rect *rest, size_t parts) {
+    return viz_cut_left(rest, (rest->w + 4) / (double)parts - 4, 4);
+}
+
+viz_rect viz_write(const viz_ui *ui, viz_rect row, viz_font font, const char *format, ...) {
+    char text[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    font.limit = fmax(row.w, 1);
+    const viz_point at = {row.x + row.w * font.align / 2, viz_centre(row).y};
+    const double width = viz_text(&ui->canvas, font, at, text);
+    (font.align == VIZ_RIGHT ? viz_cut_right : viz_cut_left)(&row, width, 8);
+    return row;
+}
+
+viz_rect viz_bullet(const viz_ui *ui, viz_rect row, viz_rgb colour) {
+    viz_dot(&ui->canvas, viz_centre(viz_cut_left(&row, 8, 6)), 3.5, colour, 1);
+    return row;
+}
+
+void viz_wrap(const viz_ui *ui, viz_rect *rest, viz_font font, const char *text) {
+    font.limit = rest->w;
+    const viz_point at = {rest->x, rest->y + round(0.7 * font.size)};
+    viz_cut_top(rest, viz_paragraph(&ui->canvas, font, &at, text), 0);
+}
+
 bool viz_region_add(viz_ui *ui, viz_control control, size_t index, viz_rect rect) {
     if (ui->region_count < VIZ_MAX_REGIONS)
         ui->regions[ui->region_count++] = (viz_region){control, index, rect, NULL};
@@ -48,6 +78,16 @@ viz_rect viz_region_find(const viz_ui *ui, viz_control control, size_t index) {
     return (viz_rect){0};
 }
 
+void viz_hint(viz_ui *ui, viz_rect rect, const char *tip) {
+    viz_region_add(ui, VIZ_NOTE, ui->region_count, rect);
+    viz_region_tip(ui, tip);
+}
+
+void viz_link(viz_ui *ui, viz_control control, size_t index, viz_rect rect) {
+    if (viz_region_add(ui, control, index, rect))
+        viz_fill_rounded(&ui->canvas, viz_inset(rect, -4, 0), VIZ_RADIUS, VIZ_RAISED, 1);
+}
+
 viz_rect viz_card(const viz_ui *ui, viz_rect rect) {
     viz_fill_rounded(&ui->canvas, rect, 8, viz_dark.paper, 1);
     return viz_inset(rect, VIZ_PADDING, VIZ_PADDING - 2);
@@ -60,13 +100,8 @@ viz_rect viz_popup(const viz_ui *ui, viz_rect rect, viz_rgb edge) {
 }
 
 void viz_heading(const viz_ui *ui, viz_rect row, const char *title, const char *remark) {
-    viz_font font = viz_plain(13, VIZ_INK, VIZ_LEFT);
-    font.bold = true;
-    const double width = viz_text(&ui->canvas, font, viz_middle_left(row), title);
-    font = viz_plain(11, VIZ_GREY, VIZ_RIGHT);
-    font.limit = row.w - width - 8;
-    font.keep_end = true;
-    viz_text(&ui->canvas, font, viz_middle_right(row), remark);
+    row = viz_write(ui, row, viz_bold(13), "%s", title);
+    if (remark) viz_write(ui, row, viz_plain(11, VIZ_GREY, VIZ_RIGHT), "%s", remark);
 }
 
 void viz_button(viz_ui *ui, viz_control control, size_t index, viz_rect rect, const char *label,
@@ -77,14 +112,13 @@ void viz_button(viz_ui *ui, viz_control control, size_t index, viz_rect rect, co
                                   : VIZ_SURFACE;
     viz_fill_rounded(&ui->canvas, rect, VIZ_RADIUS, fill, ui->disabled[control] ? 0.5 : 1);
     viz_font font = viz_plain(12, VIZ_INK, VIZ_CENTRE);
-    font.colour = viz_ink_of(ui, control);
-    font.limit = rect.w - 4;
-    viz_text(&ui->canvas, font, viz_centre(rect), label);
+    if (ui->disabled[control]) font.colour = viz_dark.axis;
+    viz_write(ui, viz_inset(rect, 2, 0), font, "%s", label);
 }
 
 void viz_switch(viz_ui *ui, viz_control control, viz_rect row, const char *label, bool on) {
     const bool active = viz_region_add(ui, control, 0, row);
-    viz_text(&ui->canvas, viz_plain(12, VIZ_INK, VIZ_LEFT), viz_middle_left(row), label);
+    viz_write(ui, row, viz_plain(12, VIZ_INK, VIZ_LEFT), "%s", label);
     const viz_rect well = {viz_right(row) - 32, viz_centre(row).y - 9, 32, 18};
     viz_fill_rounded(&ui->canvas, well, 9, on ? VIZ_ACCENT : VIZ_RAISED, 1);
     viz_dot(&ui->canvas, (viz_point){well.x + (on ? 23 : 9), well.y + 9}, 6.5,
@@ -92,35 +126,18 @@ void viz_switch(viz_ui *ui, viz_control control, viz_rect row, const char *label
 }
 
 void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label) {
-    viz_button(ui, VIZ_OPEN_MENU, menu, rect, NULL, false);
-    viz_font font = viz_plain(12, VIZ_INK, VIZ_LEFT);
-    font.limit = rect.w - 28;
-    font.keep_end = true;
-    viz_text(&ui->canvas, font, viz_middle_left(viz_inset(rect, 8, 0)), label);
-    const viz_point tip = {viz_right(rect) - 12, viz_centre(rect).y + 2};
-    cairo_move_to(ui->canvas.cr, tip.x - 3.5, tip.y - 3.5);
-    cairo_line_to(ui->canvas.cr, tip.x, tip.y);
-    cairo_line_to(ui->canvas.cr, tip.x + 3.5, tip.y - 3.5);
-    viz_stroke(&ui->canvas, 1.5, viz_dark.muted, 1);
+    viz_button(ui, VIZ_OPEN_MENU, menu, rect, "", false);
+    rect = viz_write(ui, viz_inset(rect, 8, 0), viz_plain(12, VIZ_GREY, VIZ_RIGHT), "▾");
+    rect.w += 4;
+    viz_write(ui, rect, viz_plain(12, VIZ_INK, VIZ_LEFT), "%s", label);
 }
 
 void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value,
               const char *unit) {
-    const viz_canvas *canvas = &ui->canvas;
-    viz_font font = viz_plain(17, VIZ_INK, VIZ_LEFT);
-    font.bold = true;
-    const viz_point at = {tile.x, tile.y + 13};
-    const double width = viz_text(canvas, font, at, value);
-    font = viz_plain(11, VIZ_GREY, VIZ_LEFT);
-    font.limit = tile.w;
-    viz_text(canvas, font, (viz_point){at.x + width + 3, at.y + 2}, unit);
-    viz_text(canvas, font, (viz_point){at.x, at.y + 19}, name);
-}
-
-void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text) {
-    viz_font font = viz_plain(12, VIZ_GREY, VIZ_CENTRE);
-    font.limit = place.w;
-    viz_text(&ui->canvas, font, viz_centre(place), text);
+    const viz_font small = viz_plain(11, VIZ_GREY, VIZ_LEFT);
+    const viz_rect after = viz_write(ui, viz_cut_top(&tile, 26, 0), viz_bold(17), "%s", value);
+    viz_text(&ui->canvas, small, (viz_point){after.x - 5, after.y + 15}, unit);
+    viz_write(ui, viz_cut_top(&tile, 12, 0), small, "%s", name);
 }
 
 void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, const char *value) {
@@ -136,12 +153,11 @@ void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, 
     viz_fill_rounded(canvas, viz_inset(box, 1, 1), VIZ_RADIUS - 1, VIZ_BACKGROUND, 1);
 
     viz_font font = viz_plain(12, VIZ_INK, VIZ_RIGHT);
-    const viz_point end = viz_middle_right(viz_inset(box, 6, 0));
+    const viz_point end = {viz_right(box) - 6, viz_centre(box).y};
     /* A number with its middle left out would mislead, so smaller letters come first. */
     const char *text = typed ? ui->typed : value;
     while (font.size > 8 && viz_text_width(canvas, font, text) > box.w - 10) font.size--;
     font.limit = box.w - 10;
-    font.keep_end = true;
     if (editing) { /* a caret after what is typed; until then the old value, selected */
         const double width = typed ? 0 : viz_text_width(canvas, font, value) + 2;
         viz_fill(canvas, (viz_rect){end.x - width + 1, end.y - 8, width + 1, 16},
@@ -150,18 +166,8 @@ void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, 
     viz_text(canvas, font, end, text);
 }
 
-void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *value, double place) {
-    const viz_canvas *canvas = &ui->canvas;
-    viz_value_box(ui, VIZ_VALUE, index, viz_inset(viz_cut_right(&row, 58, 0), 0, row.h / 2 - 11),
-                  value);
-
-    const bool active = viz_region_add(ui, VIZ_SLIDER, index, row);
-    const viz_rect track = viz_inset(viz_slider_track(row), 0, row.h / 2 - 2);
-    const double reach = track.w * place;
-    viz_fill_rounded(canvas, track, 2, VIZ_RAISED, 1);
-    viz_fill_rounded(canvas, (viz_rect){track.x, track.y, reach, track.h}, 2, viz_shade(VIZ_BLUE),
-                     1);
-    const viz_point knob = {track.x + reach, viz_centre(row).y};
-    if (active) viz_dot(canvas, knob, 10, viz_shade(VIZ_BLUE), 0.25);
-    viz_dot(canvas, knob, 6.5, viz_dark.ink, 1);
+void viz_show_plot(const viz_ui *ui, const viz_panel *panel, viz_rect box) {
+    box.w += 12; /* a plot keeps this much free at its right */
+    const viz_plot plot = viz_plot_layout(&ui->canvas, panel, box, false);
+    viz_plot_draw(&ui->canvas, &plot);
 }

@@ -1,9 +1,9 @@
-/* Buttons, sliders and cards. Each draws itself and notes where it lies, and input is matched
+/* Text, buttons and cards. Each draws itself and notes where it lies, and input is matched
  * against those notes. */
 #ifndef VIZ_WIDGETS_H
 #define VIZ_WIDGETS_H
 
-#include "viz/chart/text.h"
+#include "viz/chart/plot.h"
 #include "viz/live/ui/controls.h"
 
 enum { VIZ_MAX_REGIONS = 512 };
@@ -38,17 +38,13 @@ enum {
 
 static inline viz_rgb viz_shade(viz_colour colour) { return viz_dark.colours[colour]; }
 
+/* Names often differ only at their end, so that is kept if they must be shortened. */
 static inline viz_font viz_plain(double size, viz_colour colour, viz_align align) {
-    return (viz_font){.size = size, .colour = viz_shade(colour), .align = align};
+    return (viz_font){size, viz_shade(colour), align, .keep_end = true};
 }
 
-static inline viz_rgb viz_ink_of(const viz_ui *ui, viz_control control) {
-    return ui->disabled[control] ? viz_dark.axis : viz_dark.ink;
-}
-
-static inline viz_point viz_middle_left(viz_rect r) { return (viz_point){r.x, r.y + r.h / 2}; }
-static inline viz_point viz_middle_right(viz_rect r) {
-    return (viz_point){viz_right(r), r.y + r.h / 2};
+static inline viz_font viz_bold(double size) {
+    return (viz_font){size, viz_dark.ink, .bold = true};
 }
 
 /* Take a slice off one side of `rest`, and then a gap. */
@@ -56,12 +52,27 @@ viz_rect viz_cut_top(viz_rect *rest, double height, double gap);
 viz_rect viz_cut_bottom(viz_rect *rest, double height, double gap);
 viz_rect viz_cut_left(viz_rect *rest, double width, double gap);
 viz_rect viz_cut_right(viz_rect *rest, double width, double gap);
+viz_rect viz_cut_even(viz_rect *rest, size_t parts); /* the left one of so many buttons */
+
+/* Write a line that fits the row, and return what is left of the row beside it. */
+viz_rect viz_write(const viz_ui *ui, viz_rect row, viz_font font, const char *format, ...)
+    SKY_PRINTF(4, 5);
+
+/* A dot at the left of the row, likewise. */
+viz_rect viz_bullet(const viz_ui *ui, viz_rect row, viz_rgb colour);
+
+/* Write as many lines as it takes, off the top of `rest`. */
+void viz_wrap(const viz_ui *ui, viz_rect *rest, viz_font font, const char *text);
 
 /* Note a control's place. True if it is the one in use or under the pointer. */
 bool viz_region_add(viz_ui *ui, viz_control control, size_t index, viz_rect rect);
 void viz_region_tip(viz_ui *ui, const char *tip); /* for the latest region */
 viz_region viz_region_at(const viz_ui *ui, viz_point point);
 viz_rect viz_region_find(const viz_ui *ui, viz_control control, size_t index);
+
+/* A place that only has a tip, and a control with no look of its own but to light up. */
+void viz_hint(viz_ui *ui, viz_rect rect, const char *tip);
+void viz_link(viz_ui *ui, viz_control control, size_t index, viz_rect rect);
 
 /* These return the room inside. A pop-up stands out from what lies under it. */
 viz_rect viz_card(const viz_ui *ui, viz_rect rect);
@@ -78,19 +89,11 @@ void viz_menu_button(viz_ui *ui, viz_menu menu, viz_rect rect, const char *label
 /* A number that can be typed over. */
 void viz_value_box(viz_ui *ui, viz_control control, size_t index, viz_rect box, const char *value);
 
-/* A large value, with its unit (may be NULL), over its name. */
+/* A large value and its unit, over its name. */
 void viz_tile(const viz_ui *ui, viz_rect tile, const char *name, const char *value,
               const char *unit);
 
-/* Dim text in the middle of a place that has nothing else to show. */
-void viz_placeholder(const viz_ui *ui, viz_rect place, const char *text);
-
-/* A row with a slider and a value that can be typed. `place` is in [0, 1]. */
-void viz_slider_row(viz_ui *ui, size_t index, viz_rect row, const char *value, double place);
-
-enum { VIZ_KNOB_REACH = 9 }; /* a press this near to its middle grabs a knob */
-
-/* The part of a slider's region over which its knob travels. */
-static inline viz_rect viz_slider_track(viz_rect region) { return viz_inset(region, 8, 0); }
+/* A plot that fills the box. */
+void viz_show_plot(const viz_ui *ui, const viz_panel *panel, viz_rect box);
 
 #endif
