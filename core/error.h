@@ -5,6 +5,7 @@
 
 #include <skysim/base.h>
 #include <stdarg.h>
+#include <stdlib.h>
 
 #define SKY_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
 #define SKY_COUNT(array) (sizeof(array) / sizeof((array)[0]))
@@ -29,5 +30,12 @@ static inline bool sky_false(void) { return false; }
 #define sky_fail(error, ...) (sky_error_set(error, SKY_FAILED, "", __VA_ARGS__), sky_false())
 
 #define sky_out_of_memory(error) sky_fail(error, "out of memory")
+
+/* As calloc, and it fills the error if there is no memory. */
+static inline void *sky_allocate(size_t count, size_t size, sky_error *error) {
+    void *memory = calloc(count, size);
+    if (!memory) (void)sky_out_of_memory(error);
+    return memory;
+}
 
 #endif

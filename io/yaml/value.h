@@ -38,9 +38,11 @@ typedef struct sky_numbers {
 /* Put "file:line: key: " before the message. */
 void sky_error_locate(sky_error *error, const sky_origin *origin);
 
+/* The same, and false. */
+#define sky_locate(error, origin) (sky_error_locate(error, origin), sky_false())
+
 #define sky_refuse_at(error, origin, ...)                                                          \
-    (sky_error_set(error, SKY_BAD_INPUT, "", __VA_ARGS__), sky_error_locate(error, origin),        \
-     sky_false())
+    (sky_error_set(error, SKY_BAD_INPUT, "", __VA_ARGS__), sky_locate(error, origin))
 
 /* Refuse a per-joint setting unless it has no value, one for all, or `size` values. */
 bool sky_strings_check(const sky_strings *strings, size_t size, sky_error *error);

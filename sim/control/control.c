@@ -32,8 +32,7 @@ bool sky_control_configure(sky_component *component, sky_named_numbers settings,
     size_t blamed = 0;
     for (size_t i = 0; error && i < count; i++)
         if (strcmp(values[i].name, error->setting) == 0) blamed = i;
-    if (count) sky_error_locate(error, origins[blamed]);
-    return false;
+    if (count) return sky_locate(error, origins[blamed]);
 }
 
 /* ---- Creating ---- */
@@ -145,8 +144,7 @@ static bool create_controller(sky_control *control, const sky_law_type *law, sky
         sky_scenario_origin(scenario, drive                                  ? "plant.actuated"
                                       : strcmp(error->setting, "limit") == 0 ? "actuators.limit"
                                                                              : "controller.type");
-    sky_error_locate(error, &origin);
-    return false;
+    return sky_locate(error, &origin);
 }
 
 bool sky_control_init(sky_control *control, const sky_draw *draw, sky_error *error) {

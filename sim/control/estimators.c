@@ -66,8 +66,7 @@ bool sky_estimators_provide(sky_control *control, sky_predictor type, sky_error 
     sky_component *made = sky_component_create(&kind->component, control->controller, error);
     if (!made) {
         const sky_origin origin = sky_scenario_origin(control->process->scenario, "learner.type");
-        sky_error_locate(error, &origin);
-        return false;
+        return sky_locate(error, &origin);
     }
     if (perfect) ((sky_perfect *)made)->process = control->process;
     if (control->prefault && kind->prefault) kind->prefault(made);

@@ -160,7 +160,7 @@ static bool check_state_name(const formula_law *self, const sky_named_state *sta
 
 static bool compile(sky_program *program, const sky_string *formulas, size_t count,
                     sky_error *error) {
-    sky_expr outputs[SKY_MAX_STATES];
+    sky_term outputs[SKY_MAX_STATES];
     for (size_t i = 0; i < count; i++)
         if (!sky_program_parse(program, &formulas[i], SKY_NO_CHANCE, &outputs[i], error))
             return false;

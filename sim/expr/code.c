@@ -1,125 +1,147 @@
-#include "sim/expr/code.h"
+/* The terms that a program's outputs need, laid out as straight-line code, and running that. */
+#include "sim/expr/graph.h"
 
-#include "core/error.h"
-
-#include <stdlib.h>
-
-typedef enum section { UNUSED, CONSTANTS, EACH_TRIAL, INPUTS, EACH_RUN } section;
-
-/* What becomes of one node. */
-typedef struct placement {
-    section section;
-    uint32_t slot;
-} placement;
-
-static section section_of(const sky_graph_node *node) {
-    if (node->rate == SKY_NEVER) return CONSTANTS;
-    if (node->rate == SKY_EACH_TRIAL) return EACH_TRIAL;
-    return node->operation == SKY_OP_INPUT ? INPUTS : EACH_RUN;
-}
-
-static void mark_needed(const sky_graph *graph, const sky_expr *outputs, size_t count,
-                        placement *places) {
-    places[SKY_ZERO].section = CONSTANTS;
-    for (size_t i = 0; i < count; i++)
-        places[outputs[i].id].section = section_of(&graph->nodes[outputs[i].id]);
-    for (sky_term term = graph->count; term-- > 0;) {
-        if (places[term].section == UNUSED) continue;
-        const sky_graph_node *node = &graph->nodes[term];
-        places[node->a].section = section_of(&graph->nodes[node->a]);
-        places[node->b].section = section_of(&graph->nodes[node->b]);
+double sky_operate(sky_operation operation, double a, double b) {
+#define RETURN(id, name, usage, result)                                                            \
+    case SKY_OP_##id: return (result);
+    switch (operation) {
+        SKY_OPERATIONS(RETURN)
+    default: return NAN;
     }
 }
 
-static bool allocate(sky_code *code, const sky_graph *graph, const placement *places) {
-    size_t slots = 1, gusts = 1; /* one spare, so that no size is 0 */
-    for (sky_term term = 0; term < graph->count; term++) {
-        if (places[term].section == UNUSED) continue;
-        slots++;
-        gusts += graph->nodes[term].operation == SKY_OP_GUST;
+/* ---- Compiling ---- */
+
+/* Mark, with any address, each term that the outputs need, and make room for them. */
+static bool reserve(sky_program *p, const sky_term *outputs, sky_instruction **places,
+                    sky_error *error) {
+    static sky_instruction needed;
+    size_t count = 0, gusts = 0;
+    places[SKY_ZERO] = &needed;
+    for (size_t i = 0; i < p->output_count; i++) places[outputs[i]] = &needed;
+    for (sky_term term = p->count; term-- > 0;) {
+        if (!places[term]) continue;
+        const sky_graph_node *node = &p->nodes[term];
+        places[node->a] = places[node->b] = &needed;
+        count++;
+        gusts += node->operation == SKY_OP_GUST;
     }
-    code->instructions = calloc(slots, sizeof *code->instructions);
-    code->slots = calloc(slots, sizeof *code->slots);
-    code->gusts = calloc(gusts, sizeof *code->gusts);
-    code->outputs = calloc(code->output_count + 1, sizeof *code->outputs);
-    return code->instructions && code->slots && code->gusts && code->outputs;
+    p->end = p->code = calloc(count + 1, sizeof *p->code); /* one spare, so that no size is 0 */
+    p->gusts = calloc(gusts + 1, sizeof *p->gusts);
+    p->outputs = calloc(p->output_count + 1, sizeof *p->outputs);
+    return (p->code && p->gusts && p->outputs) || sky_out_of_memory(error);
 }
 
-/* It returns the slot that follows the section. */
-static uint32_t emit(sky_code *code, const sky_graph *graph, placement *places, section wanted) {
-    for (sky_term term = 0; term < graph->count; term++) {
-        if (places[term].section != wanted) continue;
-        const sky_graph_node *node = &graph->nodes[term];
-        sky_instruction instruction = {node->operation, places[node->a].slot, places[node->b].slot,
-                                       node->index};
-        if (node->operation == SKY_OP_GUST) {
-            instruction.index = (uint32_t)code->gust_count++;
-            code->gusts[instruction.index] =
-                (sky_gust){.number = (uint64_t)node->value, .order = node->index, .cell = NAN};
-        }
-        places[term].slot = code->count++;
-        code->instructions[places[term].slot] = instruction;
-        code->slots[places[term].slot] = node->value;
+/* Add the marked terms of one rate, either inputs or not. It returns the new end of the code. */
+static sky_instruction *emit(sky_program *p, sky_instruction **places, sky_rate rate, bool inputs) {
+    for (sky_term term = 0; term < p->count; term++) {
+        const sky_graph_node *node = &p->nodes[term];
+        if (!places[term] || node->rate != rate || (node->operation == SKY_OP_INPUT) != inputs)
+            continue;
+        sky_instruction *step = places[term] = p->end++;
+        *step = (sky_instruction){node->value, places[node->a], places[node->b], node->operation,
+                                  node->index};
+        if (node->operation != SKY_OP_GUST) continue;
+        step->index = (uint32_t)p->gust_count++;
+        p->gusts[step->index] =
+            (sky_gust){.number = (uint64_t)node->value, .order = node->index, .cell = NAN};
     }
-    return code->count;
+    return p->end;
 }
 
-bool sky_code_init(sky_code *code, const sky_graph *graph, const sky_expr *outputs, size_t count,
-                   sky_error *error) {
-    *code = (sky_code){.output_count = count};
-    placement *places = calloc(graph->count, sizeof *places);
-    if (!places) return sky_out_of_memory(error);
-    mark_needed(graph, outputs, count, places);
-    const bool allocated = allocate(code, graph, places);
-    if (allocated) {
-        code->first_trial = emit(code, graph, places, CONSTANTS);
-        code->first_input = emit(code, graph, places, EACH_TRIAL);
-        code->first_run = emit(code, graph, places, INPUTS);
-        emit(code, graph, places, EACH_RUN);
-        for (size_t i = 0; i < count; i++) code->outputs[i] = places[outputs[i].id].slot;
+bool sky_program_compile(sky_program *p, const sky_term *outputs, size_t count, sky_error *error) {
+    if (!sky_graph_check(p, error)) return sky_locate(error, &(sky_origin){.file = p->file});
+    p->output_count = count;
+    sky_instruction **places = sky_allocate(p->count, sizeof(sky_instruction *), error);
+    const bool reserved = places && reserve(p, outputs, places, error);
+    if (reserved) {
+        p->first_trial = emit(p, places, SKY_NEVER, false);
+        p->first_input = emit(p, places, SKY_EACH_TRIAL, false);
+        p->first_run = emit(p, places, SKY_EACH_RUN, true);
+        emit(p, places, SKY_EACH_RUN, false);
+        for (size_t i = 0; i < count; i++) p->outputs[i] = &places[outputs[i]]->value;
     }
     free(places);
-    return allocated || sky_out_of_memory(error);
+    const sky_symbol *time = sky_symbol_find(p, "t", p->parameters);
+    return reserved && (!time || sky_find_switches(p, p->nodes[time->term].index, error));
 }
 
-void sky_code_free(sky_code *code) {
-    free(code->instructions);
-    free(code->slots);
-    free(code->gusts);
-    free(code->outputs);
-    free(code->timed);
-    free(code->ranges);
-}
+/* ---- Running ---- */
 
-static double trial_value(const sky_code *code, const sky_instruction *step, const sky_draw *draw,
-                          sky_random draws) {
-    sky_random stream = sky_random_branch(draws, step->index);
-    switch (step->operation) {
-    case SKY_OP_PARAMETER: return draw->values[step->index];
-    case SKY_OP_UNIFORM: return sky_random_uniform(&stream);
-    case SKY_OP_NORMAL: return sky_random_normal(&stream);
-    default: return sky_operate(step->operation, code->slots[step->a], code->slots[step->b]);
-    }
-}
-
-void sky_code_bind(sky_code *code, const sky_draw *draw, const char *quantity) {
+/* `quantity` names the stream that uniform and normal draw from. */
+static void bind_as(sky_program *p, const sky_draw *draw, const char *quantity) {
     const sky_random draws = sky_random_for(draw->seed, draw->trial, quantity);
-    for (uint32_t i = code->first_trial; i < code->first_input; i++)
-        code->slots[i] = trial_value(code, &code->instructions[i], draw, draws);
-    for (size_t i = 0; i < code->gust_count; i++)
-        sky_gust_begin(&code->gusts[i], draw->seed, draw->trial);
+    for (sky_instruction *step = p->first_trial; step < p->first_input; step++) {
+        sky_random stream = sky_random_branch(draws, step->index);
+        switch (step->operation) {
+        case SKY_OP_PARAMETER: step->value = draw->values[step->index]; break;
+        case SKY_OP_UNIFORM: step->value = sky_random_uniform(&stream); break;
+        case SKY_OP_NORMAL: step->value = sky_random_normal(&stream); break;
+        default: step->value = sky_operate(step->operation, step->a->value, step->b->value);
+        }
+    }
+    for (sky_gust *gust = p->gusts; gust < p->gusts + p->gust_count; gust++) {
+        gust->stream =
+            sky_random_branch(sky_random_for(draw->seed, draw->trial, "gust"), gust->number);
+        gust->cell = NAN;
+    }
 }
 
-void sky_code_run(sky_code *code, const double *inputs, double *outputs) {
-    const sky_instruction *instructions = code->instructions;
-    double *slots = code->slots;
-    const size_t first_run = code->first_run, count = code->count;
-    for (size_t i = code->first_input; i < first_run; i++) slots[i] = inputs[instructions[i].index];
-    for (size_t i = first_run; i < count; i++) {
-        const sky_instruction *step = &instructions[i];
-        const double a = slots[step->a], b = slots[step->b];
-        slots[i] = step->operation == SKY_OP_GUST ? sky_gust_at(&code->gusts[step->index], a, b)
-                                                  : sky_operate(step->operation, a, b);
+void sky_program_bind(sky_program *p, const sky_draw *draw) { bind_as(p, draw, "expression"); }
+
+/* A tick spends much of its time here, so the loop has a switch of its own. */
+void sky_program_run(sky_program *p, const double *inputs, double *outputs) {
+    sky_instruction *step = p->first_input, *const end = p->end;
+    for (; step < p->first_run; step++) step->value = inputs[step->index];
+    for (; step < end; step++) {
+        const double a = step->a->value, b = step->b->value;
+#define STORE(id, name, usage, result)                                                             \
+    case SKY_OP_##id: step->value = (result); break;
+        switch (step->operation) {
+            SKY_OPERATIONS(STORE)
+        case SKY_OP_GUST: step->value = sky_gust_at(&p->gusts[step->index], a, b); break;
+        default: __builtin_unreachable();
+        }
     }
-    for (size_t i = 0; i < code->output_count; i++) outputs[i] = slots[code->outputs[i]];
+    for (size_t i = 0; i < p->output_count; i++) outputs[i] = *p->outputs[i];
+}
+
+/* ---- One value ---- */
+
+static bool evaluate(sky_program *p, const sky_string *formula, sky_chance chance,
+                     const sky_draw *draw, const char *quantity, double *value, sky_error *error) {
+    sky_term term;
+    if (!sky_program_parse(p, formula, chance, &term, error) ||
+        !sky_program_compile(p, &term, 1, error))
+        return false;
+    bind_as(p, draw, quantity);
+    *value = *p->outputs[0];
+    return true;
+}
+
+bool sky_formula_value(const sky_string *formula, const sky_draw *draw, double *value,
+                       sky_error *error) {
+    sky_program *p = sky_program_create(draw, error);
+    const bool found = p && evaluate(p, formula, SKY_NO_CHANCE, draw, "", value, error);
+    sky_program_destroy(p);
+    return found;
+}
+
+bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const char *quantity,
+                      double *value, sky_variates *variates, sky_error *error) {
+    sky_program *p = sky_program_create(draw, error);
+    if (!p) return false;
+    /* As constants, the parameters let the parser point at a bad range or a division by 0. */
+    for (size_t i = 0; i < p->parameters; i++)
+        p->symbols[i].term = sky_constant(p, draw->values[i]);
+    if (variates) p->variates.places = variates->places;
+    const bool drawn = evaluate(p, formula, SKY_ALLOW_DRAWS, draw, quantity, value, error);
+    if (variates) *variates = p->variates;
+    sky_program_destroy(p);
+    return drawn &&
+           (isfinite(*value) ||
+            sky_refuse_at(error, &formula->origin,
+                          "has no finite value in trial %ju; keep what it draws inside the domain "
+                          "of the functions applied to it",
+                          (uintmax_t)draw->trial));
 }

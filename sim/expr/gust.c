@@ -1,13 +1,6 @@
-#include "sim/expr/gust.h"
-
-#include "core/error.h"
-
-#include <math.h>
-
-void sky_gust_begin(sky_gust *gust, uint64_t seed, uint64_t trial) {
-    gust->stream = sky_random_branch(sky_random_for(seed, trial, "gust"), gust->number);
-    gust->cell = NAN;
-}
+/* A smooth random signal: white noise on a lattice, blurred by a Gaussian. It has mean 0, variance
+ * 1 and autocorrelation exp(−(lag / seconds)²), and is a pure function of time. */
+#include "sim/expr/graph.h"
 
 static void draw_around(sky_gust *gust, double cell) {
     const uint64_t first = (uint64_t)((int64_t)cell - (SKY_GUST_REACH - 1));

@@ -135,15 +135,15 @@ static bool same_stem(const char *a, const char *b) {
 }
 
 /* "m, t, q1…q7, pi": the names in scope, with each run of numbered variables shortened. */
-static void list_names(const sky_scope *scope, char *text, size_t size) {
+static void list_names(const sky_program *p, char *text, size_t size) {
     size_t used = 0;
-    for (size_t i = 0, shown = 0; i < scope->count && used < size; i++, shown++) {
-        const char *first = scope->symbols[i].name;
-        while (i >= scope->parameters && i + 1 < scope->count &&
-               same_stem(first, scope->symbols[i + 1].name))
+    for (size_t i = 0, shown = 0; i < p->symbol_count && used < size; i++, shown++) {
+        const char *first = p->symbols[i].name;
+        while (i >= p->parameters && i + 1 < p->symbol_count &&
+               same_stem(first, p->symbols[i + 1].name))
             i++;
-        const char *last = scope->symbols[i].name;
-        if (shown >= NAMES_SHOWN && i < scope->parameters) continue;
+        const char *last = p->symbols[i].name;
+        if (shown >= NAMES_SHOWN && i < p->parameters) continue;
         used += (size_t)snprintf(text + used, size - used, "%s%s%s, ", first,
                                  last == first ? "" : "…", last == first ? "" : last);
     }
@@ -153,20 +153,20 @@ static void list_names(const sky_scope *scope, char *text, size_t size) {
 bool sky_mistake_in_name(const sky_parser *parser, const char *at, const char *name) {
     if (sky_function_exists(name))
         return sky_mistake(parser, at, "%s is a function; write %s(…)", name, name);
-    if (strcmp(name, "e") == 0 && !sky_scope_find(parser->scope, "e1", 0))
+    if (strcmp(name, "e") == 0 && !sky_symbol_find(parser->program, "e1", 0))
         return sky_mistake(parser, at, "unknown name \"e\"; write exp(x) for a power of e");
     if (*parser->at == '.' && sky_name_length(parser->at + 1))
         return sky_mistake(parser, at, "functions need no prefix; leave out \"%s.\"", name);
 
     sky_nearest nearest = {.typed = name};
-    for (size_t i = 0; i < parser->scope->count; i++)
-        sky_nearest_offer(&nearest, parser->scope->symbols[i].name);
+    for (size_t i = 0; i < parser->program->symbol_count; i++)
+        sky_nearest_offer(&nearest, parser->program->symbols[i].name);
     sky_nearest_offer(&nearest, "pi");
     char numbered[SKY_MAX_NAME + 2]; /* q is as near to t as to q1, but means q1 */
     snprintf(numbered, sizeof numbered, "%s1", name);
-    const bool lacks_number = sky_scope_find(parser->scope, numbered, 0) != NULL;
+    const bool lacks_number = sky_symbol_find(parser->program, numbered, 0) != NULL;
     char names[400];
-    list_names(parser->scope, names, sizeof names);
+    list_names(parser->program, names, sizeof names);
     if (lacks_number || is_close(&nearest))
         return sky_mistake(parser, at, "unknown name \"%s\"; did you mean \"%s\"? Known here: %s",
                            name, lacks_number ? numbered : nearest.best, names);
@@ -177,17 +177,15 @@ bool sky_mistake_in_name(const sky_parser *parser, const char *at, const char *n
 }
 
 bool sky_mistake_in_function(const sky_parser *parser, const char *at, const char *name) {
-    if (sky_scope_find(parser->scope, name, 0) || strcmp(name, "pi") == 0)
+    if (sky_symbol_find(parser->program, name, 0) || strcmp(name, "pi") == 0)
         return sky_mistake(parser, at,
                            "%s is not a function; multiplication is never implicit, so write "
                            "%s*(…)",
                            name, name);
-    sky_nearest nearest = {.typed = name};
-    sky_functions_offer(&nearest);
+    const char *nearest = sky_function_nearest(name);
     for (size_t i = 0; i < SKY_COUNT(synonyms); i++)
-        if (strcmp(name, synonyms[i].theirs) == 0) nearest.best = synonyms[i].ours;
-    return sky_mistake(parser, at, "unknown function \"%s\"; the nearest is \"%s\"", name,
-                       nearest.best);
+        if (strcmp(name, synonyms[i].theirs) == 0) nearest = synonyms[i].ours;
+    return sky_mistake(parser, at, "unknown function \"%s\"; the nearest is \"%s\"", name, nearest);
 }
 
 bool sky_mistake_in_count(const sky_parser *parser, const sky_call *call, const char *usage) {

@@ -4,31 +4,11 @@
 #define SKY_SIM_PARSER_H
 
 #include "sim/expr/graph.h"
-#include "sim/expr/program.h"
 
-enum {
-    SKY_MAX_FORMULA = 1000000, /* bytes */
-    SKY_MAX_NESTING = 200,
-    SKY_MAX_NAME = 63,
-    SKY_MAX_ARGUMENTS = 3,
-};
-
-typedef struct sky_symbol {
-    char name[SKY_MAX_NAME + 1];
-    sky_term term;
-} sky_symbol;
-
-/* The names that expressions may use: the parameters, then the inputs. */
-typedef struct sky_scope {
-    sky_symbol *symbols; /* [count] */
-    size_t parameters, count;
-    uint32_t draws;            /* calls of uniform and normal so far */
-    const sky_numbers *places; /* where the first of those fall in their ranges; may be NULL */
-} sky_scope;
+enum { SKY_MAX_ARGUMENTS = 3 };
 
 typedef struct sky_parser {
-    sky_graph *graph;
-    sky_scope *scope;
+    sky_program *program;
     const sky_string *formula;
     sky_chance chance;
     sky_error *error;
@@ -43,16 +23,11 @@ typedef struct sky_call {
     sky_term arguments[SKY_MAX_ARGUMENTS];
 } sky_call;
 
-bool sky_parse(sky_parser *parser, sky_term *term);
-
 /* The length of the identifier that starts the text; 0 if none does. */
 size_t sky_name_length(const char *text);
 
-/* The first symbol of that name from place `first` on, or NULL. */
-const sky_symbol *sky_scope_find(const sky_scope *scope, const char *name, size_t first);
-
 bool sky_function_exists(const char *name);
-void sky_functions_offer(sky_nearest *nearest);
+const char *sky_function_nearest(const char *name);
 bool sky_function_call(sky_parser *parser, const sky_call *call, sky_term *term);
 
 /* Each of these fills the parser's error and returns false. */

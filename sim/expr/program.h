@@ -5,15 +5,15 @@
 #define SKY_SIM_PROGRAM_H
 
 #include "io/yaml/value.h"
+#include "sim/expr/operation.h"
 
 #include <skysim/sim.h>
 
 typedef struct sky_program sky_program;
 
-/* A handle to an expression within one program. */
-typedef struct sky_expr {
-    uint32_t id;
-} sky_expr;
+/* An expression within one program. Equal expressions are one term. */
+typedef uint32_t sky_term;
+enum { SKY_ZERO, SKY_ONE };
 
 /* Which random functions an expression may use. */
 typedef enum sky_chance {
@@ -31,31 +31,38 @@ size_t sky_program_input(sky_program *program, const char *name);
 size_t sky_program_inputs(sky_program *program, const char *stem, size_t count); /* stem1, stem2… */
 
 /* Let later formulas use an expression by name. Declare all inputs first. */
-void sky_program_define(sky_program *program, const char *name, sky_expr expr);
+void sky_program_define(sky_program *program, const char *name, sky_term term);
 
 /* Whether a parameter, an input or a definition has this name. */
 bool sky_program_knows(const sky_program *program, const char *name);
 
-/* An error gives file, line, column and key. */
+/* A formula that was not given is 0. An error gives file, line, column and key. */
 bool sky_program_parse(sky_program *program, const sky_string *formula, sky_chance chance,
-                       sky_expr *expr, sky_error *error);
+                       sky_term *term, sky_error *error);
 
-sky_expr sky_program_constant(sky_program *program, double value);
-sky_expr sky_program_variable(sky_program *program, size_t input);
-sky_expr sky_program_add(sky_program *program, sky_expr a, sky_expr b);
-sky_expr sky_program_subtract(sky_program *program, sky_expr a, sky_expr b);
-sky_expr sky_program_multiply(sky_program *program, sky_expr a, sky_expr b);
-sky_expr sky_program_divide(sky_program *program, sky_expr a, sky_expr b);
-sky_expr sky_program_derive(sky_program *program, sky_expr expr, size_t input);
-bool sky_program_is_zero(const sky_program *program, sky_expr expr);
-bool sky_program_depends(const sky_program *program, sky_expr expr, size_t input);
+/* Fill terms [count] from a list that has that many formulas, one for all, or none. */
+bool sky_program_parse_each(sky_program *program, const sky_strings *formulas, size_t count,
+                            sky_chance chance, sky_term *terms, sky_error *error);
+
+/* Terms in their simplest known form. An operation with one operand takes SKY_ZERO for b. */
+sky_term sky_constant(sky_program *program, double value);
+sky_term sky_variable(sky_program *program, size_t input);
+sky_term sky_apply(sky_program *program, sky_operation operation, sky_term a, sky_term b);
+sky_term sky_derive(sky_program *program, sky_term term, size_t input);
+bool sky_depends(sky_program *program, sky_term term, size_t input);
 
 /* Fix the outputs [count]. It also reports any failure of the calls above that take no error. */
-bool sky_program_compile(sky_program *program, const sky_expr *outputs, size_t count,
+bool sky_program_compile(sky_program *program, const sky_term *outputs, size_t count,
                          sky_error *error);
 
 /* Take a trial's parameters (draw->values) and gusts. */
 void sky_program_bind(sky_program *program, const sky_draw *draw);
+
+/* The trial as its controller knows it. */
+static inline sky_draw sky_as_believed(sky_draw draw) {
+    draw.values = draw.believed;
+    return draw;
+}
 
 void sky_program_run(sky_program *program, const double *inputs, double *outputs);
 
@@ -78,6 +85,10 @@ typedef struct sky_variates {
  * A value that is not finite is an error. */
 bool sky_formula_draw(const sky_string *formula, const sky_draw *draw, const char *quantity,
                       double *value, sky_variates *variates, sky_error *error);
+
+/* The same without chance. The value may be infinite or NaN. */
+bool sky_formula_value(const sky_string *formula, const sky_draw *draw, double *value,
+                       sky_error *error);
 
 /* Whether the name stands in the text as a word of its own. */
 bool sky_formula_mentions(const char *text, const char *name);

@@ -1,37 +1,34 @@
 /* When an expression next jumps or kinks in time. A pulse may begin and end between any two
  * samples, so this bounds each term over a span by interval arithmetic, and halves the span. */
-#include "sim/expr/code.h"
+#include "sim/expr/graph.h"
 
 #include <float.h>
-#include <stdlib.h>
 
 /* Finding a switch takes about 100 spans. Terms that nearly cancel could take any number. */
 enum { MOST_SPANS = 4000 };
 
-static bool can_switch(sky_operation operation) {
-    return operation == SKY_OP_MIN || operation == SKY_OP_MAX ||
-           (operation >= SKY_OP_ABS && operation <= SKY_OP_ROUND);
-}
+static bool can_switch(sky_operation operation) { return operation >= SKY_OP_MIN; }
 
-bool sky_code_find_switches(sky_code *code, size_t time) {
+bool sky_find_switches(sky_program *p, size_t time, sky_error *error) {
     enum { STATE = 1, NEEDED = 2 };
-    unsigned char *marks = calloc(code->count, 1);
-    code->timed = calloc(code->count, sizeof *code->timed);
-    code->ranges = calloc(code->count, sizeof *code->ranges);
-    const bool allocated = marks && code->timed && code->ranges;
-    for (uint32_t i = code->first_input; allocated && i < code->count; i++) {
-        const sky_instruction *step = &code->instructions[i];
-        marks[i] = i < code->first_run ? step->index != time : marks[step->a] | marks[step->b];
+    sky_instruction *const code = p->code;
+    const size_t count = (size_t)(p->end - code);
+    p->timed = calloc(count, sizeof(sky_instruction *));
+    p->ranges = calloc(count, sizeof *p->ranges);
+    unsigned char *marks = p->timed && p->ranges ? calloc(count, 1) : NULL;
+    if (!marks) return sky_out_of_memory(error);
+    for (const sky_instruction *step = p->first_input; step < p->end; step++)
+        marks[step - code] = step < p->first_run ? step->index != time
+                                                 : marks[step->a - code] | marks[step->b - code];
+    for (const sky_instruction *step = p->end; step-- > p->first_run;) {
+        unsigned char *mark = &marks[step - code];
+        if (*mark == NEEDED || (*mark != STATE && can_switch(step->operation)))
+            *mark = marks[step->a - code] = marks[step->b - code] = NEEDED;
     }
-    for (uint32_t i = code->count; allocated && i-- > code->first_run;) {
-        const sky_instruction *step = &code->instructions[i];
-        if (marks[i] == NEEDED || (marks[i] != STATE && can_switch(step->operation)))
-            marks[i] = marks[step->a] = marks[step->b] = NEEDED;
-    }
-    for (uint32_t i = 0; allocated && i < code->count; i++)
-        if (marks[i] == NEEDED) code->timed[code->timed_count++] = i;
+    for (size_t i = 0; i < count; i++)
+        if (marks[i] == NEEDED) p->timed[p->timed_count++] = &code[i];
     free(marks);
-    return allocated;
+    return true;
 }
 
 static void include(sky_range *range, double value) {
@@ -67,38 +64,40 @@ static bool switches(sky_operation operation, sky_range a, sky_range b, sky_rang
     return can_switch(operation) && result.low < result.high;
 }
 
-static bool may_switch(sky_code *code, sky_range span) {
-    sky_range *ranges = code->ranges;
-    for (size_t k = 0; k < code->timed_count; k++) {
-        const uint32_t i = code->timed[k];
-        const sky_instruction *step = &code->instructions[i];
-        const sky_range a = ranges[step->a], b = ranges[step->b];
-        if (i < code->first_input) {
-            ranges[i] = (sky_range){code->slots[i], code->slots[i]};
-        } else if (i < code->first_run) {
-            ranges[i] = span;
+static bool may_switch(sky_program *p, sky_range span) {
+    for (size_t k = 0; k < p->timed_count; k++) {
+        const sky_instruction *step = p->timed[k];
+        const sky_range a = p->ranges[step->a - p->code], b = p->ranges[step->b - p->code];
+        sky_range *range = &p->ranges[step - p->code];
+        if (step < p->first_run) {
+            *range = step < p->first_input ? (sky_range){step->value, step->value} : span;
         } else if (step->operation == SKY_OP_GUST) { /* smooth, so its ends will do */
-            ranges[i].low = ranges[i].high = sky_gust_at(&code->gusts[step->index], a.low, b.low);
-            include(&ranges[i], sky_gust_at(&code->gusts[step->index], a.high, b.low));
+            range->low = range->high = sky_gust_at(&p->gusts[step->index], a.low, b.low);
+            include(range, sky_gust_at(&p->gusts[step->index], a.high, b.low));
         } else {
-            ranges[i] = bound(step->operation, a, b);
-            if (switches(step->operation, a, b, ranges[i])) return true;
+            *range = bound(step->operation, a, b);
+            if (switches(step->operation, a, b, *range)) return true;
         }
     }
     return false;
 }
 
-double sky_code_next_switch(sky_code *code, double t, double end) {
-    if (code->timed_count == 0) return INFINITY;
+double sky_program_next_switch(sky_program *p, double t, double end) {
+    if (p->timed_count == 0) return INFINITY;
     const double resolution = DBL_EPSILON * fabs(end);
     double width = end - t;
     for (int spans = 0; spans < MOST_SPANS && t < end; spans++) {
         const double next = fmin(t + width, end);
-        if (!may_switch(code, (sky_range){t, next})) {
+        if (!may_switch(p, (sky_range){t, next})) {
             t = next;
             width *= 2;
         } else if (next - t <= 2 * resolution) return next;
         else width = (next - t) / 2;
     }
     return INFINITY;
+}
+
+double sky_program_past_switch(sky_program *p, double t) {
+    const double later = t * (1 + 16 * DBL_EPSILON);
+    return p->timed_count && sky_program_next_switch(p, t, later) <= later ? later : t;
 }

@@ -19,8 +19,7 @@ static bool find_listed(const chooser *self, const sky_strings *names, sky_colum
                         sky_error *error) {
     for (size_t i = 0; i < names->count; i++) {
         if (sky_table_find(self->table, names->items[i].text, columns, error)) continue;
-        sky_error_locate(error, &names->items[i].origin);
-        return false;
+        return sky_locate(error, &names->items[i].origin);
     }
     return true;
 }

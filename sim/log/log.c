@@ -229,7 +229,7 @@ static bool read_table(reader *self, sky_error *error) {
 bool sky_log_read(sky_log *log, const sky_log_request *request, sky_error *error) {
     log->table =
         sky_table_read(request->file.text, &(sky_table_options){.every_array = true}, error);
-    if (!log->table) return sky_error_locate(error, &request->file.origin), false;
+    if (!log->table) return sky_locate(error, &request->file.origin);
     log->rows = log->table->rows;
     log->time = malloc(log->rows * sizeof *log->time);
     sky_heading *headings = calloc(log->table->columns, sizeof *headings);

@@ -20,9 +20,9 @@ static void declare_inputs(sky_program *program, const sky_named_states *states,
 }
 
 bool sky_disturbance_parse(sky_program *program, const sky_plant_settings *settings, size_t joints,
-                           sky_expr *outputs, sky_error *error) {
+                           sky_term *outputs, sky_error *error) {
     const sky_named_states *states = &settings->states;
-    sky_expr *rates = outputs + joints;
+    sky_term *rates = outputs + joints;
     declare_inputs(program, states, joints);
     for (size_t k = 0; k < states->count; k++) {
         if (!sky_program_parse(program, &states->items[k].rate, SKY_ALLOW_GUSTS, &rates[k], error))
@@ -34,7 +34,7 @@ bool sky_disturbance_parse(sky_program *program, const sky_plant_settings *setti
     if (!sky_strings_check(&settings->disturbance, joints, error)) return false;
     for (size_t i = 0; i < joints; i++) {
         const sky_string *formula = sky_strings_at(&settings->disturbance, i);
-        if (!formula) outputs[i] = sky_program_constant(program, 0);
+        if (!formula) outputs[i] = sky_constant(program, 0);
         else if (!sky_program_parse(program, formula, SKY_ALLOW_GUSTS, &outputs[i], error))
             return false;
     }
@@ -44,7 +44,7 @@ bool sky_disturbance_parse(sky_program *program, const sky_plant_settings *setti
 sky_program *sky_disturbance_create(const sky_plant_settings *settings, size_t joints,
                                     const sky_draw *draw, sky_error *error) {
     sky_program *program = sky_state_program_create(joints, draw, error);
-    sky_expr outputs[SKY_MAX_RATES];
+    sky_term outputs[SKY_MAX_RATES];
     if (program && sky_disturbance_parse(program, settings, joints, outputs, error) &&
         sky_program_compile(program, outputs, joints + settings->states.count, error))
         return program;

@@ -14,7 +14,7 @@ sky_program *sky_state_program_create(size_t joints, const sky_draw *draw, sky_e
 /* Give such a program the hidden states and u1… as further inputs, and fill `outputs` with the
  * disturbance [joints] and then the hidden states' rates. */
 bool sky_disturbance_parse(sky_program *program, const sky_plant_settings *settings, size_t joints,
-                           sky_expr *outputs, sky_error *error);
+                           sky_term *outputs, sky_error *error);
 
 /* A program from [t, q, q̇, hidden states, u] to [disturbance, the hidden states' rates]. Bind it
  * once a trial. */

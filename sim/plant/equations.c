@@ -3,9 +3,9 @@
 typedef struct terms {
     sky_program *program;
     size_t joints;
-    sky_expr mass[SKY_MAX_JOINTS][SKY_MAX_JOINTS];
-    sky_expr potential;
-    sky_expr bias[SKY_MAX_JOINTS];
+    sky_term mass[SKY_MAX_JOINTS][SKY_MAX_JOINTS];
+    sky_term potential;
+    sky_term bias[SKY_MAX_JOINTS];
 } terms;
 
 /* The numbers of the inputs. */
@@ -27,15 +27,15 @@ static bool count_joints(const sky_strings *mass, size_t *joints, sky_error *err
 }
 
 /* Parse a formula that may vary with q alone. */
-static bool parse_of_pose(terms *plant, const sky_string *formula, sky_expr *expr,
+static bool parse_of_pose(terms *plant, const sky_string *formula, sky_term *expr,
                           sky_error *error) {
     if (!sky_program_parse(plant->program, formula, SKY_NO_CHANCE, expr, error)) return false;
-    if (sky_program_depends(plant->program, *expr, TIME))
+    if (sky_depends(plant->program, *expr, TIME))
         return sky_refuse_at(error, &formula->origin,
                              "depends on t, but may use only q and parameters; put forces that "
                              "vary in time in plant.disturbance");
     for (size_t i = 0; i < plant->joints; i++)
-        if (sky_program_depends(plant->program, *expr, velocity(plant, i)))
+        if (sky_depends(plant->program, *expr, velocity(plant, i)))
             return sky_refuse_at(error, &formula->origin,
                                  "depends on dq%zu, but may use only q and parameters; Coriolis "
                                  "terms are derived for you, and friction goes in "
@@ -49,7 +49,7 @@ static bool parse_mass(terms *plant, const sky_strings *mass, sky_error *error) 
     const size_t n = plant->joints;
     for (size_t i = 0; i < n; i++)
         for (size_t j = 0; j < n; j++) {
-            plant->mass[i][j] = sky_program_constant(plant->program, 0);
+            plant->mass[i][j] = sky_constant(plant->program, 0);
             if (!mass->rows && i != j) continue;
             const sky_string *formula = &mass->items[mass->rows ? i * n + j : i];
             if (!parse_of_pose(plant, formula, &plant->mass[i][j], error)) return false;
@@ -61,13 +61,13 @@ static bool add_armature(terms *plant, const sky_numbers *armature, sky_error *e
     double inertia[SKY_MAX_JOINTS];
     if (!sky_numbers_vector(armature, plant->joints, 0, inertia, error)) return false;
     for (size_t i = 0; i < plant->joints; i++)
-        plant->mass[i][i] = sky_program_add(plant->program, plant->mass[i][i],
-                                            sky_program_constant(plant->program, inertia[i]));
+        plant->mass[i][i] = sky_apply(plant->program, SKY_OP_ADD, plant->mass[i][i],
+                                      sky_constant(plant->program, inertia[i]));
     return true;
 }
 
 static bool parse(terms *plant, const sky_plant_settings *settings, sky_error *error) {
-    plant->potential = sky_program_constant(plant->program, 0);
+    plant->potential = sky_constant(plant->program, 0);
     return parse_mass(plant, &settings->mass, error) &&
            add_armature(plant, &settings->armature, error) &&
            (!settings->potential.text ||
@@ -76,42 +76,40 @@ static bool parse(terms *plant, const sky_plant_settings *settings, sky_error *e
 
 /* ---- Deriving ---- */
 
-static sky_expr plus_product(sky_program *program, sky_expr sum, sky_expr a, sky_expr b) {
-    return sky_program_add(program, sum, sky_program_multiply(program, a, b));
+static sky_term plus_product(sky_program *program, sky_term sum, sky_term a, sky_term b) {
+    return sky_apply(program, SKY_OP_ADD, sum, sky_apply(program, SKY_OP_MULTIPLY, a, b));
 }
 
-static sky_expr minus_product(sky_program *program, sky_expr sum, sky_expr a, sky_expr b) {
-    return sky_program_subtract(program, sum, sky_program_multiply(program, a, b));
+static sky_term minus_product(sky_program *program, sky_term sum, sky_term a, sky_term b) {
+    return sky_apply(program, SKY_OP_SUBTRACT, sum, sky_apply(program, SKY_OP_MULTIPLY, a, b));
 }
 
 /* Lagrange's equations give b = Σₖ q̇ₖ wₖ + [∂V/∂qₖ − ½ q̇ᵀwₖ]ₖ with wₖ = (∂M/∂qₖ) q̇. Add the terms
  * of one k. */
 static void add_bias_terms(terms *plant, size_t k) {
     sky_program *program = plant->program;
-    const sky_expr zero = sky_program_constant(program, 0);
-    sky_expr dq[SKY_MAX_JOINTS], energy = zero;
-    for (size_t i = 0; i < plant->joints; i++)
-        dq[i] = sky_program_variable(program, velocity(plant, i));
+    const sky_term zero = sky_constant(program, 0);
+    sky_term dq[SKY_MAX_JOINTS], energy = zero;
+    for (size_t i = 0; i < plant->joints; i++) dq[i] = sky_variable(program, velocity(plant, i));
     for (size_t i = 0; i < plant->joints; i++) {
-        sky_expr w = zero;
+        sky_term w = zero;
         for (size_t j = 0; j < plant->joints; j++)
-            w = plus_product(program, w,
-                             sky_program_derive(program, plant->mass[i][j], position(k)), dq[j]);
+            w = plus_product(program, w, sky_derive(program, plant->mass[i][j], position(k)),
+                             dq[j]);
         plant->bias[i] = plus_product(program, plant->bias[i], dq[k], w);
         energy = plus_product(program, energy, dq[i], w);
     }
-    const sky_expr rest =
-        minus_product(program, plant->bias[k], sky_program_constant(program, 0.5), energy);
+    const sky_term rest =
+        minus_product(program, plant->bias[k], sky_constant(program, 0.5), energy);
     plant->bias[k] =
-        sky_program_add(program, rest, sky_program_derive(program, plant->potential, position(k)));
+        sky_apply(program, SKY_OP_ADD, rest, sky_derive(program, plant->potential, position(k)));
 }
 
 static bool derive(terms *plant, const sky_plant_settings *settings, const sky_draw *draw,
                    sky_error *error) {
     plant->program = sky_state_program_create(plant->joints, draw, error);
     if (!plant->program || !parse(plant, settings, error)) return false;
-    for (size_t i = 0; i < plant->joints; i++)
-        plant->bias[i] = sky_program_constant(plant->program, 0);
+    for (size_t i = 0; i < plant->joints; i++) plant->bias[i] = sky_constant(plant->program, 0);
     for (size_t k = 0; k < plant->joints; k++) add_bias_terms(plant, k);
     return true;
 }
@@ -119,7 +117,7 @@ static bool derive(terms *plant, const sky_plant_settings *settings, const sky_d
 /* ---- Compiling ---- */
 
 static bool compile_terms(const terms *plant, sky_error *error) {
-    sky_expr outputs[SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1)];
+    sky_term outputs[SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1)];
     size_t count = 0;
     for (size_t i = 0; i < plant->joints; i++)
         for (size_t j = 0; j < plant->joints; j++) outputs[count++] = plant->mass[i][j];
@@ -129,12 +127,12 @@ static bool compile_terms(const terms *plant, sky_error *error) {
 
 /* Solve M x = force in place by elimination, leaving the pivots on M's diagonal. Done on the
  * expressions, it costs nothing for a zero entry, and a constant M is factored once a trial. */
-static void solve(terms *plant, sky_expr *x) {
+static void solve(terms *plant, sky_term *x) {
     sky_program *program = plant->program;
-    sky_expr(*mass)[SKY_MAX_JOINTS] = plant->mass;
+    sky_term(*mass)[SKY_MAX_JOINTS] = plant->mass;
     for (size_t k = 0; k < plant->joints; k++)
         for (size_t i = k + 1; i < plant->joints; i++) {
-            const sky_expr ratio = sky_program_divide(program, mass[i][k], mass[k][k]);
+            const sky_term ratio = sky_apply(program, SKY_OP_DIVIDE, mass[i][k], mass[k][k]);
             for (size_t j = k + 1; j <= i; j++)
                 mass[i][j] = minus_product(program, mass[i][j], ratio, mass[j][k]);
             x[i] = minus_product(program, x[i], ratio, x[k]);
@@ -142,7 +140,7 @@ static void solve(terms *plant, sky_expr *x) {
     for (size_t k = plant->joints; k-- > 0;) {
         for (size_t i = k + 1; i < plant->joints; i++)
             x[k] = minus_product(program, x[k], mass[i][k], x[i]);
-        x[k] = sky_program_divide(program, x[k], mass[k][k]);
+        x[k] = sky_apply(program, SKY_OP_DIVIDE, x[k], mass[k][k]);
     }
 }
 
@@ -150,12 +148,12 @@ static void solve(terms *plant, sky_expr *x) {
 static bool compile_motion(terms *plant, const sky_plant_settings *settings, sky_error *error) {
     sky_program *program = plant->program;
     const size_t n = plant->joints, rates = n + settings->states.count, torque = 1 + 2 * n + rates;
-    sky_expr outputs[SKY_MAX_RATES + SKY_MAX_JOINTS];
+    sky_term outputs[SKY_MAX_RATES + SKY_MAX_JOINTS];
     if (!sky_disturbance_parse(program, settings, n, outputs, error)) return false;
     for (size_t i = 0; i < n; i++) {
-        const sky_expr net = sky_program_subtract(
-            program, sky_program_variable(program, torque + i), plant->bias[i]);
-        outputs[i] = sky_program_add(program, net, outputs[i]);
+        const sky_term net =
+            sky_apply(program, SKY_OP_SUBTRACT, sky_variable(program, torque + i), plant->bias[i]);
+        outputs[i] = sky_apply(program, SKY_OP_ADD, net, outputs[i]);
     }
     solve(plant, outputs);
     for (size_t i = 0; i < n; i++) outputs[rates + i] = plant->mass[i][i];

@@ -157,16 +157,16 @@ static bool check_keys(const sky_scenario *scenario, sky_error *error) {
 
 /* A row whose unknown part is written as 0 is not estimated. If all are, the first still is, so
  * that a trace always has its columns. */
-static bool add_unknown(sky_general *self, sky_expr *rates, sky_error *error) {
+static bool add_unknown(sky_general *self, sky_term *rates, sky_error *error) {
     const sky_strings *formulas = &self->process.scenario->system.unknown;
     sky_program *program = self->programs[SKY_TRUE_RATE];
     size_t count = 0;
     for (size_t i = 0; i < formulas->count; i++) {
-        sky_expr unknown;
+        sky_term unknown;
         if (!sky_program_parse(program, &formulas->items[i], SKY_ALLOW_GUSTS, &unknown, error))
             return false;
-        if (!sky_program_is_zero(program, unknown)) self->rows[count++] = i;
-        rates[i] = sky_program_add(program, rates[i], unknown);
+        if (unknown != SKY_ZERO) self->rows[count++] = i;
+        rates[i] = sky_apply(program, SKY_OP_ADD, rates[i], unknown);
     }
     self->process.layout.unknowns = count ? count : 1;
     return true;
@@ -183,7 +183,7 @@ static bool compile(sky_general *self, sky_general_program which, const sky_stri
     if (which == SKY_TRUE_RATE || which == SKY_KNOWN)
         sky_program_inputs(program, "u", layout->controls);
     if (which == SKY_LYAPUNOV) sky_program_inputs(program, "z", layout->outputs);
-    sky_expr outputs[SKY_MAX_STATES] = {0};
+    sky_term outputs[SKY_MAX_STATES] = {0};
     for (size_t i = 0; i < count; i++)
         if (!sky_program_parse(program, &formulas[i], SKY_NO_CHANCE, &outputs[i], error))
             return false;

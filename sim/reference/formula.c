@@ -46,14 +46,14 @@ static void destroy(sky_reference *reference) {
 static bool compile(formula_reference *self, sky_error *error) {
     sky_program *program = self->program;
     const size_t n = self->joints, t = sky_program_input(program, "t");
-    sky_expr outputs[3 * SKY_MAX_JOINTS];
+    sky_term outputs[3 * SKY_MAX_JOINTS];
     for (size_t j = 0; j < n; j++) {
         const sky_string *formula = sky_strings_at(self->formulas, j);
-        if (!formula) outputs[j] = sky_program_constant(program, 0);
+        if (!formula) outputs[j] = sky_constant(program, 0);
         else if (!sky_program_parse(program, formula, SKY_NO_CHANCE, &outputs[j], error))
             return false;
-        outputs[n + j] = sky_program_derive(program, outputs[j], t);
-        outputs[2 * n + j] = sky_program_derive(program, outputs[n + j], t);
+        outputs[n + j] = sky_derive(program, outputs[j], t);
+        outputs[2 * n + j] = sky_derive(program, outputs[n + j], t);
     }
     return sky_program_compile(program, outputs, 3 * n, error);
 }

@@ -42,7 +42,7 @@ static bool begin(sky_reference *reference, const sky_draw *draw, sky_error *err
         }
         if (self->settings->repeat &&
             !sky_spline_close(path, j, self->mechanism->joints[j].continuous, "way-point", error))
-            return sky_error_locate(error, &waypoints[count - 1].q.origin), false;
+            return sky_locate(error, &waypoints[count - 1].q.origin);
     }
     return true;
 }
@@ -55,7 +55,7 @@ static void destroy(sky_reference *reference) {
     free(self);
 }
 
-static bool parse_waypoint(waypoint_reference *self, size_t k, sky_expr *pose, sky_error *error) {
+static bool parse_waypoint(waypoint_reference *self, size_t k, sky_term *pose, sky_error *error) {
     const sky_waypoint *waypoint = &self->settings->waypoints.items[k];
     const size_t joints = self->mechanism->plant.joints;
     if (!waypoint->q.count)
@@ -74,7 +74,7 @@ static bool parse_waypoint(waypoint_reference *self, size_t k, sky_expr *pose, s
 
 static bool compile(waypoint_reference *self, sky_error *error) {
     const size_t joints = self->mechanism->plant.joints, count = self->settings->waypoints.count;
-    sky_expr *poses = calloc(count, joints * sizeof *poses);
+    sky_term *poses = calloc(count, joints * sizeof *poses);
     self->poses = calloc(count, joints * sizeof *self->poses);
     bool ok = (poses && self->poses) || sky_out_of_memory(error);
     for (size_t j = 0; ok && j < joints; j++)

@@ -37,7 +37,7 @@ static bool choose_joints(sky_assembly *self, const sky_strings *names, sky_erro
     for (size_t i = 0; urdf->joint_count && i < names->count; i++) {
         const sky_urdf_joint *joint = sky_urdf_find_joint(urdf, names->items[i].text, error);
         if (!joint || !choose(self, joint, error))
-            return sky_error_locate(error, &names->items[i].origin), false;
+            return sky_locate(error, &names->items[i].origin);
     }
     for (size_t i = 0; !names->count && i < urdf->joint_count; i++) {
         const sky_urdf_joint *joint = &urdf->joints[i];

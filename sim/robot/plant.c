@@ -149,7 +149,7 @@ static bool find_carrier(urdf_plant *self, const sky_payload_settings *payload, 
     size_t link = self->assembly->tool;
     if (!payload->mass.text) return true;
     if (name->text && !sky_urdf_find_link(self->urdf, name->text, &link, error))
-        return sky_error_locate(error, &name->origin), false;
+        return sky_locate(error, &name->origin);
     self->carrier = &self->assembly->frames[link];
     if (self->carrier->body != SKY_GROUND) return true;
     return sky_refuse_at(error, &name->origin,
@@ -158,11 +158,11 @@ static bool find_carrier(urdf_plant *self, const sky_payload_settings *payload, 
                          name->text, self->urdf->links[self->assembly->tool].name);
 }
 
-static bool parse_change(urdf_plant *self, size_t index, sky_expr *change, sky_error *error) {
+static bool parse_change(urdf_plant *self, size_t index, sky_term *change, sky_error *error) {
     const sky_body_settings *body = &self->settings->bodies.items[index];
     size_t *link = &self->changed_link[index];
     if (!sky_urdf_find_link(self->urdf, body->link.text, link, error))
-        return sky_error_locate(error, &body->link.origin), false;
+        return sky_locate(error, &body->link.origin);
     if (self->assembly->frames[*link].body == SKY_GROUND)
         return sky_refuse_at(error, &body->link.origin, "no controlled joint moves link \"%s\"",
                              body->link.text);
@@ -172,7 +172,7 @@ static bool parse_change(urdf_plant *self, size_t index, sky_expr *change, sky_e
     for (size_t k = 0; k < CHANGE_SIZE; k++) {
         const sky_string *formula =
             k < SKY_INERTIALS ? sky_strings_at(&body->inertia, k) : &body->armature;
-        if (!formula || !formula->text) change[k] = sky_program_constant(self->changes, 0);
+        if (!formula || !formula->text) change[k] = sky_constant(self->changes, 0);
         else if (!sky_program_parse(self->changes, formula, SKY_NO_CHANCE, &change[k], error))
             return false;
     }
@@ -185,7 +185,7 @@ static bool compile_changes(urdf_plant *self, const sky_draw *draw, sky_error *e
     if (count > SKY_MAX_BODIES)
         return sky_refuse_at(error, &self->settings->bodies.items->link.origin,
                              "at most %d bodies can be listed", SKY_MAX_BODIES);
-    sky_expr changes[SKY_MAX_BODIES * CHANGE_SIZE];
+    sky_term changes[SKY_MAX_BODIES * CHANGE_SIZE];
     self->changes = sky_program_create(draw, error);
     bool ok = self->changes != NULL;
     for (size_t i = 0; ok && i < count; i++)
@@ -216,7 +216,7 @@ static bool build(urdf_plant *self, const sky_scenario *scenario, const sky_draw
     const sky_string *other = &scenario->believed_urdf;
     sky_mechanism *mechanism = &self->mechanism;
     self->urdf = sky_urdf_read(settings->urdf.text, error);
-    if (!self->urdf) return sky_error_locate(error, &settings->urdf.origin), false;
+    if (!self->urdf) return sky_locate(error, &settings->urdf.origin);
     self->assembly = sky_assemble(self->urdf, &settings->joints, error);
     if (!self->assembly || !describe_joints(self, settings, error) ||
         !read_overrides(settings, &self->assembly->description, error) ||
@@ -241,7 +241,7 @@ static bool build(urdf_plant *self, const sky_scenario *scenario, const sky_draw
 static bool make_skeleton(urdf_plant *self, const sky_string *frame, sky_error *error) {
     size_t traced = 0;
     if (frame->text && !sky_urdf_find_link(self->urdf, frame->text, &traced, error))
-        return sky_error_locate(error, &frame->origin), false;
+        return sky_locate(error, &frame->origin);
     sky_assembly_skeleton(self->assembly, traced, &self->mechanism.skeleton);
     return true;
 }

@@ -23,11 +23,11 @@ static bool evaluate(const sky_string *formula, const sky_draw *draw, sky_error 
     if (!program) return false;
     const size_t t = sky_program_input(program, "t"), q = sky_program_inputs(program, "q", 2);
     sky_program_inputs(program, "dq", 2);
-    sky_expr outputs[3];
+    sky_term outputs[3];
     bool ok = sky_program_parse(program, formula, SKY_ALLOW_GUSTS, outputs, error);
     if (ok) {
-        outputs[1] = sky_program_derive(program, outputs[0], q);
-        outputs[2] = sky_program_derive(program, outputs[1], t);
+        outputs[1] = sky_derive(program, outputs[0], q);
+        outputs[2] = sky_derive(program, outputs[1], t);
         ok = sky_program_compile(program, outputs, SKY_COUNT(outputs), error);
     }
     if (ok) {

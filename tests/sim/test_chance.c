@@ -75,12 +75,12 @@ TEST(impossible_draws_are_refused) {
 static sky_program *signal_of(const char *text, sky_draw draw, sky_error *error) {
     sky_program *program = sky_program_create(&draw, error);
     const size_t t = sky_program_input(program, "t");
-    sky_expr f[3];
+    sky_term f[3];
     if (!sky_program_parse(program, &(sky_string){.text = text}, SKY_ALLOW_GUSTS, f, error)) {
         sky_program_destroy(program);
         return NULL;
     }
-    for (size_t i = 1; i < 3; i++) f[i] = sky_program_derive(program, f[i - 1], t);
+    for (size_t i = 1; i < 3; i++) f[i] = sky_derive(program, f[i - 1], t);
     assert_true(sky_program_compile(program, f, 3, error));
     sky_program_bind(program, &draw);
     return program;

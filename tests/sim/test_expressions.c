@@ -22,10 +22,10 @@ static sky_program *compile(const char *text, sky_error *error) {
     sky_program_input(program, "t");
     const size_t x = sky_program_input(program, "x");
     const sky_string formula = written(text);
-    sky_expr f[3];
+    sky_term f[3];
     if (sky_program_parse(program, &formula, SKY_NO_CHANCE, &f[0], error)) {
-        f[1] = sky_program_derive(program, f[0], x);
-        f[2] = sky_program_derive(program, f[1], x);
+        f[1] = sky_derive(program, f[0], x);
+        f[2] = sky_derive(program, f[1], x);
         if (sky_program_compile(program, f, 3, error)) {
             sky_program_bind(program, &trial);
             return program;
@@ -200,14 +200,13 @@ TEST(derivatives_match_finite_differences) {
 TEST(dependence_is_exact_and_equal_terms_cancel) {
     sky_program *program = sky_program_create(&trial, NULL);
     assert_int_equal(sky_program_inputs(program, "q", 100), 0);
-    sky_expr jump, nothing;
+    sky_term jump, nothing;
     const sky_string first = written("sign(q70) + 0*q6"), second = written("q1*p - p*q1");
     assert_true(sky_program_parse(program, &first, SKY_NO_CHANCE, &jump, NULL));
     assert_true(sky_program_parse(program, &second, SKY_NO_CHANCE, &nothing, NULL));
-    for (size_t i = 0; i < 100; i++)
-        assert_true(sky_program_depends(program, jump, i) == (i == 69));
-    assert_true(sky_program_is_zero(program, sky_program_derive(program, jump, 69)));
-    assert_true(sky_program_is_zero(program, nothing));
+    for (size_t i = 0; i < 100; i++) assert_true(sky_depends(program, jump, i) == (i == 69));
+    assert_int_equal(sky_derive(program, jump, 69), SKY_ZERO);
+    assert_int_equal(nothing, SKY_ZERO);
     sky_program_destroy(program);
 }
 
@@ -333,7 +332,7 @@ TEST(a_name_with_two_meanings_is_refused) {
     sky_program *program = sky_program_create(&trial, NULL);
     sky_program_input(program, "p");
     const sky_string formula = written("p");
-    sky_expr expr;
+    sky_term expr;
     sky_error error;
     assert_false(sky_program_parse(program, &formula, SKY_NO_CHANCE, &expr, &error));
     assert_contains(error.message, "rename the parameter");
