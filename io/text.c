@@ -1,13 +1,19 @@
 #include "io/text.h"
 
-#include "core/error.h"
 #include "io/utf8.h"
 
 #include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+
+void sky_append(char *text, size_t size, const char *format, ...) {
+    const size_t length = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + length, size - length, format, arguments);
+    va_end(arguments);
+}
 
 enum { BLOCK = 1 << 16, LONGEST_CHARACTER = 4, END = -1, BYTE_ORDER_MARK = 0xFEFF };
 

@@ -1,8 +1,11 @@
-/* Reading a text file as people really save it. */
+/* Reading a text file as people really save it, and building short texts. */
 #ifndef SKY_IO_TEXT_H
 #define SKY_IO_TEXT_H
 
-#include <skysim/base.h>
+#include "core/error.h"
+
+/* Add to text [size] as much as fits. */
+void sky_append(char *text, size_t size, const char *format, ...) SKY_PRINTF(3, 4);
 
 /* The whole file as UTF-8 that ends with a NUL, for the caller to free. It drops a byte-order mark,
  * decodes UTF-16, reads bytes that are not UTF-8 as Windows-1252, and turns CRLF and CR into LF. It

@@ -1,7 +1,5 @@
-#include "io/table/dialect.h"
-
-#include "core/error.h"
-#include "io/table/table.h"
+/* Working out from the first records of a text table how it is laid out. */
+#include "io/table/formats.h"
 #include "io/table/units.h"
 
 #include <ctype.h>

@@ -1,11 +1,8 @@
 /* Tables in MATLAB files, through matio. */
-#include "core/error.h"
-#include "io/table/cells.h"
 #include "io/table/formats.h"
 
 #include <math.h>
 #include <matio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <zlib.h>

@@ -1,12 +1,9 @@
 #include "io/table/table.h"
 
-#include "core/error.h"
-#include "io/table/cells.h"
 #include "io/table/formats.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <sys/stat.h>
@@ -230,10 +227,9 @@ static bool refuse_unknown(const sky_table *table, const char *name, sky_error *
                           "to %zu",
                           table->path, name, table->columns);
     char list[640] = "";
-    size_t length = 0, k = 0;
-    for (; k < table->columns && k < LISTED_COLUMNS && length < 480; k++)
-        length += (size_t)snprintf(list + length, sizeof list - length, "%s%s", k ? ", " : "",
-                                   table->column[k].name);
+    size_t k = 0;
+    for (; k < table->columns && k < LISTED_COLUMNS && strlen(list) < 480; k++)
+        sky_append(list, sizeof list, "%s%s", k ? ", " : "", table->column[k].name);
     return sky_refuse(error,
                       "%s: there is no column '%s'. Use a number from 1 to %zu, or one of %s%s",
                       table->path, name, table->columns, list, k < table->columns ? ", …" : "");

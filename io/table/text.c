@@ -1,10 +1,7 @@
 /* Tables in CSV, TSV and whitespace text. */
-#include "core/error.h"
-#include "io/table/dialect.h"
 #include "io/table/formats.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 /* How one column uses one decimal mark. */

@@ -23,11 +23,8 @@ void *sky_document_allocate(sky_document *document, size_t bytes, sky_error *err
     sky_block *block = document->blocks;
     if (!block || block->used + units > block->size) {
         const size_t size = units > usual ? units : usual;
-        block = calloc(1, sizeof *block + size * sizeof(max_align_t));
-        if (!block) {
-            sky_out_of_memory(error);
-            return NULL;
-        }
+        block = sky_allocate(1, sizeof *block + size * sizeof(max_align_t), error);
+        if (!block) return NULL;
         block->next = document->blocks;
         block->size = size;
         document->blocks = block;
@@ -66,13 +63,9 @@ static sky_node *copy_tree(sky_document *document, const sky_node *node, const c
                            const char *after, const char *skipped, sky_error *error) {
     sky_node *copy = sky_node_create(document, node->kind, error);
     if (!copy) return NULL;
-    copy->added = node->added;
-    copy->quoted = node->quoted;
-    copy->key = node->key;
-    copy->key_line = node->key_line;
-    copy->text = node->text;
-    copy->path = node->path;
-    copy->origin = node->origin;
+    *copy = *node;
+    copy->first = copy->last = copy->next = NULL;
+    copy->count = 0;
     copy->origin.key = NULL;
     if (node->origin.file == before) copy->origin.file = after;
     else if (!adopt(document, &copy->origin.file, error)) return NULL;

@@ -32,30 +32,21 @@ const sky_string *sky_strings_at(const sky_strings *strings, size_t index) {
     return strings->count ? &strings->items[strings->count == 1 ? 0 : index] : NULL;
 }
 
-static double number_at(const sky_numbers *numbers, size_t index, double otherwise) {
-    return numbers->count ? numbers->items[numbers->count == 1 ? 0 : index] : otherwise;
-}
-
 bool sky_numbers_vector(const sky_numbers *numbers, size_t size, double otherwise, double *values,
                         sky_error *error) {
     if (!check_list(numbers->count, numbers->rows, size, &numbers->origin, error)) return false;
-    for (size_t i = 0; i < size; i++) values[i] = number_at(numbers, i, otherwise);
+    for (size_t i = 0; i < size; i++)
+        values[i] = numbers->count ? numbers->items[numbers->count == 1 ? 0 : i] : otherwise;
     return true;
 }
 
-bool sky_numbers_matrix(const sky_numbers *numbers, size_t size, double *matrix, sky_error *error) {
-    if (numbers->rows == 0) {
-        if (!check_list(numbers->count, 0, size, &numbers->origin, error)) return false;
-        memset(matrix, 0, size * size * sizeof *matrix);
-        for (size_t i = 0; i < size; i++) matrix[i * size + i] = number_at(numbers, i, 1);
-        return true;
-    }
-    if (numbers->rows != size || numbers->count != size * size)
-        return sky_refuse_at(error, &numbers->origin,
-                             "is %zu×%zu; give a %zu×%zu matrix, its diagonal or one number",
-                             numbers->rows, numbers->count / numbers->rows, size, size);
-    memcpy(matrix, numbers->items, size * size * sizeof *matrix);
-    return true;
+bool sky_numbers_check(const sky_numbers *numbers, size_t size, bool matrix, sky_error *error) {
+    if (!matrix || !numbers->rows)
+        return check_list(numbers->count, numbers->rows, size, &numbers->origin, error);
+    return (numbers->rows == size && numbers->count == size * size) ||
+           sky_refuse_at(error, &numbers->origin,
+                         "is %zu×%zu; give a %zu×%zu matrix, its diagonal or one number",
+                         numbers->rows, numbers->count / numbers->rows, size, size);
 }
 
 enum { LONGEST_NAME = 64 };

@@ -2,7 +2,7 @@
 #ifndef SKY_IO_YAML_VALUE_H
 #define SKY_IO_YAML_VALUE_H
 
-#include "core/error.h"
+#include "io/text.h"
 
 typedef struct sky_origin {
     const char *file;   /* or "--set" */
@@ -54,8 +54,8 @@ const sky_string *sky_strings_at(const sky_strings *strings, size_t index);
 bool sky_numbers_vector(const sky_numbers *numbers, size_t size, double otherwise, double *values,
                         sky_error *error);
 
-/* Fill matrix [size][size] from a number, a diagonal or a matrix; the identity if not given. */
-bool sky_numbers_matrix(const sky_numbers *numbers, size_t size, double *matrix, sky_error *error);
+/* As sky_strings_check; if `matrix`, it may also be one of [size][size]. */
+bool sky_numbers_check(const sky_numbers *numbers, size_t size, bool matrix, sky_error *error);
 
 /* Finds the valid name that a mistyped one is closest to. Start as {.typed = …}. */
 typedef struct sky_nearest {

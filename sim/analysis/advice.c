@@ -2,10 +2,11 @@
 #include "controllers/matrix.h"
 #include "sim/analysis/study.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_CHANGES = 2 * SKY_MAX_SETTINGS };
+
+#define say(text, ...) sky_append(text, sizeof(sky_stability){0}.advice, __VA_ARGS__)
 
 /* Settings to scale together: each by the factor to its own power. */
 typedef struct remedy {
@@ -50,34 +51,32 @@ static bool works(sky_study *study, const remedy *r, double factor) {
 }
 
 /* "kp = 25" for a gain that is one number, else "kp × 0.25". */
-static void write_change(FILE *text, const sky_current_setting *now, double scale) {
+static void write_change(char *text, const sky_current_setting *now, double scale) {
     bool single = true;
     for (size_t i = 0; i < count_of(now); i++)
         single &= now->numbers[i] ==
                   (sky_is_matrix(now->setting) && i % (now->size + 1) ? 0 : now->numbers[0]);
-    fprintf(text, single ? "%s = %.4g" : "%s × %.4g", now->setting->name,
-            single ? now->numbers[0] * scale : scale);
+    say(text, single ? "%s = %.4g" : "%s × %.4g", now->setting->name,
+        single ? now->numbers[0] * scale : scale);
 }
 
-static void describe(FILE *text, const remedy *r, double factor, const char *cause) {
+static void describe(char *text, const remedy *r, double factor, const char *cause) {
     for (size_t k = 0; k < r->count; k++)
-        fprintf(text, "%s%s.%s",
-                k == 0             ? ""
-                : k + 1 < r->count ? ", "
-                                   : " and ",
-                r->settings[k].section, r->settings[k].setting->name);
+        say(text, "%s%s.%s",
+            k == 0             ? ""
+            : k + 1 < r->count ? ", "
+                               : " and ",
+            r->settings[k].section, r->settings[k].setting->name);
     const bool raised = pow(factor, r->powers[0]) > 1;
-    fprintf(text, " %s too %s for %s; ", r->count > 1 ? "are" : "is", raised ? "small" : "high",
-            cause);
+    say(text, " %s too %s for %s; ", r->count > 1 ? "are" : "is", raised ? "small" : "high", cause);
     for (size_t k = 0; k < r->count; k++) {
-        if (k) fputs(", ", text);
+        if (k) say(text, ", ");
         write_change(text, &r->settings[k], pow(factor, r->powers[k]));
     }
-    fputs(" works", text);
+    say(text, " works");
 }
 
-/* A shorter delay under which the loop is stable: a power of two, or 0. SIZE_MAX if there is none.
- */
+/* A shorter delay that is stable: a power of two, or 0. SIZE_MAX if there is none. */
 static size_t bearable_delay(sky_study *study) {
     sky_controller *controller = study->sim->controller;
     const size_t delay = controller->delay, newest = controller->history.newest;
@@ -114,7 +113,7 @@ static size_t list_remedies(const sky_sim *sim, remedy *remedies) {
 }
 
 /* The robust term's damping goes as 1 / (ε M²), so a light joint needs a far larger ε. */
-static bool raise_epsilon(sky_study *study, FILE *text) {
+static bool raise_epsilon(sky_study *study, char *text) {
     sky_current_setting now;
     for (size_t i = 0; sky_controller_setting(study->sim->controller, i, &now); i++) {
         const remedy r = alone(now);
@@ -122,13 +121,13 @@ static bool raise_epsilon(sky_study *study, FILE *text) {
         double factor = 10;
         while (!works(study, &r, factor)) factor *= 10;
         describe(text, &r, 10 * factor, "this inertia");
-        fputs(", as does off", text);
+        say(text, ", as does off");
         return true;
     }
     return false;
 }
 
-static bool scale_gains(sky_study *study, const char *cause, FILE *text) {
+static bool scale_gains(sky_study *study, const char *cause, char *text) {
     remedy remedies[MOST_CHANGES + 3];
     const size_t count = list_remedies(study->sim, remedies);
     bool found = false;
@@ -144,7 +143,7 @@ static bool scale_gains(sky_study *study, const char *cause, FILE *text) {
     return found;
 }
 
-static bool find_cure(sky_study *study, bool suits_model, FILE *text) {
+static bool find_cure(sky_study *study, bool suits_model, char *text) {
     const bool slow = study->order > 100; /* too slow to try many gains */
     const size_t delay = suits_model && !slow ? SIZE_MAX : bearable_delay(study);
     const char *cause = suits_model ? "the true plant, though not for the controller's model"
@@ -154,13 +153,11 @@ static bool find_cure(sky_study *study, bool suits_model, FILE *text) {
         (raise_epsilon(study, text) || scale_gains(study, cause, text)))
         return true;
     if (delay != SIZE_MAX)
-        fprintf(text, "sensors.delay is too long for this law and plant; delay = %zu works", delay);
+        say(text, "sensors.delay is too long for this law and plant; delay = %zu works", delay);
     return delay != SIZE_MAX;
 }
 
-void sky_study_advise(sky_study *study, char *advice, size_t size) {
-    FILE *text = fmemopen(advice, size - 1, "w");
-    if (!text) return;
+void sky_study_advise(sky_study *study, char *text) {
     const bool has_model = study->on_model = study->sim->layout->joints > 0;
     const bool suits_model = has_model && sky_study_passes(study);
     study->on_model = false;
@@ -168,8 +165,7 @@ void sky_study_advise(sky_study *study, char *advice, size_t size) {
     /* A steep disturbance may keep some pose unstable whatever the gains. */
     study->on_model = !found && has_model && !suits_model;
     if (study->on_model) found = find_cure(study, false, text);
-    if (study->on_model && found) fputs(" on the controller's model", text);
+    if (study->on_model && found) say(text, " on the controller's model");
     study->on_model = false;
-    if (!found) fputs("the law does not suit the plant; check its signs and gains", text);
-    fclose(text);
+    if (!found) say(text, "the law does not suit the plant; check its signs and gains");
 }

@@ -1,29 +1,13 @@
 #include "controllers/matrix.h"
 #include "sim/analysis/study.h"
-#include "sim/process/general.h"
-
-#include <stdlib.h>
-#include <string.h>
 
 enum { POSES = SKY_MAX_POSES - 1, MOST_DRAWS = 100 };
 
 static bool true_rate(sky_vector_field *field, const double *x, const double *u, double *dx) {
     const sky_study *study = (const sky_study *)field;
     sky_process *process = study->sim->process;
-    if (!study->undisturbed) return sky_process_rate(process, study->t, x, u, dx);
-    if (process->system) {
-        sky_general_run((const sky_general *)process, SKY_KNOWN, study->t, x, u, dx);
-        return true;
-    }
-    const size_t n = process->layout.joints;
-    double push[SKY_MAX_JOINTS], d[SKY_MAX_JOINTS];
-    sky_terms terms;
-    sky_copy(n, process->push, push);
-    sky_mechanical_truth(process, study->t, x, x + n, u, &terms, d);
-    for (size_t i = 0; i < n; i++) process->push[i] -= d[i];
-    const bool finite = sky_process_rate(process, study->t, x, u, dx);
-    sky_copy(n, push, process->push);
-    return finite;
+    return (study->undisturbed ? process->type->undisturbed : sky_process_rate)(process, study->t,
+                                                                                x, u, dx);
 }
 
 /* `perfect` is told the hidden states too. No learner is, not even one that has learned. */
@@ -33,19 +17,13 @@ static void show_hidden(sky_vector_field *field, const double *x) {
         sky_copy(sim->layout->hidden, x + sim->layout->states, sim->process->hidden);
 }
 
-static void open_study(sky_study *study, sky_sim *sim, double gain) {
-    sky_controller *controller = sim->controller;
-    *study = (sky_study){
-        .truth = {sky_process_order(sim->process), controller->controls, true_rate, show_hidden},
+static sky_study study_of(sky_sim *sim, double gain) {
+    sim->controller->learning = sim->tuning.learning; /* each tick sets it anew */
+    return (sky_study){
+        .truth = {sky_process_order(sim->process), sim->layout->controls, true_rate, show_hidden},
         .sim = sim,
         .gain = gain,
-        .poses = POSES,
-        .learning = controller->learning};
-    controller->learning = sim->tuning.learning;
-}
-
-static void close_study(const sky_study *study) {
-    study->sim->controller->learning = study->learning;
+        .poses = POSES};
 }
 
 /* A general system's input is what its law asks for there. */
@@ -135,19 +113,14 @@ static sky_stability judge(sky_study *study) {
 }
 
 sky_stability sky_sim_stable(sky_sim *sim, double gain) {
-    sky_study study;
-    open_study(&study, sim, gain);
-    const sky_stability result = judge(&study);
-    close_study(&study);
-    return result;
+    sky_study study = study_of(sim, gain);
+    return judge(&study);
 }
 
 sky_stability sky_sim_stability(sky_sim *sim, double gain) {
-    sky_study study;
-    open_study(&study, sim, gain);
+    sky_study study = study_of(sim, gain);
     sky_stability result = judge(&study);
-    if (!result.stable) sky_study_advise(&study, result.advice, sizeof result.advice);
-    close_study(&study);
+    if (!result.stable) sky_study_advise(&study, result.advice);
     return result;
 }
 
@@ -165,8 +138,7 @@ static bool bears(sky_study *study, size_t pose, double factor) {
 
 /* Only a pose that does not bear the factor so far needs a search of its own. */
 double sky_sim_feedback_margin(sky_sim *sim, double least, double most) {
-    sky_study study;
-    open_study(&study, sim, 1);
+    sky_study study = study_of(sim, 1);
     const sky_stability stability = judge(&study);
     study.undisturbed |= stability.local;
     if (stability.stable || stability.local) least = fmax(least, fmin(1, most));
@@ -180,7 +152,6 @@ double sky_sim_feedback_margin(sky_sim *sim, double least, double most) {
             else unstable = middle;
         }
     }
-    close_study(&study);
     return stability.checked ? most : NAN;
 }
 
@@ -220,16 +191,14 @@ static void find_margins(sky_study *study, sky_loop_report *report, sky_bode *bo
 }
 
 void sky_sim_margins(sky_sim *sim, sky_loop_report *report) {
-    sky_study study;
-    open_study(&study, sim, 1);
+    sky_study study = study_of(sim, 1);
     sky_stability *stability = &report->stability;
     *stability = judge(&study);
     report->inputs = report->spectrum.count = 0;
     sky_bode *bode = stability->checked ? malloc(study.truth.inputs * sizeof *bode) : NULL;
     if (bode) find_margins(&study, report, bode);
     free(bode);
-    if (!stability->stable) sky_study_advise(&study, stability->advice, sizeof stability->advice);
-    close_study(&study);
+    if (!stability->stable) sky_study_advise(&study, stability->advice);
 }
 
 /* ---- Over the random draws ---- */
@@ -259,10 +228,8 @@ sky_unstable_draws sky_sim_unstable_draws(sky_sim *sim, uint64_t seed, size_t tr
     double work = 0; /* roughly in microseconds */
     for (size_t trial = 0; values && trial < trials && trial < MOST_DRAWS && work < 3e5; trial++) {
         if (!sky_sim_begin(sim, seed, trial, NULL)) continue;
-        sky_study study;
-        open_study(&study, sim, 1);
+        sky_study study = study_of(sim, 1);
         const sky_stability stability = judge(&study);
-        close_study(&study);
         if (!stability.checked) break;
         const double order = (double)study.order;
         work +=

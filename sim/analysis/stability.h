@@ -10,12 +10,11 @@
 typedef struct sky_stability {
     bool checked;
     bool stable;
-    bool local; /* only at some poses does the disturbance outgrow the gains: the error is large
-                 * there, but need not grow without end */
-    bool
-        learned; /* it would be `local`, but the learner is taken to have learned the disturbance */
-    double radius;    /* the largest spectral radius found */
-    double time;      /* where along the reference */
+    bool local;    /* only at some poses does the disturbance outgrow the gains: the error is large
+                    * there, but need not grow without end */
+    bool learned;  /* it would be `local`, but the disturbance is taken to have been learned */
+    double radius; /* the largest spectral radius found */
+    double time;   /* where along the reference */
     char advice[400]; /* if unstable: the setting at fault and a value that works; if not checked,
                        * the reason */
 } sky_stability;

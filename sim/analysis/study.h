@@ -14,14 +14,14 @@ typedef struct sky_study {
     bool undisturbed; /* its disturbance is taken to have been learned */
     size_t poses;     /* fewer for a large loop */
     size_t order;
-    size_t worst;  /* the pose of the largest radius so far */
-    bool learning; /* the controller's, to be put back */
+    size_t worst; /* the pose of the largest radius so far */
 } sky_study;
 
 /* Whether the loop is stable at every pose. It tries the worst first. */
 bool sky_study_passes(sky_study *study);
 
-/* Find the cause of an instability and a cure, by trying other settings. */
-void sky_study_advise(sky_study *study, char *advice, size_t size);
+/* Find the cause of an instability and a cure, by trying other settings. `text` is the advice of a
+ * sky_stability. */
+void sky_study_advise(sky_study *study, char *text);
 
 #endif

@@ -7,14 +7,6 @@
 
 /* ---- Settings ---- */
 
-static bool check_shape(const sky_component *component, const sky_setting *setting,
-                        const sky_numbers *given, sky_error *error) {
-    double scratch[4 * SKY_MAX_SQUARE];
-    const size_t size = sky_setting_size(component->controller, setting);
-    return sky_is_matrix(setting) ? sky_numbers_matrix(given, size, scratch, error)
-                                  : sky_numbers_vector(given, size, 0, scratch, error);
-}
-
 bool sky_control_configure(sky_component *component, sky_named_numbers settings, bool afresh,
                            sky_error *error) {
     sky_value values[SKY_MAX_SETTINGS];
@@ -24,7 +16,8 @@ bool sky_control_configure(sky_component *component, sky_named_numbers settings,
         const sky_named *given = &settings.items[i];
         const sky_setting *setting = sky_setting_find(component->type->settings, given->name);
         if (!setting) continue;
-        if (!check_shape(component, setting, &given->numbers, error)) return false;
+        const size_t size = sky_setting_size(component->controller, setting);
+        if (!sky_numbers_check(&given->numbers, size, sky_is_matrix(setting), error)) return false;
         origins[count] = &given->numbers.origin;
         values[count++] = (sky_value){given->name, given->numbers.count, given->numbers.items};
     }
@@ -32,25 +25,25 @@ bool sky_control_configure(sky_component *component, sky_named_numbers settings,
     size_t blamed = 0;
     for (size_t i = 0; error && i < count; i++)
         if (strcmp(values[i].name, error->setting) == 0) blamed = i;
-    if (count) return sky_locate(error, origins[blamed]);
+    return count && sky_locate(error, origins[blamed]);
 }
 
 /* ---- Creating ---- */
 
 /* The order is fixed, because `lengths` must follow it. */
-static bool choose_inputs(sky_process *process, unsigned *inputs, sky_error *error) {
+static bool choose_inputs(sky_control *control, unsigned *inputs, sky_error *error) {
     typedef struct group {
         const char *stem;
         unsigned input;
         size_t count;
     } group;
-    sky_layout *layout = &process->layout;
+    sky_layout *layout = &control->process->layout;
     const size_t n = layout->joints;
     const group groups[] = {{n ? "q" : "x", SKY_INPUT_Q, n ? n : layout->states},
                             {"dq", SKY_INPUT_DQ, n},
                             {"ddq", SKY_INPUT_DDQ, n},
                             {"u", SKY_INPUT_U, n ? 0 : layout->controls}};
-    const sky_strings *given = &process->scenario->learner.inputs;
+    const sky_strings *given = &control->process->scenario->learner.inputs;
     size_t taken = 0;
     *inputs = 0;
     for (const group *g = groups; g < groups + SKY_COUNT(groups); g++) {
@@ -59,7 +52,12 @@ static bool choose_inputs(sky_process *process, unsigned *inputs, sky_error *err
         if (!g->count || !(listed || by_default)) continue;
         taken++;
         *inputs |= g->input;
-        sky_layout_add_inputs(layout, g->stem, g->count);
+        for (size_t i = 1; i <= g->count; i++) {
+            char *name = layout->input_names[layout->inputs++].text;
+            snprintf(name, sizeof(sky_name), "%s%zu", g->stem, i);
+            sky_append(control->input_names, sizeof control->input_names, "%s%s",
+                       layout->inputs > 1 ? "," : "", name);
+        }
     }
     return taken >= given->count ||
            sky_refuse_at(error, &given->origin, "%s",
@@ -92,31 +90,13 @@ static bool read_drives(const sky_process *process, drives *d, sky_error *error)
     return true;
 }
 
-static bool choose_law(sky_control *control, const sky_law_type **law, sky_error *error) {
-    const sky_process *process = control->process;
-    const sky_controller_settings *given = &process->scenario->controller;
-    if ((given->law.count > 0) + (given->extension.text != NULL) + (given->type != 0) > 1)
-        return sky_refuse_at(error,
-                             given->law.count ? &given->law.origin : &given->extension.origin,
-                             "give only one of type, law and extension");
-    if (given->states.count && !given->law.count)
-        return sky_refuse_at(error, &given->states.items->rate.origin,
-                             "states are for a law of your own; give controller.law");
-    *law = sky_laws[given->type];
-    if (given->law.count) *law = process->system ? &sky_general_law : &sky_formula_law;
-    if (!given->extension.text) return true;
-    *law = &sky_custom_law;
-    control->extension = sky_extension_law_create(process->scenario, process->layout.joints, error);
-    return control->extension != NULL;
-}
-
 static bool create_controller(sky_control *control, const sky_law_type *law, sky_error *error) {
     sky_process *process = control->process;
     const sky_scenario *scenario = process->scenario;
     sky_controller_options options =
         sky_controller_defaults(process->layout.joints, scenario->step);
     drives d;
-    if (!choose_inputs(process, &options.inputs, error) || !read_drives(process, &d, error))
+    if (!choose_inputs(control, &options.inputs, error) || !read_drives(process, &d, error))
         return false;
     sky_sensitivity *sensitivity = NULL;
     if (process->mechanism) {
@@ -139,19 +119,26 @@ static bool create_controller(sky_control *control, const sky_law_type *law, sky
     control->controller =
         sky_controller_create_with(&options, law, process->system, sensitivity, error);
     if (control->controller || !error) return control->controller != NULL;
-    const bool drive = strcmp(error->setting, "actuated") == 0;
-    const sky_origin origin =
-        sky_scenario_origin(scenario, drive                                  ? "plant.actuated"
-                                      : strcmp(error->setting, "limit") == 0 ? "actuators.limit"
-                                                                             : "controller.type");
-    return sky_locate(error, &origin);
+    const char *key = strcmp(error->setting, "actuated") == 0 ? "plant.actuated"
+                      : strcmp(error->setting, "limit") == 0  ? "actuators.limit"
+                                                              : "controller.type";
+    return sky_locate_key(error, scenario, key);
 }
 
 bool sky_control_init(sky_control *control, const sky_draw *draw, sky_error *error) {
-    const sky_law_type *law = NULL;
-    return choose_law(control, &law, error) && create_controller(control, law, error) &&
-           (!control->process->scenario->controller.law.count ||
-            sky_formula_law_compile(control->controller->law, control->process, draw, error)) &&
+    const sky_process *process = control->process;
+    const sky_controller_settings *given = &process->scenario->controller;
+    const sky_law_type *law = sky_laws[given->type];
+    if (given->law.count) law = process->system ? &sky_general_law : &sky_formula_law;
+    if (given->extension.text) {
+        law = &sky_custom_law;
+        control->extension =
+            sky_extension_law_create(process->scenario, process->layout.joints, error);
+        if (!control->extension) return false;
+    }
+    return create_controller(control, law, error) &&
+           (!given->law.count ||
+            sky_formula_law_compile(control->controller->law, process, draw, error)) &&
            sky_estimators_init(control, error);
 }
 

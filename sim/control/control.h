@@ -19,12 +19,12 @@ typedef struct sky_control {
     char input_names[SKY_MAX_INPUTS * 8];
     sky_predictor first; /* what a trial starts with: the scenario's type, or a loaded model's */
     bool as_loaded;      /* the model has learned nothing since it was loaded */
+    bool unsolved;       /* `perfect` has found no u that agrees with the d that it causes */
     sky_component *estimators[SKY_PREDICTOR_COUNT]; /* NULL until needed, and for none */
     bool bounded[SKY_PREDICTOR_COUNT];              /* the prediction bound covers it */
 } sky_control;
 
-/* It also names the learner's inputs in the process's layout. Free it whether or not it succeeds.
- */
+/* It names the learner's inputs in the process's layout. Free it whatever the result. */
 bool sky_control_init(sky_control *control, const sky_draw *draw, sky_error *error);
 void sky_control_free(sky_control *control);
 
@@ -56,8 +56,7 @@ void sky_estimators_clear(sky_control *control);
 /* The estimator that is told the truth. */
 typedef struct sky_perfect {
     sky_component base;
-    sky_process *process;
-    bool unsolved; /* no u agreed with the d that it causes */
+    sky_control *control;
 } sky_perfect;
 
 extern const sky_estimator_type sky_perfect_estimator;

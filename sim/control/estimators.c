@@ -12,7 +12,8 @@ static bool has_bound(sky_learner *learner) {
 }
 
 static bool loads_model(const sky_control *control) {
-    return control->process->scenario->learner.model.text && sky_is_gp(control->first);
+    return control->process->scenario->learner.model.text && sky_is_gp(control->first) &&
+           !control->without_gp;
 }
 
 static sky_learner *create_learner(const sky_control *control, sky_predictor type,
@@ -64,11 +65,8 @@ bool sky_estimators_provide(sky_control *control, sky_predictor type, sky_error 
     const sky_estimator_type *kind =
         perfect ? &sky_perfect_estimator : sky_estimators[type - SKY_FIRST_ESTIMATOR];
     sky_component *made = sky_component_create(&kind->component, control->controller, error);
-    if (!made) {
-        const sky_origin origin = sky_scenario_origin(control->process->scenario, "learner.type");
-        return sky_locate(error, &origin);
-    }
-    if (perfect) ((sky_perfect *)made)->process = control->process;
+    if (!made) return sky_locate_key(error, control->process->scenario, "learner.type");
+    if (perfect) ((sky_perfect *)made)->control = control;
     if (control->prefault && kind->prefault) kind->prefault(made);
     control->estimators[type] = made;
     return true;
@@ -77,23 +75,16 @@ bool sky_estimators_provide(sky_control *control, sky_predictor type, sky_error 
 static bool check_exact_size(const sky_control *control, sky_error *error) {
     const sky_learner *exact = sky_estimator_learner(control->estimators[SKY_EXACT]);
     const size_t limit = exact ? sky_learner_get_options(exact)->max_points : SIZE_MAX;
-    const sky_origin origin = sky_scenario_origin(control->process->scenario, "learner.type");
     return control->expected_samples <= limit ||
-           sky_refuse_at(error, &origin,
-                         "the exact GP takes at most %zu samples, and the run has %zu ticks; "
-                         "shorten it, raise learner.max_points or choose another learner",
-                         limit, control->expected_samples);
+           sky_refuse_key(error, control->process->scenario, "learner.type",
+                          "the exact GP takes at most %zu samples, and the run has %zu ticks; "
+                          "shorten it, raise learner.max_points or choose another learner",
+                          limit, control->expected_samples);
 }
 
 bool sky_estimators_init(sky_control *control, sky_error *error) {
-    const sky_layout *layout = &control->process->layout;
-    size_t end = 0;
-    for (size_t i = 0; i < layout->inputs; i++)
-        end += (size_t)snprintf(control->input_names + end, sizeof control->input_names - end,
-                                "%s%s", i ? "," : "", layout->input_names[i].text);
     control->first = control->process->scenario->learner.type;
-    if (loads_model(control) && !control->without_gp)
-        return control->as_loaded = add_gp(control, &control->first, error);
+    if (loads_model(control)) return control->as_loaded = add_gp(control, &control->first, error);
     return sky_estimators_provide(control, control->first, error) &&
            check_exact_size(control, error);
 }
@@ -108,7 +99,7 @@ void sky_estimators_clear(sky_control *control) {
 }
 
 bool sky_estimators_begin(sky_control *control, sky_error *error) {
-    const bool loaded = loads_model(control) && !control->without_gp;
+    const bool loaded = loads_model(control);
     control->controller->estimator = NULL;
     if (loaded && !control->as_loaded && !add_gp(control, &control->first, error)) return false;
     control->as_loaded = loaded;

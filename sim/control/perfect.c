@@ -4,8 +4,8 @@
 
 /* The true disturbance, and the true M and b in the place of the model's. */
 static void tell_joints(const sky_perfect *self, const sky_motion *motion, double *mu) {
-    const sky_drives *drives = &self->process->drives;
-    sky_mechanical_truth(self->process, motion->t, motion->q, motion->dq,
+    const sky_drives *drives = &self->control->process->drives;
+    sky_mechanical_truth(self->control->process, motion->t, motion->q, motion->dq,
                          drives->count ? drives->torque : motion->u, &self->base.controller->terms,
                          mu);
 }
@@ -18,7 +18,8 @@ static double find_miss(const sky_perfect *self, const double *mu, double *miss)
     sky_motion motion = {.t = input.t};
     sky_law_type_of(c->law)->torque(c->law, &input, motion.u);
     sky_controller_limit(c, motion.u);
-    if (!self->process->type->residual(self->process, c->q, true, &motion, miss)) return NAN;
+    if (!self->control->process->type->residual(self->control->process, c->q, true, &motion, miss))
+        return NAN;
     for (size_t i = 0; i < c->unknowns; i++) miss[i] -= mu[i];
     return sky_norm(c->unknowns, miss);
 }
@@ -64,10 +65,10 @@ static void predict(sky_component *component, const sky_motion *motion, double *
     (void)sigma;
     sky_perfect *self = (sky_perfect *)component;
     /* No μ can cancel a drive's lag, as it would pass through the same drive. */
-    self->process->drives.bypassed = true;
-    if (self->process->mechanism) tell_joints(self, motion, mu);
-    else self->unsolved = !solve_general(self, mu);
-    self->process->drives.bypassed = false;
+    self->control->process->drives.bypassed = true;
+    if (self->control->process->mechanism) tell_joints(self, motion, mu);
+    else self->control->unsolved = !solve_general(self, mu);
+    self->control->process->drives.bypassed = false;
 }
 
 const sky_estimator_type sky_perfect_estimator = {

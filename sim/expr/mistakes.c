@@ -136,18 +136,17 @@ static bool same_stem(const char *a, const char *b) {
 
 /* "m, t, q1…q7, pi": the names in scope, with each run of numbered variables shortened. */
 static void list_names(const sky_program *p, char *text, size_t size) {
-    size_t used = 0;
-    for (size_t i = 0, shown = 0; i < p->symbol_count && used < size; i++, shown++) {
+    for (size_t i = 0, shown = 0; i < p->symbol_count; i++, shown++) {
         const char *first = p->symbols[i].name;
         while (i >= p->parameters && i + 1 < p->symbol_count &&
                same_stem(first, p->symbols[i + 1].name))
             i++;
         const char *last = p->symbols[i].name;
         if (shown >= NAMES_SHOWN && i < p->parameters) continue;
-        used += (size_t)snprintf(text + used, size - used, "%s%s%s, ", first,
-                                 last == first ? "" : "…", last == first ? "" : last);
+        sky_append(text, size, "%s%s%s, ", first, last == first ? "" : "…",
+                   last == first ? "" : last);
     }
-    if (used < size) snprintf(text + used, size - used, "pi");
+    sky_append(text, size, "pi");
 }
 
 bool sky_mistake_in_name(const sky_parser *parser, const char *at, const char *name) {
@@ -165,7 +164,7 @@ bool sky_mistake_in_name(const sky_parser *parser, const char *at, const char *n
     char numbered[SKY_MAX_NAME + 2]; /* q is as near to t as to q1, but means q1 */
     snprintf(numbered, sizeof numbered, "%s1", name);
     const bool lacks_number = sky_symbol_find(parser->program, numbered, 0) != NULL;
-    char names[400];
+    char names[400] = "";
     list_names(parser->program, names, sizeof names);
     if (lacks_number || is_close(&nearest))
         return sky_mistake(parser, at, "unknown name \"%s\"; did you mean \"%s\"? Known here: %s",

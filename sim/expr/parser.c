@@ -192,7 +192,7 @@ bool sky_formula_mentions(const char *text, const char *name) {
     return false;
 }
 
-static bool is_numbered(const char *name, const char *stem) {
+bool sky_is_numbered(const char *name, const char *stem) {
     const size_t length = strlen(stem);
     if (strncmp(name, stem, length) != 0) return false;
     const char *number = name + length;
@@ -210,7 +210,7 @@ bool sky_formula_check_name(const char *name, const sky_origin *origin, sky_erro
     if (sky_function_exists(name)) use = "a function";
     else if (strcmp(name, "pi") == 0) use = "a constant";
     else if (strcmp(name, "t") == 0) use = "the time";
-    else if (is_numbered(name, "q") || is_numbered(name, "dq")) use = "a joint's state";
+    else if (sky_is_numbered(name, "q") || sky_is_numbered(name, "dq")) use = "a joint's state";
     return !use || sky_refuse_at(error, origin, "in expressions \"%s\" is %s; choose another name",
                                  name, use);
 }

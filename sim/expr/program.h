@@ -93,6 +93,9 @@ bool sky_formula_value(const sky_string *formula, const sky_draw *draw, double *
 /* Whether the name stands in the text as a word of its own. */
 bool sky_formula_mentions(const char *text, const char *name);
 
+/* Whether the name is one of stem1, stem2… */
+bool sky_is_numbered(const char *name, const char *stem);
+
 /* Refuse a parameter's name that is no identifier, or that expressions use for something else. */
 bool sky_formula_check_name(const char *name, const sky_origin *origin, sky_error *error);
 

@@ -1,8 +1,8 @@
-#include "sim/log/heading.h"
+/* What a column's heading says. */
+#include "sim/log/columns.h"
 
 #include <ctype.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 

@@ -249,15 +249,11 @@ void sky_log_clear(sky_log *log) {
 
 void sky_log_describe(const sky_log *log, char *text, size_t size) {
     static const char *const roles[] = {"; q: ", "; dq: ", "; u: "};
-    memset(text, 0, size);
-    FILE *stream = fmemopen(text, size - 1, "w");
-    if (!stream) return;
-    fprintf(stream, "%zu rows, from %.10g to %.10g s; t: %s", log->rows, log->start,
-            log->start + log->span, log->time_heading);
+    snprintf(text, size, "%zu rows, from %.10g to %.10g s; t: %s", log->rows, log->start,
+             log->start + log->span, log->time_heading);
     for (sky_quantity quantity = 0; quantity < SKY_QUANTITIES; quantity++)
         for (size_t j = 0, listed = 0; j < log->joints; j++)
             if (log->of[quantity][j].values)
-                fprintf(stream, "%s%s", listed++ ? ", " : roles[quantity],
-                        log->of[quantity][j].heading);
-    fclose(stream);
+                sky_append(text, size, "%s%s", listed++ ? ", " : roles[quantity],
+                           log->of[quantity][j].heading);
 }

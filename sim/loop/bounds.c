@@ -1,7 +1,6 @@
 /* The bound η on the prediction's error, and the tube that follows from it. */
 #include "controllers/matrix.h"
 #include "sim/loop/state.h"
-#include "sim/process/general.h"
 
 /* β grows only with the logarithm of the box's size, so these can leave ample room. */
 static void surround_reference(sky_sim *sim) {
@@ -64,23 +63,19 @@ bool sky_bounds_begin(sky_sim *sim, sky_error *error) {
 }
 
 const char *sky_sim_why_no_bounds(const sky_sim *sim) {
-    const sky_predictor predictor = sim->tuning.predictor;
     if (!sim->scenario->bounds.enabled) return "bounds.enabled is false";
-    if (!sim->controller->estimator || predictor == SKY_PREDICTOR_PERFECT)
-        return "there is no learner to bound";
-    return sim->control.bounded[predictor] ? NULL
-                                           : "the prediction bound does not cover this learner";
+    if (!sky_sim_estimates(sim)) return "there is no learner to bound";
+    return sim->control.bounded[sim->tuning.predictor]
+               ? NULL
+               : "the prediction bound does not cover this learner";
 }
 
 static void follow_tube(sky_sim *sim) {
     const sky_controller *controller = sim->controller;
     sky_tick *tick = &sim->tick;
     if (sim->process->system) {
-        const sky_general *general = (const sky_general *)sim->process;
-        if (!general->programs[SKY_LYAPUNOV]) return;
-        if (!tick->saturated && !sky_general_premise(general, controller, tick->u))
+        if (!sky_general_tube(sim->process, controller, tick, &sim->level))
             sky_sim_warn(sim, SKY_WARN_LYAPUNOV);
-        sky_general_tube(general, controller, tick, &sim->level);
         return;
     }
     if (isnan(sim->level)) sim->level = sky_tube_start(controller, sim->z);

@@ -2,8 +2,6 @@
 #include "controllers/matrix.h"
 #include "sim/loop/state.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 static bool take_vector(const sky_numbers *given, size_t size, double *values, sky_error *error) {
@@ -55,8 +53,8 @@ bool sky_events_init(sky_sim *sim, sky_error *error) {
                      "impulse is %g, not %g. For a shorter one, use step(t - …) in the disturbance",
                      event->at, length, event->push_for, size * length, size * event->push_for);
     }
-    sim->pushes = malloc(sim->push_capacity * sizeof *sim->pushes);
-    return sim->pushes || sky_out_of_memory(error);
+    sim->pushes = sky_allocate(sim->push_capacity, sizeof *sim->pushes, error);
+    return sim->pushes != NULL;
 }
 
 bool sky_sim_apply(sky_sim *sim, const sky_event *event, sky_error *error) {

@@ -8,18 +8,17 @@ bool sky_has_diverged(sky_sim *sim) {
     const sky_layout *layout = sim->layout;
     sky_process *process = sim->process;
     const double error = sim->tick.error, given = sim->scenario->diverged_at;
-    if (given > 0) return !(error <= given);
-    /* A general system has no reference, but its output shows the steps of one. */
     double size = layout->joints ? sky_norm(layout->outputs, process->target) : 0;
-    if (sim->tick.index == 0) sim->size = fmax(1, sky_norm(layout->states, sim->state));
-    if (sim->tick.index == 0 || process->stepped) size = fmax(size, error);
-    if (process->system && error > 1e3 * sim->size) {
+    if (sim->tick.index == 0)
+        sim->size = fmax(fmax(1, error), sky_norm(layout->states, sim->state));
+    /* A general system has no reference, but its output at x = 0 shows the size of one. */
+    if (process->system && (sim->jumps || error > 1e3 * sim->size)) {
         double origin[SKY_MAX_STATES] = {0}, z[SKY_MAX_STATES];
         process->system->output(process->system, sim->tick.t, origin, z);
-        size = fmax(size, sky_norm(layout->outputs, z));
+        size = sky_norm(layout->outputs, z);
     }
     if (size > sim->size) sim->size = size;
-    return !(error <= 1e3 * sim->size);
+    return !(error <= (given > 0 ? given : 1e3 * sim->size));
 }
 
 /* Exponential growth takes the peak up by like factors in each quarter of the run, where a ramp,
@@ -61,11 +60,9 @@ bool sky_stop_on_fault(sky_sim *sim, sky_trial_status status, bool in_law) {
     sky_error cause;
     if (!sim->process->type->check(sim->process, sim->tick.t, sim->state, &cause))
         return stop(sim, status, cause.message);
-    const sky_component *perfect = sim->control.estimators[SKY_PREDICTOR_PERFECT];
     const char *key = "controller";
     const char *problem = "the torque is not finite: the gains are far too large for the mass";
-    if (perfect == sim->controller->estimator && perfect &&
-        ((const sky_perfect *)perfect)->unsolved) {
+    if (in_law && sim->control.unsolved) {
         key = "controller.law";
         problem = "u has no solution: `perfect` finds no mu that equals the unknown part under the "
                   "u that the law makes of it; see how system.unknown depends on u";
@@ -77,8 +74,7 @@ bool sky_stop_on_fault(sky_sim *sim, sky_trial_status status, bool in_law) {
         key = "system";
         problem = SKY_NOT_FINITE_ADVICE;
     }
-    const sky_origin origin = sky_scenario_origin(scenario, key);
-    sky_refuse_at(&cause, &origin, "%s", problem);
+    (void)sky_refuse_key(&cause, scenario, key, "%s", problem);
     return stop(sim, status, cause.message);
 }
 

@@ -1,147 +1,145 @@
-#include "sim/loop/scores.h"
-
+/* The metrics and warnings of a trial, gathered tick by tick. */
 #include "controllers/matrix.h"
+#include "sim/loop/state.h"
 
 #include <string.h>
 
-static void raise_to(double *largest, double value) {
-    if (value > *largest) *largest = value;
+static void add_to_mean(sky_scores *scores, sky_metric metric, double value) {
+    scores->sums[metric] += value;
+    scores->counts[metric]++;
 }
 
-static void add_magnitude(sky_magnitude *magnitude, double value) {
-    magnitude->squares += value * value;
-    raise_to(&magnitude->largest, value);
+/* A NaN stays. */
+static void add_to_largest(sky_scores *scores, sky_metric metric, double value) {
+    if (value > scores->sums[metric] || isnan(value)) scores->sums[metric] = value;
+    scores->counts[metric] = 1;
 }
 
-static void add_to_coverage(sky_coverage *coverage, bool held) {
-    coverage->tried++;
-    coverage->held += held;
-}
-
-/* Whether the reference has moved further since the last tick than its rates account for. */
-static bool reference_jumped(sky_scores *scores, size_t joints, const sky_tick *tick,
-                             const double *e) {
-    const double *now = tick->reference, *before = scores->reference;
-    const double step = tick->t - scores->transient.time;
-    const bool settled = !isnan(scores->transient.step.excursion.settled_at);
-    bool jumped = false;
-    for (size_t i = 0; scores->ticks > 1 && i < joints; i++) {
-        const double reach = step * (fabs(now[joints + i]) + fabs(before[joints + i]));
-        const double moved = fabs(now[i] - before[i]);
-        /* An angle that wraps by a whole turn leaves e as it was. */
-        if (!(moved > 2 * reach + 1e-9 * (1 + fabs(now[i])) &&
-              fabs(e[i] - scores->transient.e[i]) > 0.05 * moved))
-            continue;
-        /* Earlier steps that have settled are over. */
-        if (settled && !jumped) memset(scores->joint_step, 0, sizeof scores->joint_step);
-        scores->joint_step[i] = e[i];
-        jumped = true;
-    }
-    memcpy(scores->reference, now, 2 * joints * sizeof *now);
-    return jumped;
-}
-
-/* Along the step as a whole, a slow joint would hide another's overshoot. */
-static void follow_stepping_joints(sky_scores *scores, size_t joints, const double *e) {
-    for (size_t i = 0; i < joints; i++)
-        if (scores->joint_step[i] != 0)
-            raise_to(&scores->transient.step.furthest, 1 - e[i] / scores->joint_step[i]);
+static void add_to_both(sky_scores *scores, sky_metric rms, sky_metric largest, double value) {
+    add_to_mean(scores, rms, value * value);
+    add_to_largest(scores, largest, value);
 }
 
 static void score_bounds(sky_scores *scores, size_t unknowns, const sky_tick *tick) {
     bool held = true;
     for (size_t i = 0; i < unknowns; i++) {
         const double miss = fabs(tick->d[i] - tick->mu[i]);
-        add_to_coverage(&scores->sigma, miss <= 2 * tick->sigma[i]);
+        add_to_mean(scores, SKY_SIGMA_COVERAGE, miss <= 2 * tick->sigma[i]);
         held &= miss <= tick->eta[i];
     }
     if (isnan(tick->eta[0])) return;
-    add_to_coverage(&scores->eta, held);
+    add_to_mean(scores, SKY_PREDICTION_COVERAGE, held);
     sky_histogram_add(&scores->eta_looseness,
                       sky_norm(unknowns, tick->eta) / tick->prediction_error);
     if (isnan(tick->tube)) return;
     /* The tube starts on the error itself, so allow for rounding. */
-    add_to_coverage(&scores->tube, tick->error <= tick->tube * (1 + 1e-12));
+    add_to_mean(scores, SKY_TUBE_COVERAGE, tick->error <= tick->tube * (1 + 1e-12));
     sky_histogram_add(&scores->tube_looseness, tick->tube / tick->error);
-    raise_to(&scores->ultimate, isnan(tick->ultimate) ? INFINITY : tick->ultimate);
+    add_to_largest(scores, SKY_ULTIMATE_BOUND, isfinite(tick->ultimate) ? tick->ultimate : NAN);
 }
 
-void sky_scores_add(sky_scores *scores, const sky_layout *layout, const sky_tick *tick,
-                    const sky_tick_notes *notes) {
-    const size_t positions = layout->joints ? layout->joints : layout->outputs;
-    const double effort = sky_norm(layout->controls, tick->u);
-    scores->ticks++;
-    scores->saturated += tick->saturated;
-    scores->out_of_range += notes->out_of_range;
-    scores->overruns += notes->overrun;
-    raise_to(&scores->effort_peak, effort);
-    const sky_error_sample sample = {
-        .t = tick->t,
-        .count = positions,
-        .e = notes->z,
-        .band = notes->settling_band,
-        .stepped = reference_jumped(scores, layout->joints, tick, notes->z) || notes->stepped,
-        .from_peak = scores->from_peak};
-    sky_transient_add(&scores->transient, &sample);
-    follow_stepping_joints(scores, layout->joints, notes->z);
+static bool is_out_of_range(const sky_sim *sim) {
+    for (size_t i = 0; i < sim->layout->joints; i++) {
+        const sky_joint *joint = &sim->process->mechanism->joints[i];
+        if (sim->state[i] < joint->lower || sim->state[i] > joint->upper) return true;
+    }
+    return false;
+}
+
+void sky_score_tick(sky_sim *sim) {
+    sky_scores *scores = &sim->scores;
+    const sky_tick *tick = &sim->tick;
+    const sky_component *estimator = sim->controller->estimator;
+    const double effort = sky_norm(sim->layout->controls, tick->u);
+    const bool out_of_range = is_out_of_range(sim);
+    if (tick->saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
+    if (out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);
+    if (sky_estimator_learner(estimator) && ((const sky_gp *)estimator)->full)
+        sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
+    add_to_mean(scores, SKY_SATURATION, tick->saturated);
+    add_to_mean(scores, SKY_OUT_OF_RANGE, out_of_range);
+    add_to_largest(scores, SKY_EFFORT_MAX, effort);
+    add_to_largest(scores, SKY_TICK_US_MAX, tick->compute_us);
+    add_to_largest(scores, SKY_OVERRUNS,
+                   scores->sums[SKY_OVERRUNS] + (1e-6 * tick->compute_us > sim->scenario->step));
     sky_histogram_add(&scores->tick_us, tick->compute_us);
-    if (!notes->scored) return;
+    sky_transient_add(&scores->transient, tick->t, sim->z, sim->jumps);
+    if (!sky_sim_reached(sim, scores->from)) return;
 
-    scores->scored++;
-    scores->band.tried += notes->band.tried;
-    scores->band.held += notes->band.held;
-    add_magnitude(&scores->tracking, tick->error);
-    add_magnitude(&scores->prediction, tick->prediction_error);
-    add_magnitude(&scores->effort, effort);
-    add_magnitude(&scores->tool, notes->tool_error);
-    for (size_t i = 0; i < positions; i++) scores->position_squares[i] += notes->z[i] * notes->z[i];
-    if (notes->has_variance) score_bounds(scores, layout->unknowns, tick);
+    add_to_both(scores, SKY_TRACKING_RMS, SKY_TRACKING_MAX, tick->error);
+    add_to_both(scores, SKY_PREDICTION_RMS, SKY_PREDICTION_MAX, tick->prediction_error);
+    add_to_mean(scores, SKY_EFFORT_RMS, effort * effort);
+    scores->counts[SKY_POSITION_RMS]++;
+    for (size_t i = 0; i < scores->transient.count; i++)
+        scores->position_squares[i] += sim->z[i] * sim->z[i];
+    sky_reference *reference = sim->process->reference;
+    if (reference && reference->tool_error)
+        add_to_both(scores, SKY_TOOL_RMS, SKY_TOOL_MAX,
+                    reference->tool_error(reference, tick->t, sim->state));
+    const bool exact = sim->scenario->observation.source == SKY_OBSERVE_EXACT;
+    if (sky_sim_estimates(sim) && (exact ? sim->tuning.learning : sim->controller->sampled)) {
+        scores->sums[SKY_BAND_COVERAGE] += (double)sim->controller->held;
+        scores->counts[SKY_BAND_COVERAGE] += sim->layout->unknowns;
+    }
+    if (estimator && sky_estimator_type_of(estimator)->has_variance)
+        score_bounds(scores, sim->layout->unknowns, tick);
 }
 
-static double share(uint64_t part, uint64_t whole) {
-    return whole ? (double)part / (double)whole : NAN;
+void sky_sim_restart_scores(sky_sim *sim) {
+    sky_transient *transient = &sim->scores.transient;
+    memset(&sim->scores, 0, sizeof sim->scores);
+    transient->count = sim->layout->joints ? sim->layout->joints : sim->layout->outputs;
+    transient->band = sim->scenario->settling_band;
+    transient->mid_run = sim->next_index > 0;
 }
 
-static double rms(const sky_scores *scores, double squares) {
-    return scores->scored ? sqrt(squares / (double)scores->scored) : NAN;
+double sky_sim_joint_rms(const sky_sim *sim, size_t joint) {
+    const uint64_t count = sim->status > SKY_TRIAL_OK ? 0 : sim->scores.counts[SKY_POSITION_RMS];
+    return count ? sqrt(sim->scores.position_squares[joint] / (double)count) : NAN;
 }
 
-double sky_scores_joint_rms(const sky_scores *scores, size_t joint) {
-    return rms(scores, scores->position_squares[joint]);
+/* A trial that has failed keeps only its counts and times. */
+static bool outlasts_failure(sky_metric metric) {
+    return metric == SKY_SATURATION || metric == SKY_OUT_OF_RANGE || metric == SKY_TICK_US_MAX ||
+           metric == SKY_OVERRUNS;
 }
 
-static void read_scored(const sky_scores *scores, double *metrics) {
-    double position = 0;
-    for (size_t i = 0; i < SKY_MAX_STATES; i++) position += scores->position_squares[i];
-    metrics[SKY_TRACKING_MAX] = scores->tracking.largest;
-    metrics[SKY_TRACKING_RMS] = rms(scores, scores->tracking.squares);
-    metrics[SKY_PREDICTION_MAX] = scores->prediction.largest;
-    metrics[SKY_PREDICTION_RMS] = rms(scores, scores->prediction.squares);
-    metrics[SKY_EFFORT_RMS] = rms(scores, scores->effort.squares);
-    metrics[SKY_POSITION_RMS] = rms(scores, position);
-    metrics[SKY_TOOL_RMS] = rms(scores, scores->tool.squares);
-    if (!isnan(scores->tool.squares)) metrics[SKY_TOOL_MAX] = scores->tool.largest;
-    metrics[SKY_PREDICTION_COVERAGE] = share(scores->eta.held, scores->eta.tried);
-    metrics[SKY_TUBE_COVERAGE] = share(scores->tube.held, scores->tube.tried);
-    metrics[SKY_BAND_COVERAGE] = share(scores->band.held, scores->band.tried);
-    metrics[SKY_SIGMA_COVERAGE] = share(scores->sigma.held, scores->sigma.tried);
-    metrics[SKY_PREDICTION_LOOSENESS] = sky_histogram_quantile(&scores->eta_looseness, 0.5);
-    metrics[SKY_TUBE_LOOSENESS] = sky_histogram_quantile(&scores->tube_looseness, 0.5);
-    if (scores->tube.tried && isfinite(scores->ultimate))
-        metrics[SKY_ULTIMATE_BOUND] = scores->ultimate;
-}
-
-void sky_scores_read(const sky_scores *scores, bool failed, double *metrics) {
-    for (size_t i = 0; i < SKY_METRIC_COUNT; i++) metrics[i] = NAN;
-    if (scores->ticks == 0) return;
-    metrics[SKY_SATURATION] = share(scores->saturated, scores->ticks);
-    metrics[SKY_OUT_OF_RANGE] = share(scores->out_of_range, scores->ticks);
+sky_result sky_sim_result(const sky_sim *sim) {
+    static const sky_metric roots[] = {SKY_TRACKING_RMS, SKY_PREDICTION_RMS, SKY_EFFORT_RMS,
+                                       SKY_POSITION_RMS, SKY_TOOL_RMS};
+    const sky_scores *scores = &sim->scores;
+    const bool failed = sim->status > SKY_TRIAL_OK;
+    sky_result result = {.status = sim->status, .warnings = sim->warnings};
+    double *metrics = result.metrics;
+    sky_copy(SKY_METRIC_COUNT, scores->sums, metrics);
+    for (size_t i = 0; i < scores->transient.count; i++)
+        metrics[SKY_POSITION_RMS] += scores->position_squares[i];
+    for (sky_metric i = 0; i < SKY_METRIC_COUNT; i++) {
+        const bool defined = scores->counts[i] && (!failed || outlasts_failure(i));
+        metrics[i] = defined ? metrics[i] / (double)scores->counts[i] : NAN;
+    }
+    for (size_t k = 0; k < SKY_COUNT(roots); k++) metrics[roots[k]] = sqrt(metrics[roots[k]]);
     metrics[SKY_TICK_US_MEDIAN] = sky_histogram_quantile(&scores->tick_us, 0.5);
     metrics[SKY_TICK_US_P99] = sky_histogram_quantile(&scores->tick_us, 0.99);
-    metrics[SKY_TICK_US_MAX] = scores->tick_us.largest;
-    metrics[SKY_OVERRUNS] = (double)scores->overruns;
-    if (failed) return;
-    metrics[SKY_EFFORT_MAX] = scores->effort_peak;
-    sky_transient_read(&scores->transient, metrics);
-    if (scores->scored) read_scored(scores, metrics);
+    if (!failed && scores->transient.begun) {
+        sky_transient_read(&scores->transient, metrics);
+        metrics[SKY_PREDICTION_LOOSENESS] = sky_histogram_quantile(&scores->eta_looseness, 0.5);
+        metrics[SKY_TUBE_LOOSENESS] = sky_histogram_quantile(&scores->tube_looseness, 0.5);
+    }
+    /* A broken assumption may show in nothing but its effect. */
+    if (metrics[SKY_PREDICTION_COVERAGE] < 0.99 || metrics[SKY_TUBE_COVERAGE] < 0.99)
+        result.warnings |= 1U << SKY_WARN_BOUND_MISSED;
+    const sky_component *estimator = sim->controller->estimator;
+    sky_learner_usage usage = {0};
+    if (estimator && sky_estimator_type_of(estimator)->usage)
+        usage = sky_estimator_type_of(estimator)->usage(estimator);
+    metrics[SKY_EXPERTS] = (double)usage.experts;
+    metrics[SKY_POINTS] = (double)usage.points;
+    metrics[SKY_LEARNER_BYTES] = (double)usage.bytes;
+    return result;
+}
+
+double sky_sim_metric(const sky_sim *sim, const char *name) {
+    const sky_metric metric = sky_metric_find(name);
+    return metric == SKY_METRIC_COUNT ? NAN : sky_sim_result(sim).metrics[metric];
 }

@@ -1,31 +1,16 @@
-#include "sim/loop/sensors.h"
+/* What the controller sees of the state. */
+#include "sim/loop/state.h"
 
-#include <math.h>
 #include <string.h>
-
-static bool refuse_if_given(const sky_numbers *numbers, const char *advice, sky_error *error) {
-    return !numbers->count || sky_refuse_at(error, &numbers->origin, "%s", advice);
-}
-
-static bool read_noise(sky_sensors *sensors, const sky_scenario *scenario, size_t joints,
-                       sky_error *error) {
-    const sky_numbers *q = &scenario->sensors.q_noise, *dq = &scenario->sensors.dq_noise;
-    const sky_numbers *x = &scenario->sensors.x_noise;
-    if (joints)
-        return refuse_if_given(x, "is for a general system; use q_noise and dq_noise", error) &&
-               sky_numbers_vector(q, joints, 0, sensors->noise, error) &&
-               sky_numbers_vector(dq, joints, 0, sensors->noise + joints, error);
-    const char *advice = "is for a plant with joints; use x_noise";
-    return refuse_if_given(q, advice, error) && refuse_if_given(dq, advice, error) &&
-           sky_numbers_vector(x, sensors->size, 0, sensors->noise, error);
-}
 
 bool sky_sensors_init(sky_sensors *sensors, const sky_scenario *scenario, const sky_layout *layout,
                       sky_error *error) {
     sensors->size = layout->states;
     sensors->delay = scenario->sensors.delay;
-    const size_t encoders = layout->joints ? layout->joints : layout->states;
-    if (!read_noise(sensors, scenario, layout->joints, error) ||
+    const size_t n = layout->joints, encoders = n ? n : layout->states;
+    const sky_numbers *first = n ? &scenario->sensors.q_noise : &scenario->sensors.x_noise;
+    if (!sky_numbers_vector(first, encoders, 0, sensors->noise, error) ||
+        !sky_numbers_vector(&scenario->sensors.dq_noise, n, 0, sensors->noise + n, error) ||
         !sky_numbers_vector(&scenario->sensors.resolution, encoders, 0, sensors->resolution, error))
         return false;
     sensors->ideal = sensors->delay == 0;

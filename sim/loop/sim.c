@@ -2,10 +2,6 @@
 #include "controllers/matrix.h"
 #include "sim/loop/state.h"
 
-#include <math.h>
-#include <stdlib.h>
-#include <string.h>
-
 /* What fails at the start of all these trials is a mistake, not bad luck. */
 enum { PROBED_TRIALS = 8 };
 
@@ -24,10 +20,7 @@ static bool draw_parameters(sky_sim *sim, uint64_t seed, uint64_t trial, sky_err
 
 static bool draw_start(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error) {
     return draw_parameters(sim, seed, trial, error) &&
-           sim->process->type->begin(sim->process, &sim->draws, sim->state, error) &&
-           sky_drives_begin(&sim->process->drives, sim->scenario, sim->process->layout.drives,
-                            &sim->draws, error) &&
-           sky_draws_check(&sim->draws, error);
+           sky_process_begin(sim->process, &sim->draws, sim->state, error);
 }
 
 bool sky_sim_begin(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error) {
@@ -38,7 +31,7 @@ bool sky_sim_begin(sky_sim *sim, uint64_t seed, uint64_t trial, sky_error *error
     sim->next_index = sim->warnings = 0;
     sim->failure.message[0] = '\0';
     sky_sim_restart_scores(sim);
-    sim->scored_from = sim->scenario->score_from;
+    sim->scores.from = sim->scenario->score_from;
     const bool begun =
         draw_start(sim, seed, trial, &sim->failure) &&
         sky_control_begin(&sim->control, &sim->draws.draw, sim->state, &sim->failure) &&
@@ -96,11 +89,9 @@ static bool steps_later(const sky_sim *sim) {
     reference->at(reference, gap, before);
     for (int k = 2; k < SAMPLES; k++) {
         reference->at(reference, k * gap, now);
-        for (size_t i = 0; i < n; i++) {
-            const double reach = gap * (fabs(now[n + i]) + fabs(before[n + i]));
-            if (fabs(now[i] - before[i]) > 2 * reach + 1e-9 * (1 + fabs(now[i]))) return true;
-        }
-        memcpy(before, now, 2 * n * sizeof *now);
+        for (size_t i = 0; i < n; i++)
+            if (sky_reference_jumps(before + i, now + i, n, gap)) return true;
+        sky_copy(2 * n, now, before);
     }
     return false;
 }
@@ -131,7 +122,8 @@ static bool assemble(sky_sim *sim, sky_error *error) {
     const sky_scenario *scenario = sim->scenario;
     const sky_sim_options *options = &sim->options;
     const sky_draw *draw = &sim->draws.draw;
-    if (!sky_draws_init(&sim->draws, scenario, error) ||
+    if (!sky_scenario_check_keys(scenario, error) ||
+        !sky_draws_init(&sim->draws, scenario, error) ||
         !start_any_trial(sim, draw_parameters, error))
         return false;
     sim->process = (scenario->system.known.count ? sky_general_create
@@ -156,8 +148,8 @@ static bool assemble(sky_sim *sim, sky_error *error) {
 
 sky_sim *sky_sim_create_with(const sky_scenario *scenario, const sky_sim_options *options,
                              sky_error *error) {
-    sky_sim *sim = calloc(1, sizeof *sim);
-    if (!sim) return (void)sky_out_of_memory(error), NULL;
+    sky_sim *sim = sky_allocate(1, sizeof *sim, error);
+    if (!sim) return NULL;
     sim->scenario = scenario;
     sim->options = *options;
     if (assemble(sim, error)) return sim;
@@ -209,36 +201,4 @@ bool sky_sim_save_controller(sky_sim *sim, const char *path, sky_error *error) {
 sky_drawn sky_sim_drawn(const sky_sim *sim) {
     return (sky_drawn){sim->draws.drawn, sim->draws.drawn_names, sim->draws.drawn_values,
                        sim->draws.variates};
-}
-
-void sky_sim_restart_scores(sky_sim *sim) {
-    memset(&sim->scores, 0, sizeof sim->scores);
-    sim->scores.from_peak = sim->next_index > 0;
-    sim->scored_from = 0;
-}
-
-sky_result sky_sim_result(const sky_sim *sim) {
-    sky_result result = {.status = sim->status, .warnings = sim->warnings};
-    sky_scores_read(&sim->scores, sim->status > SKY_TRIAL_OK, result.metrics);
-    /* A broken assumption may show in nothing but its effect. */
-    if (result.metrics[SKY_PREDICTION_COVERAGE] < 0.99 || result.metrics[SKY_TUBE_COVERAGE] < 0.99)
-        result.warnings |= 1U << SKY_WARN_BOUND_MISSED;
-    if (isnan(result.metrics[SKY_PREDICTION_RMS])) result.metrics[SKY_PREDICTION_MAX] = NAN;
-    const sky_component *estimator = sim->controller->estimator;
-    sky_learner_usage usage = {0};
-    if (estimator && sky_estimator_type_of(estimator)->usage)
-        usage = sky_estimator_type_of(estimator)->usage(estimator);
-    result.metrics[SKY_EXPERTS] = (double)usage.experts;
-    result.metrics[SKY_POINTS] = (double)usage.points;
-    result.metrics[SKY_LEARNER_BYTES] = (double)usage.bytes;
-    return result;
-}
-
-double sky_sim_joint_rms(const sky_sim *sim, size_t joint) {
-    return sim->status > SKY_TRIAL_OK ? NAN : sky_scores_joint_rms(&sim->scores, joint);
-}
-
-double sky_sim_metric(const sky_sim *sim, const char *name) {
-    const sky_metric metric = sky_metric_find(name);
-    return metric == SKY_METRIC_COUNT ? NAN : sky_sim_result(sim).metrics[metric];
 }

@@ -38,8 +38,7 @@ void sky_sim_domain(const sky_sim *sim, size_t input, double *range);
 /* The controller's M [joints][joints] and b [joints] where the next tick starts. Joints only. */
 void sky_sim_model_terms(sky_sim *sim, double *mass, double *bias);
 
-/* A note for each joint whose drive cannot hold the true weight along the reference. Joints only.
- */
+/* A note for each joint whose drive cannot hold the true weight along the reference. */
 void sky_sim_note_overloads(const sky_sim *sim, sky_notes *notes);
 
 /* NULL if the trace has bounds; else why it has none. */

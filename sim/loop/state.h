@@ -2,10 +2,32 @@
 #ifndef SKY_SIM_STATE_H
 #define SKY_SIM_STATE_H
 
+#include "core/random.h"
 #include "sim/control/control.h"
-#include "sim/loop/scores.h"
-#include "sim/loop/sensors.h"
+#include "sim/loop/histogram.h"
 #include "sim/loop/sim.h"
+#include "sim/loop/transient.h"
+
+/* What the controller sees of the state: noisy, rounded to the encoder's step, and late. */
+typedef struct sky_sensors {
+    size_t size, delay;
+    bool ideal;
+    double noise[SKY_MAX_STATES], resolution[SKY_MAX_STATES]; /* [size] */
+    sky_random random;
+    double readings[SKY_MAX_DELAY + 1][SKY_MAX_STATES]; /* a ring of delay + 1 rows */
+} sky_sensors;
+
+/* Running sums over a trial's ticks, in a fixed space. */
+typedef struct sky_scores {
+    double from; /* the time of the first tick that is scored */
+    /* Each metric is its sum over its count, or the root of that; one with no count is undefined.
+     */
+    double sums[SKY_METRIC_COUNT];
+    uint64_t counts[SKY_METRIC_COUNT];
+    double position_squares[SKY_MAX_STATES];
+    sky_transient transient;
+    sky_histogram tick_us, eta_looseness, tube_looseness;
+} sky_scores;
 
 typedef struct sky_push {
     uint64_t until; /* the first tick without it */
@@ -35,7 +57,6 @@ struct sky_sim {
     sky_tuning tuning;
     size_t push_count, push_capacity;
     sky_push *pushes; /* [push_capacity] those that act now */
-    double scored_from;
     sky_random observation_random;
     double state[SKY_MAX_ORDER]; /* [process->ode.size] */
     double size; /* of the problem: the largest that its start and its reference have been */
@@ -47,6 +68,7 @@ struct sky_sim {
     sky_tick tick;
     double row[SKY_MAX_TRACE_COLUMNS]; /* [width] */
     double z[SKY_MAX_STATES];          /* [outputs] */
+    uint64_t jumps;                    /* bit i: z[i] has just jumped with its reference */
     double input[SKY_MAX_INPUTS];      /* where the row's μ was predicted */
     double lag[SKY_MAX_STATES]; /* [unknowns] |μ at the new u − the μ that the law used| */
 
@@ -64,6 +86,22 @@ static inline bool sky_sim_reached(const sky_sim *sim, double time) {
 static inline void sky_sim_warn(sky_sim *sim, sky_warning warning) {
     sim->warnings |= 1U << warning;
 }
+
+/* Whether an estimator works μ out, and is not told it. */
+static inline bool sky_sim_estimates(const sky_sim *sim) {
+    return sim->controller->estimator && sim->tuning.predictor != SKY_PREDICTOR_PERFECT;
+}
+
+/* sensors.c: read them once a tick; until the delay has passed, the first reading stands. Noise
+ * [count], in standard deviations, depends on the stream, the tick and the index. */
+bool sky_sensors_init(sky_sensors *sensors, const sky_scenario *scenario, const sky_layout *layout,
+                      sky_error *error);
+const double *sky_sensors_read(sky_sensors *sensors, uint64_t tick, const double *state);
+void sky_add_noise(sky_random stream, uint64_t tick, size_t count, const double *noise,
+                   double *values);
+
+/* scores.c: add the latest tick. */
+void sky_score_tick(sky_sim *sim);
 
 /* events.c: make room for pushes; put the tuning as the scenario has it; apply the events that are
  * due. */

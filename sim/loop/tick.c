@@ -12,7 +12,8 @@ static bool locate(sky_sim *sim) {
     sim->row[0] = sim->tick.t;
     sky_copy(layout->states, sim->state, sim->row + layout->state);
     sky_copy(layout->hidden, sim->state + layout->states, sim->row + layout->inner);
-    process->type->locate(process, sim->tick.t, sim->state, sim->row + layout->reference, sim->z);
+    sim->jumps = process->type->locate(process, sim->tick.t, sim->state,
+                                       sim->row + layout->reference, sim->z);
     sim->row[layout->error] = sim->tick.error = sky_norm(layout->outputs, sim->z);
     sky_reference *reference = process->reference;
     if (reference && reference->lacks && reference->lacks(reference, sim->tick.t))
@@ -33,10 +34,6 @@ static bool observes_exactly(const sky_sim *sim) {
     return sim->scenario->observation.source == SKY_OBSERVE_EXACT;
 }
 
-static bool is_estimating(const sky_sim *sim) {
-    return sim->controller->estimator && sim->tuning.predictor != SKY_PREDICTOR_PERFECT;
-}
-
 static void show_sample(const sky_sim *sim, const sky_sample *sample) {
     double x[SKY_MAX_INPUTS];
     sky_controller_input(sim->controller, &sample->motion, x);
@@ -55,6 +52,7 @@ static bool control(sky_sim *sim, const double *seen) {
         sky_add_noise(sim->observation_random, sim->tick.index, layout->unknowns, sim->tuning.noise,
                       controller->noise);
 
+    sim->control.unsolved = false;
     const int64_t start = sky_clock_ns();
     const bool done = sky_controller_step(controller, NULL, seen, seen + layout->joints, &target,
                                           sim->row + layout->u);
@@ -62,9 +60,7 @@ static bool control(sky_sim *sim, const double *seen) {
 
     sim->tick.saturated = controller->saturated;
     if (controller->sampled && sim->options.listener) show_sample(sim, &controller->sample);
-    const bool unsolved = sim->tuning.predictor == SKY_PREDICTOR_PERFECT &&
-                          ((const sky_perfect *)controller->estimator)->unsolved;
-    return (done && !unsolved) || sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, true);
+    return (done && !sim->control.unsolved) || sky_stop_on_fault(sim, SKY_TRIAL_DIVERGED, true);
 }
 
 /* The row compares μ with d at the tick's own state and u, where the law may not have asked. */
@@ -78,7 +74,7 @@ static void record_prediction(sky_sim *sim) {
     sky_copy(layout->unknowns, controller->sigma, sigma);
     for (size_t i = 0; i < layout->unknowns; i++)
         sim->row[layout->band + i] =
-            is_estimating(sim) ? sky_controller_prediction(controller).band[i] : NAN;
+            sky_sim_estimates(sim) ? sky_controller_prediction(controller).band[i] : NAN;
     if (controller->hold_compensation && !perfect) {
         sky_copy(layout->joints, controller->q, motion->q);
         sky_copy(layout->joints, controller->dq, motion->dq);
@@ -127,38 +123,6 @@ static bool record(sky_sim *sim) {
     return true;
 }
 
-static bool is_out_of_range(const sky_sim *sim) {
-    for (size_t i = 0; i < sim->layout->joints; i++) {
-        const sky_joint *joint = &sim->process->mechanism->joints[i];
-        if (sim->state[i] < joint->lower || sim->state[i] > joint->upper) return true;
-    }
-    return false;
-}
-
-static void score(sky_sim *sim) {
-    const sky_component *estimator = sim->controller->estimator;
-    sky_reference *reference = sim->process->reference;
-    const bool has_tool = reference && reference->tool_error;
-    const bool observed = is_estimating(sim) &&
-                          (observes_exactly(sim) ? sim->tuning.learning : sim->controller->sampled);
-    const sky_tick_notes notes = {
-        .z = sim->z,
-        .settling_band = sim->scenario->settling_band,
-        .stepped = sim->process->stepped,
-        .tool_error = has_tool ? reference->tool_error(reference, sim->tick.t, sim->state) : NAN,
-        .scored = sky_sim_reached(sim, sim->scored_from),
-        .overrun = 1e-6 * sim->tick.compute_us > sim->scenario->step,
-        .out_of_range = is_out_of_range(sim),
-        .band = {observed ? sim->layout->unknowns : 0, observed ? sim->controller->held : 0},
-        .has_variance = estimator && sky_estimator_type_of(estimator)->has_variance};
-    if (sim->tick.saturated) sky_sim_warn(sim, SKY_WARN_SATURATED);
-    if (notes.out_of_range) sky_sim_warn(sim, SKY_WARN_JOINT_RANGE);
-    if (estimator && sky_estimator_learner(estimator) && ((const sky_gp *)estimator)->full)
-        sky_sim_warn(sim, SKY_WARN_LEARNER_FULL);
-    if (sim->process->system || sim->layout->hidden) sky_watch_growth(sim);
-    sky_scores_add(&sim->scores, sim->layout, &sim->tick, &notes);
-}
-
 static void integrate(sky_sim *sim) {
     const double end = sky_controller_time(sim->controller, sim->next_index);
     sky_copy(sim->layout->controls, sim->tick.u, sim->process->input);
@@ -179,7 +143,8 @@ const sky_tick *sky_sim_tick(sky_sim *sim) {
     if (!locate(sim)) return NULL;
     const double *seen = sky_sensors_read(&sim->sensors, sim->tick.index, sim->state);
     if (!control(sim, seen) || !record(sim)) return NULL;
-    score(sim);
+    sky_score_tick(sim);
+    if (sim->process->system || sim->layout->hidden) sky_watch_growth(sim);
     if (sim->next_index < sim->scenario->ticks || sim->options.endless) integrate(sim);
     else sim->status = SKY_TRIAL_OK;
     return &sim->tick;

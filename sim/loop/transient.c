@@ -2,17 +2,15 @@
 
 #include "controllers/matrix.h"
 
-#include <string.h>
-
-static void follow(sky_excursion *excursion, const sky_error_sample *now, double size,
-                   double band) {
-    excursion->band = band;
-    if (size > band) {
-        if (!isnan(excursion->settled_at)) excursion->began = now->t;
-        excursion->ended = now->t;
+static void follow(const sky_transient *transient, sky_excursion *excursion, double size,
+                   double whole) {
+    excursion->band = transient->band * whole;
+    if (size > excursion->band) {
+        if (!isnan(excursion->settled_at)) excursion->began = transient->time;
+        excursion->ended = transient->time;
         excursion->settled_at = NAN;
-        memcpy(excursion->last, now->e, now->count * sizeof *now->e);
-    } else if (isnan(excursion->settled_at)) excursion->settled_at = now->t;
+        sky_copy(transient->count, transient->e, excursion->last);
+    } else if (isnan(excursion->settled_at)) excursion->settled_at = transient->time;
 }
 
 /* An error that has only just come into the band may be passing through it. It is, if both its
@@ -51,51 +49,54 @@ static sky_response worst_response(const sky_transient *transient, bool at_end) 
                           fmax(latest.settling, earlier->settling)};
 }
 
-static void begin_step(sky_transient *transient, const sky_error_sample *now, double size) {
-    transient->step.at = now->t;
-    transient->step.size = size;
-    memcpy(transient->step.error, now->e, now->count * sizeof *now->e);
-    transient->step.progress = transient->step.furthest = 0;
-    transient->step.at_tenth = transient->step.at_nine_tenths = NAN;
-    transient->step.excursion.settled_at = now->t;
-}
-
-static void follow_step(sky_transient *transient, const sky_error_sample *now, double size) {
-    const double whole = transient->step.size, before = transient->step.progress;
+static void follow_step(sky_transient *transient, double size, double elapsed) {
+    const double whole = transient->step.size, t = transient->time, *e = transient->e;
     const double progress =
-        1 - sky_dot_product(now->count, now->e, transient->step.error) / whole / whole;
-    const double pace = (now->t - transient->time) / (progress - before);
+        1 - sky_dot_product(transient->count, e, transient->step.error) / whole / whole;
+    const double pace = elapsed / (progress - transient->step.progress);
     if (progress >= 0.1 && isnan(transient->step.at_tenth))
-        transient->step.at_tenth = now->t - (progress - 0.1) * pace;
+        transient->step.at_tenth = t - (progress - 0.1) * pace;
     if (progress >= 0.9 && isnan(transient->step.at_nine_tenths))
-        transient->step.at_nine_tenths = now->t - (progress - 0.9) * pace;
+        transient->step.at_nine_tenths = t - (progress - 0.9) * pace;
     transient->step.progress = progress;
-    if (progress > transient->step.furthest) transient->step.furthest = progress;
-    follow(&transient->step.excursion, now, size, now->band * whole);
+    double *furthest = &transient->step.furthest;
+    if (progress > *furthest) *furthest = progress;
+    /* Along the step as a whole, a slow output would hide another's overshoot. */
+    for (size_t i = 0; i < transient->count; i++)
+        if (transient->own_step[i] != 0)
+            *furthest = fmax(*furthest, 1 - e[i] / transient->own_step[i]);
+    follow(transient, &transient->step.excursion, size, whole);
 }
 
-void sky_transient_add(sky_transient *transient, const sky_error_sample *now) {
-    const double size = sky_norm(now->count, now->e);
-    const bool first = transient->count == 0;
-    if (first) transient->start = transient->from_peak.settled_at = now->t;
-    const bool jumped = now->stepped && size > 0;
-    if (jumped) {
-        if (transient->jumps) transient->worst = worst_response(transient, false);
-        transient->jumps++;
-    }
-    if (first || jumped || (now->from_peak && !transient->jumps && size > transient->peak))
-        begin_step(transient, now, size);
-    if (transient->step.size > 0) follow_step(transient, now, size);
-    if (size > transient->peak) transient->peak = size;
-    follow(&transient->from_peak, now, size, now->band * transient->peak);
+void sky_transient_add(sky_transient *transient, double t, const double *e, uint64_t jumps) {
+    const size_t count = transient->count;
+    const double size = sky_norm(count, e), elapsed = t - transient->time;
+    const bool first = !transient->begun, jumped = jumps && size > 0;
+    if (first) transient->start = transient->from_peak.settled_at = t;
+    if (jumped && transient->jumps) transient->worst = worst_response(transient, false);
+    transient->jumps += jumped;
+    for (size_t i = 0; jumps && i < count; i++) /* earlier steps that have settled are over */
+        if (jumps >> i & 1) transient->own_step[i] = e[i];
+        else if (!isnan(transient->step.excursion.settled_at)) transient->own_step[i] = 0;
 
-    const double frequency = first ? 0 : 1 / (now->t - transient->time);
-    for (size_t i = 0; i < now->count; i++) {
-        transient->rate[i] = (now->e[i] - transient->e[i]) * frequency;
-        transient->e[i] = now->e[i];
+    const double frequency = first ? 0 : 1 / elapsed;
+    for (size_t i = 0; i < count; i++) {
+        transient->rate[i] = (e[i] - transient->e[i]) * frequency;
+        transient->e[i] = e[i];
     }
-    transient->count = now->count;
-    transient->time = now->t;
+    transient->time = t;
+    transient->begun = true;
+
+    if (first || jumped || (transient->mid_run && !transient->jumps && size > transient->peak)) {
+        transient->step.at = transient->step.excursion.settled_at = t;
+        transient->step.size = size;
+        sky_copy(count, e, transient->step.error);
+        transient->step.progress = transient->step.furthest = 0;
+        transient->step.at_tenth = transient->step.at_nine_tenths = NAN;
+    }
+    if (transient->step.size > 0) follow_step(transient, size, elapsed);
+    if (size > transient->peak) transient->peak = size;
+    follow(transient, &transient->from_peak, size, transient->peak);
 }
 
 void sky_transient_read(const sky_transient *transient, double *metrics) {

@@ -18,15 +18,20 @@ typedef struct sky_response {
     double overshoot, rise, settling;
 } sky_response;
 
-/* Start as {0}. */
+/* Start with the first three, and the rest zero. */
 typedef struct sky_transient {
-    size_t count; /* of e; 0 before the first tick */
+    size_t count; /* of e */
+    double band;  /* as a share of the peak, or of the step */
+    bool mid_run; /* the largest e stands for the first, which is then next to nothing */
+
+    bool begun;
     double start, time, peak;
     double e[SKY_MAX_STATES], rate[SKY_MAX_STATES]; /* at `time` */
     sky_excursion from_peak;
 
     size_t jumps;
-    sky_response worst; /* of the jumps before the latest */
+    double own_step[SKY_MAX_STATES]; /* e just after its own reference jumped; 0 if it has not */
+    sky_response worst;              /* of the jumps before the latest */
     struct {
         double at, error[SKY_MAX_STATES], size;
         double progress; /* from 0 at the step to 1 on target */
@@ -35,16 +40,8 @@ typedef struct sky_transient {
     } step;
 } sky_transient;
 
-typedef struct sky_error_sample {
-    double t;
-    size_t count;
-    const double *e; /* [count] */
-    double band;     /* as a share of the peak, or of the step */
-    bool stepped;    /* the reference has jumped since the last tick */
-    bool from_peak;  /* the largest e stands for the first, which in mid-run is next to nothing */
-} sky_error_sample;
-
-void sky_transient_add(sky_transient *transient, const sky_error_sample *now);
+/* Bit i of `jumps` says that the reference of e[i] has jumped since the last tick. */
+void sky_transient_add(sky_transient *transient, double t, const double *e, uint64_t jumps);
 
 /* Fill its share of metrics [SKY_METRIC_COUNT]. */
 void sky_transient_read(const sky_transient *transient, double *metrics);

@@ -1,4 +1,6 @@
-#include "sim/plant/equations.h"
+/* The programs of a plant with joints: the equations of motion M(q) q̈ + b(q, q̇) = u + d, derived
+ * from a mass matrix and a potential, and what `plant.disturbance` and `plant.states` add. */
+#include "sim/plant/plant.h"
 
 typedef struct terms {
     sky_program *program;
@@ -14,17 +16,6 @@ static size_t position(size_t joint) { return 1 + joint; }
 static size_t velocity(const terms *plant, size_t joint) { return 1 + plant->joints + joint; }
 
 /* ---- Reading ---- */
-
-static bool count_joints(const sky_strings *mass, size_t *joints, sky_error *error) {
-    *joints = mass->rows ? mass->rows : mass->count;
-    if (mass->rows && mass->count != mass->rows * mass->rows)
-        return sky_refuse_at(error, &mass->origin, "is %zu×%zu; give a square matrix", mass->rows,
-                             mass->count / mass->rows);
-    if (*joints > SKY_MAX_JOINTS)
-        return sky_refuse_at(error, &mass->origin, "has %zu joints; the limit is %d", *joints,
-                             SKY_MAX_JOINTS);
-    return true;
-}
 
 /* Parse a formula that may vary with q alone. */
 static bool parse_of_pose(terms *plant, const sky_string *formula, sky_term *expr,
@@ -44,34 +35,44 @@ static bool parse_of_pose(terms *plant, const sky_string *formula, sky_term *exp
     return true;
 }
 
-/* A list is the diagonal. */
-static bool parse_mass(terms *plant, const sky_strings *mass, sky_error *error) {
+/* A list is M's diagonal. */
+static bool parse_energy(terms *plant, const sky_plant_settings *settings, sky_error *error) {
+    const sky_strings *mass = &settings->mass;
     const size_t n = plant->joints;
+    for (size_t k = 0; k < mass->count; k++)
+        if (!parse_of_pose(plant, &mass->items[k], &plant->mass[mass->rows ? k / n : k][k % n],
+                           error))
+            return false;
+    double armature[SKY_MAX_JOINTS];
+    if (!sky_numbers_vector(&settings->armature, n, 0, armature, error)) return false;
     for (size_t i = 0; i < n; i++)
-        for (size_t j = 0; j < n; j++) {
-            plant->mass[i][j] = sky_constant(plant->program, 0);
-            if (!mass->rows && i != j) continue;
-            const sky_string *formula = &mass->items[mass->rows ? i * n + j : i];
-            if (!parse_of_pose(plant, formula, &plant->mass[i][j], error)) return false;
-        }
-    return true;
-}
-
-static bool add_armature(terms *plant, const sky_numbers *armature, sky_error *error) {
-    double inertia[SKY_MAX_JOINTS];
-    if (!sky_numbers_vector(armature, plant->joints, 0, inertia, error)) return false;
-    for (size_t i = 0; i < plant->joints; i++)
         plant->mass[i][i] = sky_apply(plant->program, SKY_OP_ADD, plant->mass[i][i],
-                                      sky_constant(plant->program, inertia[i]));
-    return true;
+                                      sky_constant(plant->program, armature[i]));
+    return parse_of_pose(plant, &settings->potential, &plant->potential, error);
 }
 
-static bool parse(terms *plant, const sky_plant_settings *settings, sky_error *error) {
-    plant->potential = sky_constant(plant->program, 0);
-    return parse_mass(plant, &settings->mass, error) &&
-           add_armature(plant, &settings->armature, error) &&
-           (!settings->potential.text ||
-            parse_of_pose(plant, &settings->potential, &plant->potential, error));
+/* Add the hidden states and u1… as inputs, and fill `outputs` with the disturbance [joints] and the
+ * hidden states' rates. u1… and the rates' names give way to a parameter or a state of that name.
+ */
+static bool parse_disturbance(const terms *plant, const sky_plant_settings *settings,
+                              sky_term *outputs, sky_error *error) {
+    sky_program *program = plant->program;
+    const sky_named_states *states = &settings->states;
+    char name[80];
+    for (size_t k = 0; k < states->count; k++) sky_program_input(program, states->items[k].name);
+    for (size_t i = 0; i < plant->joints; i++) {
+        snprintf(name, sizeof name, "u%zu", i + 1);
+        sky_program_input(program, sky_program_knows(program, name) ? "" : name);
+    }
+    for (size_t k = 0; k < states->count; k++) {
+        sky_term *rate = &outputs[plant->joints + k];
+        if (!sky_program_parse(program, &states->items[k].rate, SKY_ALLOW_GUSTS, rate, error))
+            return false;
+        snprintf(name, sizeof name, "d%s", states->items[k].name);
+        if (!sky_program_knows(program, name)) sky_program_define(program, name, *rate);
+    }
+    return sky_program_parse_each(program, &settings->disturbance, plant->joints, SKY_ALLOW_GUSTS,
+                                  outputs, error);
 }
 
 /* ---- Deriving ---- */
@@ -88,11 +89,10 @@ static sky_term minus_product(sky_program *program, sky_term sum, sky_term a, sk
  * of one k. */
 static void add_bias_terms(terms *plant, size_t k) {
     sky_program *program = plant->program;
-    const sky_term zero = sky_constant(program, 0);
-    sky_term dq[SKY_MAX_JOINTS], energy = zero;
+    sky_term dq[SKY_MAX_JOINTS], energy = SKY_ZERO;
     for (size_t i = 0; i < plant->joints; i++) dq[i] = sky_variable(program, velocity(plant, i));
     for (size_t i = 0; i < plant->joints; i++) {
-        sky_term w = zero;
+        sky_term w = SKY_ZERO;
         for (size_t j = 0; j < plant->joints; j++)
             w = plus_product(program, w, sky_derive(program, plant->mass[i][j], position(k)),
                              dq[j]);
@@ -103,26 +103,6 @@ static void add_bias_terms(terms *plant, size_t k) {
         minus_product(program, plant->bias[k], sky_constant(program, 0.5), energy);
     plant->bias[k] =
         sky_apply(program, SKY_OP_ADD, rest, sky_derive(program, plant->potential, position(k)));
-}
-
-static bool derive(terms *plant, const sky_plant_settings *settings, const sky_draw *draw,
-                   sky_error *error) {
-    plant->program = sky_state_program_create(plant->joints, draw, error);
-    if (!plant->program || !parse(plant, settings, error)) return false;
-    for (size_t i = 0; i < plant->joints; i++) plant->bias[i] = sky_constant(plant->program, 0);
-    for (size_t k = 0; k < plant->joints; k++) add_bias_terms(plant, k);
-    return true;
-}
-
-/* ---- Compiling ---- */
-
-static bool compile_terms(const terms *plant, sky_error *error) {
-    sky_term outputs[SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1)];
-    size_t count = 0;
-    for (size_t i = 0; i < plant->joints; i++)
-        for (size_t j = 0; j < plant->joints; j++) outputs[count++] = plant->mass[i][j];
-    for (size_t i = 0; i < plant->joints; i++) outputs[count++] = plant->bias[i];
-    return sky_program_compile(plant->program, outputs, count, error);
 }
 
 /* Solve M x = force in place by elimination, leaving the pivots on M's diagonal. Done on the
@@ -144,15 +124,30 @@ static void solve(terms *plant, sky_term *x) {
     }
 }
 
-/* The pushed torques are inputs without names, so that no formula can use them. */
-static bool compile_motion(terms *plant, const sky_plant_settings *settings, sky_error *error) {
+/* ---- Compiling ---- */
+
+static bool compile(terms *plant, const sky_plant_settings *settings, sky_equations which,
+                    sky_error *error) {
     sky_program *program = plant->program;
-    const size_t n = plant->joints, rates = n + settings->states.count, torque = 1 + 2 * n + rates;
-    sky_term outputs[SKY_MAX_RATES + SKY_MAX_JOINTS];
-    if (!sky_disturbance_parse(program, settings, n, outputs, error)) return false;
+    const size_t n = plant->joints, rates = n + settings->states.count;
+    sky_term outputs[SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1)];
+    if (which == SKY_DISTURBANCE)
+        return parse_disturbance(plant, settings, outputs, error) &&
+               sky_program_compile(program, outputs, rates, error);
+
+    if (!parse_energy(plant, settings, error)) return false;
+    for (size_t k = 0; k < n; k++) add_bias_terms(plant, k);
+    if (which == SKY_MASS_AND_BIAS) {
+        for (size_t k = 0; k < n * n; k++) outputs[k] = plant->mass[k / n][k % n];
+        for (size_t i = 0; i < n; i++) outputs[n * n + i] = plant->bias[i];
+        return sky_program_compile(program, outputs, n * n + n, error);
+    }
+
+    if (!parse_disturbance(plant, settings, outputs, error)) return false;
     for (size_t i = 0; i < n; i++) {
-        const sky_term net =
-            sky_apply(program, SKY_OP_SUBTRACT, sky_variable(program, torque + i), plant->bias[i]);
+        /* The pushed torques are inputs without names, so that no formula can use them. */
+        const sky_term torque = sky_variable(program, 1 + 2 * n + rates + i);
+        const sky_term net = sky_apply(program, SKY_OP_SUBTRACT, torque, plant->bias[i]);
         outputs[i] = sky_apply(program, SKY_OP_ADD, net, outputs[i]);
     }
     solve(plant, outputs);
@@ -160,27 +155,14 @@ static bool compile_motion(terms *plant, const sky_plant_settings *settings, sky
     return sky_program_compile(program, outputs, rates + n, error);
 }
 
-bool sky_equations_init(sky_equations *equations, const sky_plant_settings *settings,
-                        const sky_draw *draw, sky_error *error) {
-    *equations = (sky_equations){0};
-    if (!count_joints(&settings->mass, &equations->joints, error)) return false;
-    terms plant = {.joints = equations->joints};
-
-    bool made = derive(&plant, settings, draw, error) && compile_terms(&plant, error);
-    equations->model = plant.program;
-    if (!made) return false;
-
-    made = derive(&plant, settings, draw, error) && compile_terms(&plant, error);
-    equations->truth = plant.program;
-    if (!made) return false;
-
-    made = derive(&plant, settings, draw, error) && compile_motion(&plant, settings, error);
-    equations->motion = plant.program;
-    return made;
-}
-
-void sky_equations_free(sky_equations *equations) {
-    sky_program_destroy(equations->model);
-    sky_program_destroy(equations->truth);
-    sky_program_destroy(equations->motion);
+sky_program *sky_equations_create(sky_equations which, const sky_plant_settings *settings,
+                                  size_t joints, const sky_draw *draw, sky_error *error) {
+    terms plant = {.program = sky_program_create(draw, error), .joints = joints};
+    if (!plant.program) return NULL;
+    sky_program_input(plant.program, "t");
+    sky_program_inputs(plant.program, "q", joints);
+    sky_program_inputs(plant.program, "dq", joints);
+    if (compile(&plant, settings, which, error)) return plant.program;
+    sky_program_destroy(plant.program);
+    return NULL;
 }

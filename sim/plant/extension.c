@@ -61,22 +61,14 @@ static bool wrap(wrapper *self, const sky_scenario *scenario, sky_error *error) 
         return sky_refuse_at(error, &settings->extension.origin,
                              "the plant needs `truth`, `model` and from 1 to %d joints",
                              SKY_MAX_JOINTS);
-    if (settings->potential.text || settings->payload.mass.text || settings->armature.count ||
-        settings->gravity.count || settings->joints.count)
-        return sky_refuse_at(error, &settings->extension.origin,
-                             "a plant in C takes only `disturbance`, `states`, `actuated` and "
-                             "`continuous` beside it");
     return sky_mechanism_set_joints(&self->mechanism, settings, n, error);
 }
 
 sky_mechanism *sky_extension_plant_create(const sky_scenario *scenario, sky_error *error) {
     const sky_extension *extension = find(scenario, &scenario->plant.extension, true, error);
     if (!extension) return NULL;
-    wrapper *self = calloc(1, sizeof *self);
-    if (!self) {
-        sky_out_of_memory(error);
-        return NULL;
-    }
+    wrapper *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     self->mechanism.plant =
         (sky_plant){.model = {evaluate}, .truth = truth, .begin = begin, .destroy = destroy};
     sky_fail(error, "the extension '%s' could not create its plant", extension->name);

@@ -1,20 +1,16 @@
 /* A plant written as a mass matrix and a potential. */
 #include "controllers/controller.h"
 #include "controllers/matrix.h"
-#include "sim/plant/equations.h"
-#include "sim/plant/picture.h"
+#include "sim/plant/plant.h"
 
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-enum { MOST_TERMS = SKY_MAX_JOINTS * (SKY_MAX_JOINTS + 1), SYMMETRY_POSES = 8 };
+enum { SYMMETRY_POSES = 8 };
 
 typedef struct formula_plant {
     sky_mechanism mechanism;
     const sky_scenario *scenario;
-    sky_equations equations;
-    double terms[MOST_TERMS]; /* the outputs of the program that ran last */
+    sky_program *model, *truth; /* M and b, with the believed and the true parameters */
 
     sky_sensitivity sensitivity;
     double believed[SKY_MAX_PARAMETERS];  /* of all parameters */
@@ -23,50 +19,40 @@ typedef struct formula_plant {
     double uncertain_values[SKY_MAX_PARAMETERS];
 } formula_plant;
 
-static void run(formula_plant *plant, sky_program *program, const double *q, const double *dq) {
-    const size_t n = plant->equations.joints;
-    double inputs[1 + 2 * SKY_MAX_JOINTS];
-    for (size_t i = 0; i < n; i++) {
-        inputs[1 + i] = q[i];
-        inputs[1 + n + i] = dq[i];
-    }
-    sky_program_run(program, inputs, plant->terms);
-}
-
-static void evaluate(formula_plant *plant, sky_program *program, const double *q, const double *dq,
-                     double *mass, double *bias) {
-    const size_t n = plant->equations.joints;
-    run(plant, program, q, dq);
-    for (size_t i = 0; i < n * n; i++) mass[i] = plant->terms[i];
-    for (size_t i = 0; i < n; i++) bias[i] = plant->terms[n * n + i];
+static void evaluate(const formula_plant *plant, sky_program *program, const double *q,
+                     const double *dq, double *mass, double *bias) {
+    const size_t n = plant->mechanism.plant.joints;
+    double inputs[1 + 2 * SKY_MAX_JOINTS], outputs[SKY_MAX_SQUARE + SKY_MAX_JOINTS];
+    inputs[0] = 0; /* M and b do not depend on t */
+    for (size_t i = 0; i < n; i++) inputs[1 + i] = q[i], inputs[1 + n + i] = dq[i];
+    sky_program_run(program, inputs, outputs);
+    sky_copy(n * n, outputs, mass);
+    sky_copy(n, outputs + n * n, bias);
 }
 
 static void model(sky_dynamics *self, const double *q, const double *dq, double *mass,
                   double *bias) {
-    formula_plant *plant = (formula_plant *)self;
-    evaluate(plant, plant->equations.model, q, dq, mass, bias);
+    evaluate((formula_plant *)self, ((formula_plant *)self)->model, q, dq, mass, bias);
 }
 
 static void truth(sky_plant *self, double t, const double *q, const double *dq, double *mass,
                   double *bias, double *disturbance) {
-    formula_plant *plant = (formula_plant *)self;
-    const size_t n = self->joints;
     (void)t;
-    evaluate(plant, plant->equations.truth, q, dq, mass, bias);
-    for (size_t i = 0; i < n; i++) disturbance[i] = 0;
+    evaluate((formula_plant *)self, ((formula_plant *)self)->truth, q, dq, mass, bias);
+    for (size_t i = 0; i < self->joints; i++) disturbance[i] = 0;
 }
 
 /* ---- How the model depends on what it believes ---- */
 
 static void bind_model(formula_plant *plant) {
-    sky_program_bind(plant->equations.model, &(sky_draw){.values = plant->believed});
+    sky_program_bind(plant->model, &(sky_draw){.values = plant->believed});
 }
 
 static void model_torque(formula_plant *plant, const sky_motion *motion, double *u) {
-    const size_t n = plant->equations.joints;
-    run(plant, plant->equations.model, motion->q, motion->dq);
-    sky_copy(n, plant->terms + n * n, u);
-    sky_add_product(n, n, 1, plant->terms, motion->ddq, u);
+    const size_t n = plant->mechanism.plant.joints;
+    double mass[SKY_MAX_SQUARE];
+    evaluate(plant, plant->model, motion->q, motion->dq, mass, u);
+    sky_add_product(n, n, 1, mass, motion->ddq, u);
 }
 
 /* By differences, which are exact for the many parameters that torque is linear in. */
@@ -80,7 +66,7 @@ static void find_slopes(sky_sensitivity *self, const sky_motion *motion, double 
         bind_model(plant);
         model_torque(plant, motion, nudged);
         plant->believed[plant->uncertain[k]] = value;
-        for (size_t i = 0; i < plant->equations.joints; i++)
+        for (size_t i = 0; i < plant->mechanism.plant.joints; i++)
             slopes[i * self->count + k] = (nudged[i] - u[i]) / nudge;
     }
     bind_model(plant);
@@ -109,14 +95,14 @@ static void list_uncertain(formula_plant *plant) {
 /* Two formulas that are written differently may still be equal, so compare their values, at a fixed
  * series of unremarkable poses. */
 static bool check_symmetric(formula_plant *plant, sky_program *program, sky_error *error) {
-    const size_t n = plant->equations.joints;
+    const size_t n = plant->mechanism.plant.joints;
     const sky_string *formulas = plant->scenario->plant.mass.items;
-    const double *mass = plant->terms;
     for (size_t pose = 0; pose < SYMMETRY_POSES; pose++) {
-        double q[SKY_MAX_JOINTS] = {0}, dq[SKY_MAX_JOINTS] = {0};
+        double q[SKY_MAX_JOINTS] = {0}, dq[SKY_MAX_JOINTS] = {0}, mass[SKY_MAX_SQUARE],
+               bias[SKY_MAX_JOINTS];
         for (size_t i = 0; i < n; i++)
             q[i] = (double)(1 + pose) / 3 * sin((double)(1 + pose * n + i));
-        run(plant, program, q, dq);
+        evaluate(plant, program, q, dq, mass, bias);
         for (size_t k = 0; k < n * n; k++) {
             const size_t i = k / n, j = k % n, mirror = j * n + i;
             const double scale = fabs(mass[k]) + sqrt(fabs(mass[i * n + i] * mass[j * n + j]));
@@ -135,41 +121,27 @@ static bool check_symmetric(formula_plant *plant, sky_program *program, sky_erro
 
 static bool begin(sky_plant *self, const sky_draw *draw, sky_error *error) {
     formula_plant *plant = (formula_plant *)self;
-    const sky_equations *equations = &plant->equations;
     sky_copy(draw->count, draw->believed, plant->believed);
     for (size_t k = 0; k < plant->sensitivity.count; k++)
         plant->uncertain_values[k] = draw->believed[plant->uncertain[k]];
     bind_model(plant);
-    sky_program_bind(equations->truth, draw);
-    sky_program_bind(equations->motion, draw);
+    sky_program_bind(plant->truth, draw);
+    sky_program_bind(plant->mechanism.motion, draw);
 
     plant->mechanism.model_is_true = true;
     for (size_t i = 0; i < draw->count; i++)
         plant->mechanism.model_is_true &= draw->believed[i] == draw->values[i];
-    return check_symmetric(plant, equations->truth, error) &&
-           check_symmetric(plant, equations->model, error) &&
+    return check_symmetric(plant, plant->truth, error) &&
+           check_symmetric(plant, plant->model, error) &&
            sky_picture_make(&plant->mechanism, plant->scenario, draw, error);
 }
 
 static void destroy(sky_plant *self) {
-    sky_equations_free(&((formula_plant *)self)->equations);
+    formula_plant *plant = (formula_plant *)self;
+    sky_program_destroy(plant->model);
+    sky_program_destroy(plant->truth);
+    sky_program_destroy(plant->mechanism.motion);
     free(self);
-}
-
-static bool check_keys(const sky_scenario *scenario, sky_error *error) {
-    static const char *const foreign[][2] = {
-        {"plant.payload", "make the load a parameter of the mass and potential, and set it to 0 "
-                          "under model.parameters"},
-        {"plant.joints", "the joints are the rows of plant.mass, so remove this key"},
-        {"plant.gravity", "write gravity into plant.potential, as in m*9.81*q1"},
-    };
-    for (size_t i = 0; i < SKY_COUNT(foreign); i++) {
-        const sky_origin origin = sky_scenario_origin(scenario, foreign[i][0]);
-        if (origin.column)
-            return sky_refuse_at(error, &origin, "needs plant.urdf; with expressions, %s",
-                                 foreign[i][1]);
-    }
-    return true;
 }
 
 bool sky_mechanism_set_joints(sky_mechanism *mechanism, const sky_plant_settings *settings,
@@ -185,25 +157,34 @@ bool sky_mechanism_set_joints(sky_mechanism *mechanism, const sky_plant_settings
     return true;
 }
 
+static bool compile(formula_plant *plant, const sky_draw *draw, sky_error *error) {
+    const sky_plant_settings *settings = &plant->scenario->plant;
+    const sky_strings *mass = &settings->mass;
+    const size_t n = mass->rows ? mass->rows : mass->count;
+    if (mass->rows && mass->count != n * n)
+        return sky_refuse_at(error, &mass->origin, "is %zu×%zu; give a square matrix", n,
+                             mass->count / n);
+    if (n > SKY_MAX_JOINTS)
+        return sky_refuse_at(error, &mass->origin, "has %zu joints; the limit is %d", n,
+                             SKY_MAX_JOINTS);
+    sky_program **programs[] = {&plant->model, &plant->truth, &plant->mechanism.motion};
+    for (size_t k = 0; k < SKY_COUNT(programs); k++) {
+        *programs[k] =
+            sky_equations_create(k < 2 ? SKY_MASS_AND_BIAS : SKY_MOTION, settings, n, draw, error);
+        if (!*programs[k]) return false;
+    }
+    return sky_mechanism_set_joints(&plant->mechanism, settings, n, error);
+}
+
 sky_mechanism *sky_formula_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                         sky_error *error) {
-    if (!check_keys(scenario, error)) return NULL;
-    formula_plant *plant = calloc(1, sizeof *plant);
-    if (!plant) {
-        (void)sky_out_of_memory(error);
-        return NULL;
-    }
+    formula_plant *plant = sky_allocate(1, sizeof *plant, error);
+    if (!plant) return NULL;
     sky_plant *self = &plant->mechanism.plant;
     *self = (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
     plant->scenario = scenario;
     list_uncertain(plant);
-    if (!sky_equations_init(&plant->equations, &scenario->plant, draw, error) ||
-        !sky_mechanism_set_joints(&plant->mechanism, &scenario->plant, plant->equations.joints,
-                                  error) ||
-        !begin(self, draw, error)) {
-        destroy(self);
-        return NULL;
-    }
-    plant->mechanism.motion = plant->equations.motion;
-    return &plant->mechanism;
+    if (compile(plant, draw, error) && begin(self, draw, error)) return &plant->mechanism;
+    destroy(self);
+    return NULL;
 }

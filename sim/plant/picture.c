@@ -1,7 +1,6 @@
-#include "sim/plant/picture.h"
-
+/* The skeleton of a plant that is written as expressions: a chain with one bone for each joint. */
 #include "controllers/matrix.h"
-#include "sim/expr/program.h"
+#include "sim/plant/plant.h"
 
 #include <string.h>
 
@@ -57,11 +56,10 @@ static bool read_tip(const sky_strings *tip, const sky_draw *draw, link *made, s
 
 static bool read_links(const sky_scenario *scenario, size_t joints, const sky_draw *draw,
                        link *links, sky_error *error) {
-    if (scenario->plant.links.count != joints) {
-        const sky_origin origin = sky_scenario_origin(scenario, "plant.links");
-        return sky_refuse_at(error, &origin, "has %zu links; give %zu, one for each joint",
-                             scenario->plant.links.count, joints);
-    }
+    if (scenario->plant.links.count != joints)
+        return sky_refuse_key(error, scenario, "plant.links",
+                              "has %zu links; give %zu, one for each joint",
+                              scenario->plant.links.count, joints);
     for (size_t i = 0; i < joints; i++) {
         const sky_link_settings *settings = &scenario->plant.links.items[i];
         links[i] = plain_link;

@@ -37,15 +37,28 @@ struct sky_mechanism {
     sky_payload payload;
     bool carrying;
 
-    /* A faster way to q̈ [joints] than solving with plant.truth; NULL if there is none. It returns
-     * false if M is not positive definite. */
-    bool (*accelerate)(sky_mechanism *self, double t, const double *q, const double *dq,
-                       const double *u, double *ddq);
-
-    /* Faster still, for a plant written as expressions: one program from [t, q, q̇, hidden states,
-     * u, u + push] to q̈, the hidden states' rates, and the pivots of M, which must be positive. */
+    /* Faster ways to q̈ than solving with plant.truth; either may be NULL. The first is SKY_MOTION.
+     * The second turns torque [joints] into q̈, and is false if M is not positive definite. */
     sky_program *motion;
+    bool (*accelerate)(sky_mechanism *self, const double *q, const double *dq, double *torque);
 };
+
+/* Programs from [t, q, q̇, hidden states, u, u + push], or as many of those as they need, to: */
+typedef enum sky_equations {
+    SKY_MASS_AND_BIAS, /* M [joints][joints] and b [joints] */
+    SKY_DISTURBANCE,   /* `plant.disturbance` and the hidden states' rates, for any kind of plant */
+    SKY_MOTION, /* q̈, the hidden states' rates, and the pivots of M, which must be positive */
+} sky_equations;
+
+enum { SKY_MAX_RATES = SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES };
+
+sky_program *sky_equations_create(sky_equations which, const sky_plant_settings *settings,
+                                  size_t joints, const sky_draw *draw, sky_error *error);
+
+/* The skeleton of a plant of expressions, from `plant.links`. Without links it is a guess from how
+ * the true M and gravity vary with each joint, so the plant must be ready to evaluate. */
+bool sky_picture_make(sky_mechanism *mechanism, const sky_scenario *scenario, const sky_draw *draw,
+                      sky_error *error);
 
 /* Give it `count` joints without limits, which wrap as `plant.continuous` says. */
 bool sky_mechanism_set_joints(sky_mechanism *mechanism, const sky_plant_settings *settings,

@@ -1,24 +1,44 @@
-#include "sim/process/general.h"
-
+/* A general system ẋ = known(t, x, u) + unknown(t, x, u), and the tube that its user claims. */
 #include "controllers/matrix.h"
+#include "sim/process/process.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-void sky_general_run(const sky_general *self, sky_general_program program, double t,
-                     const double *x, const double *more, double *outputs) {
+/* The first two have the true parameters, and the rest the believed ones. */
+typedef enum program_kind {
+    TRUE_RATE,   /* t, x, u → ẋ */
+    TRUE_OUTPUT, /* t, x → z */
+    KNOWN,       /* t, x, u → the known part of ẋ */
+    OUTPUT,      /* t, x → z */
+    LYAPUNOV,    /* t, x, z → V; this and the rest may be NULL */
+    ALPHA,       /* V → α */
+    FLOOR,       /* r → the least V at ‖z‖ = r */
+    PROGRAMS,
+} program_kind;
+
+typedef struct general {
+    sky_process process;
+    sky_system system;
+    sky_program *programs[PROGRAMS];
+    size_t rows[SKY_MAX_STATES]; /* [unknowns] the state that each belongs to */
+} general;
+
+/* Run a program in t, x and `more`, which is u, z or NULL. */
+static void run(const general *self, program_kind program, double t, const double *x,
+                const double *more, double *outputs) {
     const sky_layout *layout = &self->process.layout;
     double inputs[1 + 2 * SKY_MAX_STATES];
-    const bool output = program == SKY_OUTPUT || program == SKY_TRUE_OUTPUT;
+    const bool output = program == OUTPUT || program == TRUE_OUTPUT;
     inputs[0] = output ? sky_program_past_switch(self->programs[program], t) : t;
     sky_copy(layout->states, x, inputs + 1);
     if (more)
-        sky_copy(program == SKY_LYAPUNOV ? layout->outputs : layout->controls, more,
+        sky_copy(program == LYAPUNOV ? layout->outputs : layout->controls, more,
                  inputs + 1 + layout->states);
     sky_program_run(self->programs[program], inputs, outputs);
 }
 
-double sky_general_apply(const sky_general *self, sky_general_program function, double argument) {
+/* The value of α or of the floor. */
+static double apply(const general *self, program_kind function, double argument) {
     double value = 0;
     sky_program_run(self->programs[function], &argument, &value);
     return value;
@@ -26,20 +46,20 @@ double sky_general_apply(const sky_general *self, sky_general_program function, 
 
 /* ---- What the controller knows ---- */
 
-static const sky_general *owner_of(const sky_system *system) {
-    return (const sky_general *)((const char *)system - offsetof(sky_general, system));
+static const general *owner_of(const sky_system *system) {
+    return (const general *)((const char *)system - offsetof(general, system));
 }
 
 static void known_residual(sky_system *system, const sky_motion *motion, double *y) {
-    const sky_general *self = owner_of(system);
+    const general *self = owner_of(system);
     double known[SKY_MAX_STATES];
-    sky_general_run(self, SKY_KNOWN, motion->t, motion->q, motion->u, known);
+    run(self, KNOWN, motion->t, motion->q, motion->u, known);
     for (size_t i = 0; i < system->unknowns; i++)
         y[i] = motion->dq[self->rows[i]] - known[self->rows[i]];
 }
 
 static void known_output(sky_system *system, double t, const double *x, double *z) {
-    sky_general_run(owner_of(system), SKY_OUTPUT, t, x, NULL, z);
+    run(owner_of(system), OUTPUT, t, x, NULL, z);
 }
 
 /* ---- The truth ---- */
@@ -49,7 +69,7 @@ static bool true_rate(const sky_process *process, double t, const double *x, con
     double pushed[SKY_MAX_STATES] = {0};
     u = sky_drives_torque(&process->drives, t, u, pushed);
     for (size_t i = 0; i < process->layout.controls; i++) pushed[i] = u[i] + process->push[i];
-    sky_general_run((const sky_general *)process, SKY_TRUE_RATE, t, x, pushed, dx);
+    run((const general *)process, TRUE_RATE, t, x, pushed, dx);
     return sky_all_finite(process->layout.states, dx);
 }
 
@@ -58,26 +78,29 @@ static bool derivative(sky_ode *ode, double t, const double *x, double *dx) {
     return true_rate(process, t, x, process->input, dx);
 }
 
-/* Whether z, at this state, jumps in time within the tick that ends at t. */
-static bool output_jumps(const sky_general *self, double t, const double *state) {
-    const double step = self->process.scenario->step, margin = 1e-9 * step + 1e-14 * t;
-    const double at =
-        sky_program_next_switch(self->programs[SKY_TRUE_OUTPUT], t - step + margin, t + margin);
-    if (t == 0 || isinf(at)) return false;
-    double before[SKY_MAX_STATES], after[SKY_MAX_STATES];
-    sky_general_run(self, SKY_TRUE_OUTPUT, at - margin, state, NULL, before);
-    sky_general_run(self, SKY_TRUE_OUTPUT, at + margin, state, NULL, after);
-    bool jumps = false;
-    for (size_t i = 0; i < self->process.layout.outputs; i++)
-        jumps |= fabs(after[i] - before[i]) > 1e-6 * (1 + fabs(after[i]));
-    return jumps;
+static bool undisturbed(sky_process *process, double t, const double *x, const double *u,
+                        double *dx) {
+    run((const general *)process, KNOWN, t, x, u, dx);
+    return true;
 }
 
-static void locate(sky_process *process, double t, const double *state, double *columns,
-                   double *z) {
-    sky_general_run((const sky_general *)process, SKY_TRUE_OUTPUT, t, state, NULL, z);
+/* An output has jumped if, at this state, it does so in time within the tick that ends at t. */
+static uint64_t locate(sky_process *process, double t, const double *state, double *columns,
+                       double *z) {
+    const general *self = (const general *)process;
+    run(self, TRUE_OUTPUT, t, state, NULL, z);
     sky_copy(process->layout.outputs, z, columns);
-    process->stepped = output_jumps((const sky_general *)process, t, state);
+    const double step = process->scenario->step, margin = 1e-9 * step + 1e-14 * t;
+    const double at =
+        sky_program_next_switch(self->programs[TRUE_OUTPUT], t - step + margin, t + margin);
+    if (t == 0 || isinf(at)) return 0;
+    double before[SKY_MAX_STATES], after[SKY_MAX_STATES];
+    run(self, TRUE_OUTPUT, at - margin, state, NULL, before);
+    run(self, TRUE_OUTPUT, at + margin, state, NULL, after);
+    uint64_t jumps = 0;
+    for (size_t i = 0; i < process->layout.outputs; i++)
+        if (fabs(after[i] - before[i]) > 1e-6 * (1 + fabs(after[i]))) jumps |= UINT64_C(1) << i;
+    return jumps;
 }
 
 static bool residual(sky_process *process, const double *state, bool wanted, sky_motion *motion,
@@ -112,10 +135,81 @@ static void settle(sky_process *process, sky_operating_point *point) {
 
 static bool check(sky_process *process, double t, const double *state, sky_error *error) {
     double z[SKY_MAX_STATES];
-    sky_general_run((const sky_general *)process, SKY_TRUE_OUTPUT, t, state, NULL, z);
-    const sky_origin origin = sky_scenario_origin(process->scenario, "system.output");
+    run((const general *)process, TRUE_OUTPUT, t, state, NULL, z);
     return sky_all_finite(process->layout.outputs, z) ||
-           sky_refuse_at(error, &origin, SKY_NOT_FINITE_ADVICE);
+           sky_refuse_key(error, process->scenario, "system.output", SKY_NOT_FINITE_ADVICE);
+}
+
+/* ---- The tube: if the law gives V̇ ≤ −α(V) − Σ (∂V/∂x_i)² / (4ε_i) with μ in the place of the
+ * unknown part, then truly V̇ ≤ −α(V) + Σ ε_i η_i² ---- */
+
+static double lyapunov(const general *self, double t, const double *x) {
+    double z[SKY_MAX_STATES], value = 0;
+    run(self, TRUE_OUTPUT, t, x, NULL, z);
+    run(self, LYAPUNOV, t, x, z, &value);
+    return value;
+}
+
+/* The x in [0, ∞) at which `weight`·x + function(x), a rising function, meets the goal; or NaN. */
+static double solve(const general *self, program_kind function, double weight, double goal) {
+    if (goal == 0) return 0;
+    double low = 1e-100, high = 1e100;
+    if (!(weight * high + apply(self, function, high) >= goal)) return NAN;
+    for (int i = 0; i < 42; i++) {
+        const double middle = sqrt(low * high);
+        if (weight * middle + apply(self, function, middle) < goal) low = middle;
+        else high = middle;
+    }
+    return high;
+}
+
+/* The slope of V at what the controller saw, when t moves at `pace` and x at `rate`. */
+static double slope(const general *self, const sky_controller *c, double pace, const double *rate) {
+    const double h = 1e-6 / fmax(1, sky_norm(c->states, rate)), t = c->input.t;
+    double ahead[SKY_MAX_STATES], behind[SKY_MAX_STATES];
+    for (size_t i = 0; i < c->states; i++) {
+        ahead[i] = c->q[i] + h * rate[i];
+        behind[i] = c->q[i] - h * rate[i];
+    }
+    return (lyapunov(self, t + h * pace, ahead) - lyapunov(self, t - h * pace, behind)) / (2 * h);
+}
+
+static bool claim_holds(const general *self, const sky_controller *c, const double *u,
+                        const double *epsilon) {
+    double rate[SKY_MAX_STATES], unit[SKY_MAX_STATES] = {0};
+    run(self, KNOWN, c->input.t, c->q, u, rate);
+    double required = apply(self, ALPHA, lyapunov(self, c->input.t, c->q));
+    for (size_t i = 0; i < c->unknowns; i++) {
+        rate[self->rows[i]] += c->mu[i];
+        unit[self->rows[i]] = 1;
+        const double gradient = slope(self, c, 0, unit);
+        unit[self->rows[i]] = 0;
+        required += gradient * gradient / (4 * epsilon[i]);
+    }
+    return slope(self, c, 1, rate) <= -required * (1 - 1e-3) + 1e-9;
+}
+
+/* The ‖z‖ that a level of V allows. Without `floor`, V is taken as quadratic along z. */
+static double radius(const general *self, double level, double value, double error) {
+    if (self->programs[FLOOR]) return solve(self, FLOOR, 0, level);
+    return value > 0 ? error * sqrt(level / value) : NAN;
+}
+
+bool sky_general_tube(const sky_process *process, const sky_controller *controller, sky_tick *tick,
+                      double *level) {
+    const general *self = (const general *)process;
+    if (!self->programs[LYAPUNOV]) return true;
+    double epsilon[SKY_MAX_STATES], inflow = 0;
+    sky_controller_get(controller, "epsilon", epsilon);
+    for (size_t i = 0; i < controller->unknowns; i++)
+        inflow += epsilon[i] * tick->eta[i] * tick->eta[i];
+    const double value = lyapunov(self, tick->t, tick->state), step = controller->step;
+    if (isnan(*level)) *level = value;
+    tick->tube = radius(self, *level, value, tick->error);
+    tick->ultimate = radius(self, solve(self, ALPHA, 0, inflow), value, tick->error);
+    /* An implicit step, which stays stable however steep α is. */
+    *level = solve(self, ALPHA, 1 / step, *level / step + inflow);
+    return tick->saturated || claim_holds(self, controller, tick->u, epsilon);
 }
 
 /* ---- Compiling ---- */
@@ -129,15 +223,6 @@ static bool check_list(const sky_strings *list, sky_error *error) {
 }
 
 static bool check_keys(const sky_scenario *scenario, sky_error *error) {
-    static const char *const foreign[] = {"plant", "reference", "initial.q", "initial.dq",
-                                          "controller.extension"};
-    for (size_t i = 0; i < SKY_COUNT(foreign); i++) {
-        const sky_origin origin = sky_scenario_origin(scenario, foreign[i]);
-        if (origin.column)
-            return sky_refuse_at(
-                error, &origin,
-                "does not go with `system`, which has its own dynamics, output and initial.x");
-    }
     const sky_system_settings *system = &scenario->system;
     if (!check_list(&system->known, error) || !check_list(&system->output, error) ||
         !check_list(&scenario->controller.law, error))
@@ -157,9 +242,9 @@ static bool check_keys(const sky_scenario *scenario, sky_error *error) {
 
 /* A row whose unknown part is written as 0 is not estimated. If all are, the first still is, so
  * that a trace always has its columns. */
-static bool add_unknown(sky_general *self, sky_term *rates, sky_error *error) {
+static bool add_unknown(general *self, sky_term *rates, sky_error *error) {
     const sky_strings *formulas = &self->process.scenario->system.unknown;
-    sky_program *program = self->programs[SKY_TRUE_RATE];
+    sky_program *program = self->programs[TRUE_RATE];
     size_t count = 0;
     for (size_t i = 0; i < formulas->count; i++) {
         sky_term unknown;
@@ -172,74 +257,71 @@ static bool add_unknown(sky_general *self, sky_term *rates, sky_error *error) {
     return true;
 }
 
-static bool compile(sky_general *self, sky_general_program which, const sky_string *formulas,
-                    size_t count, const sky_draw *draw, sky_error *error) {
+static bool compile(general *self, program_kind which, const sky_string *formulas, size_t count,
+                    const sky_draw *draw, sky_error *error) {
     const sky_layout *layout = &self->process.layout;
     if (!formulas->text) return true;
     sky_program *program = self->programs[which] = sky_program_create(draw, error);
     if (!program) return false;
-    sky_program_input(program, which == SKY_ALPHA ? "V" : which == SKY_FLOOR ? "r" : "t");
-    if (which < SKY_ALPHA) sky_program_inputs(program, "x", layout->states);
-    if (which == SKY_TRUE_RATE || which == SKY_KNOWN)
-        sky_program_inputs(program, "u", layout->controls);
-    if (which == SKY_LYAPUNOV) sky_program_inputs(program, "z", layout->outputs);
+    sky_program_input(program, which == ALPHA ? "V" : which == FLOOR ? "r" : "t");
+    if (which < ALPHA) sky_program_inputs(program, "x", layout->states);
+    if (which == TRUE_RATE || which == KNOWN) sky_program_inputs(program, "u", layout->controls);
+    if (which == LYAPUNOV) sky_program_inputs(program, "z", layout->outputs);
     sky_term outputs[SKY_MAX_STATES] = {0};
     for (size_t i = 0; i < count; i++)
         if (!sky_program_parse(program, &formulas[i], SKY_NO_CHANCE, &outputs[i], error))
             return false;
-    return (which != SKY_TRUE_RATE || add_unknown(self, outputs, error)) &&
+    return (which != TRUE_RATE || add_unknown(self, outputs, error)) &&
            sky_program_compile(program, outputs, count, error);
 }
 
-static bool compile_all(sky_general *self, const sky_draw *draw, sky_error *error) {
+static bool compile_all(general *self, const sky_draw *draw, sky_error *error) {
     const sky_system_settings *system = &self->process.scenario->system;
     const sky_strings *known = &system->known, *output = &system->output;
-    return compile(self, SKY_TRUE_RATE, known->items, known->count, draw, error) &&
-           compile(self, SKY_KNOWN, known->items, known->count, draw, error) &&
-           compile(self, SKY_TRUE_OUTPUT, output->items, output->count, draw, error) &&
-           compile(self, SKY_OUTPUT, output->items, output->count, draw, error) &&
-           compile(self, SKY_LYAPUNOV, &system->lyapunov, 1, draw, error) &&
-           compile(self, SKY_ALPHA, &system->alpha, 1, draw, error) &&
-           compile(self, SKY_FLOOR, &system->floor, 1, draw, error);
+    return compile(self, TRUE_RATE, known->items, known->count, draw, error) &&
+           compile(self, KNOWN, known->items, known->count, draw, error) &&
+           compile(self, TRUE_OUTPUT, output->items, output->count, draw, error) &&
+           compile(self, OUTPUT, output->items, output->count, draw, error) &&
+           compile(self, LYAPUNOV, &system->lyapunov, 1, draw, error) &&
+           compile(self, ALPHA, &system->alpha, 1, draw, error) &&
+           compile(self, FLOOR, &system->floor, 1, draw, error);
 }
 
 /* ---- Life cycle ---- */
 
-static bool check_rising(const sky_general *self, sky_general_program function,
-                         const sky_string *formula, sky_error *error) {
-    return !self->programs[function] ||
-           sky_general_apply(self, function, 1) > sky_general_apply(self, function, 0) ||
+static bool check_rising(const general *self, program_kind function, const sky_string *formula,
+                         sky_error *error) {
+    return !self->programs[function] || apply(self, function, 1) > apply(self, function, 0) ||
            sky_refuse_at(error, &formula->origin,
                          "must rise with its argument, but is no larger at 1 than at 0");
 }
 
 static bool begin(sky_process *process, sky_draws *draws, double *state, sky_error *error) {
-    const sky_general *self = (const sky_general *)process;
+    const general *self = (const general *)process;
     const sky_scenario *scenario = process->scenario;
-    sky_draw believed = draws->draw;
-    believed.values = believed.believed;
-    for (size_t i = 0; i < SKY_GENERAL_PROGRAMS; i++)
+    const sky_draw believed = sky_as_believed(draws->draw);
+    for (size_t i = 0; i < PROGRAMS; i++)
         if (self->programs[i])
-            sky_program_bind(self->programs[i], i < SKY_KNOWN ? &draws->draw : &believed);
+            sky_program_bind(self->programs[i], i < KNOWN ? &draws->draw : &believed);
     memset(state, 0, process->layout.states * sizeof *state);
     return sky_draws_values(draws, &scenario->initial.x, "initial.x", process->layout.states, state,
                             error) &&
-           check_rising(self, SKY_ALPHA, &scenario->system.alpha, error) &&
-           check_rising(self, SKY_FLOOR, &scenario->system.floor, error);
+           check_rising(self, ALPHA, &scenario->system.alpha, error) &&
+           check_rising(self, FLOOR, &scenario->system.floor, error);
 }
 
 static void destroy(sky_process *process) {
-    for (size_t i = 0; i < SKY_GENERAL_PROGRAMS; i++)
-        sky_program_destroy(((sky_general *)process)->programs[i]);
+    for (size_t i = 0; i < PROGRAMS; i++) sky_program_destroy(((general *)process)->programs[i]);
     free(process);
 }
 
 sky_process *sky_general_create(const sky_scenario *scenario, const sky_draw *draw,
                                 sky_error *error) {
-    static const sky_process_type type = {begin, locate, residual, settle, check, destroy};
+    static const sky_process_type type = {begin,  locate, residual, undisturbed,
+                                          settle, check,  destroy};
     if (!check_keys(scenario, error)) return NULL;
-    sky_general *self = calloc(1, sizeof *self);
-    if (!self) return (void)sky_out_of_memory(error), NULL;
+    general *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     sky_process *process = &self->process;
     sky_layout *layout = &process->layout;
     *process = (sky_process){.ode = {scenario->system.known.count, derivative},
@@ -249,11 +331,8 @@ sky_process *sky_general_create(const sky_scenario *scenario, const sky_draw *dr
                                         .outputs = scenario->system.output.count,
                                         .controls = scenario->controller.law.count},
                              .system = &self->system};
-    if (!compile_all(self, draw, error)) {
-        destroy(process);
-        return NULL;
-    }
-    process->forces = self->programs[SKY_TRUE_RATE];
+    if (!compile_all(self, draw, error)) return destroy(process), NULL;
+    process->forces = self->programs[TRUE_RATE];
     sky_layout_arrange(layout, scenario, self->rows);
     self->system = (sky_system){layout->states,   layout->outputs, layout->controls,
                                 layout->unknowns, known_residual,  known_output};

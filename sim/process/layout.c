@@ -25,15 +25,6 @@ const sky_column_help sky_trace_columns[] = {
     {0},
 };
 
-static void name_numbered(sky_name *name, const char *stem, size_t index) {
-    snprintf(name->text, sizeof name->text, "%.8s%u", stem, (unsigned)index + 1);
-}
-
-void sky_layout_add_inputs(sky_layout *layout, const char *stem, size_t count) {
-    for (size_t i = 0; i < count; i++)
-        name_numbered(&layout->input_names[layout->inputs++], stem, i);
-}
-
 /* Each of these returns the first column that it adds. */
 static size_t add_column(sky_layout *layout, const char *name) {
     snprintf(layout->columns[layout->width].text, sizeof(sky_name), "%s", name);
@@ -42,7 +33,8 @@ static size_t add_column(sky_layout *layout, const char *name) {
 
 static size_t add_group(sky_layout *layout, const char *stem, size_t count, const size_t *rows) {
     for (size_t i = 0; i < count; i++)
-        name_numbered(&layout->columns[layout->width++], stem, rows ? rows[i] : i);
+        snprintf(layout->columns[layout->width++].text, sizeof(sky_name), "%s%zu", stem,
+                 1 + (rows ? rows[i] : i));
     return layout->width - count;
 }
 

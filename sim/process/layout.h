@@ -42,9 +42,6 @@ extern const sky_column_help sky_trace_columns[];
 void sky_layout_arrange(sky_layout *layout, const sky_scenario *scenario,
                         const size_t *unknown_rows);
 
-/* Give the learner the inputs stem1, stem2… */
-void sky_layout_add_inputs(sky_layout *layout, const char *stem, size_t count);
-
 /* Write the header or one row of trace.csv, with or without the columns of the bounds. */
 void sky_layout_write_header(const sky_layout *layout, bool bounds, FILE *stream);
 void sky_layout_write_row(const sky_layout *layout, bool bounds, const double *row, FILE *stream);

@@ -1,9 +1,8 @@
 /* M(q) q̈ + b(q, q̇) = u + d, and the reference that it should follow. */
 #include "controllers/matrix.h"
-#include "sim/plant/disturbance.h"
 #include "sim/process/process.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 typedef struct mechanical {
     sky_process process;
@@ -14,76 +13,61 @@ typedef struct mechanical {
 
 /* ---- Motion ---- */
 
-/* The scenario's disturbance [joints], and then the rates of the hidden states. */
-static void disturb(const sky_process *process, double t, const double *q, const double *dq,
-                    const double *hidden, const double *u, double *outputs) {
-    const size_t n = process->layout.joints, count = process->layout.hidden;
-    double inputs[1 + 3 * SKY_MAX_JOINTS + SKY_MAX_NAMED_STATES];
+/* Run one of the plant's equations at the state x. */
+static inline void run(const sky_process *process, sky_program *equations, double t,
+                       const double *x, const double *u, double *outputs) {
+    const size_t n = process->layout.joints, size = process->ode.size;
+    double inputs[1 + SKY_MAX_ORDER], *torque = inputs + 1 + size;
     inputs[0] = t;
-    for (size_t i = 0; i < n; i++) {
-        inputs[1 + i] = q[i];
-        inputs[1 + n + i] = dq[i];
-        inputs[1 + 2 * n + count + i] = u[i];
-        outputs[i] = 0;
-    }
-    for (size_t k = 0; k < count; k++) inputs[1 + 2 * n + k] = hidden[k];
-    if (process->forces) sky_program_run(process->forces, inputs, outputs);
+    for (size_t i = 0; i < size; i++) inputs[1 + i] = x[i];
+    for (size_t i = 0; i < n; i++) torque[i] = u[i], torque[n + i] = u[i] + process->push[i];
+    if (equations) sky_program_run(equations, inputs, outputs);
+    else memset(outputs, 0, n * sizeof *outputs);
 }
 
 void sky_mechanical_truth(sky_process *process, double t, const double *q, const double *dq,
                           const double *u, sky_terms *terms, double *d) {
     sky_plant *plant = &process->mechanism->plant;
-    double added[SKY_MAX_RATES];
+    const size_t n = plant->joints;
+    double x[SKY_MAX_ORDER], added[SKY_MAX_RATES];
     plant->truth(plant, t, q, dq, terms->mass, terms->bias, d);
-    disturb(process, t, q, dq, process->hidden, u, added);
-    for (size_t i = 0; i < plant->joints; i++) d[i] += added[i] + process->push[i];
+    for (size_t i = 0; i < n; i++) x[i] = q[i], x[n + i] = dq[i];
+    sky_copy(process->layout.hidden, process->hidden, x + 2 * n);
+    run(process, process->forces, t, x, u, added);
+    for (size_t i = 0; i < n; i++) d[i] += added[i] + process->push[i];
 }
 
 static bool solve_in_parts(const sky_process *process, double t, const double *x, const double *u,
                            double *rates) {
     sky_mechanism *mechanism = process->mechanism;
     const size_t n = process->layout.joints;
-    double torque[SKY_MAX_JOINTS];
-    disturb(process, t, x, x + n, x + 2 * n, u, rates);
-    for (size_t i = 0; i < n; i++) torque[i] = u[i] + process->push[i] + rates[i];
-    if (mechanism->accelerate) return mechanism->accelerate(mechanism, t, x, x + n, torque, rates);
+    run(process, process->forces, t, x, u, rates);
+    for (size_t i = 0; i < n; i++) rates[i] += u[i] + process->push[i];
+    if (mechanism->accelerate) return mechanism->accelerate(mechanism, x, x + n, rates);
     sky_terms terms;
-    mechanism->plant.truth(&mechanism->plant, t, x, x + n, terms.mass, terms.bias, rates);
-    for (size_t i = 0; i < n; i++) rates[i] += torque[i] - terms.bias[i];
+    double own[SKY_MAX_JOINTS];
+    mechanism->plant.truth(&mechanism->plant, t, x, x + n, terms.mass, terms.bias, own);
+    for (size_t i = 0; i < n; i++) rates[i] = own[i] + (rates[i] - terms.bias[i]);
     if (!sky_cholesky(n, terms.mass)) return false;
     sky_cholesky_solve(n, terms.mass, rates);
     return true;
 }
 
-static inline bool solve_at_once(const sky_process *process, double t, const double *x,
-                                 const double *u, double *rates) {
-    const size_t n = process->layout.joints, hidden = process->layout.hidden;
-    double inputs[1 + SKY_MAX_ORDER], outputs[SKY_MAX_RATES + SKY_MAX_JOINTS];
-    inputs[0] = t;
-    for (size_t i = 0; i < n; i++) {
-        inputs[1 + i] = x[i];
-        inputs[1 + n + i] = x[n + i];
-        inputs[1 + 2 * n + hidden + i] = u[i];
-        inputs[1 + 3 * n + hidden + i] = u[i] + process->push[i];
-    }
-    if (hidden) sky_copy(hidden, x + 2 * n, inputs + 1 + 2 * n);
-    sky_program_run(process->mechanism->motion, inputs, outputs);
-    if (hidden) sky_copy(hidden, outputs + n, rates + n);
-    for (size_t i = 0; i < n; i++) {
-        const double pivot = outputs[n + hidden + i];
-        if (!(pivot > 0 && pivot < INFINITY)) return false;
-        rates[i] = outputs[i];
-    }
-    return true;
-}
-
 /* Fill rates with q̈ and then those of the hidden states, where the drives give u. */
-static inline bool accelerate(sky_process *process, double t, const double *x, const double *u,
-                              double *rates) {
-    const size_t n = process->layout.joints;
-    const bool solved = process->mechanism->motion ? solve_at_once(process, t, x, u, rates)
-                                                   : solve_in_parts(process, t, x, u, rates);
-    if (solved && sky_all_finite(n + process->layout.hidden, rates)) return true;
+__attribute__((always_inline)) static inline bool
+accelerate(sky_process *process, double t, const double *x, const double *u, double *rates) {
+    const size_t n = process->layout.joints, count = n + process->layout.hidden;
+    sky_program *motion = process->mechanism->motion;
+    double outputs[SKY_MAX_RATES + SKY_MAX_JOINTS], *pivots = outputs + count;
+    bool solved = true;
+    if (motion) run(process, motion, t, x, u, outputs);
+    else solved = solve_in_parts(process, t, x, u, outputs);
+    for (size_t i = 0; motion && i < n; i++) solved &= pivots[i] > 0 && pivots[i] < INFINITY;
+    for (size_t i = 0; i < count; i++) {
+        rates[i] = outputs[i];
+        solved &= fabs(rates[i]) < INFINITY;
+    }
+    if (solved) return true;
     mechanical *self = (mechanical *)process;
     self->faulted = true;
     self->fault_t = t;
@@ -95,10 +79,22 @@ static bool derivative(sky_ode *ode, double t, const double *x, double *dx) {
     sky_process *process = (sky_process *)ode;
     const size_t n = process->layout.joints;
     double buffer[SKY_MAX_JOINTS];
-    const double *u = process->input;
-    if (process->drives.count) u = sky_drives_torque(&process->drives, t, u, buffer);
+    const double *u = sky_drives_torque(&process->drives, t, process->input, buffer);
     sky_copy(n, x + n, dx);
     return accelerate(process, t, x, u, dx + n);
+}
+
+static bool undisturbed(sky_process *process, double t, const double *x, const double *u,
+                        double *dx) {
+    const size_t n = process->layout.joints;
+    double push[SKY_MAX_JOINTS], d[SKY_MAX_JOINTS];
+    sky_terms terms;
+    sky_copy(n, process->push, push);
+    sky_mechanical_truth(process, t, x, x + n, u, &terms, d);
+    for (size_t i = 0; i < n; i++) process->push[i] -= d[i];
+    const bool finite = sky_process_rate(process, t, x, u, dx);
+    sky_copy(n, push, process->push);
+    return finite;
 }
 
 static void carry_payload(sky_process *process, double t) {
@@ -108,18 +104,26 @@ static void carry_payload(sky_process *process, double t) {
     mechanism->carrying = payload->mass > 0 && now >= payload->from && now < payload->until;
 }
 
-static void locate(sky_process *process, double t, const double *state, double *columns,
-                   double *z) {
+static uint64_t locate(sky_process *process, double t, const double *state, double *columns,
+                       double *z) {
     const size_t n = process->layout.joints;
+    const double *target = process->target;
     ((mechanical *)process)->faulted = false;
     sky_copy(process->layout.hidden, state + 2 * n, process->hidden);
     carry_payload(process, t);
     process->reference->at(process->reference, t, process->target);
-    for (size_t i = 0; i < 2 * n; i++) {
-        columns[i] = process->target[i];
-        z[i] = state[i] - columns[i];
-        if (i < n && process->mechanism->joints[i].continuous) z[i] = remainder(z[i], 2 * M_PI);
+    uint64_t jumps = 0;
+    for (size_t i = 0; i < n; i++) {
+        double e = state[i] - target[i];
+        if (process->mechanism->joints[i].continuous) e = remainder(e, 2 * M_PI);
+        /* An angle that wraps by a whole turn leaves e as it was. */
+        if (t > 0 && sky_reference_jumps(columns + i, target + i, n, process->scenario->step) &&
+            fabs(e - z[i]) > 0.05 * fabs(target[i] - columns[i]))
+            jumps |= UINT64_C(1) << i;
+        columns[i] = target[i], columns[n + i] = target[n + i];
+        z[i] = e, z[n + i] = state[n + i] - target[n + i];
     }
+    return jumps;
 }
 
 /* d = M q̈ + b − u, with the controller's M and b and the true q̈. */
@@ -172,7 +176,8 @@ static void settle_hidden(sky_process *process, sky_operating_point *point) {
     const size_t n = process->layout.joints, size = n + process->layout.hidden;
     const double *start = point->state + 2 * n;
     sky_operating_point tried = *point;
-    double jacobian[SKY_MAX_RATES * SKY_MAX_RATES], miss[SKY_MAX_RATES], moved[SKY_MAX_RATES];
+    double jacobian[SKY_MAX_RATES * SKY_MAX_RATES], miss[SKY_MAX_RATES] = {0},
+                                                    moved[SKY_MAX_RATES] = {0};
     for (int round = 0; round < 20 && find_miss(process, &tried, start, miss); round++) {
         for (size_t j = 0; j < size; j++) {
             double *unknown = unknown_of(&tried, n, j);
@@ -235,9 +240,9 @@ static fault check_plant(const sky_process *process, double t, const double *sta
     sky_plant *plant = &process->mechanism->plant;
     const size_t n = plant->joints;
     sky_terms terms;
-    double disturbance[SKY_MAX_JOINTS], added[SKY_MAX_RATES];
+    double disturbance[SKY_MAX_JOINTS], added[SKY_MAX_RATES] = {0};
     plant->truth(plant, t, state, state + n, terms.mass, terms.bias, disturbance);
-    disturb(process, t, state, state + n, state + 2 * n, process->input, added);
+    run(process, process->forces, t, state, process->input, added);
     const fault truth =
         check_terms(n, &terms, mass_key, settings->potential.text ? "plant.potential" : mass_key);
     if (truth.key) return truth;
@@ -264,12 +269,10 @@ static bool check(sky_process *process, double t, const double *state, sky_error
                         "the acceleration is not finite: the torque is far too large for the mass"};
     if (!found.key) return true;
     char where[256] = "";
-    size_t end = 0;
-    for (size_t i = 0; i < layout->states && end < sizeof where - 32; i++)
-        end += (size_t)snprintf(where + end, sizeof where - end, "%s%s = %.4g", i ? ", " : "",
-                                layout->columns[layout->state + i].text, state[i]);
-    const sky_origin origin = sky_scenario_origin(process->scenario, found.key);
-    return sky_refuse_at(error, &origin, "%s at %s", found.problem, where);
+    for (size_t i = 0; i < layout->states && strlen(where) < sizeof where - 32; i++)
+        sky_append(where, sizeof where, "%s%s = %.4g", i ? ", " : "",
+                   layout->columns[layout->state + i].text, state[i]);
+    return sky_refuse_key(error, process->scenario, found.key, "%s at %s", found.problem, where);
 }
 
 /* ---- Life cycle ---- */
@@ -301,7 +304,8 @@ static bool begin(sky_process *process, sky_draws *draws, double *state, sky_err
     if (!draw_payload(&scenario->plant.payload, draws, &mechanism->payload, error) ||
         (mechanism->plant.begin &&
          !mechanism->plant.begin(&mechanism->plant, &draws->draw, error)) ||
-        !process->reference->begin(process->reference, &draws->draw, error))
+        (process->reference->begin &&
+         !process->reference->begin(process->reference, &draws->draw, error)))
         return false;
     carry_payload(process, 0);
     process->reference->at(process->reference, 0, process->target);
@@ -325,25 +329,12 @@ static void destroy(sky_process *process) {
     free(process);
 }
 
-static bool check_keys(const sky_scenario *scenario, sky_error *error) {
-    const sky_plant_settings *plant = &scenario->plant;
-    const sky_origin origin = sky_scenario_origin(scenario, "plant");
-    const int kinds =
-        (plant->mass.count > 0) + (plant->urdf.text != NULL) + (plant->extension.text != NULL);
-    if (kinds == 0)
-        return sky_refuse_at(error, &origin, "give plant.mass, plant.urdf, or a general `system`");
-    if (kinds > 1)
-        return sky_refuse_at(error, &origin, "give only one of mass, urdf and extension");
-    return !scenario->initial.x.count || sky_refuse_at(error, &scenario->initial.x.origin,
-                                                       "is for a general system; give q and dq");
-}
-
 sky_process *sky_mechanical_create(const sky_scenario *scenario, const sky_draw *draw,
                                    sky_error *error) {
-    static const sky_process_type type = {begin, locate, residual, settle, check, destroy};
-    if (!check_keys(scenario, error)) return NULL;
-    mechanical *self = calloc(1, sizeof *self);
-    if (!self) return (void)sky_out_of_memory(error), NULL;
+    static const sky_process_type type = {begin,  locate, residual, undisturbed,
+                                          settle, check,  destroy};
+    mechanical *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     sky_process *process = &self->process;
     process->type = &type;
     process->scenario = scenario;
@@ -356,7 +347,8 @@ sky_process *sky_mechanical_create(const sky_scenario *scenario, const sky_draw 
     const size_t n = process->reference ? process->mechanism->plant.joints : 0;
     const size_t hidden = scenario->plant.states.count;
     const bool disturbed = scenario->plant.disturbance.count || hidden;
-    if (n && disturbed) process->forces = sky_disturbance_create(&scenario->plant, n, draw, error);
+    if (n && disturbed)
+        process->forces = sky_equations_create(SKY_DISTURBANCE, &scenario->plant, n, draw, error);
     if (!n || (disturbed && !process->forces)) {
         destroy(process);
         return NULL;

@@ -1,10 +1,9 @@
 /* A reference that follows a recording, which is read once however many simulations follow it. */
 #include "io/number.h"
-#include "sim/reference/kinds.h"
 #include "sim/reference/recording.h"
+#include "sim/reference/reference.h"
 
 #include <pthread.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -30,7 +29,7 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static shared *latest;
 
 static void discard(shared *entry) {
-    sky_recording_clear(&entry->recording);
+    sky_splines_free(entry->recording.paths);
     free(entry->key);
     free(entry);
 }
@@ -133,11 +132,6 @@ static void at(sky_reference *reference, double t, double *values) {
     sky_splines_at(recording->paths, recording->joints, t - self->wait, values);
 }
 
-static bool begin(sky_reference *reference, const sky_draw *draw, sky_error *error) {
-    (void)reference, (void)draw, (void)error;
-    return true;
-}
-
 static void destroy(sky_reference *reference) {
     release(((file_reference *)reference)->source);
     free(reference);
@@ -165,13 +159,12 @@ static bool place_in_time(file_reference *self, const sky_scenario *scenario, sk
 
 sky_reference *sky_file_reference_create(const sky_scenario *scenario,
                                          const sky_mechanism *mechanism, sky_error *error) {
-    file_reference *self = malloc(sizeof *self);
-    if (!self) return (void)sky_out_of_memory(error), NULL;
+    file_reference *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     shared *source = acquire(&scenario->reference, mechanism, error);
     if (!source) return free(self), NULL;
     *self = (file_reference){
         .reference = {.at = at,
-                      .begin = begin,
                       .destroy = destroy,
                       .lacks = lacks,
                       .notes = &self->notes,

@@ -164,7 +164,3 @@ bool sky_recording_read(sky_recording *recording, const sky_reference_settings *
     sky_log_clear(&log);
     return ok;
 }
-
-void sky_recording_clear(sky_recording *recording) {
-    for (size_t j = 0; j < recording->joints; j++) sky_spline_free(&recording->paths[j]);
-}

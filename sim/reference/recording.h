@@ -13,10 +13,9 @@ typedef struct sky_recording {
     sky_notes notes;
 } sky_recording;
 
-/* Start `recording` as {0}, and clear it whatever the result. */
+/* Start `recording` as {0}, and free its paths whatever the result. */
 bool sky_recording_read(sky_recording *recording, const sky_reference_settings *settings,
                         const sky_mechanism *mechanism, sky_error *error);
-void sky_recording_clear(sky_recording *recording);
 
 /* Smooth the log's positions of one joint, and note the row that is farthest off, if it is far. */
 bool sky_smooth_positions(const sky_log *log, size_t joint, double cutoff, sky_spline *path,

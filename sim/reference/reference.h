@@ -9,7 +9,7 @@ typedef struct sky_reference sky_reference;
 struct sky_reference {
     /* Fill values [3][joints] with q, q̇ and q̈ at any t ≥ 0, without allocating. */
     void (*at)(sky_reference *self, double t, double *values);
-    bool (*begin)(sky_reference *self, const sky_draw *draw, sky_error *error);
+    bool (*begin)(sky_reference *self, const sky_draw *draw, sky_error *error); /* or NULL */
     void (*destroy)(sky_reference *self);
 
     /* For a tool's path, else NULL: how far the tool is from it at the pose q, in metres. */
@@ -23,5 +23,22 @@ struct sky_reference {
 
 sky_reference *sky_reference_create(const sky_scenario *scenario, const sky_mechanism *mechanism,
                                     const sky_draw *draw, sky_error *error);
+
+/* The kinds that it chooses between. Each still needs `begin`. Without formulas, joints hold 0. */
+sky_reference *sky_formula_reference_create(const sky_strings *formulas, size_t joints,
+                                            const sky_draw *draw, sky_error *error);
+sky_reference *sky_file_reference_create(const sky_scenario *scenario,
+                                         const sky_mechanism *mechanism, sky_error *error);
+sky_reference *sky_tool_reference_create(const sky_scenario *scenario,
+                                         const sky_mechanism *mechanism, const sky_draw *draw,
+                                         sky_error *error);
+
+/* Whether a position has moved further in `gap` seconds than its rate, `joints` places on,
+ * explains. */
+static inline bool sky_reference_jumps(const double *before, const double *now, size_t joints,
+                                       double gap) {
+    const double reach = gap * (fabs(now[joints]) + fabs(before[joints]));
+    return fabs(*now - *before) > 2 * reach + 1e-9 * (1 + fabs(*now));
+}
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <lapacke.h>
 #include <math.h>
-#include <stdlib.h>
 
 static const double CLOSED = 1e-6;    /* rad or m between the ends of a path that repeats */
 static const double SAME_TIME = 1e-9; /* s: a tick that falls on an end may miss it by rounding */
@@ -22,6 +21,10 @@ void sky_spline_free(sky_spline *path) {
     path->time = NULL;
 }
 
+void sky_splines_free(sky_spline paths[SKY_MAX_JOINTS]) {
+    for (size_t j = 0; j < SKY_MAX_JOINTS; j++) sky_spline_free(&paths[j]);
+}
+
 bool sky_spline_close(sky_spline *path, size_t joint, bool continuous, const char *knot,
                       sky_error *error) {
     const size_t last = path->knots - 1;
@@ -39,8 +42,7 @@ bool sky_spline_close(sky_spline *path, size_t joint, bool continuous, const cha
 
 /* ---- Following ---- */
 
-double sky_spline_leftover(const sky_spline *path, size_t knot) {
-    const size_t i = knot;
+double sky_spline_leftover(const sky_spline *path, size_t i) {
     const double h = path->time[i + 1] - path->time[i];
     return path->q[i + 1] - path->q[i] - h * (path->dq[i] + path->dq[i + 1]) / 2 -
            h * h * (path->ddq[i] - path->ddq[i + 1]) / 12;
@@ -185,8 +187,7 @@ bool sky_spline_differentiate(sky_spline *path, bool has_velocity, sky_error *er
     return true;
 }
 
-/* ---- Smoothing: cubic B-splines, with a penalty on their jerk (Eilers and Marx's P-splines) ----
- */
+/* ---- Smoothing: cubic B-splines with a penalty on jerk (Eilers and Marx's P-splines) ---- */
 
 enum { BAND = 4, KNOTS_PER_PERIOD = 8, MAX_PIECES = 10 * 1000 * 1000 };
 

@@ -7,6 +7,8 @@
 
 #include "core/error.h"
 
+#include <skysim/control.h>
+
 typedef struct sky_spline {
     size_t knots;
     double *time;         /* [knots] rising */
@@ -23,6 +25,7 @@ typedef struct sky_spline_point {
 /* Every knot starts as zeros. Free the path even if this fails. */
 bool sky_spline_reserve(sky_spline *path, size_t knots, sky_error *error);
 void sky_spline_free(sky_spline *path);
+void sky_splines_free(sky_spline paths[SKY_MAX_JOINTS]);
 
 /* Make the path repeat. It must end where it starts, or whole turns on if the joint is continuous.
  * `knot` is what the message calls one. */
@@ -41,8 +44,8 @@ bool sky_spline_smooth(sky_spline *path, const double *time, const double *value
 /* The usual time between such values, to which a long pause adds little. */
 double sky_usual_gap(const double *time, const double *values, size_t count, double span);
 
-/* The distance from this knot to the next that the velocities do not account for. */
-double sky_spline_leftover(const sky_spline *path, size_t knot);
+/* The distance from knot i to the next that the velocities do not account for. */
+double sky_spline_leftover(const sky_spline *path, size_t i);
 
 /* Before the first knot and after the last, it rests. */
 sky_spline_point sky_spline_at(const sky_spline *path, double t);

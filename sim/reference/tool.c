@@ -1,12 +1,10 @@
 /* A reference for one frame of a URDF robot. Before each trial it is followed knot by knot, and the
  * joints' paths are splines through the knots. */
 #include "controllers/matrix.h"
-#include "sim/expr/program.h"
 #include "sim/reference/inverse_kinematics.h"
-#include "sim/reference/kinds.h"
+#include "sim/reference/reference.h"
 #include "sim/reference/spline.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum { MOST_KNOTS = 1000000, STARTS = 24 };
@@ -149,16 +147,17 @@ static void keep(const knot *k, size_t joints, sky_spline *paths, size_t index) 
 static bool find_start(const tool_reference *self, const double *near, knot *first) {
     const sky_goal goal = goal_at(self, 0);
     double least = INFINITY;
+    double jacobian[6 * SKY_MAX_JOINTS];
+    sky_frame_pose(self->ik.workspace, self->ik.frame, near, &(sky_pose){0}, jacobian);
     for (size_t attempt = 0; attempt < STARTS && least > 1; attempt++) {
         knot k = {0};
-        double distance = 0, jacobian[6 * SKY_MAX_JOINTS];
-        sky_frame_pose(self->ik.workspace, self->ik.frame, near, &(sky_pose){0}, jacobian);
+        double distance = 0;
         for (size_t j = 0; j < self->ik.joints; j++) {
             double effect = 0; /* a joint that does not move the frame stays where it is */
             for (size_t r = 0; r < 6; r++) effect += fabs(jacobian[r * self->ik.joints + j]);
-            k.q[j] = near[j] + (effect > 0 ? 0.1 * (double)attempt *
-                                                 sin((double)(attempt * (j + 1) * (j + 3)))
-                                           : 0);
+            const double offset =
+                0.1 * (double)attempt * sin((double)(attempt * (j + 1) * (j + 3)));
+            k.q[j] = near[j] + (effect > 0 ? offset : 0);
         }
         if (!sky_ik_reach(&self->ik, &goal, k.q)) continue;
         for (size_t j = 0; j < self->ik.joints; j++)
@@ -179,9 +178,10 @@ static bool read_initial(const tool_reference *self, const sky_draw *draw, doubl
             (self->mechanism->joints[j].lower + self->mechanism->joints[j].upper) / 2;
         char quantity[32];
         snprintf(quantity, sizeof quantity, "initial.q%zu", j + 1);
+        sky_variates fixed = {.places = sky_named_find(self->scenario->draws, quantity)};
         q[j] = isfinite(middle) ? middle : 0;
         if (formulas->count &&
-            !sky_formula_draw(sky_strings_at(formulas, j), draw, quantity, &q[j], NULL, error))
+            !sky_formula_draw(sky_strings_at(formulas, j), draw, quantity, &q[j], &fixed, error))
             return false;
     }
     return true;
@@ -254,10 +254,8 @@ static void destroy(sky_reference *reference) {
     tool_reference *self = (tool_reference *)reference;
     if (self->position) self->position->destroy(self->position);
     if (self->angles) self->angles->destroy(self->angles);
-    for (size_t j = 0; j < self->ik.joints; j++) {
-        sky_spline_free(&self->paths[j]);
-        sky_spline_free(&self->onward[j]);
-    }
+    sky_splines_free(self->paths);
+    sky_splines_free(self->onward);
     sky_workspace_destroy(self->ik.workspace);
     free(self);
 }
@@ -315,8 +313,8 @@ static bool reserve(tool_reference *self, sky_error *error) {
 sky_reference *sky_tool_reference_create(const sky_scenario *scenario,
                                          const sky_mechanism *mechanism, const sky_draw *draw,
                                          sky_error *error) {
-    tool_reference *self = malloc(sizeof *self);
-    if (!self) return (void)sky_out_of_memory(error), NULL;
+    tool_reference *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     *self = (tool_reference){
         .reference = {.at = at, .begin = begin, .destroy = destroy, .tool_error = tool_error},
         .scenario = scenario,

@@ -107,10 +107,8 @@ static bool weld(sky_assembly *self, sky_error *error) {
         frame->pose = sky_pose_compose(parent->pose, sky_assembly_mount(self, i));
         if (driver_of(self, link->joint) < self->description.joints && !start_body(self, i, error))
             return false;
-        if (frame->body == SKY_GROUND) continue;
-        double *inertial = self->bodies[frame->body].inertial;
-        const sky_inertia added = sky_inertia_place(link->inertia, frame->pose);
-        sky_inertia_store(sky_inertia_add(sky_inertia_load(inertial), added), inertial);
+        if (frame->body != SKY_GROUND)
+            sky_weld(link->inertia, frame, self->bodies[frame->body].inertial);
     }
     return true;
 }
@@ -154,8 +152,8 @@ static size_t find_tool(const sky_assembly *self) {
 }
 
 sky_assembly *sky_assemble(const sky_urdf *urdf, const sky_strings *joints, sky_error *error) {
-    sky_assembly *self = calloc(1, sizeof *self);
-    if (!self) return (void)sky_out_of_memory(error), NULL;
+    sky_assembly *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     self->urdf = urdf;
     self->description = (sky_robot_description){.size = sizeof self->description,
                                                 .bodies = self->bodies,

@@ -24,6 +24,12 @@ sky_assembly *sky_assemble(const sky_urdf *urdf, const sky_strings *joints, sky_
  * unless M is positive definite. Bodies that are odd but of use get a note. */
 sky_robot *sky_assembly_model(const sky_assembly *assembly, sky_notes *notes, sky_error *error);
 
+/* Add an inertia, given in one of a body's frames, to that body's inertial [SKY_INERTIALS]. */
+static inline void sky_weld(sky_inertia inertia, const sky_frame *frame, double *inertial) {
+    const sky_inertia placed = sky_inertia_place(inertia, frame->pose);
+    sky_inertia_store(sky_inertia_add(sky_inertia_load(inertial), placed), inertial);
+}
+
 /* The speed, in m/s or rad/s, over which dry friction sets in. */
 static inline double sky_creep_speed(bool prismatic) { return prismatic ? 0.01 : 0.05; }
 

@@ -4,13 +4,9 @@
 #include "sim/plant/plant.h"
 #include "controllers/dynamics/model.h"
 #include "controllers/matrix.h"
-#include "sim/expr/program.h"
 #include "sim/robot/assembly.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-enum { CHANGE_SIZE = SKY_INERTIALS + 1 }; /* the last is the armature */
 
 typedef struct urdf_plant {
     sky_mechanism mechanism;
@@ -22,8 +18,6 @@ typedef struct urdf_plant {
     sky_payload carried;      /* what `actual` holds now */
 
     const sky_plant_settings *settings;
-    sky_program *changes; /* [plant.bodies][CHANGE_SIZE]; NULL if there are none */
-    size_t changed_link[SKY_MAX_BODIES];
     double inertials[SKY_MAX_BODIES][SKY_INERTIALS]; /* in this trial, without the payload */
 } urdf_plant;
 
@@ -35,12 +29,10 @@ static sky_workspace *load(urdf_plant *self) {
                moved = vec3_sub(offset, vec3_load(self->carried.offset));
     if (!self->carrier || (now->mass == self->carried.mass && vec3_dot(moved, moved) == 0))
         return self->actual_work;
-    double inertials[SKY_MAX_BODIES][SKY_INERTIALS], *body = inertials[self->carrier->body];
+    double inertials[SKY_MAX_BODIES][SKY_INERTIALS];
     memcpy(inertials, self->inertials, sizeof inertials);
-    const sky_inertia point = sky_inertia_shift((sky_inertia){.mass = now->mass}, offset);
-    sky_inertia_store(
-        sky_inertia_add(sky_inertia_load(body), sky_inertia_place(point, self->carrier->pose)),
-        body);
+    sky_weld(sky_inertia_shift((sky_inertia){.mass = now->mass}, offset), self->carrier,
+             inertials[self->carrier->body]);
     sky_robot_set_inertials(self->actual, inertials[0]);
     self->carried = *now;
     return self->actual_work;
@@ -59,37 +51,48 @@ static void truth(sky_plant *plant, double t, const double *q, const double *dq,
     sky_assembly_add_friction(((urdf_plant *)plant)->assembly, dq, disturbance);
 }
 
-static bool accelerate(sky_mechanism *mechanism, double t, const double *q, const double *dq,
-                       const double *u, double *ddq) {
+static bool accelerate(sky_mechanism *mechanism, const double *q, const double *dq,
+                       double *torque) {
     urdf_plant *self = (urdf_plant *)mechanism;
-    (void)t;
-    memcpy(ddq, u, mechanism->plant.joints * sizeof *ddq);
-    sky_assembly_add_friction(self->assembly, dq, ddq);
-    return sky_forward_dynamics(load(self), q, dq, ddq, ddq);
+    sky_assembly_add_friction(self->assembly, dq, torque);
+    return sky_forward_dynamics(load(self), q, dq, torque, torque);
+}
+
+/* Add one of `plant.bodies` to the actual robot. */
+static bool add_body(urdf_plant *self, const sky_body_settings *given, const sky_draw *draw,
+                     sky_error *error) {
+    size_t link = 0;
+    if (!sky_urdf_find_link(self->urdf, given->link.text, &link, error))
+        return sky_locate(error, &given->link.origin);
+    const sky_frame *frame = &self->assembly->frames[link];
+    if (frame->body == SKY_GROUND)
+        return sky_refuse_at(error, &given->link.origin, "no controlled joint moves link \"%s\"",
+                             given->link.text);
+    if (given->inertia.count && given->inertia.count != SKY_INERTIALS)
+        return sky_refuse_at(error, &given->inertia.origin,
+                             "give ten values: m, m·x, m·y, m·z, ixx, ixy, ixz, iyy, iyz and izz");
+    double added[SKY_INERTIALS], armature = 0;
+    for (size_t k = 0; k < SKY_INERTIALS; k++)
+        if (!sky_formula_value(sky_strings_at(&given->inertia, k), draw, &added[k], error))
+            return false;
+    if (!sky_formula_value(&given->armature, draw, &armature, error)) return false;
+    if (!sky_all_finite(SKY_INERTIALS, added) || !isfinite(armature))
+        return sky_refuse_at(error, &given->link.origin,
+                             "what is added to this link is not a finite number");
+    sky_weld(sky_inertia_load(added), frame, self->inertials[frame->body]);
+    self->actual->description.armature[self->assembly->bodies[frame->body].joint] += armature;
+    return true;
 }
 
 /* Make the actual robot the file's, plus this trial's `plant.bodies`. */
 static bool begin(sky_plant *plant, const sky_draw *draw, sky_error *error) {
     urdf_plant *self = (urdf_plant *)plant;
-    const sky_assembly *assembly = self->assembly;
-    double *armature = self->actual->description.armature, changes[SKY_MAX_BODIES][CHANGE_SIZE];
-    memcpy(armature, assembly->description.armature, sizeof assembly->description.armature);
-    for (size_t b = 0; b < assembly->description.body_count; b++)
-        memcpy(self->inertials[b], assembly->bodies[b].inertial, sizeof self->inertials[b]);
-    if (self->changes) {
-        sky_program_bind(self->changes, draw);
-        sky_program_run(self->changes, &(double){0}, changes[0]);
-    }
-    for (size_t i = 0; self->changes && i < self->settings->bodies.count; i++) {
-        if (!sky_all_finite(CHANGE_SIZE, changes[i]))
-            return sky_refuse_at(error, &self->settings->bodies.items[i].link.origin,
-                                 "what is added to this link is not a finite number");
-        const sky_frame *frame = &assembly->frames[self->changed_link[i]];
-        double *body = self->inertials[frame->body];
-        const sky_inertia added = sky_inertia_place(sky_inertia_load(changes[i]), frame->pose);
-        sky_inertia_store(sky_inertia_add(sky_inertia_load(body), added), body);
-        armature[assembly->bodies[frame->body].joint] += changes[i][SKY_INERTIALS];
-    }
+    const sky_robot_description *file = &self->assembly->description;
+    sky_copy(file->joints, file->armature, self->actual->description.armature);
+    for (size_t b = 0; b < file->body_count; b++)
+        sky_copy(SKY_INERTIALS, file->bodies[b].inertial, self->inertials[b]);
+    for (size_t i = 0; i < self->settings->bodies.count; i++)
+        if (!add_body(self, &self->settings->bodies.items[i], draw, error)) return false;
     sky_robot_set_inertials(self->actual, self->inertials[0]);
     self->carried = (sky_payload){0};
     return true;
@@ -97,7 +100,6 @@ static bool begin(sky_plant *plant, const sky_draw *draw, sky_error *error) {
 
 static void destroy(sky_plant *plant) {
     urdf_plant *self = (urdf_plant *)plant;
-    if (self->changes) sky_program_destroy(self->changes);
     sky_workspace_destroy(self->believed_work);
     sky_workspace_destroy(self->actual_work);
     sky_robot_destroy(self->believed);
@@ -158,41 +160,6 @@ static bool find_carrier(urdf_plant *self, const sky_payload_settings *payload, 
                          name->text, self->urdf->links[self->assembly->tool].name);
 }
 
-static bool parse_change(urdf_plant *self, size_t index, sky_term *change, sky_error *error) {
-    const sky_body_settings *body = &self->settings->bodies.items[index];
-    size_t *link = &self->changed_link[index];
-    if (!sky_urdf_find_link(self->urdf, body->link.text, link, error))
-        return sky_locate(error, &body->link.origin);
-    if (self->assembly->frames[*link].body == SKY_GROUND)
-        return sky_refuse_at(error, &body->link.origin, "no controlled joint moves link \"%s\"",
-                             body->link.text);
-    if (body->inertia.count && body->inertia.count != SKY_INERTIALS)
-        return sky_refuse_at(error, &body->inertia.origin,
-                             "give ten values: m, m·x, m·y, m·z, ixx, ixy, ixz, iyy, iyz and izz");
-    for (size_t k = 0; k < CHANGE_SIZE; k++) {
-        const sky_string *formula =
-            k < SKY_INERTIALS ? sky_strings_at(&body->inertia, k) : &body->armature;
-        if (!formula || !formula->text) change[k] = sky_constant(self->changes, 0);
-        else if (!sky_program_parse(self->changes, formula, SKY_NO_CHANCE, &change[k], error))
-            return false;
-    }
-    return true;
-}
-
-static bool compile_changes(urdf_plant *self, const sky_draw *draw, sky_error *error) {
-    const size_t count = self->settings->bodies.count;
-    if (count == 0) return true;
-    if (count > SKY_MAX_BODIES)
-        return sky_refuse_at(error, &self->settings->bodies.items->link.origin,
-                             "at most %d bodies can be listed", SKY_MAX_BODIES);
-    sky_term changes[SKY_MAX_BODIES * CHANGE_SIZE];
-    self->changes = sky_program_create(draw, error);
-    bool ok = self->changes != NULL;
-    for (size_t i = 0; ok && i < count; i++)
-        ok = parse_change(self, i, changes + i * CHANGE_SIZE, error);
-    return ok && sky_program_compile(self->changes, changes, count * CHANGE_SIZE, error);
-}
-
 /* The joints of the same names in another file, with that file's armature. */
 static sky_robot *believe(const urdf_plant *self, const sky_string *path, sky_error *error) {
     const sky_robot_description *plant = &self->assembly->description;
@@ -220,7 +187,7 @@ static bool build(urdf_plant *self, const sky_scenario *scenario, const sky_draw
     self->assembly = sky_assemble(self->urdf, &settings->joints, error);
     if (!self->assembly || !describe_joints(self, settings, error) ||
         !read_overrides(settings, &self->assembly->description, error) ||
-        !find_carrier(self, &settings->payload, error) || !compile_changes(self, draw, error))
+        !find_carrier(self, &settings->payload, error))
         return false;
 
     self->actual = sky_assembly_model(self->assembly, &self->urdf->notes, error);
@@ -234,39 +201,23 @@ static bool build(urdf_plant *self, const sky_scenario *scenario, const sky_draw
 
     mechanism->robot = self->believed;
     mechanism->notes = &self->urdf->notes;
-    mechanism->model_is_true = !self->carrier && !self->changes && !other->text;
-    return begin(&mechanism->plant, draw, error);
-}
-
-static bool make_skeleton(urdf_plant *self, const sky_string *frame, sky_error *error) {
+    mechanism->model_is_true = !self->carrier && !settings->bodies.count && !other->text;
+    const sky_string *frame = &scenario->reference.frame;
     size_t traced = 0;
     if (frame->text && !sky_urdf_find_link(self->urdf, frame->text, &traced, error))
         return sky_locate(error, &frame->origin);
-    sky_assembly_skeleton(self->assembly, traced, &self->mechanism.skeleton);
-    return true;
-}
-
-/* Keys of a plant written as expressions would otherwise be ignored in silence. */
-static bool check_keys(const sky_scenario *scenario, sky_error *error) {
-    const sky_plant_settings *settings = &scenario->plant;
-    if (!settings->links.count && !settings->potential.text) return true;
-    const sky_origin origin =
-        sky_scenario_origin(scenario, settings->links.count ? "plant.links" : "plant.potential");
-    return sky_refuse_at(error, &origin, "comes from the file in plant.urdf; remove this key");
+    sky_assembly_skeleton(self->assembly, traced, &mechanism->skeleton);
+    return begin(&mechanism->plant, draw, error);
 }
 
 sky_mechanism *sky_urdf_plant_create(const sky_scenario *scenario, const sky_draw *draw,
                                      sky_error *error) {
-    (void)draw;
-    if (!check_keys(scenario, error)) return NULL;
-    urdf_plant *self = calloc(1, sizeof *self);
-    if (!self) return (void)sky_out_of_memory(error), NULL;
+    urdf_plant *self = sky_allocate(1, sizeof *self, error);
+    if (!self) return NULL;
     self->mechanism.plant =
         (sky_plant){.model = {model}, .truth = truth, .begin = begin, .destroy = destroy};
     self->mechanism.accelerate = accelerate;
-    if (build(self, scenario, draw, error) &&
-        make_skeleton(self, &scenario->reference.frame, error))
-        return &self->mechanism;
+    if (build(self, scenario, draw, error)) return &self->mechanism;
     destroy(&self->mechanism.plant);
     return NULL;
 }

@@ -77,10 +77,10 @@ static void choose(const sky_urdf *urdf, choice *chosen) {
 static void note_locked(const sky_urdf *urdf, const choice *chosen, sky_notes *notes) {
     for (verdict why = UNUSABLE; why <= TOO_MANY; why++) {
         char names[400] = "";
-        for (size_t i = 0, end = 0; i < urdf->joint_count && end < sizeof names; i++)
+        for (size_t i = 0; i < urdf->joint_count; i++)
             if (chosen->verdicts[i] == why)
-                end += (size_t)snprintf(names + end, sizeof names - end, "%s\"%s\"",
-                                        end ? ", " : "", urdf->joints[i].name);
+                sky_append(names, sizeof names, "%s\"%s\"", *names ? ", " : "",
+                           urdf->joints[i].name);
         if (names[0])
             sky_note(notes, "these joints are locked, as %s: %s%s", reasons[why], names,
                      strlen(names) + 1 == sizeof names ? "…" : "");

@@ -269,8 +269,8 @@ static bool read_robot(sky_urdf *urdf, sky_error *error) {
 }
 
 sky_urdf *sky_urdf_read(const char *path, sky_error *error) {
-    sky_urdf *urdf = calloc(1, sizeof *urdf);
-    if (!urdf) return (void)sky_out_of_memory(error), NULL;
+    sky_urdf *urdf = sky_allocate(1, sizeof *urdf, error);
+    if (!urdf) return NULL;
     urdf->path = path;
     urdf->text = sky_text_read(path, SKY_MAX_URDF_BYTES, error);
     urdf->root = urdf->text ? sky_xml_parse(urdf->text, path, error) : NULL;

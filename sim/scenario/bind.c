@@ -70,22 +70,27 @@ static bool expect_map(sky_binder *b, sky_node *node, const char *help) {
 
 static bool bind_map(sky_binder *b, const sky_key *keys, sky_node *map, char *owner);
 
+/* Make `field`, a SKY_LIST, one of `count` zeroed items. */
+static char *start_list(sky_binder *b, const sky_key *key, char *field, size_t count) {
+    char *items = sky_document_allocate(b->document, count * key->record_size, b->error);
+    const SKY_LIST(char) list = {count, items};
+    memcpy(field, &list, sizeof list);
+    return items;
+}
+
 static bool bind_records(sky_binder *b, const sky_key *key, sky_node *node, char *field) {
     if (key->automatic && strcmp(node->text, "auto") == 0) return true;
     const bool list = node->kind == SKY_SEQUENCE;
     if (key->automatic && (node->kind == SKY_NULL || (list && !node->first)))
         return sky_refuse_at(b->error, &node->origin, "is empty; give %s", key->help);
-    SKY_LIST(char) records = {.count = list ? node->count : 1};
-    char *record = sky_document_allocate(b->document, records.count * key->record_size, b->error);
-    if (!record) return false;
-    records.items = record;
-    memcpy(field, &records, sizeof records);
-    for (sky_node *item = list ? node->first : node; item; item = list ? item->next : NULL) {
+    char *record = start_list(b, key, field, list ? node->count : 1);
+    for (sky_node *item = list ? node->first : node; record && item;
+         item = list ? item->next : NULL) {
         item->origin.key = node->origin.key;
         if (!expect_map(b, item, key->help) || !bind_map(b, key->keys, item, record)) return false;
         record += key->record_size;
     }
-    return true;
+    return record != NULL;
 }
 
 static bool uses_any(const sky_parameter *user, const sky_parameter *others, size_t count) {
@@ -107,51 +112,47 @@ static void order_parameters(sky_parameter *items, size_t count) {
     }
 }
 
-static bool bind_parameters(sky_binder *b, sky_node *map, sky_parameters *parameters) {
+static bool bind_parameter(sky_binder *b, sky_node *entry, sky_parameter *parameter) {
     static const sky_key value = {.kind = SKY_KEY_STRING, .help = "a number or an expression"};
-    if (map->count > SKY_MAX_PARAMETERS)
-        return sky_refuse_at(b->error, &map->origin, "has more than %d names", SKY_MAX_PARAMETERS);
-    sky_parameter *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
-    *parameters = (sky_parameters){map->count, item};
-    for (sky_node *entry = map->first; item && entry; entry = entry->next, item++) {
-        item->name = entry->key;
-        entry->origin.key = dotted(b, map->origin.key, entry->key);
-        if (!sky_bind_value(b, &value, entry, (char *)&item->value)) return false;
-    }
-    if (item) order_parameters(item - map->count, map->count);
-    return item != NULL;
+    parameter->name = entry->key;
+    return sky_bind_value(b, &value, entry, (char *)&parameter->value);
 }
 
-/* --set nests a dotted name, so nested maps are read as dotted names. A later one wins. */
-static bool add_named(sky_binder *b, const sky_key *key, sky_node *map, const char *prefix,
-                      sky_named *items, size_t *count) {
-    const sky_key value = {
-        .kind = SKY_KEY_NUMBERS, .help = key->help, .sign = key->sign, .max = key->max};
+const sky_numbers *sky_named_find(sky_named_numbers all, const char *name) {
+    for (size_t i = 0; i < all.count; i++)
+        if (strcmp(all.items[i].name, name) == 0) return &all.items[i].numbers;
+    return NULL;
+}
+
+/* A later value of one name wins. */
+static bool add_named(sky_binder *b, const sky_key *key, const char *name, sky_node *node,
+                      sky_named_numbers *all) {
+    size_t place = 0;
+    while (place < all->count && strcmp(all->items[place].name, name) != 0) place++;
+    sky_named *items =
+        sky_document_allocate(b->document, (all->count + 1) * sizeof *items, b->error);
+    if (!items) return false;
+    for (size_t i = 0; i < all->count; i++) items[i] = all->items[i];
+    items[place].name = name;
+    *all = (sky_named_numbers){all->count + (place == all->count), items};
+    return sky_bind_value(b, key, node, (char *)&items[place].numbers);
+}
+
+/* --set nests a dotted name, so nested maps are read as dotted names. */
+static bool bind_named(sky_binder *b, const sky_key *key, sky_node *map, const char *prefix,
+                       sky_named_numbers *all) {
     drop_nulls(map);
     for (sky_node *entry = map->first; entry; entry = entry->next) {
         const char *name = dotted(b, prefix, entry->key);
         entry->origin.key = dotted(b, map->origin.key, entry->key);
-        if (!name || !entry->origin.key) return false;
-        if (entry->kind == SKY_MAP) {
-            if (!add_named(b, key, entry, name, items, count)) return false;
-            continue;
-        }
-        size_t place = 0;
-        while (place < *count && strcmp(items[place].name, name) != 0) place++;
-        if (place == SKY_MAX_PARAMETERS)
+        if (!name || !entry->origin.key ||
+            !(entry->kind == SKY_MAP ? bind_named(b, key, entry, name, all)
+                                     : add_named(b, key, name, entry, all)))
+            return false;
+        if (all->count > SKY_MAX_PARAMETERS)
             return sky_refuse_at(b->error, &map->origin, "has over %d names", SKY_MAX_PARAMETERS);
-        *count += place == *count;
-        items[place] = (sky_named){.name = name};
-        if (!sky_bind_value(b, &value, entry, (char *)&items[place].numbers)) return false;
     }
     return true;
-}
-
-static bool bind_named(sky_binder *b, const sky_key *key, sky_node *map, sky_named_numbers *all) {
-    sky_named *items =
-        sky_document_allocate(b->document, SKY_MAX_PARAMETERS * sizeof *items, b->error);
-    all->items = items;
-    return items && add_named(b, key, map, "", items, &all->count);
 }
 
 static bool bind_requirement(sky_binder *b, sky_node *entry, sky_requirement *requirement) {
@@ -172,21 +173,10 @@ static bool bind_requirement(sky_binder *b, sky_node *entry, sky_requirement *re
     sky_string checked;
     if (!sky_bind_value(b, &metric, &name, (char *)&checked)) return false;
     *requirement = (sky_requirement){entry->key, -INFINITY, INFINITY};
-    entry->origin.key = dotted(b, "requirements", entry->key);
-    if (!entry->origin.key) return false;
     if (entry->kind != SKY_MAP) return sky_bind_value(b, limits, entry, (char *)&requirement->max);
     return bind_map(b, limits, entry, (char *)requirement) &&
            ((entry->count && requirement->min <= requirement->max) ||
             sky_refuse_at(b->error, &entry->origin, "give min, max or both, with min ≤ max"));
-}
-
-static bool bind_requirements(sky_binder *b, sky_node *map) {
-    sky_requirement *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
-    b->scenario->requirements.count = map->count;
-    b->scenario->requirements.items = item;
-    for (sky_node *entry = map->first; item && entry; entry = entry->next)
-        if (!bind_requirement(b, entry, item++)) return false;
-    return item != NULL;
 }
 
 /* A case's keys are checked even when it is not run. Its values are checked when it is. */
@@ -206,62 +196,51 @@ static bool check_change(sky_binder *b, const sky_node *change, const char *wher
     return true;
 }
 
-static bool bind_cases(sky_binder *b, sky_node *map, sky_strings *names) {
-    sky_string *name = sky_document_allocate(b->document, map->count * sizeof *name, b->error);
-    *names = (sky_strings){.count = map->count, .items = name, .origin = map->origin};
-    for (sky_node *entry = map->first; name && entry; entry = entry->next) {
-        entry->origin.key = dotted(b, "cases", entry->key);
-        *name++ = (sky_string){entry->key, entry->origin};
-        if (!entry->key[0]) return sky_refuse_at(b->error, &entry->origin, "a case needs a name");
-        if (entry->kind == SKY_NULL) entry->kind = SKY_MAP;
-        if (entry->kind != SKY_MAP)
-            return sky_refuse_at(b->error, &entry->origin,
-                                 "is not a map; give changes such as {controller.kp: 50}");
-        for (const sky_node *change = entry->first; change; change = change->next)
-            if (!check_change(b, change, entry->origin.key)) return false;
-    }
-    return name != NULL;
+static bool bind_case(sky_binder *b, sky_node *entry, sky_string *name) {
+    *name = (sky_string){entry->key, entry->origin};
+    if (!entry->key[0]) return sky_refuse_at(b->error, &entry->origin, "a case needs a name");
+    if (entry->kind == SKY_NULL) entry->kind = SKY_MAP;
+    if (entry->kind != SKY_MAP)
+        return sky_refuse_at(b->error, &entry->origin,
+                             "is not a map; give changes such as {controller.kp: 50}");
+    for (const sky_node *change = entry->first; change; change = change->next)
+        if (!check_change(b, change, entry->origin.key)) return false;
+    return true;
 }
 
-const sky_numbers *sky_named_find(sky_named_numbers all, const char *name) {
-    for (size_t i = 0; i < all.count; i++)
-        if (strcmp(all.items[i].name, name) == 0) return &all.items[i].numbers;
-    return NULL;
+static bool bind_state(sky_binder *b, const sky_key *key, sky_node *entry, sky_named_state *state) {
+    state->name = entry->key;
+    if (!sky_formula_check_name(entry->key, &entry->origin, b->error) ||
+        !expect_map(b, entry, "{rate: EXPRESSION, initial: 0}") ||
+        !bind_map(b, key->keys, entry, (char *)state))
+        return false;
+    if (!state->rate.text == !state->next.text)
+        return sky_refuse_at(b->error, &entry->origin, "give either `rate` or `next`");
+    for (size_t i = 0; i < b->scenario->parameters.count; i++)
+        if (strcmp(b->scenario->parameters.items[i].name, entry->key) == 0)
+            return sky_refuse_at(b->error, &entry->origin, "is a parameter too; rename one");
+    return true;
 }
 
-static bool bind_setting(sky_binder *b, const sky_key *key, sky_node *node,
-                         sky_named_numbers *all) {
-    sky_named *items =
-        sky_document_allocate(b->document, (all->count + 1) * sizeof *items, b->error);
+/* A map whose names are the user's own becomes a list with an item for each. */
+static bool bind_entries(sky_binder *b, const sky_key *key, sky_node *map, char *field) {
+    if (!expect_map(b, map, key->help)) return false;
+    if (key->most && map->count > key->most)
+        return sky_refuse_at(b->error, &map->origin, "has more than %zu names", key->most);
+    char *const items = start_list(b, key, field, map->count), *item = items;
     if (!items) return false;
-    for (size_t i = 0; i < all->count; i++) items[i] = all->items[i];
-    sky_named *added = &items[all->count];
-    added->name = key->name;
-    *all = (sky_named_numbers){all->count + 1, items};
-    return sky_bind_value(b, key, node, (char *)&added->numbers);
-}
-
-static bool bind_states(sky_binder *b, const sky_key *key, sky_node *map,
-                        sky_named_states *states) {
-    if (map->count > SKY_MAX_NAMED_STATES)
-        return sky_refuse_at(b->error, &map->origin, "has more than %d names",
-                             SKY_MAX_NAMED_STATES);
-    sky_named_state *item = sky_document_allocate(b->document, map->count * sizeof *item, b->error);
-    *states = (sky_named_states){map->count, item};
-    for (sky_node *entry = map->first; item && entry; entry = entry->next, item++) {
-        item->name = entry->key;
+    for (sky_node *entry = map->first; entry; entry = entry->next, item += key->record_size) {
         entry->origin.key = dotted(b, map->origin.key, entry->key);
-        if (!entry->origin.key || !sky_formula_check_name(entry->key, &entry->origin, b->error) ||
-            !expect_map(b, entry, "{rate: EXPRESSION, initial: 0}") ||
-            !bind_map(b, key->keys, entry, (char *)item))
-            return false;
-        if (!item->rate.text == !item->next.text)
-            return sky_refuse_at(b->error, &entry->origin, "give either `rate` or `next`");
-        for (size_t i = 0; i < b->scenario->parameters.count; i++)
-            if (strcmp(b->scenario->parameters.items[i].name, entry->key) == 0)
-                return sky_refuse_at(b->error, &entry->origin, "is a parameter too; rename one");
+        const bool bound =
+            entry->origin.key &&
+            (key->kind == SKY_KEY_PARAMETERS ? bind_parameter(b, entry, (sky_parameter *)item)
+             : key->kind == SKY_KEY_STATES   ? bind_state(b, key, entry, (sky_named_state *)item)
+             : key->kind == SKY_KEY_CASES    ? bind_case(b, entry, (sky_string *)item)
+                                             : bind_requirement(b, entry, (sky_requirement *)item));
+        if (!bound) return false;
     }
-    return item != NULL;
+    if (key->kind == SKY_KEY_PARAMETERS) order_parameters((sky_parameter *)items, map->count);
+    return true;
 }
 
 static bool bind_node(sky_binder *b, const sky_key *key, sky_node *node, char *owner) {
@@ -271,17 +250,13 @@ static bool bind_node(sky_binder *b, const sky_key *key, sky_node *node, char *o
         return expect_map(b, node, "keys with values") && bind_map(b, key->keys, node, owner);
     case SKY_KEY_RECORDS: return bind_records(b, key, node, field);
     case SKY_KEY_PARAMETERS:
-        return expect_map(b, node, key->help) && bind_parameters(b, node, (sky_parameters *)field);
+    case SKY_KEY_STATES:
+    case SKY_KEY_REQUIREMENTS:
+    case SKY_KEY_CASES: return bind_entries(b, key, node, field);
     case SKY_KEY_NAMED:
         return expect_map(b, node, key->help) &&
-               bind_named(b, key, node, (sky_named_numbers *)field);
-    case SKY_KEY_SETTING: return bind_setting(b, key, node, (sky_named_numbers *)field);
-    case SKY_KEY_STATES:
-        return expect_map(b, node, key->help) &&
-               bind_states(b, key, node, (sky_named_states *)field);
-    case SKY_KEY_REQUIREMENTS: return expect_map(b, node, key->help) && bind_requirements(b, node);
-    case SKY_KEY_CASES:
-        return expect_map(b, node, key->help) && bind_cases(b, node, (sky_strings *)field);
+               bind_named(b, key, node, "", (sky_named_numbers *)field);
+    case SKY_KEY_SETTING: return add_named(b, key, key->name, node, (sky_named_numbers *)field);
     case SKY_KEY_DIRECTIVE:
         return sky_refuse_at(b->error, &node->origin, "can only stand at the top of a file");
     default:

@@ -3,6 +3,7 @@
 #include "sim/expr/program.h"
 #include "sim/scenario/keys.h"
 
+#include <fnmatch.h>
 #include <math.h>
 #include <string.h>
 #include <unistd.h>
@@ -45,21 +46,15 @@ static bool prepare(sky_binder *b) {
 
 /* What the controller is given may not depend on more than it knows. */
 static bool is_controllers(const char *key) {
-    static const char *const stems[] = {"controller.", "learner.", "bounds.", "events."};
-    if (strcmp(key, "events.at") == 0 || strcmp(key, "events.push") == 0 ||
-        strcmp(key, "events.for") == 0 || strcmp(key, "events.noise") == 0)
-        return false;
-    for (size_t i = 0; i < SKY_COUNT(stems); i++)
-        if (strncmp(key, stems[i], strlen(stems[i])) == 0) return true;
-    return false;
+    return fnmatch("@(controller.*|learner.*|bounds.*|events.!(at|push|for|noise))", key,
+                   FNM_EXTMATCH) == 0;
 }
 
 /* The value of an expression in the parameters, which must be the same in every trial. */
 static bool constant_of(sky_binder *b, const sky_node *node, double *value) {
     if (!b->draws.draw.names && !prepare(b)) return false;
     const bool believed = is_controllers(node->origin.key);
-    sky_draw draw = b->draws.draw;
-    if (believed) draw.values = draw.believed;
+    const sky_draw draw = believed ? sky_as_believed(b->draws.draw) : b->draws.draw;
     if (!sky_formula_draw(&(sky_string){node->text, node->origin}, &draw, "", value, NULL,
                           b->error))
         return false;
@@ -134,8 +129,7 @@ static bool read_choice(const sky_key *key, const sky_node *node, int *index, sk
         const char *choice = key->choices[*index];
         if (strcmp(choice, node->text) == 0) return true;
         sky_nearest_offer(&nearest, choice);
-        const size_t length = strlen(all);
-        snprintf(all + length, sizeof all - length, "%s%s", length ? ", " : "", choice);
+        sky_append(all, sizeof all, "%s%s", *all ? ", " : "", choice);
     }
     if (node->kind == SKY_NULL)
         return sky_refuse_at(error, &node->origin, "has no value; the choices are %s", all);

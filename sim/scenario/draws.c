@@ -37,17 +37,9 @@ bool sky_draws_init(sky_draws *draws, const sky_scenario *scenario, sky_error *e
     return true;
 }
 
-static sky_variates variates_of(const sky_draws *draws, const char *quantity) {
-    sky_variates variates = {0};
-    for (size_t i = 0; i < draws->fixed.count; i++)
-        if (strcmp(draws->fixed.items[i].name, quantity) == 0)
-            variates.places = &draws->fixed.items[i].numbers;
-    return variates;
-}
-
 static bool draw_and_record(sky_draws *draws, const sky_string *formula, const sky_draw *draw,
                             const char *quantity, double *value, sky_error *error) {
-    sky_variates variates = variates_of(draws, quantity);
+    sky_variates variates = {.places = sky_named_find(draws->fixed, quantity)};
     if (!sky_formula_draw(formula, draw, quantity, value, &variates, error)) return false;
     if (!variates.count) return true;
     const size_t slot = draws->drawn++;
@@ -71,7 +63,7 @@ static bool draw_belief(sky_draws *draws, const sky_parameter *parameter, size_t
     sky_draw above = draws->draw;
     above.count = index;
     above.values = draws->believed;
-    sky_variates variates = variates_of(draws, parameter->name);
+    sky_variates variates = {.places = sky_named_find(draws->fixed, parameter->name)};
     return sky_formula_draw(&parameter->value, &above, parameter->name, value, &variates, error);
 }
 

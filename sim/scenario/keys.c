@@ -13,6 +13,8 @@
 #define SECTION(key_name, table)                                                                   \
     { .name = (key_name), .kind = SKY_KEY_SECTION, .keys = (table) }
 #define RECORDS(table, type) .keys = (table), .record_size = sizeof(type)
+#define PARAMETER_LIST .record_size = sizeof(sky_parameter), .most = SKY_MAX_PARAMETERS
+#define STATE_LIST(table) RECORDS(table, sky_named_state), .most = SKY_MAX_NAMED_STATES
 #define CHOICES(...)                                                                               \
     .choices = (const char *const[]) { __VA_ARGS__, NULL }
 #define POSITIVE .sign = SKY_POSITIVE
@@ -112,7 +114,7 @@ static sky_key event_keys[KEYS_AND_SETTINGS] = {
 static const sky_key model_keys[] = {
     KEY("parameters", PARAMETERS, believed,
         "the values that the controller believes, in the true ones, such as {m: 0.8*m}",
-        .absent = "the true values"),
+        .absent = "the true values", PARAMETER_LIST),
     KEY("urdf", PATH, believed_urdf,
         "the robot file that the controller believes, if not the plant's"),
     {0},
@@ -138,7 +140,7 @@ static const sky_key plant_keys[] = {
     KEY("disturbance", STRINGS, plant.disturbance,
         "a hidden torque for each joint, in t, q, dq, u, hidden states and gusts", .absent = "0"),
     KEY("states", STATES, plant.states, "hidden states, such as {heat: {rate: u1^2 - heat}}",
-        .keys = hidden_state_keys),
+        STATE_LIST(hidden_state_keys)),
     KEY("urdf", PATH, plant.urdf, "the path of a robot file, in place of mass and potential"),
     KEY("joints", STRINGS, plant.joints,
         "the names of the URDF's joints to control; the others are locked", .absent = "all"),
@@ -216,7 +218,7 @@ static sky_key controller_keys[KEYS_AND_SETTINGS] = {
         "true to predict the state across sensors.delay", .absent = "false"),
     KEY("law", STRINGS, controller.law, "your own law: an expression for each input"),
     KEY("states", STATES, controller.states, "the law's memory, such as {i: {rate: e1}}",
-        .keys = state_keys),
+        STATE_LIST(state_keys)),
     KEY("extension", STRING, controller.extension, "the name of a law written in C"),
     {0},
 };
@@ -366,7 +368,7 @@ const sky_key sky_scenario_keys[] = {
     {"without", SKY_KEY_DIRECTIVE, .help = "the keys not to inherit, such as [cases]"},
     /* These two come before the numbers that may use them. */
     KEY("parameters", PARAMETERS, parameters,
-        "names with values that may be random, such as {m: 1}"),
+        "names with values that may be random, such as {m: 1}", PARAMETER_LIST),
     SECTION("model", model_keys),
     KEY("duration", NUMBER, duration, "a trial's length in seconds", POSITIVE, .fallback = "60"),
     KEY("step", NUMBER, step, "a tick's length in seconds", POSITIVE, .max = 1e6,
@@ -402,8 +404,10 @@ const sky_key sky_scenario_keys[] = {
     KEY("events", RECORDS, events, "changes during a run, such as [{at: 10, kp: 20}]",
         RECORDS(event_keys, sky_event)),
     KEY("requirements", REQUIREMENTS, requirements,
-        "metrics with a largest value or {min, max}, such as {effort_max: 30}"),
-    KEY("cases", CASES, cases, "names with changes, such as {stiff: {controller.kp: 50}}"),
+        "metrics with a largest value or {min, max}, such as {effort_max: 30}",
+        .record_size = sizeof(sky_requirement)),
+    KEY("cases", CASES, cases, "names with changes, such as {stiff: {controller.kp: 50}}",
+        .record_size = sizeof(sky_string)),
     {0},
 };
 

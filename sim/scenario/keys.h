@@ -25,7 +25,7 @@ typedef enum sky_key_kind {
     SKY_KEY_SETTING,      /* what a law or an estimator declares: one more of sky_named_numbers */
     SKY_KEY_STATES,       /* names with maps of `keys`: sky_named_states */
     SKY_KEY_REQUIREMENTS, /* metrics with limits: SKY_LIST */
-    SKY_KEY_CASES,        /* names with changes: sky_strings */
+    SKY_KEY_CASES,        /* names with changes: sky_names */
     SKY_KEY_DIRECTIVE,    /* followed while the file is read: no field */
 } sky_key_kind;
 
@@ -39,8 +39,9 @@ struct sky_key {
     const char *absent;         /* without a fallback: in words, what holds if it is not given */
     const char *const *choices; /* ends with NULL */
     const sky_key *keys;
-    size_t record_size;
-    double max; /* 0: no limit */
+    size_t record_size; /* of each item of a list */
+    size_t most;        /* the names that a map of the user's own may have; 0: any number */
+    double max;         /* 0: no limit */
     sky_sign sign;
     bool required;
     bool automatic; /* it takes the word `auto` */

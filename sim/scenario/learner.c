@@ -3,7 +3,6 @@
 #include "sim/scenario/keys.h"
 
 #include <skysim/fit.h>
-#include <stdlib.h>
 #include <string.h>
 
 bool sky_scenario_needs_kernel(const sky_scenario *scenario) {
@@ -23,31 +22,20 @@ sky_predictor sky_predictor_find(const char *name) {
     return found;
 }
 
-static void write_kernel(const sky_kernel *kernel, size_t inputs, FILE *stream) {
-    fprintf(stream, "{signal: %s, noise: %s, lengths: [", sky_number_format(kernel->signal).text,
-            sky_number_format(kernel->noise).text);
-    for (size_t j = 0; j < inputs; j++)
-        fprintf(stream, "%s%s", j ? ", " : "", sky_number_format(kernel->lengths[j]).text);
-    fputs("]}", stream);
-}
-
 sky_scenario *sky_scenario_with_kernels(const sky_scenario *scenario, const sky_kernel *kernels,
                                         size_t count, size_t inputs, sky_error *error) {
-    char *text = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&text, &size);
-    if (!stream) {
-        sky_out_of_memory(error);
-        return NULL;
+    const size_t size = count * (inputs + 4) * sizeof(sky_number_text);
+    char *text = sky_allocate(size, 1, error);
+    if (!text) return NULL;
+    sky_append(text, size, "learner.kernel=%s", count > 1 ? "[" : "");
+    for (const sky_kernel *k = kernels; k < kernels + count; k++) {
+        sky_append(text, size, "{signal: %s, noise: %s, lengths: [",
+                   sky_number_format(k->signal).text, sky_number_format(k->noise).text);
+        for (size_t j = 0; j < inputs; j++)
+            sky_append(text, size, "%s%s", j ? ", " : "", sky_number_format(k->lengths[j]).text);
+        sky_append(text, size, "]}%s", k + 1 < kernels + count ? ", " : count > 1 ? "]" : "");
     }
-    fputs(count > 1 ? "learner.kernel=[" : "learner.kernel=", stream);
-    for (size_t i = 0; i < count; i++) {
-        write_kernel(&kernels[i], inputs, stream);
-        if (count > 1) fputs(i + 1 < count ? ", " : "]", stream);
-    }
-    const bool written = fclose(stream) == 0 || sky_out_of_memory(error);
-    const char *setting = text;
-    sky_scenario *made = written ? sky_scenario_vary(scenario, NULL, &setting, 1, error) : NULL;
+    sky_scenario *made = sky_scenario_vary(scenario, NULL, &(const char *){text}, 1, error);
     free(text);
     return made;
 }
@@ -55,12 +43,13 @@ sky_scenario *sky_scenario_with_kernels(const sky_scenario *scenario, const sky_
 static bool fill_kernels(const sky_scenario *scenario, const sky_learner_options *shape,
                          sky_kernel *kernels, sky_error *error) {
     const size_t count = scenario->learner.kernels.count;
-    const sky_origin origin = sky_scenario_origin(scenario, "learner.kernel");
     if (count == 0)
-        return sky_refuse_at(error, &origin, "is auto, and no kernel has been fitted; give one");
+        return sky_refuse_key(error, scenario, "learner.kernel",
+                              "is auto, and no kernel has been fitted; give one");
     if (count != 1 && count != shape->outputs)
-        return sky_refuse_at(error, &origin, "has %zu kernels; give one for all outputs, or %zu",
-                             count, shape->outputs);
+        return sky_refuse_key(error, scenario, "learner.kernel",
+                              "has %zu kernels; give one for all outputs, or %zu", count,
+                              shape->outputs);
     for (size_t i = 0; i < count; i++) {
         const sky_kernel_settings *given = &scenario->learner.kernels.items[i];
         kernels[i].signal = given->signal;
@@ -89,8 +78,7 @@ static void locate_option(const sky_scenario *scenario, sky_error *error) {
     char key[sizeof error->setting + 16];
     snprintf(key, sizeof key, "learner.%s", error->setting);
     const bool given = sky_node_find(scenario->document->root, key) != NULL;
-    const sky_origin origin = sky_scenario_origin(scenario, given ? key : "learner");
-    sky_error_locate(error, &origin);
+    sky_locate_key(error, scenario, given ? key : "learner");
 }
 
 static sky_learner *create_new(const sky_scenario *scenario, const sky_learner_options *shape,
@@ -102,11 +90,8 @@ static sky_learner *create_new(const sky_scenario *scenario, const sky_learner_o
     options.seed = shape->seed;
     options.expected_samples = shape->expected_samples;
     copy_given_options(scenario, &options);
-    sky_kernel *kernels = calloc(shape->outputs + 1, sizeof *kernels);
-    if (!kernels) {
-        sky_out_of_memory(error);
-        return NULL;
-    }
+    sky_kernel *kernels = sky_allocate(shape->outputs + 1, sizeof *kernels, error);
+    if (!kernels) return NULL;
     options.kernels = kernels;
     options.kernel_count = scenario->learner.kernels.count;
     sky_learner *learner = NULL;
@@ -132,8 +117,7 @@ static bool check_outputs(const sky_learner_options *saved, const sky_learner_op
                           sky_error *error) {
     char of_loop[5 * SKY_MAX_OUTPUTS] = "";
     for (size_t k = 0; k < shape->outputs; k++)
-        snprintf(strchr(of_loop, '\0'), 5, "%sd%u", k ? "," : "",
-                 (unsigned)k % SKY_MAX_OUTPUTS + 1);
+        sky_append(of_loop, sizeof of_loop, "%sd%zu", k ? "," : "", k + 1);
     const char *own = saved->output_names ? saved->output_names : of_loop;
     const char *wanted = shape->output_names ? shape->output_names : of_loop;
     for (const char *name = wanted; shape->input_names && *name; name += *name == ',') {

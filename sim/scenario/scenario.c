@@ -11,11 +11,8 @@ void sky_scenario_destroy(sky_scenario *scenario) {
 
 /* The scenario lives in its own document. */
 static sky_scenario *create(const char *path, sky_error *error) {
-    sky_document *document = calloc(1, sizeof *document);
-    if (!document) {
-        sky_out_of_memory(error);
-        return NULL;
-    }
+    sky_document *document = sky_allocate(1, sizeof *document, error);
+    if (!document) return NULL;
     sky_scenario *scenario = sky_document_allocate(document, sizeof *scenario, error);
     document->settings = sky_node_create(document, SKY_MAP, error);
     document->written = sky_node_create(document, SKY_MAP, error);
@@ -113,8 +110,8 @@ static bool apply_case(sky_document *document, const sky_scenario *base, const c
         sky_nearest_offer(&nearest, base->cases.items[i].text);
     if (!nearest.best)
         return sky_refuse(error, "%s: no case '%s'; it has no cases", base->path, name);
-    return sky_refuse_at(error, &base->cases.origin, "no case '%s'; did you mean %s?", name,
-                         nearest.best);
+    return sky_refuse_key(error, base, "cases", "no case '%s'; did you mean %s?", name,
+                          nearest.best);
 }
 
 sky_scenario *sky_scenario_vary(const sky_scenario *base, const char *case_name,
@@ -148,4 +145,9 @@ sky_origin sky_scenario_origin(const sky_scenario *scenario, const char *key) {
     sky_origin origin = node ? node->origin : (sky_origin){.file = scenario->path};
     origin.key = key;
     return origin;
+}
+
+bool sky_locate_key(sky_error *error, const sky_scenario *scenario, const char *key) {
+    const sky_origin origin = sky_scenario_origin(scenario, key);
+    return sky_locate(error, &origin);
 }

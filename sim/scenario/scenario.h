@@ -23,6 +23,8 @@ enum {
         const type *items;                                                                         \
     }
 
+typedef SKY_LIST(sky_string) sky_names;
+
 typedef struct sky_parameter {
     const char *name;
     sky_string value;
@@ -238,7 +240,7 @@ struct sky_scenario {
     sky_tune_settings tune;
     SKY_LIST(sky_event) events; /* in order of time */
     SKY_LIST(sky_requirement) requirements;
-    sky_strings cases; /* their names */
+    sky_names cases;
 
     const sky_extension *extensions[SKY_MAX_EXTENSIONS];
     size_t extension_count;
@@ -254,6 +256,9 @@ sky_scenario *sky_scenario_parse(const char *text, const char *path, const char 
 sky_scenario *sky_scenario_for_table(const char *kernel_path, const char *const *settings,
                                      size_t count, sky_error *error);
 
+/* Refuse keys that do not go together. Loading does not, since each case may complete a file. */
+bool sky_scenario_check_keys(const sky_scenario *scenario, sky_error *error);
+
 /* The time of the last tick, to rounding. */
 static inline double sky_scenario_end(const sky_scenario *scenario) {
     return (double)(scenario->ticks - 1) * scenario->step;
@@ -264,6 +269,13 @@ const sky_numbers *sky_named_find(sky_named_numbers all, const char *name);
 
 /* Where a key was written; the file alone if it was not. */
 sky_origin sky_scenario_origin(const sky_scenario *scenario, const char *key);
+
+/* Put that place before the message. It returns false. */
+bool sky_locate_key(sky_error *error, const sky_scenario *scenario, const char *key);
+
+#define sky_refuse_key(error, scenario, key, ...)                                                  \
+    (sky_error_set(error, SKY_BAD_INPUT, "", __VA_ARGS__), sky_locate_key(error, scenario, key),   \
+     sky_false())
 
 /* Whether the run needs a kernel that is still `auto`. */
 bool sky_scenario_needs_kernel(const sky_scenario *scenario);

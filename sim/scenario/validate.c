@@ -8,27 +8,26 @@
 static bool count_ticks(sky_scenario *scenario, sky_error *error) {
     /* The margin makes 0.3 / 0.1 three steps. */
     const double steps = floor(scenario->duration / scenario->step * (1 + 1e-12));
-    const sky_origin origin = sky_scenario_origin(scenario, "duration");
     if (steps < 1)
-        return sky_refuse_at(error, &origin, "is shorter than `step`; give at least one tick");
+        return sky_refuse_key(error, scenario, "duration",
+                              "is shorter than `step`; give at least one tick");
     if (steps > SKY_MAX_TICKS)
-        return sky_refuse_at(
-            error, &origin, "makes %.3g ticks, and the limit is 1e9; shorten it or lengthen `step`",
-            steps);
+        return sky_refuse_key(
+            error, scenario, "duration",
+            "makes %.3g ticks, and the limit is 1e9; shorten it or lengthen `step`", steps);
     const double longest = scenario->integrator.max_step;
-    const sky_origin solver = sky_scenario_origin(scenario, "integrator.max_step");
     if (longest > 0 && scenario->step > 1e5 * longest)
-        return sky_refuse_at(error, &solver, "makes over 100,000 steps in a tick; lengthen it");
+        return sky_refuse_key(error, scenario, "integrator.max_step",
+                              "makes over 100,000 steps in a tick; lengthen it");
     scenario->ticks = (uint64_t)steps + 1;
     return true;
 }
 
 static bool check_robot_keys(const sky_scenario *scenario, sky_error *error) {
     const bool bodies = scenario->plant.bodies.count > 0;
-    if (scenario->plant.urdf.text || (!bodies && !scenario->believed_urdf.text)) return true;
-    const sky_origin origin = sky_scenario_origin(scenario, bodies ? "plant.bodies" : "model.urdf");
-    return sky_refuse_at(error, &origin,
-                         "needs plant.urdf; with expressions, use model.parameters");
+    return scenario->plant.urdf.text || (!bodies && !scenario->believed_urdf.text) ||
+           sky_refuse_key(error, scenario, bodies ? "plant.bodies" : "model.urdf",
+                          "needs plant.urdf; with expressions, use model.parameters");
 }
 
 static bool check_events(const sky_scenario *scenario, sky_error *error) {
@@ -97,10 +96,9 @@ static bool check_general_controller(const sky_scenario *scenario, sky_error *er
                     "a general system has no such gain; put its law's gains under `parameters`");
         }
     }
-    const sky_origin origin = sky_scenario_origin(scenario, "controller");
-    return !needs_joints || sky_refuse_at(error, &origin,
-                                          "hold compensation, delay compensation, an estimated "
-                                          "velocity and `epsilon: auto` need a plant with joints");
+    return !needs_joints || sky_refuse_key(error, scenario, "controller",
+                                           "hold compensation, delay compensation, an estimated "
+                                           "velocity and `epsilon: auto` need a plant with joints");
 }
 
 bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky_error *error) {
@@ -108,4 +106,86 @@ bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky
            check_events(scenario, error) &&
            check_added_parameters(scenario->document, base, error) &&
            (!scenario->system.known.count || check_general_controller(scenario, error));
+}
+
+/* ---- Which keys go together ---- */
+
+typedef struct rule {
+    bool applies;
+    const char *key, *message; /* the key must then be left out */
+} rule;
+
+static bool obeys(const sky_scenario *scenario, const rule *rules, sky_error *error) {
+    for (const rule *r = rules; r->key; r++)
+        if (r->applies && sky_scenario_origin(scenario, r->key).column)
+            return sky_refuse_key(error, scenario, r->key, "%s", r->message);
+    return true;
+}
+
+static bool check_system(const sky_scenario *scenario, sky_error *error) {
+    const char *own = "does not go with `system`, which has its own dynamics, output and initial.x";
+    const char *noise = "is for a plant with joints; use x_noise";
+    const rule rules[] = {{true, "plant", own},
+                          {true, "reference", own},
+                          {true, "initial.q", own},
+                          {true, "initial.dq", own},
+                          {true, "controller.extension", own},
+                          {true, "sensors.q_noise", noise},
+                          {true, "sensors.dq_noise", noise},
+                          {0}};
+    return obeys(scenario, rules, error);
+}
+
+static bool check_plant(const sky_scenario *scenario, sky_error *error) {
+    const sky_plant_settings *p = &scenario->plant;
+    const bool mass = p->mass.count, urdf = p->urdf.text, extension = p->extension.text;
+    const char *in_urdf = "comes from the file in plant.urdf; remove this key";
+    const rule rules[] = {
+        {mass + urdf + extension > 1, "plant", "give only one of mass, urdf and extension"},
+        {true, "initial.x", "is for a general system; give q and dq"},
+        {true, "sensors.x_noise", "is for a general system; use q_noise and dq_noise"},
+        {mass, "plant.payload",
+         "needs plant.urdf; with expressions, make the load a parameter of the mass and "
+         "potential, and set it to 0 under model.parameters"},
+        {mass, "plant.joints",
+         "needs plant.urdf; with expressions, the joints are the rows of plant.mass, so remove "
+         "this key"},
+        {mass, "plant.gravity",
+         "needs plant.urdf; with expressions, write gravity into plant.potential, as in m*9.81*q1"},
+        {urdf && p->links.count, "plant.links", in_urdf},
+        {urdf, "plant.potential", in_urdf},
+        {p->potential.text || p->payload.mass.text || p->armature.count || p->gravity.count ||
+             p->joints.count,
+         "plant.extension",
+         "a plant in C takes only `disturbance`, `states`, `actuated` and `continuous` beside it"},
+        {0}};
+    if (mass || urdf || extension) return obeys(scenario, rules, error);
+    return sky_refuse_key(error, scenario, "plant",
+                          "give plant.mass, plant.urdf, or a general `system`");
+}
+
+bool sky_scenario_check_keys(const sky_scenario *scenario, sky_error *error) {
+    const sky_reference_settings *r = &scenario->reference;
+    const sky_controller_settings *c = &scenario->controller;
+    const bool file = r->file.text, waypoints = r->waypoints.count, frame = r->frame.text;
+    const bool smooth = r->smooth > 0, law = c->law.count;
+    const rule rules[] = {
+        {file + waypoints + frame > 1, "reference",
+         "give only one of expressions, file and waypoints, or a frame"},
+        {!frame && (r->position.count || r->orientation.count), "reference",
+         "position and orientation are those of a link; add frame"},
+        {!file && (r->time.count || r->columns.count || r->velocities.count), "reference",
+         "time, columns and velocities name columns of a table; add file"},
+        {!file && (r->start.text || smooth), "reference",
+         "start and smooth are about a recording; add file"},
+        {smooth && r->repeat, "reference", "a smoothed path does not close, so it cannot repeat"},
+        {r->repeat && !file && !waypoints, "reference",
+         "repeat needs a file or waypoints to repeat"},
+        {c->type || (law && c->extension.text), law ? "controller.law" : "controller.extension",
+         "give only one of type, law and extension"},
+        {c->states.count && !law, "controller.states",
+         "states are for a law of your own; give controller.law"},
+        {0}};
+    return (scenario->system.known.count ? check_system : check_plant)(scenario, error) &&
+           obeys(scenario, rules, error);
 }

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 typedef struct writer {
@@ -28,10 +27,8 @@ static bool relocate(const writer *w, sky_node *node) {
 
 /* A copy of the scenario's tree without its cases, with paths that hold from anywhere. */
 static sky_node *portable_tree(const writer *w, const sky_scenario *scenario) {
-    sky_node *tree = sky_node_copy(w->scratch, scenario->document->root, w->error);
-    if (!tree) return NULL;
-    sky_node_remove(tree, "cases");
-    return relocate(w, tree) ? tree : NULL;
+    sky_node *tree = sky_node_copy_without(w->scratch, scenario->document->root, "cases", w->error);
+    return tree && relocate(w, tree) ? tree : NULL;
 }
 
 static bool add_change(const writer *w, sky_node *changes, const char *key, const sky_node *value) {
@@ -43,17 +40,23 @@ static bool add_change(const writer *w, sky_node *changes, const char *key, cons
     return true;
 }
 
-/* Add the dotted keys that turn `from` into `to`. */
+/* Add the dotted keys that turn `from` into `to`, or only those that were left to their defaults.
+ */
 static bool add_differences(const writer *w, const sky_key *keys, const sky_node *from,
-                            const sky_node *to, const char *prefix, sky_node *changes) {
+                            const sky_node *to, const char *prefix, bool defaults_only,
+                            sky_node *changes) {
     for (const sky_key *key = keys; key->name; key++) {
         const sky_node *a = sky_node_child(from, key->name), *b = sky_node_child(to, key->name);
         if (a && b ? sky_node_equal(a, b) : a == b) continue;
         const bool descend = a && b && key->kind == SKY_KEY_SECTION;
         const char *name = sky_document_text(w->scratch, w->error, "%s%s%s", prefix, key->name,
                                              descend ? "." : "");
-        if (!name || !(descend ? add_differences(w, key->keys, a, b, name, changes)
-                               : add_change(w, changes, name, b)))
+        if (!name) return false;
+        if (!descend && defaults_only &&
+            ((b ? b : a)->origin.column || sky_node_child(changes, name)))
+            continue;
+        if (!(descend ? add_differences(w, key->keys, a, b, name, defaults_only, changes)
+                      : add_change(w, changes, name, b)))
             return false;
     }
     return true;
@@ -66,12 +69,13 @@ static bool add_case(const writer *w, const sky_node *base, const sky_case *vari
     if (!tree || !changes) return false;
     changes->key = variation->name;
     sky_node_append(cases, changes);
-    return add_differences(w, sky_scenario_keys, base, tree, "", changes);
+    return add_differences(w, sky_scenario_keys, base, tree, "", false, changes);
 }
 
-/* One of the scenario's own cases as it stands, but for its paths, which only applying it finds. */
-static bool add_own_case(const writer *w, const sky_scenario *scenario, const sky_node *changes,
-                         sky_node *cases) {
+/* One of the scenario's own cases as it stands, but for what only applying it finds: its paths, and
+ * the defaults that it changes, which `base` spells out. */
+static bool add_own_case(const writer *w, const sky_scenario *scenario, const sky_node *base,
+                         const sky_node *changes, sky_node *cases) {
     sky_node *copy = sky_node_copy(w->scratch, changes, w->error);
     if (!copy) return false;
     sky_node_append(cases, copy);
@@ -89,7 +93,7 @@ static bool add_own_case(const writer *w, const sky_scenario *scenario, const sk
         }
     }
     sky_scenario_destroy(applied);
-    return true;
+    return !tree || add_differences(w, sky_scenario_keys, base, tree, "", true, copy);
 }
 
 static bool write_tree(const writer *w, const sky_scenario *scenario, const sky_case *cases,
@@ -101,7 +105,7 @@ static bool write_tree(const writer *w, const sky_scenario *scenario, const sky_
         if (!add_case(w, tree, &cases[i], all)) return false;
     const sky_node *own = cases ? NULL : sky_node_child(scenario->document->root, "cases");
     for (const sky_node *changes = own ? own->first : NULL; changes; changes = changes->next)
-        if (!add_own_case(w, scenario, changes, all)) return false;
+        if (!add_own_case(w, scenario, tree, changes, all)) return false;
     all->key = "cases";
     if (all->first) sky_node_append(tree, all);
     return sky_yaml_write(tree, stream, w->error);
@@ -109,9 +113,8 @@ static bool write_tree(const writer *w, const sky_scenario *scenario, const sky_
 
 bool sky_scenario_write_moved(const sky_scenario *scenario, const sky_case *cases, size_t count,
                               sky_relocator *relocator, FILE *stream, sky_error *error) {
-    const writer w = {calloc(1, sizeof(sky_document)), relocator, error};
-    const bool written =
-        w.scratch ? write_tree(&w, scenario, cases, count, stream) : sky_out_of_memory(error);
+    const writer w = {sky_allocate(1, sizeof(sky_document), error), relocator, error};
+    const bool written = w.scratch && write_tree(&w, scenario, cases, count, stream);
     sky_document_destroy(w.scratch);
     return written;
 }

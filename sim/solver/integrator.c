@@ -256,11 +256,8 @@ static bool set_up(sky_integrator *integrator) {
 
 sky_integrator *sky_integrator_create(const sky_integrator_settings *settings, sky_ode *ode,
                                       sky_error *error) {
-    sky_integrator *integrator = calloc(1, sizeof *integrator);
-    if (!integrator) {
-        sky_out_of_memory(error);
-        return NULL;
-    }
+    sky_integrator *integrator = sky_allocate(1, sizeof *integrator, error);
+    if (!integrator) return NULL;
     integrator->settings = *settings;
     integrator->ode = ode;
     if (set_up(integrator)) return integrator;

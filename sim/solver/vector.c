@@ -34,13 +34,15 @@ static double weighted_norm(N_Vector x, N_Vector w) {
     return sqrt(sum * (1 / (double)n));
 }
 
-/* z = Σ cₖ xₖ */
+/* z = Σ cₖ xₖ, two elements at a time: finding each xₖ costs more than its product. */
 static int linear_combination(int count, double *c, N_Vector *x, N_Vector z) {
     double *zs = data(z);
-    for (size_t i = 0, n = length(z); i < n; i++) {
-        double sum = 0;
-        for (int k = 0; k < count; k++) sum += c[k] * data(x[k])[i];
-        zs[i] = sum;
+    for (size_t i = 0, n = length(z); i < n; i += 2) {
+        const size_t j = i + 1 < n ? i + 1 : i;
+        double first = 0, second = 0;
+        for (int k = 0; k < count; k++)
+            first += c[k] * data(x[k])[i], second += c[k] * data(x[k])[j];
+        zs[i] = first, zs[j] = second;
     }
     return 0;
 }

@@ -5,7 +5,7 @@ test_robot test_robot_at(const char *path, const char *keys) {
     const char *yaml =
         test_format("duration: 1\nstep: 0.01\nplant: {urdf: '%s', %s}\n", path, keys);
     robot.scenario = sky_scenario_parse(yaml, test_path("robot.yaml"), NULL, 0, &robot.error);
-    if (robot.scenario)
+    if (robot.scenario && sky_scenario_check_keys(robot.scenario, &robot.error))
         robot.mechanism = sky_urdf_plant_create(robot.scenario, &(sky_draw){0}, &robot.error);
     return robot;
 }

@@ -35,7 +35,8 @@ static void try_plant(const char *keys) {
     release(NULL);
     const char *text = test_format("duration: 1\nstep: 0.02\nplant:\n%s", keys);
     scenario = sky_scenario_parse(text, "arm.yaml", NULL, 0, &error);
-    if (scenario) mechanism = sky_formula_plant_create(scenario, &known, &error);
+    if (scenario && sky_scenario_check_keys(scenario, &error))
+        mechanism = sky_formula_plant_create(scenario, &known, &error);
 }
 
 static sky_plant *make(const char *keys) {

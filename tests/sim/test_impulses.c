@@ -96,6 +96,23 @@ TEST(a_state_that_runs_away_outside_the_error_is_named) {
     }
 }
 
+TEST(steps_of_an_output_do_not_excuse_divergence) {
+    test_trial trial = test_trial_run("duration: 30\nlearner: {type: none}\ncontroller: {law: z1}\n"
+                                      "system: {known: u1, output: x1 - sign(sin(3*t))}",
+                                      NULL);
+    assert_int_equal(sky_sim_status(trial.sim), SKY_TRIAL_DIVERGED);
+    test_trial_free(&trial);
+}
+
+TEST(a_state_that_stays_small_is_no_runaway_whatever_diverged_at_says) {
+    test_trial trial = test_trial_run(
+        "duration: 8\ndiverged_at: 50\nlearner: {type: none}\ncontroller: {law: -z1}\n"
+        "system: {known: [u1, x2], output: x1}\ninitial: {x: [1, 1e-9]}",
+        NULL);
+    assert_false(test_trial_warned(&trial, SKY_WARN_RUNAWAY));
+    test_trial_free(&trial);
+}
+
 TEST(divergence_is_judged_by_the_size_of_the_problem) {
     const char *stage = "plant: {mass: 1}\nlearner: {type: none}\nstep: 0.001\nduration: 2\n"
                         "controller: {kp: 400, kd: 40}\nreference: 200\ninitial: {q: 0}";
@@ -117,6 +134,8 @@ int main(void) {
         cmocka_unit_test(pushes_add_up),
         cmocka_unit_test(a_push_that_is_stretched_to_whole_ticks_is_noted),
         cmocka_unit_test(a_state_that_runs_away_outside_the_error_is_named),
+        cmocka_unit_test(steps_of_an_output_do_not_excuse_divergence),
+        cmocka_unit_test(a_state_that_stays_small_is_no_runaway_whatever_diverged_at_says),
         cmocka_unit_test(divergence_is_judged_by_the_size_of_the_problem),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

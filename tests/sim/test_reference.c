@@ -34,7 +34,7 @@ static loaded load(const char *reference) {
     made.scenario = sky_scenario_parse(yaml, test_path("s.yaml"), NULL, 0, &made.error);
     const double a = 2;
     const sky_draw draw = draw_with(&a);
-    if (made.scenario)
+    if (made.scenario && sky_scenario_check_keys(made.scenario, &made.error))
         made.reference = sky_reference_create(made.scenario, &mechanism, &draw, &made.error);
     return made;
 }

@@ -85,7 +85,8 @@ TEST(acceleration_satisfies_the_equation_of_motion_without_allocating) {
     robot.mechanism->payload.mass = 1;
     robot.mechanism->carrying = true;
     const size_t before = test_allocations();
-    assert_true(robot.mechanism->accelerate(robot.mechanism, 0, q, dq, u, ddq));
+    for (size_t i = 0; i < 7; i++) ddq[i] = u[i];
+    assert_true(robot.mechanism->accelerate(robot.mechanism, q, dq, ddq));
     const test_terms terms = test_robot_truth(&robot, q, dq);
     assert_int_equal(test_allocations(), before);
     for (size_t i = 0; i < 7; i++) {

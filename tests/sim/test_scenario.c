@@ -130,6 +130,7 @@ static void assert_same_case(const sky_scenario *copy, const char *name,
                              const sky_scenario *expected) {
     sky_scenario *again = sky_scenario_vary(copy, name, NULL, 0, NULL);
     assert_non_null(again);
+    assert_int_equal(again->integrator.method, expected->integrator.method);
     assert_int_equal(again->learner.type, expected->learner.type);
     assert_int_equal(again->controller.hold_compensation, expected->controller.hold_compensation);
     assert_int_equal(again->controller.law.count, expected->controller.law.count);
@@ -157,6 +158,24 @@ TEST(the_resolved_copy_loads_to_the_same_scenario_and_cases) {
         }
         sky_scenario_destroy(base);
     }
+}
+
+TEST(a_case_keeps_its_own_defaults_in_the_resolved_copy) {
+    sky_scenario *base =
+        test_scenario("plant: {mass: 1}\ncases:\n  sticky: {plant.states: {z: {rate: dq1 - z}}}\n"
+                      "  rival: {controller.type: sliding-mode}\n  unset: {plant.states.z.rate: 1, "
+                      "integrator.method: null}",
+                      NULL, NULL);
+    sky_scenario *copy = sky_scenario_parse(written(base, NULL, 0), "copy", NULL, 0, NULL);
+    for (size_t i = 0; i < base->cases.count; i++) {
+        const char *name = base->cases.items[i].text;
+        sky_scenario *variation = sky_scenario_vary(base, name, NULL, 0, NULL);
+        assert_int_equal(variation->integrator.method, i == 1 ? SKY_ADAMS : SKY_BDF);
+        assert_same_case(copy, name, variation);
+        sky_scenario_destroy(variation);
+    }
+    sky_scenario_destroy(copy);
+    sky_scenario_destroy(base);
 }
 
 TEST(written_events_read_back) {
@@ -339,6 +358,7 @@ int main(void) {
         cmocka_unit_test(commas_inside_parentheses_do_not_split_a_value),
         cmocka_unit_test(settings_come_after_the_case_and_replace_whole_values),
         cmocka_unit_test(the_resolved_copy_loads_to_the_same_scenario_and_cases),
+        cmocka_unit_test(a_case_keeps_its_own_defaults_in_the_resolved_copy),
         cmocka_unit_test(written_events_read_back),
         cmocka_unit_test(files_as_people_save_them_read_alike),
         cmocka_unit_test(a_change_to_a_parameter_that_nothing_uses_is_refused),

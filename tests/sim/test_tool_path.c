@@ -57,6 +57,18 @@ static double two_link_angle(double t, size_t joint, double side) {
     return joint ? elbow : atan2(y, x) - elbow / 2;
 }
 
+TEST(the_path_starts_near_an_initial_pose_that_draws_fixes) {
+    for (int place = 0; place <= 1; place++) {
+        rig r = open_rig(
+            planar(), "frame: tip, position: [1.6, 0, 0]",
+            test_format("initial: {q: [0, 'uniform(-1.3, 1.3)']}, draws: {initial.q2: %d}", place));
+        double values[6];
+        joints_at(&r, 0, values);
+        assert_near(values[1], two_link_angle(0, 1, place ? 1 : -1), 1e-9);
+        close_rig(&r);
+    }
+}
+
 TEST(two_links_follow_the_closed_form_on_the_side_where_they_start) {
     for (int side = -1; side <= 1; side += 2) {
         rig r = open_rig(planar(), "frame: tip, position: [1.2 + 0.4*cos(2*t), 0.4*sin(2*t), 0]",
@@ -201,6 +213,7 @@ TEST(a_path_that_cannot_be_followed_is_refused_with_the_time) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_path_starts_near_an_initial_pose_that_draws_fixes),
         cmocka_unit_test(two_links_follow_the_closed_form_on_the_side_where_they_start),
         cmocka_unit_test(three_links_in_a_plane_hold_their_heading_or_take_the_one_given),
         cmocka_unit_test(a_redundant_arm_keeps_to_the_path_and_does_not_drift),

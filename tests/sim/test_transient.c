@@ -61,6 +61,14 @@ TEST(a_general_systems_output_has_steps_too) {
     assert_near(result.metrics[SKY_STEP_SETTLING_TIME], log(20), 0.005);
 }
 
+TEST(the_worst_stepping_output_gives_a_general_systems_overshoot) {
+    const sky_result result = result_of(
+        "step: 0.001\nduration: 8\nlearner: {type: none}\ncontroller: {law: [-4*z1 - 2*x2, -z2]}\n"
+        "system: {known: [x2, u1, u2], output: [x1 - step(t - 1), x3 - 9*step(t - 1)]}",
+        NULL);
+    assert_near(result.metrics[SKY_OVERSHOOT], exp(-M_PI / sqrt(3)), 0.001);
+}
+
 TEST(a_step_that_the_start_hides_is_noted) {
     static const char *const settings[][3] = {{"reference=step(t)"},
                                               {"reference=1"},
@@ -112,6 +120,7 @@ int main(void) {
         cmocka_unit_test(a_decay_has_settled_as_soon_as_it_is_in_the_band),
         cmocka_unit_test(the_settling_band_can_be_set),
         cmocka_unit_test(a_general_systems_output_has_steps_too),
+        cmocka_unit_test(the_worst_stepping_output_gives_a_general_systems_overshoot),
         cmocka_unit_test(a_step_that_the_start_hides_is_noted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -208,7 +208,7 @@ static void forget_undo(viz_session *session) {
 
 /* The case's name is looked up anew, since the old one goes with the old file. */
 static void start_afresh(viz_session *session, viz_start *start) {
-    const sky_strings *cases = &start->file->cases;
+    const sky_names *cases = &start->file->cases;
     session->case_name = NULL;
     for (size_t i = 0; start->case_name && i < cases->count; i++)
         if (strcmp(cases->items[i].text, start->case_name) == 0)
