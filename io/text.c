@@ -26,6 +26,7 @@ struct sky_lines {
     char block[BLOCK + 1]; /* undecoded input; a NUL follows `filled` */
     size_t at, filled;
     bool after_return; /* so a line feed that follows is no new line */
+    bool whole;        /* the whole file counts as one line */
     char *text;        /* [capacity] the line so far */
     size_t length, capacity, limit, number;
 };
@@ -90,8 +91,13 @@ static int32_t next_character(sky_lines *lines) {
     return lines->encoding == BYTES ? next_from_bytes(lines) : next_from_utf16(lines);
 }
 
+static bool refuse_size(const char *path, size_t limit, sky_error *error) {
+    return sky_refuse(error, "%s: the file is too large: the limit is %zu bytes", path, limit);
+}
+
 static bool append(sky_lines *lines, const char *bytes, size_t count, sky_error *error) {
     const size_t length = lines->length + count;
+    if (length > lines->limit && lines->whole) return refuse_size(lines->path, lines->limit, error);
     if (length > lines->limit)
         return sky_refuse(error, "%s:%zu: the line is too long: the limit is %zu bytes",
                           lines->path, lines->number, lines->limit);
@@ -124,7 +130,8 @@ static bool append_character(sky_lines *lines, int32_t character, sky_error *err
                           "%s:%zu: this is not a text file: it holds a zero byte. Save it as plain "
                           "text in UTF-8",
                           lines->path, lines->number);
-    if (character == BYTE_ORDER_MARK && lines->length == 0) return true;
+    const bool at_start = lines->length == 0 || lines->text[lines->length - 1] == '\n';
+    if (character == BYTE_ORDER_MARK && at_start) return true;
     char bytes[LONGEST_CHARACTER];
     return append(lines, bytes, sky_utf8_encode((uint32_t)character, bytes), error);
 }
@@ -139,8 +146,10 @@ bool sky_lines_next(sky_lines *lines, sky_line *line, sky_error *error) {
         const bool ends_crlf = character == '\n' && lines->after_return;
         lines->after_return = character == '\r';
         if (ends_crlf) continue;
-        if (character == END || character == '\n' || character == '\r') break;
+        if (character == '\r') character = '\n';
+        if (character == END || (character == '\n' && !lines->whole)) break;
         if (!append_character(lines, character, error)) return false;
+        lines->number += character == '\n';
     }
     if (ferror(lines->stream))
         return sky_refuse(error, "%s: cannot read: %s", lines->path, strerror(errno));
@@ -172,38 +181,15 @@ void sky_lines_close(sky_lines *lines) {
     free(lines);
 }
 
-static bool refuse_size(const char *path, size_t limit, sky_error *error) {
-    return sky_refuse(error, "%s: the file is too large: the limit is %zu bytes", path, limit);
-}
-
-static bool copy_lines(sky_lines *lines, FILE *copy, const char *path, size_t limit,
-                       sky_error *error) {
-    size_t size = 0;
-    for (sky_line line; sky_lines_next(lines, &line, error);) {
-        if (!line.text) return true;
-        size += line.length + line.ended;
-        if (size > limit) return refuse_size(path, limit, error);
-        if (fputs(line.text, copy) == EOF || (line.ended && fputc('\n', copy) == EOF))
-            return sky_out_of_memory(error);
-    }
-    return false;
-}
-
 char *sky_text_read(const char *path, size_t limit, sky_error *error) {
     struct stat file;
-    if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && (uint64_t)file.st_size > limit) {
-        refuse_size(path, limit, error);
-        return NULL;
-    }
+    if (stat(path, &file) == 0 && S_ISREG(file.st_mode) && (uint64_t)file.st_size > limit)
+        return refuse_size(path, limit, error), NULL;
     sky_lines *lines = sky_lines_open(path, limit, error);
     if (!lines) return NULL;
-    char *text = NULL;
-    size_t size = 0;
-    FILE *copy = open_memstream(&text, &size);
-    bool done = copy ? copy_lines(lines, copy, path, limit, error) : sky_out_of_memory(error);
-    if (copy && fclose(copy) != 0 && done) done = sky_out_of_memory(error);
+    lines->whole = true;
+    char *text = sky_lines_next(lines, &(sky_line){0}, error) ? lines->text : NULL;
+    if (text) lines->text = NULL;
     sky_lines_close(lines);
-    if (done) return text;
-    free(text);
-    return NULL;
+    return text;
 }

@@ -6,7 +6,7 @@
 #include "experiments/campaign/workers.h"
 #include "sim/analysis/stability.h"
 #include "sim/loop/sim.h"
-#include "sim/plant/units.h"
+#include "sim/plant/plant.h"
 
 /* One case at one point of the sweep. */
 typedef struct sky_variant {

@@ -36,37 +36,23 @@ static bool emit_scalar(yaml_emitter_t *emitter, const sky_node *node) {
     return emit_text(emitter, exponent ? text : shortest.text, YAML_PLAIN_SCALAR_STYLE);
 }
 
-static bool emit_node(yaml_emitter_t *emitter, const sky_node *node, bool in_list);
-
-static bool emit_sequence(yaml_emitter_t *emitter, const sky_node *list) {
-    const yaml_sequence_style_t style = list->first && list->first->kind == SKY_MAP
-                                            ? YAML_BLOCK_SEQUENCE_STYLE
-                                            : YAML_FLOW_SEQUENCE_STYLE;
-    yaml_event_t event;
-    bool done = yaml_sequence_start_event_initialize(&event, NULL, NULL, 1, style) &&
-                yaml_emitter_emit(emitter, &event);
-    for (const sky_node *item = list->first; done && item; item = item->next)
-        done = emit_node(emitter, item, true);
-    return done && yaml_sequence_end_event_initialize(&event) && yaml_emitter_emit(emitter, &event);
-}
-
-static bool emit_map(yaml_emitter_t *emitter, const sky_node *map, bool in_list) {
-    const yaml_mapping_style_t style = in_list ? YAML_FLOW_MAPPING_STYLE : YAML_BLOCK_MAPPING_STYLE;
-    yaml_event_t event;
-    bool done = yaml_mapping_start_event_initialize(&event, NULL, NULL, 1, style) &&
-                yaml_emitter_emit(emitter, &event);
-    for (const sky_node *entry = map->first; done && entry; entry = entry->next)
-        done = emit_word(emitter, entry->key) && emit_node(emitter, entry, false);
-    return done && yaml_mapping_end_event_initialize(&event) && yaml_emitter_emit(emitter, &event);
-}
-
 static bool emit_node(yaml_emitter_t *emitter, const sky_node *node, bool in_list) {
-    switch (node->kind) {
-    case SKY_NULL: return emit_text(emitter, "null", YAML_PLAIN_SCALAR_STYLE);
-    case SKY_SCALAR: return emit_scalar(emitter, node);
-    case SKY_SEQUENCE: return emit_sequence(emitter, node);
-    default: return emit_map(emitter, node, in_list);
-    }
+    if (node->kind == SKY_NULL) return emit_text(emitter, "null", YAML_PLAIN_SCALAR_STYLE);
+    if (node->kind == SKY_SCALAR) return emit_scalar(emitter, node);
+    const bool map = node->kind == SKY_MAP, of_maps = node->first && node->first->kind == SKY_MAP;
+    const yaml_mapping_style_t map_style =
+        in_list ? YAML_FLOW_MAPPING_STYLE : YAML_BLOCK_MAPPING_STYLE;
+    const yaml_sequence_style_t list_style =
+        of_maps ? YAML_BLOCK_SEQUENCE_STYLE : YAML_FLOW_SEQUENCE_STYLE;
+    yaml_event_t event;
+    bool done = (map ? yaml_mapping_start_event_initialize(&event, NULL, NULL, 1, map_style)
+                     : yaml_sequence_start_event_initialize(&event, NULL, NULL, 1, list_style)) &&
+                yaml_emitter_emit(emitter, &event);
+    for (const sky_node *child = node->first; done && child; child = child->next)
+        done = (!map || emit_word(emitter, child->key)) && emit_node(emitter, child, !map);
+    return done &&
+           (map ? yaml_mapping_end_event_initialize : yaml_sequence_end_event_initialize)(&event) &&
+           yaml_emitter_emit(emitter, &event);
 }
 
 bool sky_yaml_write(const sky_node *root, FILE *stream, sky_error *error) {

@@ -1,4 +1,5 @@
 /* The terms that a program's outputs need, laid out as straight-line code, and running that. */
+#include "io/number.h"
 #include "sim/expr/graph.h"
 
 double sky_operate(sky_operation operation, double a, double b) {
@@ -121,6 +122,7 @@ static bool evaluate(sky_program *p, const sky_string *formula, sky_chance chanc
 
 bool sky_formula_value(const sky_string *formula, const sky_draw *draw, double *value,
                        sky_error *error) {
+    if (formula && formula->text && sky_number_parse(formula->text, value)) return true;
     sky_program *p = sky_program_create(draw, error);
     const bool found = p && evaluate(p, formula, SKY_NO_CHANCE, draw, "", value, error);
     sky_program_destroy(p);

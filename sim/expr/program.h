@@ -51,7 +51,7 @@ sky_term sky_apply(sky_program *program, sky_operation operation, sky_term a, sk
 sky_term sky_derive(sky_program *program, sky_term term, size_t input);
 bool sky_depends(sky_program *program, sky_term term, size_t input);
 
-/* Fix the outputs [count]. It also reports any failure of the calls above that take no error. */
+/* Fix the outputs [count], once. It reports any failure of the calls above that take no error. */
 bool sky_program_compile(sky_program *program, const sky_term *outputs, size_t count,
                          sky_error *error);
 

@@ -16,10 +16,9 @@ typedef enum sky_quantity {
 
 /* Which columns hold one thing. */
 typedef struct sky_log_choice {
-    const char *key;   /* where the user says so, such as "reference.columns"; NULL: not wanted */
-    sky_strings names; /* as for sky_table_find; none: the obvious ones */
-    sky_numbers
-        scales; /* factors on top of a known unit, or in place of another: none, one or each */
+    const char *key;    /* where the user says so, such as "reference.columns"; NULL: not wanted */
+    sky_strings names;  /* as for sky_table_find; none: the obvious ones */
+    sky_numbers scales; /* factors on top of a known unit, or in place of an unknown one */
 } sky_log_choice;
 
 typedef struct sky_log_request {

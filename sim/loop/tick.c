@@ -72,9 +72,9 @@ static void record_prediction(sky_sim *sim) {
     const bool perfect = sim->tuning.predictor == SKY_PREDICTOR_PERFECT;
     sky_copy(layout->unknowns, perfect ? sim->tick.d : controller->mu, mu);
     sky_copy(layout->unknowns, controller->sigma, sigma);
-    for (size_t i = 0; i < layout->unknowns; i++)
-        sim->row[layout->band + i] =
-            sky_sim_estimates(sim) ? sky_controller_prediction(controller).band[i] : NAN;
+    const double *band =
+        sky_sim_estimates(sim) ? sky_controller_command(controller, 0)->band : NULL;
+    for (size_t i = 0; i < layout->unknowns; i++) sim->row[layout->band + i] = band ? band[i] : NAN;
     if (controller->hold_compensation && !perfect) {
         sky_copy(layout->joints, controller->q, motion->q);
         sky_copy(layout->joints, controller->dq, motion->dq);

@@ -60,6 +60,17 @@ sky_program *sky_equations_create(sky_equations which, const sky_plant_settings 
 bool sky_picture_make(sky_mechanism *mechanism, const sky_scenario *scenario, const sky_draw *draw,
                       sky_error *error);
 
+/* SI units for labels. Each is ready to follow a label, as " (rad)" is, and empty if it is not
+ * known. */
+typedef struct sky_units {
+    const char *position, *velocity, *effort;
+    const char *error; /* of z, which holds positions and velocities */
+} sky_units;
+
+/* Of `count` joints from `first` on. `mechanism` is NULL for a general system. */
+const sky_units *sky_units_of(const sky_mechanism *mechanism, const sky_scenario *scenario,
+                              size_t first, size_t count);
+
 /* Give it `count` joints without limits, which wrap as `plant.continuous` says. */
 bool sky_mechanism_set_joints(sky_mechanism *mechanism, const sky_plant_settings *settings,
                               size_t count, sky_error *error);

@@ -24,8 +24,7 @@ typedef struct sky_ik {
 /* Fills in the rest from `workspace`, `joints` and `frame`. */
 void sky_ik_survey(sky_ik *ik);
 
-/* Move q [joints] to a nearby pose that meets the goal, by Newton's method. False if none is found.
- */
+/* Move q [joints] to a nearby pose that meets the goal, by Newton's method, if it can. */
 bool sky_ik_reach(const sky_ik *ik, const sky_goal *goal, double *q);
 
 /* Change dq [joints], as little as may be, to a velocity at q that keeps up with the goal. False

@@ -44,8 +44,7 @@ static bool take_rows(const sky_log *log, size_t joint, sky_spline *path, bool *
                                          log->table->path, log->of[SKY_POSITIONS][joint].heading);
 }
 
-/* Catch velocities of another joint or in another unit. Sums over half a second average noise out.
- */
+/* Catch velocities of another joint or in another unit. Half-second sums average noise out. */
 static bool velocities_agree(const sky_spline *path) {
     const double window = 0.5, slack = 0.02 * (path->time[path->knots - 1] - path->time[0]);
     double travelled = 0, missed = 0, leftover = 0;

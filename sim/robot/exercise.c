@@ -31,8 +31,10 @@ static void go_to(planner *self, size_t sample) {
     }
 }
 
-static void find_mass(planner *self) {
+/* Go to a sample, and find M there. */
+static void find_mass(planner *self, size_t sample) {
     double bias[SKY_MAX_JOINTS];
+    go_to(self, sample);
     sky_mass_and_bias(self->workspace, self->q, self->dq, self->mass, bias);
 }
 
@@ -88,8 +90,7 @@ static double ease_joint(planner *self, size_t j, bool narrow, double least) {
     return least;
 }
 
-/* A joint that friction holds still keeps its effort: the file is wrong, and more would not help.
- */
+/* A joint that friction holds still keeps its effort: more would not mend a wrong file. */
 static void fit_efforts(planner *self) {
     double least = strain(self);
     for (size_t pass = 0; pass < PASSES; pass++)
@@ -116,8 +117,7 @@ static double friction_at(const planner *self, size_t joint, double speed) {
 static void guess_armature(planner *self) {
     const sky_urdf_joint *const *joints = self->assembly->controlled;
     const size_t n = self->n;
-    go_to(self, 0);
-    find_mass(self);
+    find_mass(self, 0);
     for (size_t j = 0; j < n; j++) {
         const sky_swing *swing = &self->plan->swings[j];
         double guess = 0.1 * self->mass[j * n + j];
@@ -132,8 +132,7 @@ static void guess_armature(planner *self) {
 
 /* Whether friction, at its steepest, takes a joint's speed within a twentieth of a tick. */
 static bool is_stiff(planner *self, double step) {
-    go_to(self, 0);
-    find_mass(self);
+    find_mass(self, 0);
     bool stiff = !sky_cholesky(self->n, self->mass);
     for (size_t j = 0; j < self->n && !stiff; j++) {
         double slowing[SKY_MAX_JOINTS] = {0};
@@ -176,7 +175,6 @@ static double most_payload(planner *self) {
                                 vec3_cross((vec3){c[3 * n], c[4 * n], c[5 * n]}, lever));
         rows[0][j] = v.x, rows[1][j] = v.y, rows[2][j] = v.z;
     }
-    find_mass(self);
     if (!sky_cholesky(n, self->mass)) return INFINITY;
     for (size_t k = 0; k < 3; k++) {
         double response[SKY_MAX_JOINTS];
@@ -203,7 +201,7 @@ static void choose_payload(planner *self) {
     vec3_store(payload_offset(self), self->plan->offset);
     self->plan->payload = moving > 0 ? moving / 4 : 1;
     for (size_t k = 0; k < SAMPLES; k++) {
-        go_to(self, k);
+        find_mass(self, k);
         self->plan->payload = fmin(self->plan->payload, most_payload(self));
     }
 }
@@ -213,8 +211,7 @@ static void choose_payload(planner *self) {
 static void choose_drag(planner *self) {
     bool felt = self->sag * self->plan->payload > 0.01;
     for (size_t j = 0; j < self->n; j++) felt |= friction_at(self, j, 1) > 0;
-    go_to(self, 0);
-    find_mass(self);
+    find_mass(self, 0);
     for (size_t j = 0; j < self->n && !felt; j++)
         self->plan->drag[j] =
             fmin(2 * self->mass[j * self->n + j], 0.05 * self->plan->limit[j] / fabs(self->dq[j]));

@@ -31,9 +31,8 @@ struct sky_urdf_joint {
 
     /* A mimic stands at multiplier · leader + offset. Chains are followed to their end, so the
      * leader is no mimic. */
-    const char *mimic; /* NULL if this is no mimic */
-    const sky_urdf_joint
-        *leader; /* NULL too if there is no such joint: then it can only be locked */
+    const char *mimic;            /* NULL if this is no mimic */
+    const sky_urdf_joint *leader; /* NULL too if it is missing: then this can only be locked */
     double multiplier, offset;
 };
 

@@ -110,9 +110,10 @@ bool sky_scenario_validate(sky_scenario *scenario, const sky_scenario *base, sky
 
 /* ---- Which keys go together ---- */
 
+/* Where it applies, the key is refused if it is given. */
 typedef struct rule {
     bool applies;
-    const char *key, *message; /* the key must then be left out */
+    const char *key, *message;
 } rule;
 
 static bool obeys(const sky_scenario *scenario, const rule *rules, sky_error *error) {

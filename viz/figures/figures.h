@@ -10,7 +10,7 @@
 #include "experiments/tune/tune.h"
 #include "sim/analysis/stability.h"
 #include "sim/loop/pacer.h"
-#include "sim/plant/units.h"
+#include "sim/plant/plant.h"
 #include "viz/chart/text.h"
 #include "viz/history.h"
 
