@@ -97,7 +97,7 @@ TEST(a_state_that_runs_away_outside_the_error_is_named) {
 }
 
 TEST(steps_of_an_output_do_not_excuse_divergence) {
-    test_trial trial = test_trial_run("duration: 30\nlearner: {type: none}\ncontroller: {law: z1}\n"
+    test_trial trial = test_trial_run("duration: 12\nlearner: {type: none}\ncontroller: {law: z1}\n"
                                       "system: {known: u1, output: x1 - sign(sin(3*t))}",
                                       NULL);
     assert_int_equal(sky_sim_status(trial.sim), SKY_TRIAL_DIVERGED);
