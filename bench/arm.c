@@ -1,5 +1,4 @@
-/* The example arm against the clock. Its two files are compiled in, so any installation can run it.
- */
+/* The example arm against the clock. Its files are compiled in, so any installation has them. */
 #include "bench/bench.h"
 #include "sim/loop/sim.h"
 
@@ -21,47 +20,28 @@ static bool open_trial(const bench_run *bench, bench_trial *trial, const char *s
     return ok;
 }
 
-static bool time_control(bench_run *bench, bench_trial *trial, sky_error *error) {
-    if (!open_trial(bench, trial, "step=0.001", bench->quick ? "duration=1" : "duration=40", error))
-        return false;
-    trial->workload.run(&trial->workload);
-    if (!bench_trial_succeeded(trial, error)) return false;
-    bench->report(bench, &(bench_result){
-                             .key = "tick_share_p99",
-                             .label = "Controller and learner, 99th percentile / 1 ms tick",
-                             .ns = 1e3 * sky_sim_metric(trial->sim, "tick_us_p99"),
-                             .against_ns = 1e9 * trial->scenario->step,
-                             .at_most = 0.05,
-                         });
-    return true;
-}
-
-static bool time_simulation(bench_run *bench, bench_trial *trial, sky_error *error) {
-    if (!open_trial(bench, trial, "step=0.02", bench->quick ? "duration=4" : "duration=40", error))
-        return false;
-    bench_time(bench, (bench_workload *[]){&trial->workload}, 1);
-    if (!bench_trial_succeeded(trial, error)) return false;
-    bench->report(bench, &(bench_result){
-                             .key = "real_time_factor",
-                             .label = "Real time / whole simulation at 50 Hz",
-                             .ns = 1e9 * trial->scenario->step,
-                             .against_ns = trial->workload.ns,
-                             .at_least = 50,
-                         });
-    return true;
-}
-
 static bool run(bench_run *bench, sky_error *error) {
-    bench_trial control = {0}, simulation = {0};
-    const bool ok =
-        time_control(bench, &control, error) && time_simulation(bench, &simulation, error);
-    bench_trial_close(&control);
-    bench_trial_close(&simulation);
+    const bool quick = bench->quick;
+    bench_trial fast = {0}, slow = {0};
+    bool ok = open_trial(bench, &fast, "step=0.001", quick ? "duration=1" : "duration=40", error) &&
+              open_trial(bench, &slow, "step=0.02", quick ? "duration=4" : "duration=40", error);
+    if (ok) {
+        fast.workload.run(&fast.workload);
+        bench_time(bench, (bench_workload *[]){&slow.workload}, 1);
+        ok = bench_trial_succeeded(&fast, error) && bench_trial_succeeded(&slow, error);
+    }
+    if (ok) {
+        bench->report(bench, &(bench_result){"tick_share_p99",
+                                             "Controller and learner, 99th percentile / 1 ms tick",
+                                             1e3 * sky_sim_metric(fast.sim, "tick_us_p99"),
+                                             1e9 * fast.scenario->step, .at_most = 0.05});
+        bench->report(bench,
+                      &(bench_result){"real_time_factor", "Real time / whole simulation at 50 Hz",
+                                      1e9 * slow.scenario->step, slow.workload.ns, .at_least = 50});
+    }
+    bench_trial_close(&fast);
+    bench_trial_close(&slow);
     return ok;
 }
 
-const bench_section bench_arm = {
-    .name = "arm",
-    .summary = "the seven-joint example arm against real time",
-    .run = run,
-};
+const bench_section bench_arm = {"arm", "the seven-joint example arm against real time", run};

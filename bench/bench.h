@@ -67,13 +67,7 @@ void bench_trial_close(bench_trial *trial);
 /* The paper's experiment with Dense, as text, so that an installed program needs no file. */
 extern const char bench_paper[];
 
-extern const bench_section bench_learner;
-extern const bench_section bench_outputs;
-extern const bench_section bench_ageing;
-extern const bench_section bench_tick;
-extern const bench_section bench_numbers;
-extern const bench_section bench_arm;
-extern const bench_section bench_window;
-extern const bench_section bench_scaling;
+extern const bench_section bench_learner, bench_outputs, bench_ageing, bench_tick, bench_numbers,
+    bench_arm, bench_window, bench_scaling;
 
 #endif

@@ -74,12 +74,13 @@ static bool start(ticking *work, const variant *of, sky_error *error) {
     return work->learner;
 }
 
-/* Time one variant against another, and report it under their type and inputs. */
-static bool compare(bench_run *bench, const variant *timed, const variant *against,
-                    bench_result result, sky_error *error) {
+/* Time a variant against the tuned path with one output, and report it under its type and inputs.
+ */
+static bool compare(bench_run *bench, const variant *timed, bench_result result, sky_error *error) {
+    const variant against = {timed->type, SKY_ISA_AVX512, timed->inputs, 1};
     ticking *work = calloc(2, sizeof *work);
     if (!work) return sky_out_of_memory(error);
-    const bool started = start(&work[0], timed, error) && start(&work[1], against, error);
+    const bool started = start(&work[0], timed, error) && start(&work[1], &against, error);
     if (started) {
         bench_time(bench, (bench_workload *[]){&work[0].base, &work[1].base}, 2);
         const bool fast = timed->type == SKY_FAST;
@@ -97,31 +98,23 @@ static bool compare(bench_run *bench, const variant *timed, const variant *again
     return started;
 }
 
-static const variant tuned[] = {
-    {SKY_FAST, SKY_ISA_AVX512, 2, 1},
-    {SKY_DENSE, SKY_ISA_AVX512, 2, 1},
-    {SKY_FAST, SKY_ISA_AVX512, MANY_INPUTS, 1},
-    {SKY_DENSE, SKY_ISA_AVX512, MANY_INPUTS, 1},
-};
-
-static bool compare_paths(bench_run *bench, sky_error *error) {
-    const bench_result result = {.label = "plain / tuned", .at_least = 4};
-    for (size_t i = 0; i < SKY_COUNT(tuned); i++) {
-        variant plain = tuned[i];
-        plain.isa = SKY_ISA_PLAIN;
-        if (!compare(bench, &plain, &tuned[i], result, error)) return false;
+static bool compare_all(bench_run *bench, sky_isa isa, size_t outputs, bench_result result,
+                        sky_error *error) {
+    for (size_t i = 0; i < 4; i++) {
+        const variant timed = {i % 2 ? SKY_DENSE : SKY_FAST, isa, i < 2 ? 2 : MANY_INPUTS, outputs};
+        if (!compare(bench, &timed, result, error)) return false;
     }
     return true;
 }
 
+static bool compare_paths(bench_run *bench, sky_error *error) {
+    const bench_result result = {.label = "plain / tuned", .at_least = 4};
+    return compare_all(bench, SKY_ISA_PLAIN, 1, result, error);
+}
+
 static bool compare_outputs(bench_run *bench, sky_error *error) {
     const bench_result result = {.label = "7 outputs / 1", .at_most = 1.5};
-    for (size_t i = 0; i < SKY_COUNT(tuned); i++) {
-        variant many = tuned[i];
-        many.outputs = MANY_OUTPUTS;
-        if (!compare(bench, &many, &tuned[i], result, error)) return false;
-    }
-    return true;
+    return compare_all(bench, SKY_ISA_AVX512, MANY_OUTPUTS, result, error);
 }
 
 const bench_section bench_learner = {

@@ -57,8 +57,5 @@ static bool run(bench_run *bench, sky_error *error) {
     return true;
 }
 
-const bench_section bench_numbers = {
-    .name = "numbers",
-    .summary = "numbers to and from text, against the C library",
-    .run = run,
-};
+const bench_section bench_numbers = {"numbers", "numbers to and from text, against the C library",
+                                     run};

@@ -71,7 +71,5 @@ static bool run(bench_run *bench, sky_error *error) {
 }
 
 const bench_section bench_scaling = {
-    .name = "scaling",
-    .summary = "a campaign on one worker and on two, and what this machine allows any program",
-    .run = run,
-};
+    "scaling", "a campaign on one worker and on two, and what this machine allows any program",
+    run};

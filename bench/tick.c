@@ -1,9 +1,15 @@
 /* Whole ticks of the paper's experiment against a bare CVODE loop. */
-#include "bench/bare.h"
 #include "bench/bench.h"
 
+#include <cvode/cvode.h>
 #include <math.h>
+#include <nvector/nvector_serial.h>
 #include <stdlib.h>
+#include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
+
+#if SUNDIALS_VERSION_MAJOR < 7
+#define SUN_COMM_NULL NULL
+#endif
 
 const char bench_paper[] =
     "duration: 60\n"
@@ -61,20 +67,59 @@ static bool check_same_motion(const simulation *a, const simulation *b, sky_erro
 
 /* ---- The bare loop: each tick of that trial again, from its state and with its torque ---- */
 
-typedef struct replay {
+/* The fixed baseline: CVODE as its manual sets it up, with the paper's plant compiled in. Adams,
+ * fixed-point iteration, the stock serial vector, rtol 1e-8 and atol 1e-10. Do not tune it. */
+typedef struct bare_loop {
     bench_workload workload;
-    bench_bare *bare;
     const sample *samples; /* [workload.operations + 1] */
     bool faithful;
-} replay;
+    SUNContext context;
+    N_Vector state;
+    SUNNonlinearSolver iteration;
+    void *cvode;
+    double torque;
+} bare_loop;
+
+static int paper_plant(double t, N_Vector x, N_Vector dx, void *user) {
+    (void)t;
+    const bare_loop *bare = user;
+    const double q = NV_Ith_S(x, 0), dq = NV_Ith_S(x, 1);
+    const double d = 1 + q * dq / 10 + cos(dq) / 2 - 10 * sin(5 * q) + 0.5 / (1 + exp(-dq / 10));
+    NV_Ith_S(dx, 0) = dq;
+    NV_Ith_S(dx, 1) = bare->torque + d - 9.8;
+    return 0;
+}
+
+static bool set_up(bare_loop *bare) {
+    if (SUNContext_Create(SUN_COMM_NULL, &bare->context)) return false;
+    bare->state = N_VNew_Serial(2, bare->context);
+    if (!bare->state) return false;
+    N_VConst(0, bare->state);
+    bare->iteration = SUNNonlinSol_FixedPoint(bare->state, 0, bare->context);
+    bare->cvode = CVodeCreate(CV_ADAMS, bare->context);
+    return bare->iteration && bare->cvode && !CVodeInit(bare->cvode, paper_plant, 0, bare->state) &&
+           !CVodeSetUserData(bare->cvode, bare) && !CVodeSStolerances(bare->cvode, 1e-8, 1e-10) &&
+           !CVodeSetNonlinearSolver(bare->cvode, bare->iteration);
+}
+
+static void tear_down(bare_loop *bare) {
+    CVodeFree(&bare->cvode);
+    if (bare->iteration) SUNNonlinSolFree(bare->iteration);
+    if (bare->state) N_VDestroy(bare->state);
+    if (bare->context) SUNContext_Free(&bare->context);
+}
 
 static void replay_ticks(bench_workload *self) {
-    replay *loop = (replay *)self;
+    bare_loop *bare = (bare_loop *)self;
     for (size_t k = 0; k < self->operations; k++) {
-        const sample *now = &loop->samples[k], *next = now + 1;
-        double state[] = {now->state[0], now->state[1]};
-        loop->faithful &= bench_bare_advance(loop->bare, now->t, next->t, now->torque, state) &&
-                          agrees(state, next);
+        const sample *now = &bare->samples[k], *next = now + 1;
+        double t = now->t;
+        bare->torque = now->torque;
+        for (size_t i = 0; i < 2; i++) NV_Ith_S(bare->state, i) = now->state[i];
+        bare->faithful &= !CVodeReInit(bare->cvode, t, bare->state) &&
+                          !CVodeSetStopTime(bare->cvode, next->t) &&
+                          CVode(bare->cvode, next->t, bare->state, &t, CV_NORMAL) >= 0 &&
+                          agrees(NV_DATA_S(bare->state), next);
     }
 }
 
@@ -103,16 +148,15 @@ static void report(bench_run *bench, const simulation *runs, double bare_ns) {
 }
 
 static bool compare(bench_run *bench, simulation *runs, sky_error *error) {
-    replay loop = {
+    bare_loop loop = {
         .workload = {.run = replay_ticks, .operations = runs->trial.workload.operations - 1},
-        .bare = bench_bare_create(error),
         .samples = runs[CVODE].samples,
         .faithful = true};
-    if (!loop.bare) return false;
+    if (!set_up(&loop)) return tear_down(&loop), sky_out_of_memory(error);
     bench_workload *workloads[VARIANTS + 1] = {[VARIANTS] = &loop.workload};
     for (size_t i = 0; i < VARIANTS; i++) workloads[i] = &runs[i].trial.workload;
     bench_time(bench, workloads, SKY_COUNT(workloads));
-    bench_bare_destroy(loop.bare);
+    tear_down(&loop);
     if (!loop.faithful) return sky_fail(error, "the bare loop and the simulator disagree");
     report(bench, runs, loop.workload.ns);
     return true;

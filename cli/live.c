@@ -2,7 +2,7 @@
 #include "cli/context.h"
 #include "experiments/vary.h"
 #include "viz/chart/canvas.h"
-#include "viz/live/window.h"
+#include "viz/live/app.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,8 +3,8 @@
 #define TESTS_VIZ_USER_H
 
 #include "tests/support/program.h"
+#include "viz/live/app.h"
 #include "viz/live/ui/parts.h"
-#include "viz/live/window.h"
 
 #include <sys/types.h>
 

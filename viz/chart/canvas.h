@@ -1,10 +1,12 @@
-/* A cairo surface with a theme and fonts, and the few shapes that all our drawing is made of. */
+/* A cairo surface with a theme and fonts, and the text and few shapes that all our drawing is made
+ * of. */
 #ifndef VIZ_CANVAS_H
 #define VIZ_CANVAS_H
 
 #include "viz/chart/chart.h"
 
 #include <cairo.h>
+#include <stdio.h>
 
 typedef uint32_t viz_rgb; /* 0xRRGGBB */
 
@@ -75,5 +77,40 @@ void viz_stroke(const viz_canvas *canvas, double width, viz_rgb colour, double o
 /* Draw only inside `r` until the matching viz_unclip. */
 void viz_clip(const viz_canvas *canvas, viz_rect r);
 void viz_unclip(const viz_canvas *canvas);
+
+/* ---- Text. Any bytes are accepted: what is not printable UTF-8 shows as U+FFFD. ---- */
+
+typedef enum viz_align { VIZ_LEFT, VIZ_CENTRE, VIZ_RIGHT } viz_align;
+
+typedef struct viz_font {
+    double size;
+    viz_rgb colour;
+    viz_align align;
+    bool bold;
+    double limit;  /* wider text is shortened with an ellipsis; 0 for no limit */
+    bool keep_end; /* shorten it in the middle, as suits names that differ at the end */
+    double angle;  /* anticlockwise, in radians */
+} viz_font;
+
+/* Draw one line, whose middle is at the height of `at`, and return its width. NULL is empty. */
+double viz_text(const viz_canvas *canvas, viz_font font, viz_point at, const char *text);
+double viz_text_width(const viz_canvas *canvas, viz_font font, const char *text);
+
+/* Break text at spaces into lines of font.limit, the first at `at`, and return their height. With
+ * `at` NULL it only measures. */
+double viz_paragraph(const viz_canvas *canvas, viz_font font, const viz_point *at,
+                     const char *text);
+
+/* Write the character at *text as XML or HTML, and move past it. */
+void viz_write_markup(const char **text, FILE *stream);
+
+typedef struct viz_label {
+    char text[256];
+} viz_label;
+
+viz_label viz_format(const char *format, ...) SKY_PRINTF(1, 2);
+
+/* A value to read at a glance, such as 12.3 or −4.56e−5; a dash if it is not finite. */
+viz_label viz_number(double value, int digits);
 
 #endif

@@ -1,7 +1,6 @@
 /* Lines and bands. Points that share a column of pixels are drawn as that column's extremes, so a
  * path's size is bounded by the plot's width and no spike is lost. */
 #include "viz/chart/plot.h"
-#include "viz/chart/raster.h"
 
 #include <math.h>
 

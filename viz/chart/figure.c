@@ -165,29 +165,6 @@ static cairo_status_t pack_png(cairo_surface_t *image, FILE *stream) {
     return packed || ferror(stream) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_NO_MEMORY;
 }
 
-static cairo_status_t write_png(const viz_figure *figure, viz_rect page, FILE *stream) {
-    cairo_surface_t *image = cairo_image_surface_create(
-        CAIRO_FORMAT_RGB24, (int)ceil(page.w * PNG_SCALE), (int)ceil(page.h * PNG_SCALE));
-    cairo_status_t status = draw_on(image, figure, PNG_SCALE);
-    if (!status) status = pack_png(image, stream);
-    cairo_surface_destroy(image);
-    return status;
-}
-
-static cairo_status_t draw_vector(cairo_surface_t *surface, const viz_figure *figure) {
-    cairo_status_t status = draw_on(surface, figure, POINTS_PER_PIXEL);
-    cairo_surface_finish(surface);
-    if (!status) status = cairo_surface_status(surface);
-    cairo_surface_destroy(surface);
-    return status;
-}
-
-static cairo_status_t write_pdf(const viz_figure *figure, viz_rect page, FILE *stream) {
-    return draw_vector(cairo_pdf_surface_create_for_stream(
-                           write_to, stream, page.w * POINTS_PER_PIXEL, page.h * POINTS_PER_PIXEL),
-                       figure);
-}
-
 static void write_xml_line(const char *text, FILE *stream) {
     if (!text) return;
     while (*text) viz_write_markup(&text, stream);
@@ -216,15 +193,33 @@ static void describe(const viz_figure *figure, FILE *stream) {
     fputs("</desc>", stream);
 }
 
-static cairo_status_t write_svg(const viz_figure *figure, viz_rect page, FILE *stream) {
+typedef enum file_format { PNG, SVG, PDF } file_format;
+
+static cairo_status_t write_plain(const viz_figure *figure, file_format format, FILE *stream) {
+    const double scale = format == PNG ? PNG_SCALE : POINTS_PER_PIXEL;
+    const double width = scale * page_of(figure).w, height = scale * page_of(figure).h;
+    cairo_surface_t *surface =
+        format == SVG ? cairo_svg_surface_create_for_stream(write_to, stream, width, height)
+        : format == PDF
+            ? cairo_pdf_surface_create_for_stream(write_to, stream, width, height)
+            : cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)ceil(width), (int)ceil(height));
+    if (format == SVG) cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
+    cairo_status_t status = draw_on(surface, figure, scale);
+    if (!status && format == PNG) status = pack_png(surface, stream);
+    cairo_surface_finish(surface);
+    if (!status) status = cairo_surface_status(surface);
+    cairo_surface_destroy(surface);
+    return status;
+}
+
+/* An SVG gets its description just inside the root element. */
+static cairo_status_t write_figure(const viz_figure *figure, file_format format, FILE *stream) {
+    if (format != SVG) return write_plain(figure, format, stream);
     char *text = NULL;
     size_t size = 0;
     FILE *memory = open_memstream(&text, &size);
     if (!memory) return CAIRO_STATUS_NO_MEMORY;
-    cairo_surface_t *surface = cairo_svg_surface_create_for_stream(
-        write_to, memory, page.w * POINTS_PER_PIXEL, page.h * POINTS_PER_PIXEL);
-    cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
-    cairo_status_t status = draw_vector(surface, figure);
+    cairo_status_t status = write_plain(figure, SVG, memory);
     const bool kept = !ferror(memory);
     const char *root = fclose(memory) == 0 && kept ? strstr(text, "<svg") : NULL;
     const char *end = root ? strchr(root, '>') : NULL;
@@ -250,20 +245,17 @@ bool viz_png_save(cairo_surface_t *image, const char *path, sky_error *error) {
 
 bool viz_figure_save(viz_figure *figure, const viz_target *target, const char *name,
                      sky_error *error) {
-    static const struct {
-        const char *ending;
-        cairo_status_t (*write)(const viz_figure *figure, viz_rect page, FILE *stream);
-    } formats[] = {{"png", write_png}, {"svg", write_svg}, {"pdf", write_pdf}};
+    static const char *const endings[] = {[PNG] = "png", [SVG] = "svg", [PDF] = "pdf"};
     if (!figure->subtitle) figure->subtitle = target->subject;
     if (target->title) figure->title = target->title;
     if (target->title && !*target->title) figure->title = figure->subtitle = NULL;
     bool saved = !figure->arena.failed || sky_out_of_memory(error);
-    for (size_t i = 0; saved && figure->count && i < (target->pdf ? 3 : 2); i++) {
+    for (file_format i = PNG; saved && figure->count && i <= (target->pdf ? PDF : SVG); i++) {
         char path[SKY_MAX_PATH + 64];
-        snprintf(path, sizeof path, "%s/%s.%s", target->folder, name, formats[i].ending);
+        snprintf(path, sizeof path, "%s/%s.%s", target->folder, name, endings[i]);
         sky_file file;
         saved = sky_file_open(&file, path, error) &&
-                finish(&file, formats[i].write(figure, page_of(figure), file.stream), error);
+                finish(&file, write_figure(figure, i, file.stream), error);
     }
     viz_figure_free(figure);
     return saved;

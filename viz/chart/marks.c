@@ -1,11 +1,8 @@
 /* Drawing each kind of series. */
 #include "experiments/campaign/statistics.h"
 #include "viz/chart/plot.h"
-#include "viz/chart/raster.h"
 
 #include <math.h>
-
-enum { LABEL_ROWS = 3 }; /* in which the labels of vertical markers keep clear of each other */
 
 static viz_colour colour_of(const viz_panel *panel, size_t index) {
     const viz_series *series = &panel->series[index];
@@ -158,56 +155,30 @@ static void draw_series(const viz_canvas *canvas, const viz_plot *plot, size_t i
     }
 }
 
-/* The labels placed so far; one that finds no free place is left out. */
-typedef struct placed {
-    size_t count;
-    viz_rect labels[32];
-} placed;
-
-static bool claim(placed *taken, viz_rect area, viz_rect wanted) {
-    if (taken->count == SKY_COUNT(taken->labels) || wanted.x < area.x || wanted.y < area.y ||
-        viz_right(wanted) > viz_right(area) || viz_bottom(wanted) > viz_bottom(area))
-        return false;
-    for (const viz_rect *other = taken->labels; other < taken->labels + taken->count; other++)
-        if (wanted.x < viz_right(*other) && other->x < viz_right(wanted) &&
-            wanted.y < viz_bottom(*other) && other->y < viz_bottom(wanted))
-            return false;
-    taken->labels[taken->count++] = wanted;
-    return true;
-}
-
-static void label_marker(const viz_canvas *canvas, const viz_plot *plot, size_t index,
-                         placed *taken) {
+/* At the top of a vertical line or the right end of a level one, on the side that has room. */
+static void label_marker(const viz_canvas *canvas, const viz_plot *plot, size_t index) {
     const viz_series *series = &plot->panel->series[index];
     const viz_rect area = plot->area;
     const viz_font font = {.size = 11,
                            .colour = viz_series_pen(canvas, plot->panel, index).colour,
                            .limit = area.w / 2};
-    const bool vertical = series->kind == VIZ_X_MARKER;
-    const double at = viz_to_pixel(vertical ? &plot->x : &plot->y, series->at);
-    const double width = viz_text_width(canvas, font, series->label) + 6, height = 15;
-    for (int row = 0; row < LABEL_ROWS && !isnan(at); row++)
-        for (int side = 0; side < 2; side++) {
-            viz_rect label = {side ? at - 2 - width : at + 2, area.y + 1 + row * height, width,
-                              height};
-            if (!vertical) {
-                label.x = viz_right(area) - (row + 1) * (width + 2);
-                label.y = side ? at + 1 : at - 1 - height;
-            }
-            if (!claim(taken, area, label)) continue;
-            viz_fill(canvas, label, canvas->theme->paper, 0.75);
-            viz_text(canvas, font, (viz_point){label.x + 3, label.y + height / 2}, series->label);
-            return;
-        }
+    const viz_point at = viz_pixel(plot, series->at, series->at);
+    viz_rect label = {at.x + 2, area.y + 1, viz_text_width(canvas, font, series->label) + 6, 15};
+    if (series->kind == VIZ_Y_MARKER) { /* the top row is left to the vertical ones */
+        label.x = viz_right(area) - label.w - 2;
+        label.y = at.y - 1 - label.h > area.y + label.h ? at.y - 1 - label.h : at.y + 1;
+    } else if (viz_right(label) > viz_right(area)) label.x = at.x - 2 - label.w;
+    if (!viz_inside(area, viz_centre(label))) return;
+    viz_fill(canvas, label, canvas->theme->paper, 0.75);
+    viz_text(canvas, font, (viz_point){label.x + 3, viz_centre(label).y}, series->label);
 }
 
 void viz_marks_draw(const viz_canvas *canvas, const viz_plot *plot) {
     const viz_panel *panel = plot->panel;
     viz_clip(canvas, viz_inset(plot->area, 0, -1));
     for (size_t i = 0; i < panel->count; i++) draw_series(canvas, plot, i);
-    placed taken = {0};
     for (size_t i = 0; i < panel->count; i++)
         if (viz_is_marker(&panel->series[i]) && panel->series[i].label)
-            label_marker(canvas, plot, i, &taken);
+            label_marker(canvas, plot, i);
     viz_unclip(canvas);
 }

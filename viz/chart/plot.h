@@ -2,7 +2,7 @@
 #ifndef VIZ_PLOT_H
 #define VIZ_PLOT_H
 
-#include "viz/chart/text.h"
+#include "viz/chart/canvas.h"
 
 /* ---- An axis: its range, its ticks, and the way between values and pixels ---- */
 
@@ -98,5 +98,25 @@ void viz_marks_draw(const viz_canvas *canvas, const viz_plot *plot);
 /* curve.c: a line or a band. */
 void viz_curve_draw(const viz_canvas *canvas, const viz_plot *plot, const viz_series *series,
                     viz_pen pen);
+
+/* raster.c: quick drawing straight into the image of a screen canvas. cairo takes tens of
+ * milliseconds to stroke a noisy curve or to fill thousands of dots, which is more than a frame
+ * has. Neither follows cairo's clip: each keeps within the area that it is given. */
+
+/* A shape with one top and one bottom at each x, as a curve over time has. */
+typedef struct viz_ribbon viz_ribbon;
+
+/* NULL if out of memory. */
+viz_ribbon *viz_ribbon_create(const viz_canvas *canvas, viz_rect area);
+
+/* Widen it to hold a straight piece. */
+void viz_ribbon_add(viz_ribbon *ribbon, viz_point a, viz_point b);
+
+/* Paint it with a round pen of this width (0 fills it as it is), and destroy it. */
+void viz_ribbon_finish(viz_ribbon *ribbon, double width, bool dashed, viz_rgb colour,
+                       double opacity);
+
+void viz_raster_dot(const viz_canvas *canvas, viz_rect area, viz_point at, double radius,
+                    viz_rgb colour, double opacity);
 
 #endif

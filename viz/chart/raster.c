@@ -1,4 +1,5 @@
-#include "viz/chart/raster.h"
+/* Curves and dots, painted straight into the pixels of the window. */
+#include "viz/chart/plot.h"
 
 #include <math.h>
 #include <stdlib.h>

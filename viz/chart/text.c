@@ -1,4 +1,5 @@
-#include "viz/chart/text.h"
+/* Shaping, shortening and wrapping text, and numbers as text. */
+#include "viz/chart/canvas.h"
 
 #include "io/utf8.h"
 

@@ -292,28 +292,37 @@ static dots choose_dots(const sky_campaign *campaign, size_t panels) {
                   highest > 0 ? highest * fmax(pow(highest / lowest, 0.15), 1.1) : 1};
 }
 
+/* A variant's trials that ended well, or else those that failed. */
+static viz_series *add_trials(viz_figure *figure, const sky_campaign *campaign, dots shown,
+                              size_t variant, size_t drawn, bool failures) {
+    double *x = viz_numbers(figure, shown.trials), *y = viz_numbers(figure, shown.trials);
+    for (size_t trial = 0; y && trial < shown.trials; trial++) {
+        x[trial] = sky_campaign_row(campaign, variant, trial)[SKY_METRIC_COUNT + drawn];
+        y[trial] = sky_campaign_score(campaign, variant, trial, SKY_TRACKING_RMS);
+        if (failures)
+            y[trial] =
+                sky_campaign_status(campaign, variant, trial) > SKY_TRIAL_OK ? shown.above : NAN;
+    }
+    viz_series series = failures ? (viz_series){VIZ_SCATTER, .colour = VIZ_INK}
+                                 : variant_series(&campaign->plan, variant, VIZ_SCATTER);
+    series.count = shown.trials, series.x = x, series.y = y;
+    return viz_add(figure, series);
+}
+
+/* The first panel has the legend. */
 static void add_dots(viz_figure *figure, const sky_campaign *campaign, dots shown, size_t drawn) {
     const sky_plan *plan = &campaign->plan;
     const viz_axis errors = {viz_metric_label(figure, plan, SKY_TRACKING_RMS), .log = true};
     viz_add_panel(figure, (viz_panel){.x.label = plan->drawn_names[drawn], .y = errors});
-    const char *failed = drawn ? NULL : "failed (drawn on top)";
-    for (size_t pass = 0; pass < 2; pass++) /* the trials that ended well, and then the rest */
-        for (size_t i = shown.first; i < shown.end; i++) {
-            if (pass && !campaign->tallies[i].failed) continue;
-            double *x = viz_numbers(figure, shown.trials), *y = viz_numbers(figure, shown.trials);
-            for (size_t trial = 0; y && trial < shown.trials; trial++) {
-                x[trial] = sky_campaign_row(campaign, i, trial)[SKY_METRIC_COUNT + drawn];
-                if (!pass) y[trial] = sky_campaign_score(campaign, i, trial, SKY_TRACKING_RMS);
-                else if (sky_campaign_status(campaign, i, trial) > SKY_TRIAL_OK)
-                    y[trial] = shown.above;
-                else y[trial] = NAN;
-            }
-            viz_series series = variant_series(plan, i, VIZ_SCATTER);
-            if (pass) series = (viz_series){VIZ_SCATTER, VIZ_INK, .label = failed}, failed = NULL;
-            else if (!drawn) series.label = variant_label(figure, plan, i);
-            series.count = shown.trials, series.x = x, series.y = y;
-            viz_add(figure, series);
-        }
+    for (size_t i = shown.first; i < shown.end; i++)
+        add_trials(figure, campaign, shown, i, drawn, false)->label =
+            drawn ? NULL : variant_label(figure, plan, i);
+    const char *label = drawn ? NULL : "failed (drawn on top)";
+    for (size_t i = shown.first; i < shown.end; i++) {
+        if (!campaign->tallies[i].failed) continue;
+        add_trials(figure, campaign, shown, i, drawn, true)->label = label;
+        label = NULL;
+    }
     add_limits(figure, plan, SKY_TRACKING_RMS, VIZ_Y_MARKER);
 }
 
@@ -446,8 +455,8 @@ static void add_map(viz_figure *figure, const sky_campaign *campaign, size_t ind
                                       .title = name_map(figure, plan, first)});
     viz_add(figure, (viz_series){VIZ_HEAT, .count = columns, .rows = rows, .z = medians});
     if (failed)
-        viz_add(figure,
-                (viz_series){VIZ_SCATTER, VIZ_RED, "trials failed", failed, x, y, .size = 4});
+        viz_add(figure, (viz_series){VIZ_SCATTER, VIZ_RED, "trials failed", .count = failed, .x = x,
+                                     .y = y, .size = 4});
 }
 
 static void draw_sweep(viz_figure *figure, const sky_campaign *campaign) {

@@ -11,7 +11,7 @@
 #include "sim/analysis/stability.h"
 #include "sim/loop/pacer.h"
 #include "sim/plant/plant.h"
-#include "viz/chart/text.h"
+#include "viz/chart/canvas.h"
 #include "viz/history.h"
 
 /* A history for the figures of a run, or NULL if out of memory. Recording does not allocate. */

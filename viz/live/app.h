@@ -1,4 +1,4 @@
-/* The live window's contents: input goes in and a picture comes out, with no display involved. */
+/* The live window. The app takes input and gives a picture, with no display involved. */
 #ifndef VIZ_APP_H
 #define VIZ_APP_H
 
@@ -146,5 +146,18 @@ bool viz_app_update(viz_app *app);
 
 /* An RGB24 image that belongs to the app, and lasts until the next resize. */
 cairo_surface_t *viz_app_draw(viz_app *app);
+
+/* ---- The app in a window on the user's display ---- */
+
+typedef struct viz_window viz_window;
+
+/* Call these on the main thread. Opening fails, with advice, if there is no display or this build
+ * has no SDL2. */
+viz_window *viz_window_open(viz_app *app, viz_size size, sky_error *error);
+void viz_window_close(viz_window *shown);
+
+/* Hand the app its input, and draw it if it has changed. With `may_sleep` that takes a sixtieth of
+ * a second, or longer if nothing moves. */
+bool viz_window_frame(viz_window *shown, bool may_sleep, sky_error *error);
 
 #endif

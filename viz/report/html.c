@@ -2,7 +2,7 @@
 
 #include "io/folder.h"
 #include "io/text.h"
-#include "viz/chart/text.h"
+#include "viz/chart/canvas.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>

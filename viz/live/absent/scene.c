@@ -1,7 +1,7 @@
 /* In place of viz/live/scene, in a build without cglm. */
 #include "viz/live/scene/scene.h"
 
-#include "viz/chart/text.h"
+#include "viz/chart/canvas.h"
 
 void viz_scene_draw(viz_scene *scene, const viz_canvas *canvas, viz_rect view,
                     const sky_skeleton *skeleton, const viz_poses *poses, size_t selected) {

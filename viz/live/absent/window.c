@@ -1,5 +1,5 @@
 /* In place of viz/live/sdl, in a build without SDL2. */
-#include "viz/live/window.h"
+#include "viz/live/app.h"
 
 viz_window *viz_window_open(viz_app *app, viz_size size, sky_error *error) {
     (void)app, (void)size;

@@ -2,7 +2,7 @@
 
 #include "io/number.h"
 #include "io/yaml/document.h"
-#include "viz/chart/text.h"
+#include "viz/chart/canvas.h"
 
 #include <math.h>
 #include <stdlib.h>

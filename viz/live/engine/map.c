@@ -1,4 +1,5 @@
-#include "viz/live/engine/map.h"
+/* The map of a learner's points. */
+#include "viz/live/engine/runner.h"
 
 #include <math.h>
 

@@ -222,8 +222,7 @@ static void start_afresh(viz_session *session, viz_start *start) {
     outdate_ensemble(session, true);
 }
 
-/* It takes the scenario, which is NULL after an error, and what the start owns, even if it fails.
- */
+/* It takes the scenario (NULL after an error) and what the start owns, even if it fails. */
 static bool replace_run(viz_session *session, sky_scenario *scenario, viz_start *start,
                         sky_error *error) {
     viz_run run = {.scenario = scenario}, *old = &session->run;
@@ -303,13 +302,14 @@ bool viz_session_reload(viz_session *session, sky_error *error) {
 
 /* ---- Changes ---- */
 
-/* The event is read from the very text that a replay will read. */
+/* The event is read from text, as a replay will read it. */
 static bool change_now(viz_session *session, viz_change change, sky_error *error) {
     viz_run *run = &session->run;
-    viz_event_log one = {0};
-    viz_event_log_add(&one, 0, change.event, change.value);
-    sky_scenario *holder = one.count ? viz_with_events(run->scenario, one.text, error)
-                                     : ((void)sky_out_of_memory(error), NULL);
+    char *text = NULL;
+    if (asprintf(&text, "{at: 0, %s: %s}", change.event, change.value) < 0)
+        return sky_out_of_memory(error);
+    sky_scenario *holder = viz_with_events(run->scenario, text, error);
+    free(text);
     double at = 0;
     const bool applied = holder && viz_runner_apply(run->runner, holder->events.items, &at, error);
     if (applied) {
@@ -318,7 +318,6 @@ static bool change_now(viz_session *session, viz_change change, sky_error *error
         pass_event(session, holder->events.items, at, change.label);
     }
     sky_scenario_destroy(holder);
-    free(one.text);
     return applied;
 }
 

@@ -4,7 +4,7 @@
 #define VIZ_SESSION_H
 
 #include "core/file.h"
-#include "viz/chart/text.h"
+#include "viz/chart/canvas.h"
 #include "viz/live/engine/changes.h"
 #include "viz/live/engine/jobs.h"
 #include "viz/live/engine/runner.h"

@@ -1,5 +1,5 @@
 /* The window itself: SDL's events go to the app, and the app's picture to the screen. */
-#include "viz/live/window.h"
+#include "viz/live/app.h"
 
 #include "io/clock.h"
 

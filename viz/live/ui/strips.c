@@ -43,7 +43,7 @@ static void add_bound(viz_strip_contents *strip, const viz_series *error, size_t
     const double latest = latest_of(bound);
     bound->size = 1.2;
     bound->unscaled = !log;
-    if (isnan(latest)) strip->sources[--strip->panel->count].history = NULL;
+    if (isnan(latest) && strip->panel->count) strip->sources[--strip->panel->count].history = NULL;
     else if (latest > (log ? NEAR_BOUND : 1) * peak_of(error)) {
         bound->label = viz_print(&strip->app->figure, "%s ↑ %s", name, viz_number(latest, 2).text);
         if (log) bound->count = 0;
@@ -66,10 +66,10 @@ static void add_band(viz_strip_contents *strip, const viz_summary *trials, const
     const sky_curve_quantiles *band = &trials->band;
     if (band->trials == 0) return;
     viz_figure *figure = &strip->app->figure;
-    viz_add(figure, (viz_series){VIZ_BAND, colour, label, band->bins, band->time, .y = band->low,
-                                 .y2 = band->high});
-    viz_add(figure, (viz_series){VIZ_LINE, colour, NULL, band->bins, band->time, band->median,
-                                 .size = 1.2, .faint = colour == VIZ_GREY});
+    viz_add(figure, (viz_series){VIZ_BAND, colour, label, .count = band->bins, .x = band->time,
+                                 .y = band->low, .y2 = band->high});
+    viz_add(figure, (viz_series){VIZ_LINE, colour, .count = band->bins, .x = band->time,
+                                 .y = band->median, .size = 1.2, .faint = colour == VIZ_GREY});
 }
 
 static void fill_trials(viz_strip_contents *strip) {
@@ -154,10 +154,9 @@ static void add_joints(viz_strip_contents *strip) {
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
         const size_t joint = count > 1 ? i : selected;
-        const double size =
-            size_of(add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR),
-                             viz_print(&app->figure, "e%zu", joint + 1), VIZ_GREY),
-                    from);
+        const viz_series *line = add_line(strip, viz_derived_column(layout, joint, VIZ_JOINT_ERROR),
+                                          viz_print(&app->figure, "e%zu", joint + 1), VIZ_GREY);
+        const double size = size_of(line, from);
         if (size > largest) largest = size, worst = i;
     }
     /* A colour for each would be a tangle: two stand out, and the read-out names the rest. */
