@@ -198,7 +198,8 @@ static void check_tree(uint64_t trial) {
                       &expected);
     assert_same_terms(&actual, &expected);
 
-    robot.mechanism->payload = (sky_payload){2, {offset.at[0], offset.at[1], offset.at[2]}, 0, INFINITY};
+    robot.mechanism->payload = (sky_payload){
+        .mass = 2, .offset = {offset.at[0], offset.at[1], offset.at[2]}, .until = INFINITY};
     robot.mechanism->carrying = true;
     actual = test_robot_truth(&robot, q.at, dq.at);
     add_point(&shape, carrier, offset, 2, q, dq, &expected);

@@ -314,6 +314,26 @@ TEST(the_moment_of_picking_up_a_payload_is_marked_once) {
     viz_app_destroy(user.app);
 }
 
+TEST(so_is_the_moment_of_putting_it_down) {
+    for (size_t late = 0; late < 2; late++) { /* a load carried from the start has no first mark */
+        test_user user;
+        test_user_open(
+            &user, "lowering",
+            test_format("{duration: 1, step: 0.02, learner: {type: none}, plant: {urdf: %s, "
+                        "armature: 0.3, payload: {mass: 2, from: %g, until: 0.2}}}",
+                        SCENARIO("arm.urdf"), late ? 0.1 : 0),
+            1);
+        const viz_run *run = &user.session->run;
+        viz_session_advance(user.session, 10);
+        assert_int_equal(run->mark_count, late);
+        for (int i = 0; i < 3; i++) viz_session_advance(user.session, 2);
+        assert_int_equal(run->mark_count, late + 1);
+        assert_near(run->marks[late].at, 0.2, 0);
+        assert_string_equal(run->marks[late].label.text, "payload put down");
+        viz_app_destroy(user.app);
+    }
+}
+
 TEST(every_saved_case_keeps_its_meaning) {
     test_user user;
     const char *cases =
@@ -391,6 +411,7 @@ int main(void) {
         cmocka_unit_test(a_very_loose_tube_leaves_the_axis_to_the_error),
         cmocka_unit_test(the_band_round_mu_is_the_calibrated_one_for_any_estimator),
         cmocka_unit_test(the_moment_of_picking_up_a_payload_is_marked_once),
+        cmocka_unit_test(so_is_the_moment_of_putting_it_down),
         cmocka_unit_test(every_saved_case_keeps_its_meaning),
         cmocka_unit_test(a_run_that_has_outgrown_its_history_still_has_an_rms_error),
         cmocka_unit_test(a_slider_keeps_its_range_when_another_learner_brings_more_sliders),

@@ -34,6 +34,15 @@ static void pass_event(viz_session *session, const sky_event *event, double at, 
     if (!event->push.count || sky_event_changes_law(event)) session->analyst.job.outdated = true;
 }
 
+static void mark_payload(viz_run *run, const sky_payload *payload, double now) {
+    if (run->payload_seen < payload->from && payload->from <= now)
+        add_mark(run, payload->from,
+                 viz_format("payload %s kg", viz_number(payload->mass, 3).text).text);
+    if (run->payload_seen < payload->until && payload->until <= now)
+        add_mark(run, payload->until, "payload put down");
+    run->payload_seen = now;
+}
+
 static void collect(viz_session *session) {
     viz_run *run = &session->run;
     viz_runner_collect(run->runner, run->history, &session->status);
@@ -45,12 +54,7 @@ static void collect(viz_session *session) {
         pass_event(session, event, event->at, describe(event).text);
     }
     const sky_mechanism *mechanism = sky_sim_mechanism(run->probe);
-    if (!mechanism || run->marked_payload) return;
-    const sky_payload *payload = &mechanism->payload;
-    run->marked_payload = payload->mass > 0 && payload->from > 0 && payload->from <= now;
-    if (run->marked_payload)
-        add_mark(run, payload->from,
-                 viz_format("payload %s kg", viz_number(payload->mass, 3).text).text);
+    if (mechanism && mechanism->payload.mass > 0) mark_payload(run, &mechanism->payload, now);
 }
 
 /* From the first tick after a change of pace, over about a second at a time. */

@@ -49,7 +49,7 @@ typedef struct viz_run {
     size_t mark_count;
     viz_mark marks[VIZ_MAX_MARKS]; /* the latest */
     size_t passed_events;          /* of the scenario's own */
-    bool marked_payload;
+    double payload_seen;           /* the time up to which its changes are marked */
 } viz_run;
 
 /* A run's error, kept for comparison. */
