@@ -338,6 +338,7 @@ TEST(a_real_panda_is_predicted_as_well_as_by_tuned_least_squares) {
     assert_between(test_json_number(outcome.out, ".rms_after"), 0.2, 0.28);
     assert_string_equal(test_json(outcome.out, ".warnings"), "[]");
     assert_contains(test_read(test_path("panda/friction.svg")), "panda_joint7");
+    assert_contains(test_read(test_path("panda/friction.svg")), "friction against motion (N·m)");
 }
 
 TEST(notes_that_are_not_shown_are_counted) {

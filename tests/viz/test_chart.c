@@ -2,6 +2,7 @@
 #include "tests/support/program.h"
 #include "tests/viz/pixels.h"
 #include "viz/chart/plot.h"
+#include "viz/figures/figures.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -232,6 +233,25 @@ TEST(numbers_carry_no_idle_zeros) {
     assert_string_equal(viz_number(1200, 2).text, "1200");
 }
 
+TEST(learned_friction_rises_with_speed) {
+    static sky_findings found = {.joints = 1};
+    for (size_t i = 0; i < SKY_FRICTION_POINTS; i++) {
+        const double speed = (double)i - 3, d = -2 * speed;
+        found.friction[0][i] = (sky_friction_point){speed, {d, d - 1, d + 1}};
+    }
+    viz_figure figure = {0};
+    const sky_units units = {.velocity = "", .effort = " (N)"};
+    const viz_panel *panel = viz_add_friction(&figure, &found, 0, &units, true);
+    assert_string_equal(panel->y.label, "friction against motion (N)");
+    const viz_series *band = &panel->series[0], *curve = &panel->series[1];
+    for (size_t i = 0; i < SKY_FRICTION_POINTS; i++) {
+        assert_near(curve->y[i], 2 * curve->x[i], 0);
+        assert_near(band->y[i], curve->y[i] - 1, 0);
+        assert_near(band->y2[i], curve->y[i] + 1, 0);
+    }
+    viz_figure_free(&figure);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ticks_are_round_numbers),
@@ -245,6 +265,7 @@ int main(void) {
         cmocka_unit_test(any_bytes_stay_text_in_well_formed_files),
         cmocka_unit_test(extreme_values_draw_in_every_kind_of_series),
         cmocka_unit_test(numbers_carry_no_idle_zeros),
+        cmocka_unit_test(learned_friction_rises_with_speed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

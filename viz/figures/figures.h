@@ -58,6 +58,9 @@ bool viz_bode_save(const sky_loop_report *report, const char *subject, const viz
 void viz_add_bode(viz_figure *figure, const sky_loop_report *report, size_t input);
 viz_label viz_margin(double margin); /* as text; it may be infinite */
 
+/* Friction is drawn as the textbooks draw it: positive at a positive speed. */
+#define VIZ_FRICTION "friction against motion"
+
 /* A panel of a joint's friction over its speed: the interval, and then the curve. */
 viz_panel *viz_add_friction(viz_figure *figure, const sky_findings *findings, size_t joint,
                             const sky_units *units, bool legend);

@@ -15,7 +15,6 @@ static void add_joint(viz_figure *figure, const sky_identification *result, viz_
     static const viz_colour colours[SERIES] = {VIZ_GREY, VIZ_ORANGE, VIZ_BLUE};
     const size_t joint = figure->count;
     panel.title = result->joints[joint].name;
-    panel.y.label = slides(result, joint) ? "force (N)" : "torque (N·m)";
     viz_add_panel(figure, panel);
     for (size_t i = 0; i < SERIES; i++) {
         series[i].label = joint ? NULL : labels[i];
@@ -48,8 +47,10 @@ bool viz_identified_torques(const sky_identification *result, const viz_target *
                 .count = count, .x = values, .y = values + (i + 1) * rows, .faint = i == LOG};
         const char *note = viz_print(&figure, "RMS error %.3g → %.3g", result->joints[j].before,
                                      result->joints[j].after);
-        add_joint(&figure, result, (viz_panel){.x.label = "time in the log (s)", .note = note},
-                  series);
+        const viz_panel panel = {.x.label = "time in the log (s)",
+                                 .y.label = slides(result, j) ? "force (N)" : "torque (N·m)",
+                                 .note = note};
+        add_joint(&figure, result, panel, series);
     }
     return viz_figure_save(&figure, target, "torque", error);
 }
@@ -94,6 +95,8 @@ bool viz_identified_friction(const sky_identification *result, const viz_target 
             series[i] =
                 (viz_series){.count = CURVE_POINTS, .x = curves, .y = curves + i, .stride = SERIES};
         const viz_panel panel = {.x.label = slides(result, j) ? "speed (m/s)" : "speed (rad/s)",
+                                 .y.label = slides(result, j) ? VIZ_FRICTION " (N)"
+                                                              : VIZ_FRICTION " (N·m)",
                                  .note = viz_print(&figure, "Coulomb %.3g, viscous %.3g",
                                                    joint->coulomb.value, joint->viscous.value)};
         add_joint(&figure, result, panel, series);

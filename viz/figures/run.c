@@ -132,32 +132,44 @@ static void add_log_line(sheet *s, size_t column, const char *label, viz_colour 
 static void draw_errors(sheet *s) {
     const sky_layout *layout = s->layout;
     const sky_units *units = units_of(s, 0, layout->joints);
-    s->figure.title = "Errors and their bounds";
+    const bool has_tube = !isnan(s->result.metrics[SKY_TUBE_COVERAGE]);
+    const bool misses = s->result.metrics[SKY_PREDICTION_MAX] != 0;
+    const bool has_eta = misses && !sky_sim_why_no_bounds(s->sim);
+    s->figure.title = has_tube || has_eta ? "Errors and their bounds" : "Errors";
     title_errors(s, add_panel(s, "‖z‖", units->error), "Tracking", SKY_TUBE_COVERAGE);
     add_log_line(s, VIZ_ERROR, "error", VIZ_BLUE);
-    if (!isnan(s->result.metrics[SKY_TUBE_COVERAGE])) {
+    if (has_tube) {
         add_line(s, VIZ_TRACE + layout->ultimate, "ultimate bound for this η", VIZ_PURPLE)->faint =
             true;
         add_log_line(s, VIZ_TRACE + layout->tube, "tube", VIZ_RED);
     }
-    if (s->result.metrics[SKY_PREDICTION_MAX] == 0) return;
+    if (!misses) return;
     title_errors(s, add_panel(s, "‖d − μ‖", units->effort), "Prediction", SKY_PREDICTION_COVERAGE);
     add_log_line(s, VIZ_MISS_NORM, "error", VIZ_BLUE);
-    if (!sky_sim_why_no_bounds(s->sim)) add_line(s, VIZ_ETA_NORM, "bound ‖η‖", VIZ_RED);
+    if (has_eta) add_line(s, VIZ_ETA_NORM, "bound ‖η‖", VIZ_RED);
 }
 
 viz_panel *viz_add_friction(viz_figure *figure, const sky_findings *findings, size_t joint,
                             const sky_units *units, bool legend) {
-    const sky_friction_point *points = findings->friction[joint];
-    const char *speed = viz_print(figure, "dq%zu%s", joint + 1, units->velocity);
-    viz_panel *panel = viz_add_panel(figure, (viz_panel){.x.label = speed});
-    const viz_series curve = {.count = SKY_FRICTION_POINTS,
-                              .x = &points->speed,
-                              .y = &points->torque.value,
-                              .stride = sizeof *points / sizeof(double)};
+    enum { POINTS = SKY_FRICTION_POINTS };
+    viz_panel *panel = viz_add_panel(
+        figure, (viz_panel){.x.label = viz_print(figure, "dq%zu%s", joint + 1, units->velocity),
+                            .y.label = viz_print(figure, VIZ_FRICTION "%s", units->effort)});
+    double *speed = sky_reserve_numbers(&figure->arena, 4, POINTS);
+    if (!speed) return panel;
+    /* The findings hold friction's part of d, which is the opposite of the torque that it takes. */
+    double *torque = speed + POINTS, *low = torque + POINTS, *high = low + POINTS;
+    for (size_t i = 0; i < POINTS; i++) {
+        const sky_friction_point *point = &findings->friction[joint][i];
+        speed[i] = point->speed;
+        torque[i] = -point->torque.value;
+        low[i] = -point->torque.high;
+        high[i] = -point->torque.low;
+    }
+    const viz_series curve = {.count = POINTS, .x = speed, .y = torque};
     viz_series *band = viz_add(figure, curve);
     band->kind = VIZ_BAND;
-    band->y = &points->torque.low, band->y2 = &points->torque.high;
+    band->y = low, band->y2 = high;
     band->label = legend ? "95% interval" : NULL;
     viz_add(figure, curve)->label = legend ? "learned" : NULL;
     return panel;
@@ -171,8 +183,7 @@ static void draw_learned(sheet *s) {
     sky_findings *found = sky_reserve(&figure->arena, 1, sizeof *found);
     if (!found || !sky_controller_findings(sky_sim_controller(s->sim), found)) return;
     for (size_t j = 0; j < found->joints; j++)
-        viz_add_friction(figure, found, j, units_of(s, j, 1), j == 0)->y.label =
-            viz_print(figure, "friction%s", units_of(s, j, 1)->effort);
+        viz_add_friction(figure, found, j, units_of(s, j, 1), j == 0);
     const char *text = "";
     if (found->has_load)
         text = viz_print(figure, "load on %s: %.3g ± %.2g kg", found->link, found->mass.value,

@@ -243,7 +243,7 @@ static void draw_findings(viz_app *app, viz_rect rest) {
     if (app->sliders.joint >= found->joints) return;
     viz_panel *panel =
         viz_add_friction(&app->figure, found, app->sliders.joint, viz_units(app), true);
-    panel->title = viz_print(&app->figure, "Friction%s", viz_units(app)->effort);
+    panel->title = "Friction";
     viz_cut_top(&rest, 6, 0);
     viz_show_plot(&app->ui, panel, rest);
 }
