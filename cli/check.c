@@ -85,8 +85,12 @@ static void print_matrix(const char *title, size_t rows, size_t columns, const d
 static void print_controller(const findings *f) {
     const sky_lyapunov *design = &f->law->lyapunov;
     print_matrix("P, which solves AᵀP + PA = −Q", 2 * f->joints, 2 * f->joints, design->p);
-    print_matrix("ε", 1, f->joints, f->law->epsilon);
-    printf("\npoles of the error:");
+    printf("\nε\n");
+    for (size_t i = 0; i < f->joints; i++) {
+        if (isinf(f->law->epsilon[i])) printf("%11s", "off");
+        else printf("%11.4g", f->law->epsilon[i]);
+    }
+    printf("\n\npoles of the error:");
     for (size_t i = 0; i < 2 * f->joints; i++) {
         if (design->pole_imaginary[i] >= 0) printf("  %.4g", design->pole_real[i]);
         if (design->pole_imaginary[i] > 0) printf(" ± %.4gi", design->pole_imaginary[i]);
@@ -151,7 +155,9 @@ static void print_text(const findings *f) {
     if (f->law) print_controller(f);
     print_loop(f);
     const sky_bound *bound = sky_sim_bound(f->sim);
-    printf("prediction bound: β = %.4g, Γ = %g\n", bound->beta, bound->gamma);
+    const char *why_not = sky_sim_why_no_bounds(f->sim);
+    if (why_not) printf("no error bounds, as %s\n", why_not);
+    else printf("prediction bound: β = %.4g, Γ = %g\n", bound->beta, bound->gamma);
 }
 
 static void warn_of_draws(const cli_context *cli, const sky_unstable_draws *draws) {

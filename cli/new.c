@@ -23,7 +23,7 @@ static bool is_scenario(const cli_example *file) {
 }
 
 /* An example opens with a comment whose first sentence says what it is. */
-static void describe(const cli_example *file) {
+static void describe(const cli_example *file, int width) {
     char sentence[400] = "";
     const char *text = file->text + strspn(file->text, "# ");
     for (size_t end = 0; *text && end + 1 < sizeof sentence; text++) {
@@ -31,7 +31,15 @@ static void describe(const cli_example *file) {
         if (*text == '\n' || (*text == '.' && strchr(" \n", text[1]))) break;
         sentence[end++] = *text;
     }
-    cli_print_wrapped(sentence, printf("%-10.*s ", stem_length(file), file->name), stdout);
+    cli_print_wrapped(sentence, printf("%-*.*s  ", width, stem_length(file), file->name), stdout);
+}
+
+static void list_examples(void) {
+    int width = 0;
+    for (const cli_example *file = cli_examples; file->name; file++)
+        if (is_scenario(file) && stem_length(file) > width) width = stem_length(file);
+    for (const cli_example *file = cli_examples; file->name; file++)
+        if (is_scenario(file)) describe(file, width);
 }
 
 static const cli_example *find_example(const cli_context *cli, const char *name) {
@@ -108,8 +116,7 @@ static bool write_for_robot(cli_context *cli, const char *path) {
 
 static bool create(cli_context *cli) {
     if (cli_has(cli, &list_flag)) {
-        for (const cli_example *file = cli_examples; file->name; file++)
-            if (is_scenario(file)) describe(file);
+        list_examples();
         return true;
     }
     const char *name = cli_text(cli, &example_flag), *path = cli->operand;

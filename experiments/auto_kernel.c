@@ -32,6 +32,7 @@ typedef struct recording {
     size_t trials;
     size_t starts[MOST_TRIALS]; /* [trials] each one's first row */
     double tracking;            /* the largest RMS error of those; infinite if no trial finished */
+    double effort;              /* the largest ‖u‖ of the trials */
     sky_error failure;          /* of the last trial that failed */
 } recording;
 
@@ -45,13 +46,14 @@ static void keep_sample(sky_listener *listener, const double *x, const double *y
 }
 
 /* The RMS tracking error, the first quarter aside; infinite if the trial fails. */
-static double run_trial(sky_sim *sim) {
+static double run_trial(recording *record, sky_sim *sim) {
     const uint64_t whole = sky_sim_scenario(sim)->ticks;
     const uint64_t ticks = whole < MOST_TICKS ? whole : MOST_TICKS, skipped = ticks / 4;
     double squares = 0;
     for (uint64_t i = 0; i < ticks; i++) {
         const sky_tick *tick = sky_sim_tick(sim);
         if (!tick) return INFINITY;
+        record->effort = fmax(record->effort, sky_norm(sky_sim_layout(sim)->controls, tick->u));
         if (i >= skipped) squares += tick->error * tick->error;
     }
     return sqrt(squares / (double)(ticks - skipped));
@@ -86,7 +88,7 @@ static void run_trials(recording *record, sky_sim *sim, draw_kind kind) {
             kind_of(record, sim, draw) != kind)
             continue;
         record->rows = record->starts[record->trials] = kept;
-        const double tracking = run_trial(sim);
+        const double tracking = run_trial(record, sim);
         if (kind == STABLE && size_from(record, kept) > record->ceiling) {
             record->draws[draw] = UNSTABLE;
             record->rows = kept;
@@ -101,6 +103,14 @@ static void run_trials(recording *record, sky_sim *sim, draw_kind kind) {
     }
 }
 
+/* A sample is a difference of torques. Where the model misses nothing, only their rounding is left,
+ * and a kernel of that size would make the bounds claim far too much. */
+static void clear_rounding(recording *record) {
+    const double rounding = 1e-10 * record->effort;
+    if (record->trials && size_from(record, 0) < rounding)
+        memset(record->y, 0, record->rows * record->outputs * sizeof *record->y);
+}
+
 /* Run the scenario with its learner or with none. A trial that fails is no error. */
 static bool record_run(recording *record, const sky_scenario *scenario, bool learning,
                        sky_error *error) {
@@ -111,12 +121,14 @@ static bool record_run(recording *record, const sky_scenario *scenario, bool lea
     record->outputs = sky_sim_layout(sim)->unknowns;
     record->rows = record->trials = 0;
     record->tracking = INFINITY;
+    record->effort = 0;
     if (!record->x)
         record->x = calloc(ROOM, (record->inputs + record->outputs) * sizeof *record->x);
     if (record->x) {
         record->y = record->x + ROOM * record->inputs;
         run_trials(record, sim, STABLE);
         if (!record->trials) run_trials(record, sim, UNSTABLE);
+        clear_rounding(record);
     }
     sky_sim_destroy(sim);
     return record->x || sky_out_of_memory(error);

@@ -87,7 +87,8 @@ static void add_comparison(const rows *shown) {
                    unlike ? "first" : "best", count, campaign->plan.count);
 }
 
-/* Where most cases agree on a value, only the others show theirs. With no variant, show those. */
+/* Where most cases agree on a value, only the others show theirs. With no variant, show those.
+ * A key that a case lacks is worth a word only if most cases agree on it. */
 static void add_settings(cli_table *table, const sky_differences *differences,
                          const sky_variant *variant) {
     cli_phrase list = {""};
@@ -95,8 +96,10 @@ static void add_settings(cli_table *table, const sky_differences *differences,
         const char *key = differences->keys[k].text, *usual = differences->usual[k].text;
         const sky_setting_text own =
             variant ? sky_variant_setting(variant, key) : (sky_setting_text){""};
-        if (strcmp(own.text, usual) != 0 && (variant || strcmp(usual, "not set") != 0))
-            cli_join(&list, ", ", "%s: %s", key, variant ? own.text : usual);
+        if (strcmp(own.text, usual) == 0) continue;
+        const char *value = variant ? own.text : usual;
+        if (strcmp(value, "not set") != 0) cli_join(&list, ", ", "%s: %s", key, value);
+        else if (variant && *usual) cli_join(&list, ", ", "without %s", key);
     }
     if (!variant && !*list.text) return;
     cli_cell(table, "%s", variant ? variant->case_name : "(otherwise)");

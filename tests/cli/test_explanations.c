@@ -135,6 +135,15 @@ TEST(the_paper_compares_like_with_like_and_says_how_cases_differ) {
         "perfect skygp-compact skygp-dense");
 }
 
+TEST(a_key_that_a_case_lacks_is_named_only_if_most_cases_have_it) {
+    test_write("lacks.yaml", "duration: 0.1\ntrials: 1\nlearner: {type: none}\nplant: {mass: 1}\n"
+                             "cases: {a: {actuators.limit: 7}, b: {actuators.limit: 7}, c: {}}\n");
+    const char *pair = test_skysim("trials lacks.yaml --no-figures --case a --case c").out;
+    assert_contains(pair, "  actuators.limit: 7\n");
+    assert_null(strstr(pair, "not set"));
+    assert_contains(test_skysim("trials lacks.yaml --no-figures").out, "without actuators.limit");
+}
+
 TEST(figures_have_units_limits_a_title_and_distinct_labels) {
     assert_status(test_skysim("trials " SCENARIO(
                       "pendulum.yaml") " --case none --trials 2 --set duration=1 "
@@ -197,6 +206,7 @@ int main(void) {
         cmocka_unit_test(a_point_with_no_kernel_fails_alone),
         cmocka_unit_test(unlike_errors_are_not_ranked),
         cmocka_unit_test(the_paper_compares_like_with_like_and_says_how_cases_differ),
+        cmocka_unit_test(a_key_that_a_case_lacks_is_named_only_if_most_cases_have_it),
         cmocka_unit_test(figures_have_units_limits_a_title_and_distinct_labels),
         cmocka_unit_test(a_case_has_one_colour_in_every_figure_whichever_cases_run),
         cmocka_unit_test(a_thousand_written_cases_take_the_memory_of_a_sweep),

@@ -28,6 +28,15 @@ TEST(every_listed_example_is_valid_where_it_is_written) {
     assert_string_equal(outcome.out, test_shell("cd " SCENARIO("") "; LC_ALL=C ls *.yaml").out);
 }
 
+TEST(the_list_has_its_descriptions_in_one_column) {
+    assert_string_equal(
+        test_shell(
+            "'%s' new --list | awk 'match($0, /^[^ ]* +/) && !seen[RLENGTH]++ {n++} END {print n}'",
+            SKYSIM)
+            .out,
+        "1\n");
+}
+
 TEST(nothing_is_overwritten_without_force) {
     test_write("mine.yaml", "mine");
     const test_outcome refused = test_skysim("new mine.yaml --example arm");
@@ -168,6 +177,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_starter_runs_and_learning_helps_in_it),
         cmocka_unit_test(every_listed_example_is_valid_where_it_is_written),
+        cmocka_unit_test(the_list_has_its_descriptions_in_one_column),
         cmocka_unit_test(nothing_is_overwritten_without_force),
         cmocka_unit_test(mistakes_are_named),
         cmocka_unit_test(a_robots_starter_moves_with_its_file_and_stays_within_the_ranges),

@@ -28,6 +28,14 @@ TEST(a_run_writes_its_trace_summary_and_figures) {
                   0);
 }
 
+TEST(a_title_speaks_of_bounds_only_if_they_are_drawn) {
+    assert_status(test_skysim("run " SHORT " --out bounded"), 0);
+    assert_contains(test_read(test_path("bounded/errors.svg")), "Errors and their bounds");
+    assert_status(
+        test_skysim("run " SHORT " --set 'learner={type: skygp-structured}' --out unbounded"), 0);
+    assert_null(strstr(test_read(test_path("unbounded/errors.svg")), "bound"));
+}
+
 TEST(a_moved_output_folder_repeats_its_run) {
     assert_status(test_shell("mkdir 'mon bras é' && cp " SCENARIO("arm.yaml") " " SCENARIO(
                       "arm.urdf") " 'mon bras é'"),
@@ -144,6 +152,18 @@ TEST(check_shows_the_design_and_tries_every_case) {
                   0);
 }
 
+TEST(check_shows_no_number_for_what_is_absent) {
+    const char *present = test_skysim("check " PAPER).out;
+    assert_contains(present, "\nε\n          1\n");
+    assert_contains(present, "prediction bound: β");
+    const char *absent = test_skysim("check " PAPER " --set controller.epsilon=off "
+                                     "--set 'learner={type: skygp-structured}'")
+                             .out;
+    assert_contains(absent, "\nε\n        off\n");
+    assert_contains(absent, "no error bounds, as the prediction bound does not cover this learner");
+    assert_null(strstr(absent, "β"));
+}
+
 TEST(a_saved_controller_replaces_nothing_else) {
     test_write("mine.txt", "my notes");
     assert_contains(test_skysim("run " SHORT " --save-controller mine.txt").err,
@@ -244,6 +264,20 @@ TEST(settings_that_cannot_work_out_are_warned_of) {
                     "sensors.delay");
 }
 
+TEST(a_model_that_misses_nothing_draws_no_warning) {
+    test_write("exact.yaml",
+               "duration: 10\nreference: {repeat: true, waypoints: [{time: 0, q: [0, 0]}, "
+               "{time: 2, q: [1, pi/2]}, {time: 5, q: [0, 0]}]}\n");
+    const char *const masses[] = {"[1, 1]", "[1e4, 1e4]"};
+    for (size_t i = 0; i < 2; i++) {
+        const test_outcome run =
+            test_skysim("run exact.yaml --set 'plant={mass: %s}' --no-figures --json", masses[i]);
+        assert_status(run, 0);
+        assert_null(strstr(run.err, "warning"));
+        assert_near(test_json_number(run.out, ".tube_coverage"), 1, 0);
+    }
+}
+
 TEST(a_run_does_not_depend_on_the_threads_of_the_blas) {
     test_write("coupled.yaml",
                "duration: 0.2\nplant: {mass: [1, 2, 3], disturbance: sin(q1)}\nreference: sin(t)\n"
@@ -260,6 +294,7 @@ TEST(a_run_does_not_depend_on_the_threads_of_the_blas) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_run_writes_its_trace_summary_and_figures),
+        cmocka_unit_test(a_title_speaks_of_bounds_only_if_they_are_drawn),
         cmocka_unit_test(a_moved_output_folder_repeats_its_run),
         cmocka_unit_test(results_are_overwritten_only_with_force_and_other_files_stay),
         cmocka_unit_test(a_diverged_run_fails_with_null_scores),
@@ -269,6 +304,7 @@ int main(void) {
         cmocka_unit_test(a_saved_model_starts_ahead_and_one_for_other_inputs_is_refused),
         cmocka_unit_test(a_missed_requirement_is_the_exit_status_on_request),
         cmocka_unit_test(check_shows_the_design_and_tries_every_case),
+        cmocka_unit_test(check_shows_no_number_for_what_is_absent),
         cmocka_unit_test(a_saved_controller_replaces_nothing_else),
         cmocka_unit_test(an_event_that_makes_the_loop_unstable_counts),
         cmocka_unit_test(usage_mistakes_are_named),
@@ -276,6 +312,7 @@ int main(void) {
         cmocka_unit_test(a_model_that_cannot_be_saved_costs_no_earlier_results),
         cmocka_unit_test(a_summary_that_cannot_be_printed_is_a_failure),
         cmocka_unit_test(settings_that_cannot_work_out_are_warned_of),
+        cmocka_unit_test(a_model_that_misses_nothing_draws_no_warning),
         cmocka_unit_test(a_run_does_not_depend_on_the_threads_of_the_blas),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
