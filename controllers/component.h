@@ -151,7 +151,8 @@ typedef struct sky_estimator_type {
     void (*learn)(sky_component *self, const sky_sample *sample);
     /* Then update `state`. */
     void (*observe)(sky_component *self, const sky_sample *sample);
-    /* μ and σ [unknowns], which come zeroed, for the coming tick. It changes nothing that lasts. */
+    /* μ and σ [unknowns], which come zeroed, for the coming tick. It changes nothing that lasts,
+     * unless the controller is `acting`. */
     void (*predict)(sky_component *self, const sky_motion *motion, double *mu, double *sigma);
     /* Forget what was learned. */
     void (*clear)(sky_component *self, uint64_t seed);

@@ -77,6 +77,7 @@ struct sky_controller {
     sky_component *estimator;     /* may be NULL */
     sky_law *custom;              /* what sky_custom_law calls */
     bool learning;                /* each step teaches the estimator its own sample */
+    bool acting;                  /* the prediction being asked for is the one that u will use */
     bool linearising;             /* only `observe`, never `learn` */
     double extra_feedback;        /* in a check of margins, the law sees its error times 1 + this */
     double noise[SKY_MAX_STATES]; /* added to the next sample's y */

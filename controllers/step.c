@@ -247,7 +247,9 @@ bool sky_controller_step(sky_controller *controller, sky_learner *learner, const
     }
     if (c->delay_compensation) compensate_delay(c);
     aim(c);
+    c->acting = !c->linearising;
     sky_controller_predict(c, &c->motion, c->mu, c->sigma);
+    c->acting = false;
     const bool done = suited && act(c, u);
 
     if (!done) memset(u, 0, c->controls * sizeof *u);

@@ -82,8 +82,10 @@ static void compare(size_t joints, bool jumps) {
             dense_renew(&d, own_index(j, index), 2);
         }
         if (jumps && tick % 11 == 0) {
-            sky_filter_jump(&filter, tick % 2, 3);
-            d.covariance[tick % 2][tick % 2] += 3;
+            const double direction[2] = {(double)(tick % 2), (double)(tick % 3) - 1};
+            sky_filter_jump(&filter, direction, 3);
+            for (size_t i = 0; i < 4; i++)
+                d.covariance[i / 2][i % 2] += 3 * direction[i / 2] * direction[i % 2];
         }
         observe_both(&filter, rows, &d, &random);
     }

@@ -104,7 +104,7 @@ TEST(a_long_rest_winds_nothing_up) {
     assert_int_equal(self->samples, trial.rows - 1); /* it never had to start again */
     assert_positive_definite(&self->filter.covariance);
     assert_positive_definite(&self->filter.blocks[0].covariance);
-    assert_between((1 + self->excess[0]) / 1.3, 1 / 1.5, 1.5); /* it drifts, but not far */
+    assert_near(1 + self->inertia.excess[0], 1.3, 0.1);
     assert_between(sky_sim_metric(trial.sim, "tracking_rms"), 0,
                    2 * metric(STAGE, NULL, "tracking_rms"));
     test_trial_free(&trial);

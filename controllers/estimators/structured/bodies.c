@@ -2,11 +2,13 @@
 
 #include "controllers/matrix.h"
 
+#include <string.h>
+
 /* Prior standard deviations: of the load over the robot's mass, of a link's mass over itself, of
  * where either lies over the reach, and of a named parameter over itself. */
-static const double LOAD_DOUBT = 0.15;
+static const double LOAD_DOUBT = 0.2;
 static const double LINK_DOUBT = 0.1;
-static const double PLACE_DOUBT = 0.1;
+static const double PLACE_DOUBT = 0.06;
 static const double PARAMETER_DOUBT = 0.3;
 
 static void add_feature(sky_bodies *bodies, size_t column, double deviation) {
@@ -66,19 +68,28 @@ bool sky_bodies_init(sky_bodies *bodies, const sky_controller *controller, sky_a
         const sky_robot_description *robot = sky_robot_describe(controller->robot);
         bodies->workspace = sky_workspace_create(controller->robot, error);
         if (!bodies->workspace) return false;
+        sky_robot_description bare = *robot;
+        memset(bare.armature, 0, sizeof bare.armature);
+        bodies->surplus = sky_robot_create(&bare, error);
+        if (bodies->surplus)
+            bodies->surplus_workspace = sky_workspace_create(bodies->surplus, error);
+        if (!bodies->surplus_workspace) return false;
         bodies->width = robot->body_count * SKY_INERTIALS;
         choose_inertials(bodies, robot);
     } else if (controller->sensitivity) {
         bodies->sensitivity = controller->sensitivity;
         bodies->width = controller->sensitivity->count;
         for (size_t p = 0; p < bodies->width; p++) add_feature(bodies, p, 1);
-        bodies->changing = bodies->count;
     }
     bodies->regressor = sky_reserve_numbers(arena, bodies->joints, bodies->width + 1);
     return true;
 }
 
-void sky_bodies_free(sky_bodies *bodies) { sky_workspace_destroy(bodies->workspace); }
+void sky_bodies_free(sky_bodies *bodies) {
+    sky_workspace_destroy(bodies->workspace);
+    sky_workspace_destroy(bodies->surplus_workspace);
+    sky_robot_destroy(bodies->surplus);
+}
 
 void sky_bodies_clear(sky_bodies *bodies) {
     for (size_t p = 0; bodies->sensitivity && p < bodies->count; p++) {
@@ -96,4 +107,36 @@ void sky_bodies_features(const sky_bodies *bodies, const sky_motion *motion, dou
     for (size_t j = 0; j < bodies->joints; j++)
         for (size_t i = 0; i < bodies->count; i++)
             rows[j].shared[i] = -scale * bodies->regressor[j * bodies->width + bodies->columns[i]];
+}
+
+void sky_bodies_inertia(const sky_bodies *bodies, const sky_motion *motion, const double *weights,
+                        double *mass) {
+    const size_t n = bodies->joints;
+    memset(mass, 0, n * n * sizeof *mass);
+    if (!bodies->count) return;
+    if (bodies->surplus) {
+        double *inertials = bodies->regressor, bias[SKY_MAX_JOINTS];
+        memset(inertials, 0, bodies->width * sizeof *inertials);
+        for (size_t i = 0; i < bodies->count; i++) inertials[bodies->columns[i]] = weights[i];
+        sky_robot_set_inertials(bodies->surplus, inertials);
+        sky_mass_and_bias(bodies->surplus_workspace, motion->q, motion->dq, mass, bias);
+        return;
+    }
+    /* Each column is the answer to a nudge of one q̈, in which the torque is linear. */
+    sky_motion nudged = *motion;
+    double before[SKY_MAX_JOINTS];
+    bodies->sensitivity->evaluate(bodies->sensitivity, motion, bodies->regressor);
+    for (size_t j = 0; j < n; j++)
+        before[j] = sky_dot_product(bodies->count, bodies->regressor + j * bodies->width, weights);
+    for (size_t k = 0; k < n; k++) {
+        const double nudge = 1 + fabs(motion->ddq[k]);
+        nudged.ddq[k] += nudge;
+        bodies->sensitivity->evaluate(bodies->sensitivity, &nudged, bodies->regressor);
+        nudged.ddq[k] = motion->ddq[k];
+        for (size_t j = 0; j < n; j++)
+            mass[j * n + k] =
+                (sky_dot_product(bodies->count, bodies->regressor + j * bodies->width, weights) -
+                 before[j]) /
+                nudge;
+    }
 }

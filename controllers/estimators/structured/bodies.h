@@ -13,13 +13,15 @@ enum { SKY_MAX_SHARED = 120 };
 typedef struct sky_bodies {
     size_t joints;
     size_t count;                     /* of features */
-    size_t changing;                  /* the first of them, which may jump */
+    size_t changing;                  /* the first of them, which may jump: a robot's load */
     size_t carrier;                   /* the body that a load is taken to hang on */
     size_t columns[SKY_MAX_SHARED];   /* [count] each feature's column of the regressor */
     double variances[SKY_MAX_SHARED]; /* [count] before any sample */
 
     sky_workspace *workspace;     /* for a robot, */
     sky_sensitivity *sensitivity; /* or else this, or neither */
+    sky_robot *surplus;           /* a robot whose bodies are the weights */
+    sky_workspace *surplus_workspace;
     size_t width;
     double *regressor; /* [joints][width] */
 } sky_bodies;
@@ -35,5 +37,9 @@ void sky_bodies_clear(sky_bodies *bodies);
 /* Fill the shared features of rows [joints], times `scale`. */
 void sky_bodies_features(const sky_bodies *bodies, const sky_motion *motion, double scale,
                          sky_filter_row *rows);
+
+/* Fill mass [joints][joints] with what these weights [count] add to M. */
+void sky_bodies_inertia(const sky_bodies *bodies, const sky_motion *motion, const double *weights,
+                        double *mass);
 
 #endif

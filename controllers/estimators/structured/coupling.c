@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* The prior standard deviation, over the size of y. */
-static const double COUPLING_DOUBT = 0.3;
+static const double COUPLING_DOUBT = 0.2;
 
 /* The share of the prior variance left unexplained that earns a basis point, and that at which a
  * full basis is given up. */

@@ -5,7 +5,7 @@
 /* Prior standard deviations of a weight, over the size of y. */
 static const double FRICTION_DOUBT = 0.3;
 static const double ASYMMETRY_DOUBT = 0.03;
-static const double RIPPLE_DOUBT = 0.05;
+static const double RIPPLE_DOUBT = 0.03;
 
 /* The bumps are laid over this many times the range seen, so that they are seldom laid anew. */
 static const double SLACK = 1.3;
@@ -130,9 +130,11 @@ static void cover_position(sky_curves *curves, double q, double dq) {
     shift_to_drift(curves, q, dq, -1);
 }
 
+/* y is smoothed first: neither noise nor ringing is a sign of more friction. */
 void sky_curves_cover(sky_curves *curves, double q, double dq, double y) {
     sky_extent *extent = &curves->extent;
-    extent->square += (y * y - extent->square) / (extent->size > 0 ? 16 : 1);
+    extent->mean += (y - extent->mean) / (extent->size > 0 ? 8 : 1);
+    extent->square += (square(extent->mean) - extent->square) / (extent->size > 0 ? 16 : 1);
     if (extent->square > 2 * extent->size) {
         for (size_t i = SKY_FRICTION; i < SKY_RIPPLE + curves->bumps; i++)
             *variance_of(curves, i) += prior(i) * (extent->square - extent->size);

@@ -5,6 +5,7 @@
 #ifndef SKY_CONTROLLERS_CURVES_H
 #define SKY_CONTROLLERS_CURVES_H
 
+#include "controllers/estimators/structured/lag.h"
 #include "controllers/estimators/structured/noise.h"
 
 enum { SKY_STEPS = 9, SKY_MAX_BUMPS = 63 };
@@ -15,8 +16,8 @@ enum {
     SKY_INERTIA_GAIN,             /* times the model's M q̈ */
     SKY_BIAS_GAIN,                /* times the model's b */
     SKY_STIFFENING, /* times the inertia that steep friction seems to add, times q̈ */
-    SKY_LAG,        /* the share of lag.h */
-    SKY_FRICTION,   /* [SKY_STEPS] times the steps of friction.h */
+    SKY_LAG,        /* [SKY_LAGS] times the gaps of lag.h */
+    SKY_FRICTION = SKY_LAG + SKY_LAGS,        /* [SKY_STEPS] times the steps of friction.h */
     SKY_ASYMMETRY = SKY_FRICTION + SKY_STEPS, /* [SKY_STEPS] times their squares */
     SKY_RIPPLE = SKY_ASYMMETRY + SKY_STEPS,   /* [bumps] */
 };
@@ -25,8 +26,8 @@ enum {
 typedef struct sky_extent {
     double fastest;         /* the largest |q̇| so far */
     double lowest, highest; /* of q so far */
-    double square;          /* a running mean of y² */
-    double size;            /* the largest that it has been, within a factor of two */
+    double mean, square;    /* running means of y, and of the square of that */
+    double size;            /* the largest that the square has been, within a factor of two */
     double widest;          /* of the steps; 0 until the joint has moved */
     double origin, spacing; /* of the bumps, which are 0 apart until then */
 } sky_extent;

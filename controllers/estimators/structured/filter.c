@@ -1,6 +1,7 @@
 #include "controllers/estimators/structured/filter.h"
 
-#include <math.h>
+#include "controllers/matrix.h"
+
 #include <string.h>
 
 static double *row_of(const sky_rows *matrix, size_t index) {
@@ -137,21 +138,27 @@ void sky_filter_update(sky_filter *filter, sky_filter_row *rows, const double *e
 /* ---- Letting time pass ---- */
 
 /* The own weights depend on θ as it was. Given the new θ, the step is expected to have been
- * hᵀ(θ − its mean) / precision, with h that row of Σ⁻¹, and has the variance 1 / precision. */
-void sky_filter_jump(sky_filter *filter, size_t index, double variance) {
+ * hᵀ(θ − its mean) / precision, with h = Σ⁻¹ direction, and has the variance 1 / precision. */
+void sky_filter_jump(sky_filter *filter, const double *direction, double variance) {
     const sky_simd *simd = filter->simd;
+    const size_t changing = filter->changing;
     double *h = filter->step;
-    memcpy(h, row_of(&filter->information, index), filter->shared * sizeof *h);
-    const double precision = 1 / variance + fmax(h[index], 0);
+    zero(h, filter->shared);
+    for (size_t k = 0; k < changing; k++) {
+        if (direction[k] == 0) continue;
+        simd->add_scaled(h, direction[k], row_of(&filter->information, k), filter->shared);
+        for (size_t i = 0; i < changing; i++)
+            row_of(&filter->covariance, k)[i] += variance * (direction[k] * direction[i]);
+    }
+    const double precision = 1 / variance + fmax(sky_dot_product(changing, h, direction), 0);
     for (size_t j = 0; j < filter->joints; j++) {
         const sky_filter_block *block = &filter->blocks[j];
         for (size_t i = 0; i < filter->own; i++)
-            filter->column[i] = row_of(&block->coupling, i)[index];
+            filter->column[i] = sky_dot_product(changing, row_of(&block->coupling, i), direction);
         simd->rank_one(&block->coupling, filter->shared, -1 / precision, filter->column, h);
         add_square(filter, &block->covariance, 1, filter->column, precision);
     }
     simd->rank_one(&filter->information, filter->shared, -1 / precision, h, h);
-    row_of(&filter->covariance, index)[index] += variance;
 }
 
 static void mirror_row(const sky_rows *matrix, size_t index) {
@@ -177,6 +184,13 @@ void sky_filter_renew(const sky_filter *filter, size_t joint, size_t index, doub
     zero(row_of(&block->covariance, index), filter->own);
     mirror_row(&block->covariance, index);
     *sky_filter_variance(filter, joint, index) = variance;
+}
+
+void sky_filter_keep_positive(const sky_filter *filter, size_t joint, size_t index) {
+    const sky_filter_block *block = &filter->blocks[joint];
+    const double *row = row_of(&block->covariance, index), weight = block->weights[index];
+    if (weight < 0 && row[index] > 0)
+        filter->simd->add_scaled(block->weights, -weight / row[index], row, filter->own);
 }
 
 static void archive_matrix(const sky_rows *matrix, size_t columns, sky_archive *archive) {

@@ -58,15 +58,19 @@ void sky_filter_project(const sky_filter *filter, size_t joint, sky_filter_row *
 void sky_filter_update(sky_filter *filter, sky_filter_row *rows, const double *errors,
                        const double *noise);
 
-/* Shared weight `index` < changing takes a random step of this variance. The joints' own weights
- * become slightly dependent by that, which is the one thing that the filter leaves out. */
-void sky_filter_jump(sky_filter *filter, size_t index, double variance);
+/* The first shared weights step along direction [changing], by a random factor of this variance.
+ * The joints' own weights become slightly dependent by that, which is the one thing that the filter
+ * leaves out. */
+void sky_filter_jump(sky_filter *filter, const double *direction, double variance);
 
 /* w[to] += factor · w[from] */
 void sky_filter_add(const sky_filter *filter, size_t joint, size_t to, double factor, size_t from);
 
 /* w[index] is a new weight, of mean 0 and this variance. */
 void sky_filter_renew(const sky_filter *filter, size_t joint, size_t index, double variance);
+
+/* If w[index] is negative, move w to where it is 0 and the rest are most likely. */
+void sky_filter_keep_positive(const sky_filter *filter, size_t joint, size_t index);
 
 /* P[index][index], to read or to raise. */
 static inline double *sky_filter_variance(const sky_filter *filter, size_t joint, size_t index) {

@@ -1,32 +1,31 @@
 /* A drive whose torque lags its command. Then y holds the torque that has not arrived yet, which
  * depends on μ itself, and a fast observer that is blind to this makes the loop unstable.
  *
- * The lag is of first order. Its one parameter is the share of a step in u that is still missing,
- * on average, over the first tick: 0 for an ideal drive, 0.63 for a time constant of one tick. */
+ * The features are the gaps that a few first-order lags would leave. Their weighted sum comes close
+ * to any lag in between, and being linear it is learned as surely as the rest. */
 #ifndef SKY_CONTROLLERS_LAG_H
 #define SKY_CONTROLLERS_LAG_H
 
-#include "controllers/controller.h"
+#include <stddef.h>
 
-typedef struct sky_lag_model {
-    double share, left; /* of a step: missing over the first tick, and at its end */
-    double pole;        /* of the filter that estimates speeds; NaN if they are measured */
-} sky_lag_model;
+enum { SKY_LAGS = 3 };
 
-/* Start as {0}, or with `torque` at the first u. Numbers only. */
+/* For time constants τ of 0.5, 1.5 and 5 ticks, the share of a step in u that is still missing:
+ * e^(−1/τ) at the end of the first tick, and τ (1 − e^(−1/τ)) on average over it. */
+static const double SKY_LAG_LEFT[SKY_LAGS] = {0.1353, 0.5134, 0.8187};
+static const double SKY_LAG_MEAN[SKY_LAGS] = {0.4323, 0.7299, 0.9063};
+
+/* Numbers only. */
 typedef struct sky_lag {
-    double torque;
-    double position, speed, drift; /* what the lag has done to that filter, in units of a tick */
+    double torques[SKY_LAGS];
 } sky_lag;
 
-/* The share is first brought within what a drive can have. */
-sky_lag_model sky_lag_model_of(const sky_controller *controller, double share);
-
-/* The same for a share larger by SKY_LAG_NUDGE, to take derivatives with. */
-sky_lag_model sky_lag_nudged(sky_lag_model model);
-static const double SKY_LAG_NUDGE = 0.01;
-
-/* Hold u for a tick. Returns the part of y that is due to the lag. */
-double sky_lag_step(sky_lag *lag, const sky_lag_model *model, double u);
+/* Hold u for a tick, and fill gaps [SKY_LAGS]: each lag's mean torque less u. */
+static inline void sky_lag_step(sky_lag *lag, double u, double *gaps) {
+    for (size_t i = 0; i < SKY_LAGS; i++) {
+        gaps[i] = SKY_LAG_MEAN[i] * (lag->torques[i] - u);
+        lag->torques[i] = u + SKY_LAG_LEFT[i] * (lag->torques[i] - u);
+    }
+}
 
 #endif
