@@ -58,6 +58,11 @@ static void multiply(const sky_rows *matrix, size_t count, const double *x, doub
         product[i] = dot(matrix->values + i * matrix->stride, x, count);
 }
 
+static void combine_rows(const sky_rows *matrix, size_t count, const double *x, double *total) {
+    for (size_t i = 0; i < matrix->rows; i++)
+        if (x[i] != 0) add_scaled(total, x[i], matrix->values + i * matrix->stride, count);
+}
+
 static void rank_one(const sky_rows *matrix, size_t count, double factor, const double *a,
                      const double *b) {
     for (size_t i = 0; i < matrix->rows; i++)
@@ -136,6 +141,7 @@ const sky_simd sky_simd_plain = {
     .dot = dot,
     .add_scaled = add_scaled,
     .multiply = multiply,
+    .combine_rows = combine_rows,
     .rank_one = rank_one,
     .rotate_rows = rotate_rows,
     .drop_column = drop_column,

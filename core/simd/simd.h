@@ -45,6 +45,9 @@ typedef struct sky_simd {
     /* product [padded rows] = matrix·x, over the first `count` columns. */
     void (*multiply)(const sky_rows *matrix, size_t count, const double *x, double *product);
 
+    /* total += matrixᵀ·x, over the first `count` columns. A row whose x is 0 costs nothing. */
+    void (*combine_rows)(const sky_rows *matrix, size_t count, const double *x, double *total);
+
     /* matrix += factor·a·bᵀ, over the first `count` columns. */
     void (*rank_one)(const sky_rows *matrix, size_t count, double factor, const double *a,
                      const double *b);

@@ -37,6 +37,7 @@ const sky_simd VECTOR_PATH = {
     .dot = dot,
     .add_scaled = add_scaled,
     .multiply = multiply,
+    .combine_rows = combine_rows,
     .rank_one = rank_one,
     .rotate_rows = rotate_rows,
     .drop_column = drop_column,

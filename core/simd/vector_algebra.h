@@ -61,15 +61,51 @@ VECTOR void multiply(const sky_rows *matrix, size_t count, const double *x, doub
           last_row_products(matrix->values + whole * stride, stride, rows - whole, x, count));
 }
 
+/* The next two work on strips of this many vectors, which stay in registers down the rows. */
+enum { STRIP = 4 };
+
+/* `width` must be a constant. */
+INLINE void combine_rows_to_strip(const sky_rows m, size_t start, size_t width, const double *x,
+                                  double *total) {
+    vector sums[STRIP];
+    UNROLLED for (size_t k = 0; k < width; k++) sums[k] = load(total + start + k * LANES);
+    for (size_t i = 0; i < m.rows; i++) {
+        if (x[i] == 0) continue;
+        const double *cell = m.values + i * m.stride + start;
+        UNROLLED for (size_t k = 0; k < width; k++) sums[k] =
+            fused(splat(x[i]), load(cell + k * LANES), sums[k]);
+    }
+    UNROLLED for (size_t k = 0; k < width; k++) store(total + start + k * LANES, sums[k]);
+}
+
+VECTOR void combine_rows(const sky_rows *matrix, size_t count, const double *x, double *total) {
+    size_t j = 0;
+    for (; j + (size_t)(STRIP - 1) * LANES < count; j += (size_t)STRIP * LANES)
+        combine_rows_to_strip(*matrix, j, STRIP, x, total);
+    for (; j + LANES < count; j += (size_t)2 * LANES)
+        combine_rows_to_strip(*matrix, j, 2, x, total);
+    if (j < count) combine_rows_to_strip(*matrix, j, 1, x, total);
+}
+
+INLINE void rank_one_on_strip(const sky_rows m, size_t start, size_t width, size_t count,
+                              double factor, const double *a, const double *b) {
+    vector parts[STRIP];
+    UNROLLED for (size_t k = 0; k < width; k++) parts[k] =
+        keep(lanes_before(count, start + k * LANES), load(b + start + k * LANES)) * splat(factor);
+    double *cell = m.values + start;
+    for (size_t i = 0; i < m.rows; i++, cell += m.stride) {
+        const vector own = splat(a[i]);
+        UNROLLED for (size_t k = 0; k < width; k++)
+            store(cell + k * LANES, fused(own, parts[k], load(cell + k * LANES)));
+    }
+}
+
 VECTOR void rank_one(const sky_rows *matrix, size_t count, double factor, const double *a,
                      const double *b) {
-    const sky_rows m = *matrix;
-    for (size_t j = 0; j < count; j += LANES) {
-        const vector part = keep(lanes_before(count, j), load(b + j)) * splat(factor);
-        double *cell = m.values + j;
-        for (size_t i = 0; i < m.rows; i++, cell += m.stride)
-            store(cell, fused(splat(a[i]), part, load(cell)));
-    }
+    size_t j = 0;
+    for (; j + (size_t)(STRIP - 1) * LANES < count; j += (size_t)STRIP * LANES)
+        rank_one_on_strip(*matrix, j, STRIP, count, factor, a, b);
+    for (; j < count; j += LANES) rank_one_on_strip(*matrix, j, 1, count, factor, a, b);
 }
 
 VECTOR void rotate_rows(double *a, double *b, double cosine, double sine, size_t count) {

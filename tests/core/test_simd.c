@@ -109,6 +109,9 @@ static block exercise(const sky_simd *simd, block matrix, const block *vectors, 
     const double *a = vectors->at, *b = vectors->at + STRIDE;
     simd->multiply(&view, count, a, products->at);
     simd->rank_one(&view, count, 0.3, products->at, b);
+    products->at[0] *= rows < 3; /* a row that is passed over */
+    simd->combine_rows(&view, count, products->at, products->at + STRIDE);
+    simd->add_scaled(matrix.at, 0.5, products->at + STRIDE, count);
     simd->add_scaled(matrix.at, simd->dot(a, b, count), a, count);
     if (rows > 1) simd->rotate_rows(matrix.at, matrix.at + STRIDE, 0.6, 0.8, count);
     if (count) simd->drop_column(&view, count, count * rows / (ROWS + 1));
@@ -119,7 +122,7 @@ TEST(products_and_updates_agree) {
     FOR_EACH_CASE(simd, count)
     for (size_t rows = 1; rows <= ROWS; rows++) {
         const block matrix = random_block(rows, count), vectors = random_block(2, count);
-        block products[2];
+        block products[2] = {vectors, vectors};
         const block ours = exercise(simd, matrix, &vectors, rows, count, &products[0]);
         const block theirs = exercise(plain, matrix, &vectors, rows, count, &products[1]);
         assert_blocks(&products[0], &products[1], 1, rows, 1e-13);

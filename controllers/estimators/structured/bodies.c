@@ -1,7 +1,10 @@
 #include "controllers/estimators/structured/bodies.h"
 
 #include "controllers/matrix.h"
+#include "core/error.h"
+#include "core/random.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* Prior standard deviations: of the load over the robot's mass, of a link's mass over itself, of
@@ -10,6 +13,8 @@ static const double LOAD_DOUBT = 0.2;
 static const double LINK_DOUBT = 0.1;
 static const double PLACE_DOUBT = 0.06;
 static const double PARAMETER_DOUBT = 0.3;
+
+enum { PROBES = 32 };
 
 static void add_feature(sky_bodies *bodies, size_t column, double deviation) {
     if (bodies->count == SKY_MAX_SHARED || !(deviation > 0)) return;
@@ -41,48 +46,88 @@ static double find_reach(const sky_robot_description *robot, size_t carrier) {
     return reach > 0 ? reach : 1;
 }
 
-static void add_body(sky_bodies *bodies, size_t body, double mass, double length) {
-    for (size_t p = 0; p < SKY_INERTIALS; p++)
-        add_feature(bodies, body * SKY_INERTIALS + p,
-                    mass * (p == SKY_MASS ? 1
-                            : p < SKY_IXX ? length
-                                          : length * length));
+static double prior_deviation(size_t inertial, double mass, double length) {
+    return mass * (inertial == SKY_MASS ? 1 : inertial < SKY_IXX ? length : length * length);
 }
 
-static void choose_inertials(sky_bodies *bodies, const sky_robot_description *robot) {
+/* Fill probes [width][PROBES · joints]: each column of the regressor, over some random motions. */
+static void probe(const sky_bodies *bodies, double *probes) {
+    const size_t n = bodies->joints;
+    sky_random random = sky_random_for(1, 0, "base parameters");
+    for (size_t k = 0; k < PROBES; k++) {
+        double motion[3][SKY_MAX_JOINTS] = {0};
+        for (size_t i = 0; i < 3 * n; i++) motion[i % 3][i / 3] = sky_random_normal(&random);
+        sky_regressor(bodies->workspace, motion[0], motion[1], motion[2], bodies->regressor);
+        for (size_t j = 0; j < n; j++)
+            for (size_t c = 0; c < bodies->width; c++)
+                probes[(c * PROBES + k) * n + j] = bodies->regressor[j * bodies->width + c];
+    }
+}
+
+/* Take out of a column's probes what the other links' features so far can give. If something of it
+ * is left, beyond rounding, scale that to length 1 and return true. */
+static bool is_new(const sky_bodies *bodies, double *probes, size_t column) {
+    const size_t size = PROBES * bodies->joints;
+    double *own = probes + column * size;
+    const double before = sky_norm(size, own);
+    for (size_t i = bodies->changing; i < bodies->count; i++) {
+        const double *other = probes + bodies->columns[i] * size;
+        const double overlap = sky_dot_product(size, own, other);
+        for (size_t k = 0; k < size; k++) own[k] -= overlap * other[k];
+    }
+    const double left = sky_norm(size, own);
+    if (!(left > 1e-4 * before && left > 1e-9)) return false;
+    for (size_t k = 0; k < size; k++) own[k] /= left;
+    return true;
+}
+
+/* All of the load's parameters, and of the other links' only those that the torque can tell apart:
+ * the base parameters. Masses go first, then first moments, each from the tip to the base. */
+static bool choose_inertials(sky_bodies *bodies, const sky_robot_description *robot) {
     bodies->carrier = find_carrier(robot);
     const double length = PLACE_DOUBT * find_reach(robot, bodies->carrier);
     double total = 0;
     for (size_t b = 0; b < robot->body_count; b++) total += robot->bodies[b].inertial[SKY_MASS];
-    add_body(bodies, bodies->carrier, LOAD_DOUBT * total, length);
+    for (size_t p = 0; p < SKY_INERTIALS; p++)
+        add_feature(bodies, bodies->carrier * SKY_INERTIALS + p,
+                    prior_deviation(p, LOAD_DOUBT * total, length));
     bodies->changing = bodies->count;
-    for (size_t b = robot->body_count; b-- > 0;)
-        if (b != bodies->carrier)
-            add_body(bodies, b, LINK_DOUBT * robot->bodies[b].inertial[SKY_MASS], length);
+
+    double *probes = calloc(bodies->width * PROBES * bodies->joints + 1, sizeof *probes);
+    if (!probes) return false;
+    probe(bodies, probes);
+    for (size_t p = 0; p < SKY_INERTIALS; p++)
+        for (size_t b = robot->body_count; b-- > 0;) {
+            const size_t column = b * SKY_INERTIALS + p;
+            const double mass = LINK_DOUBT * robot->bodies[b].inertial[SKY_MASS];
+            if (b != bodies->carrier && is_new(bodies, probes, column))
+                add_feature(bodies, column, prior_deviation(p, mass, length));
+        }
+    free(probes);
+    return true;
 }
 
 bool sky_bodies_init(sky_bodies *bodies, const sky_controller *controller, sky_arena *arena,
                      sky_error *error) {
-    *bodies = (sky_bodies){.joints = controller->joints};
-    if (controller->robot) {
-        const sky_robot_description *robot = sky_robot_describe(controller->robot);
-        bodies->workspace = sky_workspace_create(controller->robot, error);
-        if (!bodies->workspace) return false;
-        sky_robot_description bare = *robot;
-        memset(bare.armature, 0, sizeof bare.armature);
-        bodies->surplus = sky_robot_create(&bare, error);
-        if (bodies->surplus)
-            bodies->surplus_workspace = sky_workspace_create(bodies->surplus, error);
-        if (!bodies->surplus_workspace) return false;
-        bodies->width = robot->body_count * SKY_INERTIALS;
-        choose_inertials(bodies, robot);
-    } else if (controller->sensitivity) {
-        bodies->sensitivity = controller->sensitivity;
-        bodies->width = controller->sensitivity->count;
-        for (size_t p = 0; p < bodies->width; p++) add_feature(bodies, p, 1);
-    }
+    const sky_robot_description *robot =
+        controller->robot ? sky_robot_describe(controller->robot) : NULL;
+    *bodies = (sky_bodies){.joints = controller->joints,
+                           .sensitivity = robot ? NULL : controller->sensitivity};
+    if (robot) bodies->width = robot->body_count * SKY_INERTIALS;
+    if (bodies->sensitivity) bodies->width = bodies->sensitivity->count;
     bodies->regressor = sky_reserve_numbers(arena, bodies->joints, bodies->width + 1);
-    return true;
+    if (!robot) {
+        for (size_t p = 0; p < bodies->width; p++) add_feature(bodies, p, 1);
+        return true;
+    }
+    sky_robot_description bare = *robot;
+    memset(bare.armature, 0, sizeof bare.armature);
+    bodies->surplus = sky_robot_create(&bare, error);
+    if (!bodies->surplus) return false;
+    bodies->surplus_workspace = sky_workspace_create(bodies->surplus, error);
+    bodies->workspace = sky_workspace_create(controller->robot, error);
+    if (!bodies->surplus_workspace || !bodies->workspace) return false;
+    return (!arena->failed && choose_inertials(bodies, robot)) || sky_out_of_memory(error);
 }
 
 void sky_bodies_free(sky_bodies *bodies) {

@@ -7,7 +7,7 @@
 #include "controllers/controller.h"
 #include "controllers/estimators/structured/filter.h"
 
-/* A robot with more bodies than these cover keeps those nearest its tip. */
+/* A robot with more base parameters goes without some of its links' inertias. */
 enum { SKY_MAX_SHARED = 120 };
 
 typedef struct sky_bodies {

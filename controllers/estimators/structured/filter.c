@@ -78,12 +78,10 @@ void sky_filter_project(const sky_filter *filter, size_t joint, sky_filter_row *
     const sky_filter_block *block = &filter->blocks[joint];
     zero(row->own_gain, filter->own);
     memcpy(row->effect, row->shared, filter->shared * sizeof *row->effect);
-    for (size_t i = 0; i < filter->own; i++) {
-        if (row->own[i] == 0) continue;
-        simd->add_scaled(row->own_gain, row->own[i], row_of(&block->covariance, i), filter->own);
-        simd->add_scaled(row->effect, row->own[i], row_of(&block->coupling, i), filter->shared);
-    }
-    simd->multiply(&filter->covariance, filter->shared, row->effect, row->shared_gain);
+    zero(row->shared_gain, filter->shared);
+    simd->combine_rows(&block->covariance, filter->own, row->own, row->own_gain);
+    simd->combine_rows(&block->coupling, filter->shared, row->own, row->effect);
+    simd->combine_rows(&filter->covariance, filter->shared, row->effect, row->shared_gain);
     row->own_variance = fmax(simd->dot(row->own, row->own_gain, filter->own), 0);
     row->variance =
         row->own_variance + fmax(simd->dot(row->effect, row->shared_gain, filter->shared), 0);
