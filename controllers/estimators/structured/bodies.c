@@ -11,7 +11,7 @@
  * where either lies over the reach, and of a named parameter over itself. */
 static const double LOAD_DOUBT = 0.2;
 static const double LINK_DOUBT = 0.1;
-static const double PLACE_DOUBT = 0.06;
+static const double PLACE_DOUBT = 0.045;
 static const double PARAMETER_DOUBT = 0.3;
 
 enum { PROBES = 32 };

@@ -2,10 +2,11 @@
 
 #include "controllers/estimators/structured/friction.h"
 
-/* Prior standard deviations of a weight, over the size of y. */
+/* Prior standard deviations of a weight, over the size of y. An arm has fewer bumps, and less doubt
+ * of each: most of its y is load. */
 static const double FRICTION_DOUBT = 0.3;
-static const double ASYMMETRY_DOUBT = 0.03;
-static const double RIPPLE_DOUBT = 0.03;
+static const double ASYMMETRY_DOUBT = 0.02;
+static const double RIPPLE_DOUBT = 0.04;
 
 /* The bumps are laid over this many times the range seen, so that they are seldom laid anew. */
 static const double SLACK = 1.3;
@@ -22,9 +23,10 @@ static size_t place(const sky_curves *curves, size_t step) {
 }
 
 /* A weight's prior variance, for a y of size 1. */
-static double prior(size_t index) {
+static double prior(const sky_curves *curves, size_t index) {
     if (index < SKY_ASYMMETRY) return square(FRICTION_DOUBT);
-    return square(index < SKY_RIPPLE ? ASYMMETRY_DOUBT : RIPPLE_DOUBT);
+    if (index < SKY_RIPPLE) return square(ASYMMETRY_DOUBT);
+    return square(RIPPLE_DOUBT * (double)curves->bumps / SKY_MAX_BUMPS);
 }
 
 void sky_curves_start(sky_curves *curves, double q) {
@@ -85,7 +87,7 @@ static void turn_ring(const sky_curves *curves, size_t group, double likeness) {
     const sky_filter *filter = curves->filter;
     const size_t last = group + place(curves, SKY_STEPS - 1);
     sky_filter_add(filter, curves->joint, group + place(curves, SKY_STEPS - 2), 1, last);
-    sky_filter_renew(filter, curves->joint, last, prior(group) * curves->extent.size);
+    sky_filter_renew(filter, curves->joint, last, prior(curves, group) * curves->extent.size);
     sky_filter_add(filter, curves->joint, group + curves->first, -likeness, last);
 }
 
@@ -122,7 +124,7 @@ static void cover_position(sky_curves *curves, double q, double dq) {
 
     shift_to_drift(curves, q, dq, 1);
     for (size_t i = SKY_RIPPLE; i < SKY_RIPPLE + curves->bumps; i++)
-        sky_filter_renew(curves->filter, curves->joint, i, prior(i) * extent->size);
+        sky_filter_renew(curves->filter, curves->joint, i, prior(curves, i) * extent->size);
     const double range = extent->highest - extent->lowest;
     extent->spacing = fmax(SLACK * range / inner, extent->fastest * curves->step);
     const double spare = inner * extent->spacing - range;
@@ -137,7 +139,7 @@ void sky_curves_cover(sky_curves *curves, double q, double dq, double y) {
     extent->square += (square(extent->mean) - extent->square) / (extent->size > 0 ? 16 : 1);
     if (extent->square > 2 * extent->size) {
         for (size_t i = SKY_FRICTION; i < SKY_RIPPLE + curves->bumps; i++)
-            *variance_of(curves, i) += prior(i) * (extent->square - extent->size);
+            *variance_of(curves, i) += prior(curves, i) * (extent->square - extent->size);
         extent->size = extent->square;
     }
     cover_speed(curves, dq);
@@ -148,7 +150,7 @@ void sky_curves_loosen(const sky_curves *curves, double variance) {
     for (size_t i = SKY_FRICTION; i < SKY_RIPPLE; i++) {
         double *own = variance_of(curves, i);
         const double wanted = *own + (i < SKY_ASYMMETRY ? variance : variance / 10);
-        const double most = prior(i) * curves->extent.size;
+        const double most = prior(curves, i) * curves->extent.size;
         if (*own < most) *own = wanted < most ? wanted : most;
     }
 }
