@@ -86,6 +86,75 @@ TEST(it_copes_with_lag_delay_and_a_far_wrong_mass) {
     }
 }
 
+/* The error under these settings, over that of a plain observer with these gains. */
+static double ratio(const char *source, const char *first, const char *second, double alpha,
+                    double beta) {
+    const char *observer =
+        test_format("learner={type: observer, alpha: %g, beta: %g}", alpha, beta);
+    return metric(source, SETTINGS(STRUCTURED, first, second), "tracking_rms") /
+           metric(source, SETTINGS(observer, first, second), "tracking_rms");
+}
+
+TEST(it_notices_a_load_that_is_put_down) {
+    const char *brief =
+        "plant.payload={mass: 4, offset: [0.03, 0, 0.05], from: 12.005, until: 25.013}";
+    assert_between(ratio("contest/arm.yaml", brief, NULL, 1, 1), 0, 0.9);
+    test_trial trial = test_trial_run("contest/arm.yaml", SETTINGS(STRUCTURED, brief));
+    sky_findings found;
+    assert_true(sky_controller_findings(sky_sim_controller(trial.sim), &found));
+    assert_near(found.mass.value, 0, 0.2);
+    test_trial_free(&trial);
+}
+
+TEST(encoders_alone_cost_it_less_than_the_observer) {
+    const char *encoders = "sensors={velocity: estimated, resolution: 1e-6}";
+    assert_between(ratio(STAGE, encoders, NULL, 1, 0.5), 0, 0.3);
+}
+
+/* All of `perfect`'s error here is the law's answer to the noise. */
+TEST(it_takes_back_the_answer_to_noise) {
+    const char *plain = "plant.disturbance=0", *noisy = "sensors.dq_noise=1e-2";
+    const double floor =
+        metric(STAGE, SETTINGS(plain, noisy, "learner.type=perfect"), "tracking_rms");
+    assert_between(metric(STAGE, SETTINGS(plain, noisy), "tracking_rms"), 0, 0.95 * floor);
+    assert_between(metric(STAGE, SETTINGS(plain, noisy, "learner.repayment=0"), "tracking_rms"),
+                   floor, 3 * floor);
+}
+
+/* Without its features for it, a lag of two ticks makes the learner unstable. */
+TEST(the_guard_takes_over_where_learning_cannot_work) {
+    const char *slow = "actuators.lag=0.01";
+    test_trial trial = test_trial_run(STAGE, SETTINGS(slow, "learner.lag=0", "sensors.dq_noise=0"));
+    const sky_structured *self = (const sky_structured *)sky_sim_controller(trial.sim)->estimator;
+    assert_int_equal(sky_sim_status(trial.sim), SKY_TRIAL_OK);
+    assert_true(self->samples < trial.rows / 2); /* it had to start again */
+    assert_between(sky_sim_metric(trial.sim, "tracking_rms"), 0,
+                   metric(STAGE, SETTINGS(slow, "learner.type=none"), "tracking_rms"));
+    test_trial_free(&trial);
+}
+
+TEST(it_goes_on_after_a_time_without_learning) {
+    const char *pause = "events=[{at: 6, learning: false}, {at: 9.9, learning: true}]";
+    static const char *const sensors[] = {"sensors.delay=0",
+                                          "sensors={velocity: estimated, resolution: 1e-6}"};
+    for (size_t i = 0; i < SKY_COUNT(sensors); i++)
+        assert_between(
+            metric(STAGE, SETTINGS(sensors[i], pause, "score_from=10.5"), "tracking_rms"), 0,
+            2 * metric(STAGE, SETTINGS(sensors[i]), "tracking_rms"));
+}
+
+TEST(it_learns_from_exact_and_from_noisy_observations) {
+    const double none = metric("paper.yaml", SETTINGS("learner.type=none"), "tracking_rms");
+    assert_between(metric("paper.yaml",
+                          SETTINGS(STRUCTURED, "observation={source: exact, noise: 0.1}"),
+                          "tracking_rms"),
+                   0, none / 30);
+    assert_between(metric("paper.yaml",
+                          SETTINGS(STRUCTURED, "observation={source: measured, noise: 0.1}"),
+                          "tracking_rms"),
+                   0, none / 30);
+}
+
 static void assert_positive_definite(const sky_rows *matrix) {
     static double copy[SKY_MAX_OWN * SKY_MAX_OWN];
     const size_t n = matrix->rows;
@@ -133,6 +202,12 @@ int main(void) {
         cmocka_unit_test(it_finds_the_load_and_the_friction_of_the_arm),
         cmocka_unit_test(units_make_no_difference),
         cmocka_unit_test(it_copes_with_lag_delay_and_a_far_wrong_mass),
+        cmocka_unit_test(it_notices_a_load_that_is_put_down),
+        cmocka_unit_test(encoders_alone_cost_it_less_than_the_observer),
+        cmocka_unit_test(it_takes_back_the_answer_to_noise),
+        cmocka_unit_test(the_guard_takes_over_where_learning_cannot_work),
+        cmocka_unit_test(it_goes_on_after_a_time_without_learning),
+        cmocka_unit_test(it_learns_from_exact_and_from_noisy_observations),
         cmocka_unit_test(a_long_rest_winds_nothing_up),
         cmocka_unit_test(every_estimator_gets_a_band_of_the_share_asked_for),
         cmocka_unit_test(a_general_system_is_refused),
