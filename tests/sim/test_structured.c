@@ -111,14 +111,14 @@ TEST(encoders_alone_cost_it_less_than_the_observer) {
     assert_between(ratio(STAGE, encoders, NULL, 1, 0.5), 0, 0.3);
 }
 
-/* All of `perfect`'s error here is the law's answer to the noise. */
-TEST(it_takes_back_the_answer_to_noise) {
-    const char *plain = "plant.disturbance=0", *noisy = "sensors.dq_noise=1e-2";
-    const double floor =
-        metric(STAGE, SETTINGS(plain, noisy, "learner.type=perfect"), "tracking_rms");
-    assert_between(metric(STAGE, SETTINGS(plain, noisy), "tracking_rms"), 0, 0.95 * floor);
-    assert_between(metric(STAGE, SETTINGS(plain, noisy, "learner.repayment=0"), "tracking_rms"),
-                   floor, 3 * floor);
+/* A push of one tick leaves the speed F h / m. The law alone takes off kd · h = 20% in a tick. */
+TEST(a_miss_is_paid_back_sooner_than_feedback_would) {
+    test_trial trial = test_trial_run(STAGE, SETTINGS("events=[{at: 12, push: 5, for: 0.005}]"));
+    const double left = 5 * 0.005 / 1.3;
+    assert_near(test_trial_at(&trial, 2401, "error"), left, 0.05 * left);
+    for (size_t row = 2406; row < 2430; row++)
+        assert_between(test_trial_at(&trial, row, "error"), 0, 0.1 * left);
+    test_trial_free(&trial);
 }
 
 /* Without its features for it, a lag of two ticks makes the learner unstable. */
@@ -204,7 +204,7 @@ int main(void) {
         cmocka_unit_test(it_copes_with_lag_delay_and_a_far_wrong_mass),
         cmocka_unit_test(it_notices_a_load_that_is_put_down),
         cmocka_unit_test(encoders_alone_cost_it_less_than_the_observer),
-        cmocka_unit_test(it_takes_back_the_answer_to_noise),
+        cmocka_unit_test(a_miss_is_paid_back_sooner_than_feedback_would),
         cmocka_unit_test(the_guard_takes_over_where_learning_cannot_work),
         cmocka_unit_test(it_goes_on_after_a_time_without_learning),
         cmocka_unit_test(it_learns_from_exact_and_from_noisy_observations),

@@ -1,6 +1,5 @@
 /* The features of a motion, and the inertia that their weights add up to. */
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 #include <string.h>
 
@@ -20,17 +19,17 @@ bool sky_structured_model(sky_structured *self, const sky_motion *motion) {
     return sky_cholesky(n, self->factor);
 }
 
-void sky_structured_curves(sky_structured *self, const sky_motion *motion, double ticks) {
+void sky_structured_curves(sky_structured *self, const sky_motion *motion, const sky_motion *sliding, double ticks) {
     for (size_t j = 0; j < self->filter.joints; j++) {
         const sky_curves *curves = &self->curves[j];
         double *row = self->rows[j].own;
         memset(row, 0, self->filter.own * sizeof *row);
         row[SKY_LEVEL] = 1;
         /* A second difference weighs its two ticks as a triangle, so the spread grows by √2. */
-        sky_curves_friction(curves, motion->dq[j], sqrt(ticks) * motion->ddq[j],
+        sky_curves_friction(curves, sliding->dq[j], sqrt(ticks) * sliding->ddq[j],
                             self->scales.friction, row);
-        const double push = sky_structured_own_inertia(self, j) * motion->ddq[j];
-        const double swing = sky_curves_swing(curves, motion->dq[j], motion->ddq[j]);
+        const double push = sky_structured_own_inertia(self, j) * sliding->ddq[j];
+        const double swing = sky_curves_swing(curves, sliding->dq[j], sliding->ddq[j]);
         self->steepness[j] = push != 0 ? -self->scales.friction * swing / push : 0;
         sky_curves_ripple(curves, motion->q[j], self->scales.ripple, row);
     }

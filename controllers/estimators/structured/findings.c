@@ -1,7 +1,6 @@
 #include "controllers/estimators/structured/findings.h"
 
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 #include <string.h>
 
@@ -57,13 +56,13 @@ static void find_friction(sky_structured *self, size_t joint, sky_friction_point
     sky_motion motion = {0};
     double rest[SKY_MAX_OWN] = {0};
     sky_copy(filter->joints, self->base.controller->q, motion.q);
-    sky_structured_curves(self, &motion, 1);
+    sky_structured_curves(self, &motion, &motion, 1);
     sky_copy(filter->own, row->own, rest);
     memset(row->shared, 0, filter->shared * sizeof *row->shared);
     for (size_t k = 0; k < SKY_FRICTION_POINTS; k++) {
         const double place = 2 * (double)k / (SKY_FRICTION_POINTS - 1) - 1;
         motion.dq[joint] = self->curves[joint].extent.fastest * place * fabs(place);
-        sky_structured_curves(self, &motion, 1);
+        sky_structured_curves(self, &motion, &motion, 1);
         for (size_t i = 0; i < filter->own; i++) row->own[i] -= rest[i];
         sky_filter_project(filter, joint, row);
         points[k] = (sky_friction_point){

@@ -6,14 +6,18 @@
 static const double GAIN = 0.3;
 static const double LEFT = 0.8;
 
-/* A tick is a strike if ‖owed‖² is this many times the usual, unless the guard would have owed
- * far more still: then something has just happened that the learner is dealing with. */
+/* A tick is a strike if ‖owed‖² is this many times the usual, unless the guard would steadily
+ * have owed far more still: then something has happened that the learner is dealing with. */
 static const double WORSE = 4;
 static const double COPING = 0.3;
 
 static const double STRIKES = 10;
 static const double FORGIVEN = 0.3; /* in each good tick */
-static const double FIRST_TERM = 30;
+
+/* In ticks. Only the end of a term shows how well the guard does: the rest is the learner's doing.
+ */
+static const double FIRST_TERM = 60;
+static const double SETTLED = 12;
 
 bool sky_guard_watch(sky_guard *guard, const sky_controller *controller, const double *y,
                      const double *said, const double *factor, const double *owed, bool warm) {
@@ -24,18 +28,19 @@ bool sky_guard_watch(sky_guard *guard, const sky_controller *controller, const d
     sky_cholesky_solve(n, factor, missed);
     for (size_t j = 0; j < n; j++) {
         guard->owed[j] = LEFT * guard->owed[j] + controller->step * missed[j];
+        guard->slow[j] += (guard->owed[j] - guard->slow[j]) / 8;
         guard->mu[j] += GAIN / (1 + delay) * (y[j] - guard->mu[j]);
     }
 
     const double loss = sky_dot_product(n, owed, owed), growth = loss > 2 * guard->last ? 2 : 1;
     guard->last = loss;
     if (!warm || guard->hold > 0) {
-        guard->usual += (loss - guard->usual) / 8;
+        if (guard->hold <= SETTLED) guard->usual += (loss - guard->usual) / 8;
         guard->hold = fmax(guard->hold - 1, 0);
         return false;
     }
     const bool struck =
-        loss > WORSE * guard->usual && loss > COPING * sky_dot_product(n, guard->owed, guard->owed);
+        loss > WORSE * guard->usual && loss > COPING * sky_dot_product(n, guard->slow, guard->slow);
     guard->strikes = fmax(guard->strikes + (struck ? growth / (1 + delay / 2) : -FORGIVEN), 0);
     /* Trouble that lies some thousand ticks back no longer counts. */
     guard->term *= 1 - 1e-3;

@@ -11,7 +11,8 @@
 /* Start as {0}. Numbers only, so it is saved as an array. */
 typedef struct sky_guard {
     double mu[SKY_MAX_JOINTS];
-    double owed[SKY_MAX_JOINTS]; /* the speed that its own misses would have left */
+    double owed[SKY_MAX_JOINTS]; /* the speed that its own misses would have left, */
+    double slow[SKY_MAX_JOINTS]; /* and a running mean of that */
     double usual, last; /* ‖owed‖² of the loop: while it was in charge, and in the latest tick */
     double strikes;     /* the evidence against the learner */
     double hold, term; /* in ticks: how long it stays in charge, and how long it last did */

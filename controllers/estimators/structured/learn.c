@@ -1,6 +1,5 @@
 /* How skygp-structured takes in one sample. Start at sky_structured_learn. */
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 /* Prior standard deviations of a joint's own weights. The rotor's is over the joint's inertia.
  * Those of inertia are tight, since a wrong one makes the loop ring; ringing loosens them. */
@@ -64,7 +63,7 @@ static void warm_up(sky_structured *self, size_t joint, const sky_digest *digest
  * motion can drive the weights away. */
 static void compare(sky_structured *self, const sky_digest *digest, double *errors, double *noise) {
     const sky_filter *filter = &self->filter;
-    sky_structured_curves(self, &digest->clean, digest->from_positions ? 2 : 1);
+    sky_structured_curves(self, &digest->clean, &digest->clean, digest->from_positions ? 2 : 1);
     sky_structured_inertia(self, &digest->clean, self->rows);
     sky_structured_inertia(self, &digest->sample.motion, self->aside);
     for (size_t j = 0; j < filter->joints; j++) {
@@ -108,7 +107,7 @@ static void update(sky_structured *self, const sky_digest *digest, double *chang
     for (size_t j = 0; j < filter->joints; j++) {
         sky_joint_record *record = &self->records[j];
         sky_noise_adapt(&record->noise, errors[j], self->rows[j].variance + noise[j],
-                        least_variance(record));
+                        least_variance(record), sky_structured_is_sensed(self));
         changes[j] = -believed(self, j);
         slopes[j] = -filter->blocks[j].weights[SKY_SLOPE];
     }

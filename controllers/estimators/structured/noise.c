@@ -76,7 +76,7 @@ static void find_gain(sky_noise *noise, double *gain, double *power) {
     for (size_t i = 0; i < STATES; i++) gain[i] /= noise->expected;
 }
 
-void sky_noise_adapt(sky_noise *noise, double error, double variance, double least) {
+void sky_noise_adapt(sky_noise *noise, double error, double variance, double least, bool sensed) {
     double gain[STATES] = {0}, power[SKY_NOISE_SOURCES];
     find_gain(noise, gain, power);
     const double draw = fmax(-GROSS, fmin(error / sqrt(variance), GROSS));
@@ -90,8 +90,9 @@ void sky_noise_adapt(sky_noise *noise, double error, double variance, double lea
         const double heard =
             sky_dot_product(STATES, noise->taps, source->echo) + (s == SKY_WHITE ? draw : 0);
         source->variance *= 1 + rate * (fmin(heard * heard / power[s], GROSS * GROSS) - 1);
-        source->variance = fmax(source->variance, (s == SKY_READING ? LEAST_READING : LEAST_SHARE) *
-                                                      noise->expected / power[s]);
+        source->variance =
+            fmax(source->variance, (s == SKY_READING && sensed ? LEAST_READING : LEAST_SHARE) *
+                                       noise->expected / power[s]);
         propagate(noise, gain, source->echo);
         propagate_spread(noise, gain, source->spread);
         if (s != SKY_WHITE) source->spread[s][s] += 1;

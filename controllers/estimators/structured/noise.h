@@ -37,8 +37,8 @@ void sky_noise_start(sky_noise *noise, const sky_filter *filter, size_t joint, d
                      bool from_positions);
 
 /* Take in the filter's error and the variance that the filter gave it. `least` is the smallest
- * variance that arithmetic allows. */
-void sky_noise_adapt(sky_noise *noise, double error, double variance, double least);
+ * variance that arithmetic allows. y is `sensed` if all its noise is the sensors'. */
+void sky_noise_adapt(sky_noise *noise, double error, double variance, double least, bool sensed);
 
 /* Move a joint's states in the filter on by one tick. */
 void sky_noise_advance(const sky_noise *noise, const sky_filter *filter, size_t joint);

@@ -1,6 +1,5 @@
 /* From the filter to μ. Start at sky_structured_predict. */
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 #include <string.h>
 
@@ -31,7 +30,7 @@ static void look_ahead(const sky_controller *c, const sky_outlook *now, sky_moti
 }
 
 /* Steep friction damps an error of speed. Cancelling all of it would undo that, and cancelling a
- * little too much would make the joint chatter. */
+ * little too much would make the joint chatter. Where friction falls with speed, all is cancelled. */
 static void lean_to_reference(const sky_structured *self, sky_motion *motion) {
     const sky_controller *c = self->base.controller;
     const double ahead = c->step * (0.5 + lateness(c));
@@ -39,6 +38,8 @@ static void lean_to_reference(const sky_structured *self, sky_motion *motion) {
         const double near = NEAR * self->curves[j].extent.fastest;
         if (!(near > 0)) continue;
         const double off = motion->dq[j] - c->input.target.dq[j] - ahead * motion->ddq_ref[j];
+        if (off * sky_curves_swing(&self->curves[j], motion->dq[j] - off / 2, off / c->step) > 0)
+            continue;
         const double share = LEAN / (1 + (off / near) * (off / near));
         motion->dq[j] -= share * off;
         motion->ddq[j] -= share * (motion->ddq[j] - motion->ddq_ref[j]);
@@ -52,7 +53,7 @@ static void make_plans(sky_structured *self, const sky_motion *motion, sky_plan 
     const size_t n = c->joints;
     sky_motion leaning = *motion;
     lean_to_reference(self, &leaning);
-    sky_structured_curves(self, &leaning, 1);
+    sky_structured_curves(self, motion, &leaning, 1);
     sky_structured_inertia(self, motion, self->rows);
     if (c->acting) sky_structured_weigh(self, motion);
     double unbelieved[SKY_MAX_JOINTS] = {0};

@@ -5,7 +5,6 @@
  * pull answers what is truly owed, and takes back the law's own answer to the noise. The law still
  * does all that the reference and the start ask of it. */
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 /* All that is owed is paid within a tick, but less by these factors: on the drive's lag, on each
  * tick of delay, and on estimated speeds. */
@@ -106,12 +105,9 @@ static void catch_up(const sky_structured *self, sky_outlook *now, double *owed,
 
 bool sky_structured_repay(const sky_structured *self, sky_outlook *now) {
     const sky_controller *c = self->base.controller;
-    if (!c->sampled || self->tick != c->history.ticks || self->samples <= SKY_WARM_UP + c->delay ||
-        self->unbroken <= 1 + c->delay)
+    if (!sky_structured_is_sensed(self) || self->tick != c->history.ticks ||
+        self->samples <= SKY_WARM_UP + c->delay || self->unbroken <= 1 + c->delay)
         return false;
-    /* Noise that is added to y would pass for misread speeds. */
-    if (sky_norm(c->joints, c->noise) > 0) return false;
-
     double owed[SKY_MAX_JOINTS] = {0}, seen[SKY_MAX_JOINTS] = {0};
     catch_up(self, now, owed, seen);
     const double late =

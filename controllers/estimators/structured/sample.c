@@ -5,7 +5,6 @@
  * instrumental variable: the one that the torque should have caused, moved only by what is too
  * large to be noise. */
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 /* In jitters: a surplus of q̈ up to NOISE is taken for noise. Feedback's answer to noise teaches
  * nothing up to TREMBLING, or up to REST_TREMBLING below RESTING times the fastest speed. */

@@ -16,6 +16,7 @@
 #include "controllers/estimators/structured/bodies.h"
 #include "controllers/estimators/structured/coupling.h"
 #include "controllers/estimators/structured/guard.h"
+#include "controllers/matrix.h"
 
 enum {
     SKY_BASIS_POINTS = 64,
@@ -100,6 +101,13 @@ static inline double sky_structured_own_inertia(const sky_structured *self, size
     return self->terms.mass[joint * (self->filter.joints + 1)];
 }
 
+/* Whether the latest sample came from the sensors alone. A simulation may also show d itself, or
+ * add noise to y, which would pass for misread speeds. */
+static inline bool sky_structured_is_sensed(const sky_structured *self) {
+    const sky_controller *c = self->base.controller;
+    return c->sampled && sky_norm(c->joints, c->noise) == 0;
+}
+
 /* The plans [joints] of `age` ticks ago. A new sample is about that of delay + 1, whose place the
  * plan for this tick then takes. */
 static inline sky_plan *sky_structured_plan(const sky_structured *self, size_t age) {
@@ -117,8 +125,9 @@ void sky_structured_forget(sky_structured *self);
 /* Fill `terms` and `factor`, which all below need. False unless M is positive definite. */
 bool sky_structured_model(sky_structured *self, const sky_motion *motion);
 
-/* Fill the rows with the level and the features of q and q̇, as a mean over this many ticks. */
-void sky_structured_curves(sky_structured *self, const sky_motion *motion, double ticks);
+/* Fill the rows with the level and the features of q and q̇, as a mean over this many ticks.
+ * Friction's are at the motion `sliding`. */
+void sky_structured_curves(sky_structured *self, const sky_motion *motion, const sky_motion *sliding, double ticks);
 
 /* Then fill in rows [joints] the features that are linear in q̈. */
 void sky_structured_inertia(const sky_structured *self, const sky_motion *motion,

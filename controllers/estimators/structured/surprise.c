@@ -1,7 +1,6 @@
 /* After an error far larger than the filter expected, doubt what can change at once: the level, the
  * friction and the load. The samples that follow tell which it was. */
 #include "controllers/estimators/structured/structured.h"
-#include "controllers/matrix.h"
 
 /* Squared errors over their variance: a surprise, and one that may be a new load. */
 static const double SURPRISE = 30;
