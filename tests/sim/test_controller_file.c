@@ -67,6 +67,8 @@ TEST(so_do_delays_filters_limits_and_changed_settings) {
         ARM, SETTINGS("learner.type=observer", "sensors.delay=2", "sensors.velocity=estimated",
                       "controller.delay_compensation=true", "actuators.limit={min: -30, max: 20}",
                       "events=[{at: 0.1, kp: 80, alpha: 0.1, beta: 0, epsilon: off}]"));
+    assert_goes_on_exactly(ARM, SETTINGS("learner={type: skygp-structured}", "sensors.delay=2",
+                                         "sensors.velocity=estimated", "actuators.lag=0.01"));
 }
 
 static const char *load_refusal(const char *path) {

@@ -19,7 +19,8 @@ bool sky_structured_model(sky_structured *self, const sky_motion *motion) {
     return sky_cholesky(n, self->factor);
 }
 
-void sky_structured_curves(sky_structured *self, const sky_motion *motion, const sky_motion *sliding, double ticks) {
+void sky_structured_curves(sky_structured *self, const sky_motion *motion,
+                           const sky_motion *sliding, double ticks) {
     for (size_t j = 0; j < self->filter.joints; j++) {
         const sky_curves *curves = &self->curves[j];
         double *row = self->rows[j].own;

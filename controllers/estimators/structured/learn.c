@@ -151,7 +151,10 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     const sky_controller *c = component->controller;
     if (!sky_structured_model(self, &sample->motion)) return;
     if (c->history.ticks != self->tick + 1) resume(self);
-    if (self->unbroken == 0) sky_structured_weigh(self, &sample->motion);
+    if (self->unbroken == 0) {
+        sky_structured_curves(self, &sample->motion, &sample->motion, 1);
+        sky_structured_weigh(self, &sample->motion);
+    }
     self->tick = c->history.ticks;
 
     sky_digest digest;

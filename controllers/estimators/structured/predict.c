@@ -30,7 +30,8 @@ static void look_ahead(const sky_controller *c, const sky_outlook *now, sky_moti
 }
 
 /* Steep friction damps an error of speed. Cancelling all of it would undo that, and cancelling a
- * little too much would make the joint chatter. Where friction falls with speed, all is cancelled. */
+ * little too much would make the joint chatter. Where friction falls with speed, all is cancelled.
+ */
 static void lean_to_reference(const sky_structured *self, sky_motion *motion) {
     const sky_controller *c = self->base.controller;
     const double ahead = c->step * (0.5 + lateness(c));

@@ -28,7 +28,6 @@ static const sky_setting settings[] = {
 void sky_structured_forget(sky_structured *self) {
     self->samples = self->unbroken = 0;
     memset(self->records, 0, sizeof self->records);
-    memset(self->steepness, 0, sizeof self->steepness);
     self->inertia = (sky_learned_inertia){.belief = 1};
     sky_bodies_clear(&self->bodies);
     sky_filter_clear(&self->filter, self->bodies.variances);

@@ -127,13 +127,14 @@ bool sky_structured_model(sky_structured *self, const sky_motion *motion);
 
 /* Fill the rows with the level and the features of q and q̇, as a mean over this many ticks.
  * Friction's are at the motion `sliding`. */
-void sky_structured_curves(sky_structured *self, const sky_motion *motion, const sky_motion *sliding, double ticks);
+void sky_structured_curves(sky_structured *self, const sky_motion *motion,
+                           const sky_motion *sliding, double ticks);
 
 /* Then fill in rows [joints] the features that are linear in q̈. */
 void sky_structured_inertia(const sky_structured *self, const sky_motion *motion,
                             sky_filter_row *rows);
 
-/* Bring `inertia` up to date. */
+/* Bring `inertia` up to date, after sky_structured_curves. */
 void sky_structured_weigh(sky_structured *self, const sky_motion *motion);
 
 /* The part of y that is the drive's lag, from sky_lag_step's gaps. */
