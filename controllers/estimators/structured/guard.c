@@ -2,8 +2,12 @@
 
 #include "controllers/matrix.h"
 
-/* The observer's gain without delay, and the share of a speed that feedback is taken to leave. */
+/* The observer's gain without delay. After a take-over it is one that suits a plant 15 times
+ * lighter than its model. */
 static const double GAIN = 0.3;
+static const double SAFE_GAIN = 0.1;
+
+/* The share of a speed that feedback is taken to leave. */
 static const double LEFT = 0.8;
 
 /* A tick is a strike if ‖owed‖² is this many times the usual, unless the guard would steadily
@@ -29,7 +33,7 @@ bool sky_guard_watch(sky_guard *guard, const sky_controller *controller, const d
     for (size_t j = 0; j < n; j++) {
         guard->owed[j] = LEFT * guard->owed[j] + controller->step * missed[j];
         guard->slow[j] += (guard->owed[j] - guard->slow[j]) / 8;
-        guard->mu[j] += GAIN / (1 + delay) * (y[j] - guard->mu[j]);
+        guard->mu[j] += (guard->hold > 0 ? SAFE_GAIN : GAIN) / (1 + delay) * (y[j] - guard->mu[j]);
     }
 
     const double loss = sky_dot_product(n, owed, owed), growth = loss > 2 * guard->last ? 2 : 1;

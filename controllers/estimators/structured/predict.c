@@ -102,7 +102,7 @@ void sky_structured_predict(sky_component *component, const sky_motion *asked, d
     sky_structured *self = (sky_structured *)component;
     const sky_controller *c = component->controller;
     sky_outlook now;
-    sky_plan plans[SKY_MAX_JOINTS];
+    sky_plan plans[SKY_MAX_JOINTS] = {0};
     sky_motion motion = *asked;
     const bool repaying = c->acting && sky_structured_repay(self, &now);
     look_ahead(c, repaying ? &now : NULL, &motion);
