@@ -18,7 +18,8 @@ typedef struct sky_sweep {
     sky_arena arena;
 } sky_sweep;
 
-/* Add an axis from "KEY=V1,V2,…". Commas within brackets or quotes belong to a value. */
+/* Add an axis from "KEY=V1,V2,…". Commas within brackets or quotes belong to a value. Free
+ * the sweep even after a refusal. */
 bool sky_sweep_add(sky_sweep *sweep, const char *text, sky_error *error);
 void sky_sweep_free(sky_sweep *sweep);
 

@@ -59,7 +59,10 @@ TEST(accepted_values_join_to_the_text_that_was_given) {
         char text[16] = "k=", joined[32] = "k";
         for (size_t i = 2; i < 9; i++) text[i] = "12ab,,[]()'\""[sky_random_bits(&stream) % 12];
         sky_sweep sweep = {0};
-        if (!sky_sweep_add(&sweep, text, NULL)) continue;
+        if (!sky_sweep_add(&sweep, text, NULL)) {
+            sky_sweep_free(&sweep);
+            continue;
+        }
         for (size_t i = 0; i < sweep.axes[0].count; i++)
             sprintf(joined + strlen(joined), "%c%s", i ? ',' : '=', sweep.axes[0].values[i]);
         assert_string_equal(joined, text);
