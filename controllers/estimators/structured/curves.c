@@ -11,8 +11,6 @@ static const double RIPPLE_DOUBT = 0.04;
 /* The bumps are laid over this many times the range seen, so that they are seldom laid anew. */
 static const double SLACK = 1.3;
 
-static double square(double x) { return x * x; }
-
 static double *variance_of(const sky_curves *curves, size_t index) {
     return sky_filter_variance(curves->filter, curves->joint, index);
 }
@@ -24,9 +22,9 @@ static size_t place(const sky_curves *curves, size_t step) {
 
 /* A weight's prior variance, for a y of size 1. */
 static double prior(const sky_curves *curves, size_t index) {
-    if (index < SKY_ASYMMETRY) return square(FRICTION_DOUBT);
-    if (index < SKY_RIPPLE) return square(ASYMMETRY_DOUBT);
-    return square(RIPPLE_DOUBT * (double)curves->bumps / SKY_MAX_BUMPS);
+    if (index < SKY_ASYMMETRY) return sky_square(FRICTION_DOUBT);
+    if (index < SKY_RIPPLE) return sky_square(ASYMMETRY_DOUBT);
+    return sky_square(RIPPLE_DOUBT * (double)curves->bumps / SKY_MAX_BUMPS);
 }
 
 void sky_curves_start(sky_curves *curves, double q) {
@@ -43,7 +41,7 @@ static void add_steps(const sky_curves *curves, double dq, double scale, double 
     sky_friction_steps(dq, curves->extent.widest, SKY_STEPS, steps);
     for (size_t i = 0; i < SKY_STEPS; i++) {
         row[SKY_FRICTION + place(curves, i)] += scale * steps[i];
-        row[SKY_ASYMMETRY + place(curves, i)] += scale * square(steps[i]);
+        row[SKY_ASYMMETRY + place(curves, i)] += scale * sky_square(steps[i]);
     }
 }
 
@@ -75,7 +73,7 @@ void sky_curves_ripple(const sky_curves *curves, double q, double scale, double 
         const double centre = floor(at) + k;
         const double index = curves->continuous ? centre - count * floor(centre / count) : centre;
         if (index >= 0 && index < count)
-            row[SKY_RIPPLE + (size_t)index] += scale * exp(-square(at - centre) / 2);
+            row[SKY_RIPPLE + (size_t)index] += scale * exp(-sky_square(at - centre) / 2);
     }
 }
 
@@ -97,7 +95,7 @@ static void cover_speed(sky_curves *curves, double dq) {
     const double needed = 2 * extent->fastest;
     for (size_t i = 0; i < SKY_STEPS && extent->widest > 0 && extent->widest < needed; i++) {
         turn_ring(curves, SKY_FRICTION, 0.52);
-        turn_ring(curves, SKY_ASYMMETRY, square(0.52));
+        turn_ring(curves, SKY_ASYMMETRY, sky_square(0.52));
         curves->first = place(curves, SKY_STEPS - 1);
         extent->widest *= 2;
     }
@@ -136,7 +134,7 @@ static void cover_position(sky_curves *curves, double q, double dq) {
 void sky_curves_cover(sky_curves *curves, double q, double dq, double y) {
     sky_extent *extent = &curves->extent;
     extent->mean += (y - extent->mean) / (extent->size > 0 ? 8 : 1);
-    extent->square += (square(extent->mean) - extent->square) / (extent->size > 0 ? 16 : 1);
+    extent->square += (sky_square(extent->mean) - extent->square) / (extent->size > 0 ? 16 : 1);
     if (extent->square > 2 * extent->size) {
         for (size_t i = SKY_FRICTION; i < SKY_RIPPLE + curves->bumps; i++)
             *variance_of(curves, i) += prior(curves, i) * (extent->square - extent->size);

@@ -142,12 +142,10 @@ void sky_filter_jump(sky_filter *filter, const double *direction, double varianc
     const size_t changing = filter->changing;
     double *h = filter->step;
     zero(h, filter->shared);
-    for (size_t k = 0; k < changing; k++) {
-        if (direction[k] == 0) continue;
-        simd->add_scaled(h, direction[k], row_of(&filter->information, k), filter->shared);
+    simd->combine_rows(&filter->information, filter->shared, direction, h);
+    for (size_t k = 0; k < changing; k++)
         for (size_t i = 0; i < changing; i++)
             row_of(&filter->covariance, k)[i] += variance * (direction[k] * direction[i]);
-    }
     const double precision = 1 / variance + fmax(sky_dot_product(changing, h, direction), 0);
     for (size_t j = 0; j < filter->joints; j++) {
         const sky_filter_block *block = &filter->blocks[j];

@@ -15,11 +15,9 @@ static const double FRICTION_WALK = 0.1;
 /* The share of steep friction's swing within a tick that two readings cannot pin down. */
 static const double SWING_DOUBT = 0.15;
 
-static double square(double x) { return x * x; }
-
 /* Rounding limits how well y can be known. */
 static double least_variance(const sky_joint_record *record) {
-    return square(1e-6 * record->torque) + 1e-100;
+    return sky_square(1e-6 * record->torque) + 1e-100;
 }
 
 static void cover(sky_structured *self, const sky_motion *motion, const double *y) {
@@ -39,20 +37,21 @@ static void warm_up(sky_structured *self, size_t joint, const sky_digest *digest
     sky_joint_record *record = &self->records[joint];
     const double y = digest->sample.y[joint], bend = y - 2 * record->past[0] + record->past[1];
     if (self->samples >= 2)
-        record->roughness += square(bend) / (digest->from_positions ? 70 : 20) / (SKY_WARM_UP - 2);
+        record->roughness +=
+            sky_square(bend) / (digest->from_positions ? 70 : 20) / (SKY_WARM_UP - 2);
     record->past[1] = record->past[0];
     record->past[0] = y;
     filter->blocks[joint].weights[SKY_LEVEL] = self->guard.mu[joint];
     if (self->samples + 1 < SKY_WARM_UP) return;
 
     const double inertia = sky_structured_own_inertia(self, joint);
-    *sky_filter_variance(filter, joint, SKY_ROTOR) = square(ROTOR_DOUBT * inertia);
-    *sky_filter_variance(filter, joint, SKY_INERTIA_GAIN) = square(INERTIA_DOUBT);
-    *sky_filter_variance(filter, joint, SKY_BIAS_GAIN) = square(BIAS_DOUBT);
+    *sky_filter_variance(filter, joint, SKY_ROTOR) = sky_square(ROTOR_DOUBT * inertia);
+    *sky_filter_variance(filter, joint, SKY_INERTIA_GAIN) = sky_square(INERTIA_DOUBT);
+    *sky_filter_variance(filter, joint, SKY_BIAS_GAIN) = sky_square(BIAS_DOUBT);
     filter->blocks[joint].weights[SKY_STIFFENING] = 1;
-    *sky_filter_variance(filter, joint, SKY_STIFFENING) = square(STIFFENING_DOUBT);
+    *sky_filter_variance(filter, joint, SKY_STIFFENING) = sky_square(STIFFENING_DOUBT);
     for (size_t i = 0; i < SKY_LAGS; i++)
-        *sky_filter_variance(filter, joint, SKY_LAG + i) = square(LAG_DOUBTS[i]);
+        *sky_filter_variance(filter, joint, SKY_LAG + i) = sky_square(LAG_DOUBTS[i]);
     *sky_filter_variance(filter, joint, SKY_LEVEL) += self->curves[joint].extent.size;
     sky_noise_start(&record->noise, filter, joint, record->roughness + least_variance(record),
                     digest->from_positions);
@@ -84,7 +83,7 @@ static void compare(sky_structured *self, const sky_digest *digest, double *erro
         const double swing = steepness * sky_structured_own_inertia(self, j) * digest->clean.ddq[j];
         /* The last term keeps the covariance positive definite. */
         noise[j] = self->records[j].noise.sources[SKY_WHITE].variance + aside->variance +
-                   square(SWING_DOUBT * fmin(steepness, 1) * swing) + 1e-8 * row->variance;
+                   sky_square(SWING_DOUBT * fmin(steepness, 1) * swing) + 1e-8 * row->variance;
     }
 }
 
@@ -179,6 +178,6 @@ void sky_structured_learn(sky_component *component, const sky_sample *sample) {
     }
     self->samples++;
     self->unbroken++;
-    if (!isfinite(square(check))) sky_structured_estimator.clear(component, 0);
+    if (!isfinite(sky_square(check))) sky_structured_estimator.clear(component, 0);
     else if (harmful) sky_structured_forget(self);
 }

@@ -12,6 +12,9 @@
 
 #include "controllers/estimators/structured/filter.h"
 
+/* Doubts are stated as standard deviations, and the filter takes variances. */
+static inline double sky_square(double x) { return x * x; }
+
 /* The first of a joint's own weights. */
 enum { SKY_LEVEL, SKY_SLOPE, SKY_READING, SKY_LAST_READING, SKY_OLD_READING, SKY_NOISE_STATES };
 

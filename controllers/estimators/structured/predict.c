@@ -41,7 +41,7 @@ static void lean_to_reference(const sky_structured *self, sky_motion *motion) {
         const double off = motion->dq[j] - c->input.target.dq[j] - ahead * motion->ddq_ref[j];
         if (off * sky_curves_swing(&self->curves[j], motion->dq[j] - off / 2, off / c->step) > 0)
             continue;
-        const double share = LEAN / (1 + (off / near) * (off / near));
+        const double share = LEAN / (1 + sky_square(off / near));
         motion->dq[j] -= share * off;
         motion->ddq[j] -= share * (motion->ddq[j] - motion->ddq_ref[j]);
     }

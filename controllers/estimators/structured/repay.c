@@ -63,8 +63,7 @@ void sky_structured_settle(sky_structured *self, const sky_sample *sample, const
 }
 
 /* The share of an error of speed that the law takes away in a tick; a guess if it has no kd. */
-static double feedback(const sky_controller *c, size_t joint) {
-    const sky_setting *kd = sky_setting_find(c->law->type->settings, "kd");
+static double feedback(const sky_controller *c, const sky_setting *kd, size_t joint) {
     if (!kd) return 0.2;
     return fmax(0.01,
                 fmin(sky_setting_numbers(c->law, kd)[joint * (c->joints + 1)] * c->step, 0.7));
@@ -110,10 +109,11 @@ bool sky_structured_repay(const sky_structured *self, sky_outlook *now) {
         return false;
     double owed[SKY_MAX_JOINTS] = {0}, seen[SKY_MAX_JOINTS] = {0};
     catch_up(self, now, owed, seen);
+    const sky_setting *kd = sky_setting_find(c->law->type->settings, "kd");
     const double late =
         DELAY_CAUTION * (double)c->delay + (c->velocity_bandwidth > 0 ? ESTIMATE_CAUTION : 0);
     for (size_t j = 0; j < c->joints; j++) {
-        const double gain = feedback(c, j), lag = sky_structured_lagging(self, j, SKY_LAG_MEAN);
+        const double gain = feedback(c, kd, j), lag = sky_structured_lagging(self, j, SKY_LAG_MEAN);
         const double share = fmax(gain, (1 - LAG_CAUTION * lag) / (1 + late));
         now->fed[j] = gain * seen[j];
         now->pull[j] = self->scales.repayment * (now->fed[j] - share * owed[j]) / c->step;

@@ -22,22 +22,20 @@ static const double LOAD_BLAME = 30;
 static const double SWINGS = 3;
 static const double RINGING_DOUBT = 0.17;
 
-static double square(double x) { return x * x; }
-
 /* The size of a joint's surprise, as a squared torque; 0 if there is none. */
 static double find_shock(struct sky_recent *recent, double error, double variance) {
-    const bool sudden = square(error) > SURPRISE * variance;
+    const bool sudden = sky_square(error) > SURPRISE * variance;
     const double bias = recent->bias + BIAS_RATE * (error / sqrt(variance) - recent->bias);
-    const bool biased = square(bias) * (2 - BIAS_RATE) / BIAS_RATE > BIASED;
+    const bool biased = sky_square(bias) * (2 - BIAS_RATE) / BIAS_RATE > BIASED;
     recent->bias = sudden || biased ? 0 : bias;
-    if (sudden) return square(error);
-    return biased ? BIAS_RATE * square(bias) * variance : 0;
+    if (sudden) return sky_square(error);
+    return biased ? BIAS_RATE * sky_square(bias) * variance : 0;
 }
 
 static bool is_ringing(sky_joint_record *record, double error) {
     struct sky_recent *recent = &record->recent;
-    const bool swung = error * recent->error < -square(recent->error) &&
-                       square(error) > SURPRISE * record->noise.expected;
+    const bool swung = error * recent->error < -sky_square(recent->error) &&
+                       sky_square(error) > SURPRISE * record->noise.expected;
     recent->swings = swung ? recent->swings + 1 : 0;
     recent->error = error;
     return recent->swings >= SWINGS;
@@ -54,7 +52,7 @@ static void doubt_load(sky_structured *self, double share) {
         direction[i] = 1;
         if (room > 0) sky_filter_jump(filter, direction, fmin(share * prior, room));
         direction[i] = 0;
-        size += square(filter->weights[i]) / prior;
+        size += sky_square(filter->weights[i]) / prior;
     }
     if (size > 0) sky_filter_jump(filter, filter->weights, 3 * fmin(1, share / size));
 }
@@ -68,13 +66,13 @@ bool sky_structured_doubt(sky_structured *self, const double *errors, const doub
         struct sky_recent *recent = &self->records[j].recent;
         const double variance = row->variance + noise[j];
         for (size_t i = 0; i < filter->changing; i++)
-            usual += square(row->shared[i]) * self->bodies.variances[i] / variance;
-        seen += square(errors[j]) / variance;
-        worst = fmax(worst, square(errors[j]) / variance);
+            usual += sky_square(row->shared[i]) * self->bodies.variances[i] / variance;
+        seen += sky_square(errors[j]) / variance;
+        worst = fmax(worst, sky_square(errors[j]) / variance);
 
         if (is_ringing(&self->records[j], errors[j])) {
             *sky_filter_variance(filter, j, SKY_ROTOR) +=
-                square(RINGING_DOUBT * sky_structured_own_inertia(self, j));
+                sky_square(RINGING_DOUBT * sky_structured_own_inertia(self, j));
             doubted = true;
         }
         const double shock = find_shock(recent, errors[j], variance);
